@@ -1,0 +1,1 @@
+"""Sillmark's mathematics, on numpy and scipy alone."""
