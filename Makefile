@@ -1,19 +1,74 @@
-PYTHON ?= /usr/bin/python3
+# The Python that PyQGIS belongs to, which need not be the first on PATH.
+PYTHON = /usr/bin/python3
+
+# The plugin repository's contacts, written into the zip's metadata.txt.
+EMAIL =
+HOMEPAGE =
+REPOSITORY =
+TRACKER =
+
+# Paths are relative, so that the checkout's own path may hold spaces.
 VENV := build/venv
-STAGE := build/stage/sillmark
-CONTENT := __init__.py metadata.txt LICENSE README.md core ui plugin resources docs _vendor
+PY := $(VENV)/bin/python
+PIP := $(PY) -m pip --quiet --disable-pip-version-check
+REQUIRE := PYTHON="$(PYTHON)" sh tools/require.sh
+SCREEN := QT_QPA_PLATFORM=xcb xvfb-run --auto-servernum --server-args="-screen 0 1366x768x24"
+VENDOR := _vendor/__init__.py
+PYKRIGE := pykrige==1.7.3
 
-.PHONY: setup
-setup: $(VENV)/ready _vendor/pyqtgraph/__init__.py
+.PHONY: help run test test-core lint zip bench setup clean system-python system-qgis
+.NOTPARALLEL:
 
-$(VENV)/ready: tools/requirements.txt
-	$(PYTHON) -m venv --system-site-packages $(VENV)
-	$(VENV)/bin/python -m pip install --quiet -r $<
-	mkdir -p $(STAGE)
-	for name in $(CONTENT); do ln -sfn ../../../$$name $(STAGE)/$$name; done
-	for site in $(VENV)/lib/python*/site-packages; do echo ../../../../stage > $$site/sillmark.pth; done
-	touch $@
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
 
-_vendor/pyqtgraph/__init__.py: tools/requirements-vendor.txt | $(VENV)/ready
-	$(VENV)/bin/python -m pip install --quiet --no-deps --no-compile --upgrade --target _vendor -r $<
-	touch _vendor/__init__.py $@
+run: setup ## Open QGIS with the plugin and the example; with no display, krige the example
+	@$(PY) -m tools.run
+
+test: setup test-core ## Run every test: the core without QGIS, the rest in real QGIS
+	@$(REQUIRE) test
+	$(SCREEN) $(PY) -m pytest tests/ui $(ARGS)
+	$(SCREEN) $(PY) -m pytest tests/plugin $(ARGS)
+	$(SCREEN) $(PY) -m pytest tests/packaging $(ARGS)
+
+test-core: $(VENV)/ready ## Test the core alone, which needs no QGIS
+	$(PY) -m pytest tests/core --without-qgis $(ARGS)
+
+lint: $(VENV)/ready $(VENDOR) ## Check style, formatting and types
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+
+zip: $(VENV)/ready $(VENDOR) ## Write and check dist/sillmark-VERSION.zip
+	@$(PY) -m tools.plugin_zip --email="$(EMAIL)" --homepage="$(HOMEPAGE)" \
+		--repository="$(REPOSITORY)" --tracker="$(TRACKER)"
+
+bench: setup build/rivals/$(subst ==,-,$(PYKRIGE)) ## Compare with gstat and PyKrige; CASES="..." picks cases
+	@$(REQUIRE) bench
+	PYTHONPATH="$$PWD/build/rivals" $(PY) tests/benchmarks/run.py $(CASES)
+
+setup: $(VENV)/ready $(VENDOR) system-qgis ## Install QGIS, the tools and pyqtgraph, if missing
+
+clean: ## Remove all that make has built in this folder
+	rm -rf build dist _vendor
+	find . -name __pycache__ -prune -exec rm -rf {} +
+
+system-python system-qgis:
+	@$(REQUIRE) $(@:system-%=%)
+
+$(VENV)/ready: tools/requirements.txt tools/__init__.py tools/stage.py | system-python
+	"$(PYTHON)" -m venv --system-site-packages $(VENV)
+	$(PIP) install -r $<
+	$(PY) -m tools.stage
+	@touch $@
+
+$(VENDOR): tools/requirements-vendor.txt tools/vendor.py | $(VENV)/ready
+	@rm -rf build/wheels
+	$(PIP) download --no-deps --only-binary :all: --require-hashes -r $< --dest build/wheels
+	$(PY) -m tools.vendor build/wheels/pyqtgraph-*.whl
+
+# Without its dependencies, so that it runs on the same numpy and scipy as we do.
+build/rivals/pykrige-%: | $(VENV)/ready
+	@rm -rf build/rivals
+	$(PIP) install --no-deps --target build/rivals $(PYKRIGE)
+	@touch $@

@@ -1,12 +1,39 @@
-"""Makes the checkout importable as `sillmark`, whatever its folder is called."""
+"""What every test folder shares. `make setup` makes `sillmark` and `tools` importable."""
 
-import importlib.util
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+import pytest
 
-if "sillmark" not in sys.modules:
-    spec = importlib.util.spec_from_file_location("sillmark", ROOT / "__init__.py")
-    sys.modules["sillmark"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(sys.modules["sillmark"])
+try:
+    import sillmark
+    from tools.plugin_zip import build_zip
+    from tools.qgis_profile import Profile
+except ModuleNotFoundError as error:
+    raise pytest.UsageError(
+        "Run `make test`, or `make setup` and build/venv/bin/pytest."
+    ) from error
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-qgis", action="store_true", help="hide QGIS, Qt and GDAL")
+
+
+def pytest_configure(config):
+    if Path(sillmark.__file__).resolve().parent != Path(__file__).resolve().parents[1]:
+        raise pytest.UsageError(f"{sillmark.__file__} is another copy: use build/venv/bin/pytest.")
+    if config.getoption("--without-qgis"):
+        # Importing a name that maps to None raises ModuleNotFoundError.
+        sys.modules.update(dict.fromkeys(["qgis", "PyQt5", "PyQt6", "osgeo"]))
+
+
+@pytest.fixture(scope="session")
+def plugin_zip(tmp_path_factory):
+    """The path of a zip of the checkout as it is now."""
+    return build_zip(tmp_path_factory.mktemp("zip"))
+
+
+@pytest.fixture(scope="session")
+def installed(plugin_zip, tmp_path_factory):
+    """A clean QGIS profile outside the checkout, with that zip installed and enabled."""
+    return Profile.install(plugin_zip, tmp_path_factory.mktemp("clean profile"))
