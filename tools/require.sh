@@ -12,7 +12,7 @@ python)
     present() { "$python" -c "import ensurepip, numpy, scipy"; }
     ;;
 qgis)
-    packages="qgis qgis-providers python3-qgis python3-gdal python3-pyqt5.qtsvg fonts-dejavu-core"
+    packages="qgis qgis-providers python3-qgis python3-gdal fonts-dejavu-core"
     wanted="QGIS 3.22 or later with its Python support (https://qgis.org/download/)"
     present() { "$python" -c "import qgis.core, osgeo.gdal" && command -v qgis_process; }
     ;;
