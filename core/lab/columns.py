@@ -1,0 +1,370 @@
+"""A column of results, with its qualifiers, limits and units, as numbers in one unit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..messages import Note, SillmarkError, counted, listed, number
+from .cells import Status, as_result, as_text, read_cell, read_flag, read_qualifier
+from .companions import flag_meaning
+from .numerals import check_decimal, choose_decimal, is_ambiguous, to_float
+from .units import conversion, read_unit
+
+NO_DATA_CODES = (
+    -99.0, -999.0, -9999.0, -99999.0, -999999.0, -99.9, -99.99, -999.9, -999.99, -9999.9,
+    -9999.99, -999.25, -32767.0, -32768.0, 9999.0, 99999.0, 999999.0,
+)  # fmt: skip
+HUGE = 1e20
+"""Magnitudes from here on are codes too: GSLIB's -1e21, Surfer's 1.7e38, a raster's -3.4e38."""
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Results in one `unit`. `values` holds the limit for BELOW and ABOVE, NaN for no value."""
+
+    values: NDArray[np.float64]
+    status: NDArray[np.int8]
+    unit: str
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True)
+class _Texts:
+    """A column's distinct texts, so that each is read once, and which of them each row has."""
+
+    distinct: list[str]
+    index: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, cells: Any, write: Callable[[object], str] = as_text) -> _Texts:
+        if _is_numeric(cells) or isinstance(cells, np.ndarray) and cells.dtype == bool:
+            distinct, index = np.unique(cells, return_inverse=True)
+            return cls([write(cell) for cell in distinct.tolist()], index)
+        seen: dict[str, int] = {}
+        rows = [seen.setdefault(write(cell), len(seen)) for cell in cells]
+        return cls(list(seen), np.array(rows, dtype=np.intp))
+
+    def spread(self, each: Any, dtype: type) -> NDArray[Any]:
+        return np.array(each, dtype=dtype)[self.index]
+
+    def quoted(self, rows: Mask) -> str:
+        return listed([f"'{self.distinct[i][:30]}'" for i in np.unique(self.index[rows])], 3)
+
+
+class _Account:
+    """Collects notes. In their text, {} stands for the count of results."""
+
+    def __init__(self, ids: NDArray[Any]) -> None:
+        self.ids = ids
+        self.notes: list[Note] = []
+
+    def add(self, topic: str, rows: Mask, text: str, warning: bool = True) -> None:
+        if rows.any():
+            ids = tuple(self.ids[rows].tolist())
+            text = text.replace("{}", counted(len(ids), "result"), 1)
+            self.notes.append(Note(topic, text, ids, warning))
+
+
+@dataclass
+class _Reading:
+    """A column on its way. `units` indexes the list of unit names, where 0 is none."""
+
+    values: NDArray[np.float64]
+    status: NDArray[np.int8]
+    units: NDArray[np.intp]
+
+
+def read_column(
+    cells: Iterable[object],
+    *,
+    ids: Iterable[int] | None = None,
+    qualifiers: Iterable[object] | None = None,
+    qualifier_name: str = "",
+    limits: Iterable[object] | None = None,
+    units: Iterable[object] | None = None,
+    limit_units: Iterable[object] | None = None,
+    decimal: str = "auto",
+    negatives_are_limits: bool = False,
+) -> Column:
+    """Read results such as `12.5`, `<0,05`, `0.4 U` or `ND`.
+
+    The other columns have one cell a row. `qualifier_name` tells what a yes or a 1 among the
+    qualifiers means. `ids` name the rows in the notes, and count from 0 by default. Mixed units
+    are converted to the commonest. A non-detect's value is NaN only if nothing was detected.
+
+    >>> read_column(["1,5", "<0,5", "n/a"]).values.tolist()
+    [1.5, 0.5, nan]
+    """
+    check_decimal(decimal)
+    cells = _sized(cells)
+    count = len(cells)
+    account = _Account(np.arange(count) if ids is None else np.asarray(_sized(ids, count)))
+    names = {"": 0}
+    results = _read(cells, decimal, names, account)
+    _find_no_data(results, account)
+    if negatives_are_limits:
+        _negatives_to_limits(results, account)
+    written_below = results.status == Status.BELOW
+    if qualifiers is not None:
+        _qualify(results, _sized(qualifiers, count), qualifier_name, account)
+    results.values[(results.status == Status.BELOW) & (results.values <= 0)] = np.nan
+    if units is not None:
+        _fill_units(results, _sized(units, count), names, account)
+    if limits is not None:
+        bounds = _read_limits(_sized(limits, count), cells, results, decimal, names)
+        if limit_units is not None:
+            _fill_units(bounds, _sized(limit_units, count), names, account)
+        _take_limits(results, bounds, ~written_below, list(names), account)
+    unit = _convert(results, list(names), account)
+    _settle_missing_limits(results, account)
+    return Column(results.values, results.status, unit, tuple(account.notes))
+
+
+def read_qualifiers(cells: Iterable[object], name: str) -> NDArray[np.int8]:
+    """The Status that each qualifier or flag gives: MISSING if empty, UNREADABLE if unknown."""
+    return _qualifier_status(_Texts.of(cells), name)
+
+
+def _is_numeric(cells: object) -> bool:
+    return isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu"
+
+
+def _sized(cells: Any, count: int | None = None) -> Any:
+    if np.ma.isMaskedArray(cells):
+        cells = cells.tolist()
+    if not isinstance(cells, (np.ndarray, list, tuple)):
+        cells = list(cells)
+    if getattr(cells, "ndim", 1) != 1 or count not in (None, len(cells)):
+        raise SillmarkError("Give one result a row, and as many ids, qualifiers, limits and units.")
+    return cells
+
+
+def _read(cells: Any, decimal: str, names: dict[str, int], account: _Account) -> _Reading:
+    if not _is_numeric(cells) and set(map(type, cells)) <= {float, type(None)}:
+        cells = np.array(cells, dtype=float)
+    if _is_numeric(cells):
+        values = np.array(cells, dtype=float)
+        status = np.zeros(len(values), dtype=np.int8)
+        status[np.isnan(values)] = Status.MISSING
+        status[np.isinf(values)] = Status.UNREADABLE
+        values[status != Status.DETECTED] = np.nan
+        reading = _Reading(values, status, np.zeros(len(values), dtype=np.intp))
+        examples = "infinite"
+    else:
+        texts = _Texts.of(cells, as_result)
+        reading = _read_texts(texts, decimal, names, account)
+        examples = texts.quoted(reading.status == Status.UNREADABLE)
+    account.add(
+        "unreadable",
+        reading.status == Status.UNREADABLE,
+        f"Left out {{}} that could not be read ({examples}); correct the cells to use them.",
+    )
+    return reading
+
+
+def _read_texts(texts: _Texts, decimal: str, names: dict[str, int], account: _Account) -> _Reading:
+    statuses, numerals, units = [], [], []
+    for text in texts.distinct:
+        found, numeral, unit = read_cell(text)
+        statuses.append(int(found))
+        numerals.append(numeral)
+        units.append(names.setdefault(unit, len(names)))
+    mark = choose_decimal(numerals, decimal)
+    values = texts.spread([to_float(each, mark) if each else np.nan for each in numerals], float)
+    status = texts.spread(statuses, np.int8)
+    status[np.isnan(values) & texts.spread(list(map(bool, numerals)), bool)] = Status.UNREADABLE
+    gap = "," if mark == "point" else "."
+    grouped = texts.spread([gap in each and is_ambiguous(each) for each in numerals], bool)
+    account.add(
+        "thousands",
+        grouped,
+        f"Read '{gap}' as a mark between thousands in {{}} ({texts.quoted(grouped)}); "
+        "set the decimal mark if that is wrong.",
+        warning=decimal == "auto",
+    )
+    return _Reading(values, status, texts.spread(units, np.intp))
+
+
+def _is_code(values: NDArray[np.float64]) -> Mask:
+    codes = np.abs(values) >= HUGE
+    suspects = np.flatnonzero((values <= -99) | (values >= 9999))
+    codes[suspects] |= np.isin(values[suspects], NO_DATA_CODES)
+    return codes
+
+
+def _find_no_data(results: _Reading, account: _Account) -> None:
+    codes = _is_code(results.values) & (results.status == Status.DETECTED)
+    shown = listed([f"{code:g}" for code in np.unique(results.values[codes])], 3)
+    account.add(
+        "no-data-code",
+        codes,
+        f"What looks like a no-data code ({shown}) is used as the value of {{}}; "
+        "if it is one, empty those cells or filter them out.",
+    )
+
+
+def _negatives_to_limits(results: _Reading, account: _Account) -> None:
+    rows = (results.values < 0) & (results.status == Status.DETECTED) & ~_is_code(results.values)
+    results.values[rows] *= -1
+    results.status[rows] = Status.BELOW
+    account.add("negative-limits", rows, "Read {} with a minus sign as non-detects.", False)
+
+
+def _qualifier_status(texts: _Texts, name: str) -> NDArray[np.int8]:
+    meaning = flag_meaning(name)
+    filled = [text for text in texts.distinct if text]
+    # J, N and X are laboratory codes too, and a column of zeros flags nothing.
+    flags = [text for text in filled if read_flag(text) and text.upper() not in ("J", "X")]
+    if meaning is None and flags and all(read_flag(text) is not None for text in filled):
+        raise SillmarkError(
+            f"The name of the field '{name}' does not tell whether '{flags[0]}' marks a detection "
+            "or a non-detect. Rename it 'detected' or 'non_detect', or choose another qualifier."
+        )
+    found = [read_qualifier(text, meaning) for text in texts.distinct]
+    return texts.spread([Status.UNREADABLE if each is None else each for each in found], np.int8)
+
+
+def _qualify(results: _Reading, qualifiers: Any, name: str, account: _Account) -> None:
+    texts = _Texts.of(qualifiers)
+    said, status = _qualifier_status(texts, name), results.status
+    unknown = (said == Status.UNREADABLE) & (status == Status.DETECTED)
+    account.add(
+        "unknown-qualifier",
+        unknown,
+        f"Took {{}} with an unknown qualifier ({texts.quoted(unknown)}) as detected; "
+        "write < or U for a non-detect.",
+    )
+    bounded = (status == Status.BELOW) | (status == Status.ABOVE)
+    contradicted = bounded & ((said == Status.BELOW) | (said == Status.ABOVE)) & (said != status)
+    if flag_meaning(name) is not None:
+        contradicted |= (status == Status.BELOW) & (said == Status.DETECTED)
+    account.add(
+        "qualifier-conflict",
+        contradicted,
+        "The qualifier contradicts the cell of {}, and the cell was used; check which is right.",
+    )
+    plain = (status == Status.DETECTED) | (status == Status.MISSING)
+    for verdict in (Status.BELOW, Status.ABOVE):
+        status[plain & (said == verdict)] = verdict
+    status[(said == Status.REJECTED) & (status != Status.UNREADABLE)] = Status.REJECTED
+
+
+def _fill_units(reading: _Reading, units: Any, names: dict[str, int], account: _Account) -> None:
+    """Give the unit of its row to each value that has none in its own cell."""
+    texts = _Texts.of(units)
+    stated = ["" if read_cell(text).status == Status.MISSING else text for text in texts.distinct]
+    kinds = {read_unit(text) for text in stated if text}
+    if len({unit.kind for unit in kinds}) > 1 and not any(unit.known for unit in kinds):
+        rows = texts.spread(list(map(bool, stated)), bool)
+        account.add(
+            "unknown-units",
+            rows,
+            f"Ignored the units of {{}} ({texts.quoted(rows)}), which are no known units of "
+            "measurement; check that the results share one unit.",
+        )
+        return
+    codes = texts.spread([names.setdefault(text, len(names)) for text in stated], np.intp)
+    reading.units = np.where(reading.units == 0, codes, reading.units)
+
+
+def _read_limits(
+    limits: Any, cells: Any, results: _Reading, decimal: str, names: dict[str, int]
+) -> _Reading:
+    """The limits, read by the decimal mark of results and limits together."""
+    if decimal == "auto" and not _is_numeric(limits):
+        written = {cell for column in (limits, cells) for cell in column if isinstance(cell, str)}
+        numerals = [read_cell(text.strip()).numeral for text in sorted(written)]
+        decimal = choose_decimal(numerals, decimal)
+    return _read(limits, decimal, names, _Account(np.arange(len(results.values))))
+
+
+def _take_limits(
+    results: _Reading, bounds: _Reading, flagged: Mask, names: list[str], account: _Account
+) -> None:
+    units = np.where(bounds.units == 0, results.units, bounds.units)
+    below = (results.status == Status.BELOW) & (bounds.values > 0)
+    sizes = np.array([read_unit(name).size for name in names])
+    own_units = np.where(results.units == 0, units, results.units)
+    ratio = np.full(len(below), np.nan)
+    with np.errstate(all="ignore"):
+        ratio[below] = (results.values * sizes[own_units] / (bounds.values * sizes[units]))[below]
+    halved = flagged & np.isclose(ratio, 0.5)
+    account.add("half-limit", halved, "Restored the limit of {} given as half of it.", False)
+    rows = halved | (below & np.isnan(results.values))
+    results.values[rows] = bounds.values[rows]
+    results.units[rows] = units[rows]
+
+
+def _convert(results: _Reading, names: list[str], account: _Account) -> str:
+    """Bring all values to the commonest unit of the detections, and name it."""
+    if len(names) == 1:
+        return ""
+    valued = np.isfinite(results.values) & (results.status <= Status.ABOVE)
+    present = [code for code in np.unique(results.units[valued]) if code]
+    if not present:
+        return ""
+    votes = np.bincount(results.units[results.status == Status.DETECTED], minlength=len(names))
+    units = {code: read_unit(names[code]) for code in present}
+    by_size: Counter[float] = Counter()
+    for code, unit in units.items():
+        by_size[unit.size] += votes[code]
+    target = max(units.values(), key=lambda unit: (by_size[unit.size], unit.size))
+    stated_basis = next((unit for unit in units.values() if unit.basis), target)
+    bare = valued & (results.units == 0)
+    for code, unit in units.items():
+        factor = conversion(unit, target)
+        conversion(unit, stated_basis)
+        if factor == 1:
+            continue
+        if bare.any():
+            raise SillmarkError(
+                f"The results are in both {unit.name} and {target.name}, with no unit for "
+                f"{counted(int(bare.sum()), 'row')}. Give each row its unit."
+            )
+        rows = valued & (results.units == code)
+        # Rounding keeps 0.07 mg/l at exactly 70 µg/l, so that equal limits stay equal.
+        scaled = [float(f"{value * factor:.15g}") for value in results.values[rows].tolist()]
+        if not np.isfinite(scaled).all():
+            raise SillmarkError(f"A result in {unit.name} is too large to convert. Correct it.")
+        results.values[rows] = scaled
+        account.add("converted", rows, f"Converted {{}} from {unit.name} to {target.name}.", False)
+    account.add(
+        "unit-assumed",
+        bare,
+        f"Took {{}} with no unit to be in {target.name}; check that this holds.",
+    )
+    return target.name
+
+
+def _settle_missing_limits(results: _Reading, account: _Account) -> None:
+    values, status = results.values, results.status
+    rejected = status == Status.REJECTED
+    account.add("rejected", rejected, "Left out {} marked as rejected.", False)
+    values[status > Status.ABOVE] = np.nan
+    unbounded = (status == Status.ABOVE) & np.isnan(values)
+    status[unbounded] = Status.UNREADABLE
+    account.add(
+        "no-upper-limit", unbounded, "Left out {} above an unstated limit; write it, as >50."
+    )
+    rows = (status == Status.BELOW) & np.isnan(values)
+    if not rows.any():
+        return
+    detections = values[(status == Status.DETECTED) & ~_is_code(values)]
+    if (detections > 0).any():
+        detections = detections[detections > 0]
+    if len(detections):
+        values[rows] = detections.min()
+        taken = f"the lowest detection, {number(detections.min())}, stands in for it"
+    else:
+        taken = "no detection can stand in for it"
+    account.add(
+        "no-limit", rows, f"No detection limit is given for {{}}, and {taken}; give a limit field."
+    )

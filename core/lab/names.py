@@ -1,0 +1,140 @@
+"""What the name of a field says about its contents."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from .units import read_unit
+
+
+def _phrases(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Names in lower case, without spaces, accents or punctuation. In each list the best comes first.
+DETECT_FLAGS = _phrases(
+    "detectflag detected detect isdetected isdetect detectedflag detectionflag detflag detectyn"
+)
+NON_DETECT_FLAGS = _phrases(
+    "nondetect nondetects nondetected notdetected isnondetect nondetectflag nd ndflag isnd "
+    "censored iscensored censoredflag leftcensored censor censoring censorflag cens cen "
+    "bdl bdlflag belowdetection belowdetectionlimit belowlimit belowdl belowlod belowloq lessthan"
+)
+QUALIFIERS = _phrases(
+    "prefix resultprefix operator sign vorzeichen interpretedqualifiers interpretedqualifier "
+    "finalqualifier validatorqualifiers validatorqualifier validationqualifier qualifier "
+    "qualifiers resultqualifier dataqualifier labqualifiers labqualifier labqual qual "
+    "resultdetectionconditiontext measurequalifiercode remarkcode labflag resultflag flag flags"
+)
+LIMITS = _phrases(
+    "reportingdetectionlimit reportinglimit reportlimit rl rdl lor detectionlimit detlimit "
+    "limitofdetection dl lod quantitationlimit quantificationlimit loq pql eql "
+    "methoddetectionlimit mdl bestimmungsgrenze nachweisgrenze nwg "
+    "detectionquantitationlimitmeasuremeasurevalue limit"
+)
+UNITS = _phrases(
+    "resultunit resultunits unit units uom unitofmeasure einheit unite unidad eenheid "
+    "concunit concunits resultmeasuremeasureunitcode"
+)
+LIMIT_UNITS = (
+    *(limit + unit for limit in LIMITS for unit in ("unit", "units")),
+    "detectionquantitationlimitmeasuremeasureunitcode",
+)
+RESULTS = _phrases(
+    "resultvalue result results resultnumeric reportresultvalue finalresult concentration conc "
+    "value messwert ergebnis wert gehalt resultat valeur resultado valor waarde "
+    "resultmeasurevalue resulttext resultval"
+)
+ANALYTES = _phrases(
+    "chemicalname chemname analyte analytename parameter parametername param chemical compound "
+    "constituent determinand substance contaminant element characteristicname stoff parametre "
+    "parametro analito component"
+)
+LOCATIONS = _phrases(
+    "sysloccode location locationid locationcode locationname locid loccode loc locaid station "
+    "stationid stationname monitoringlocationidentifier well wellid wellname borehole boreholeid "
+    "boring boringid holeid hole bhid messstelle messpunkt bohrung standort point pointid punkt "
+    "meetpunt site siteid sample sampleid samplename sampleno samplecode syssamplecode fieldid "
+    "probe probenummer probennummer probenbezeichnung probenid echantillon muestra monster id name"
+)
+EASTINGS = _phrases(
+    "x easting eastings east xcoord xcoordinate coordx xlocation xloc xutm utmx utme utmeast "
+    "utmeasting rechtswert ostwert rechts xkoordinate pointx xrd longitude lon long lng"
+)
+NORTHINGS = _phrases(
+    "y northing northings north ycoord ycoordinate coordy ylocation yloc yutm utmy utmn utmnorth "
+    "utmnorthing hochwert nordwert hoch ykoordinate pointy yrd latitude lat"
+)
+DEPTHS = _phrases(
+    "startdepth depthfrom fromdepth topdepth depthtop upperdepth sampletop samptop tiefevon "
+    "depth sampledepth depthrange depthinterval sampledepthrange interval tiefe entnahmetiefe "
+    "profondeur profundidad diepte from top von"
+)
+DEPTH_ENDS = _phrases(
+    "enddepth depthto todepth bottomdepth depthbottom basedepth depthbase lowerdepth samplebottom "
+    "samplebase sampbase tiefebis to bottom bis"
+)
+DEPTH_UNITS = _phrases("depthunit depthunits")
+DATES = _phrases(
+    "sampledate samplingdate datesampled sampleddate sampleddatetime sampledatetime "
+    "collectiondate datecollected activitystartdate probenahmedatum entnahmedatum date datetime "
+    "datum fecha"
+)
+SAMPLE_TYPES = _phrases(
+    "sampletypecode sampletype samptype qctype qccode qaqc qaqctype qc resulttypecode resulttype "
+    "activitytypecode probenart probentyp"
+)
+MEDIA = _phrases("matrix matrixcode samplematrix samplematrixcode matrixtype medium media")
+FRACTIONS = _phrases("fraction totalordissolved totalorfiltered resultsamplefractiontext")
+DESCRIPTIONS = _phrases(
+    "fid ogcfid objectid oid gid no nr row index z elevation elev altitude height time year "
+    "comment comments note notes remark remarks bemerkung description lab laboratory method "
+    "labid labsampleid cas casrn casnumber dilution dilutionfactor geometry geom wkt project"
+)
+
+_NOT_MEASURED = frozenset(
+    ANALYTES + LOCATIONS + EASTINGS + NORTHINGS + DEPTHS + DEPTH_ENDS + DEPTH_UNITS + DATES
+    + SAMPLE_TYPES + MEDIA + FRACTIONS + DESCRIPTIONS
+)  # fmt: skip
+_BRACKETED = re.compile(r"(.+?) ?[(\[]([^\[\]()]+(?:\([^()]*\))?)[)\]]")
+
+
+def words(name: str) -> list[str]:
+    """`CdLabFlag` and `Cd lab-flag` both give cd, lab, flag."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", " ", plain).casefold())
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """`Zinc (mg/kg)`, `Zinc mg/kg` and `Zinc_mg_kg` all give Zinc and mg/kg."""
+    name = " ".join(name.split())[:200]
+    bracketed = _BRACKETED.fullmatch(name)
+    if bracketed and read_unit(bracketed[2]).known:
+        return bracketed[1].rstrip("_,"), bracketed[2]
+    for gap in re.finditer(r"[ _,]+(?:in )?", name):
+        rest = name[gap.end() :]
+        for spelt in (
+            rest,
+            rest.replace("_", "/", 1),
+            re.sub("^([muµn]?g)(kg|[lL])$", r"\1/\2", rest),
+        ):
+            unit = read_unit(spelt)
+            # An underscore becomes a stroke only where that makes a concentration.
+            fits = unit.kind in ("g/g", "g/l") or (spelt == rest and unit.known)
+            if gap.start() and fits and unit.kind not in ("ph", "su", "opt"):
+                return name[: gap.start()], unit.name
+    return name, ""
+
+
+def key(name: str) -> str:
+    """A name as the lists above spell it, without its unit."""
+    return "".join(words(split_unit(name)[0]))
+
+
+def may_be_analyte(name: str) -> bool:
+    """False for what names, places or describes a sample, and for lengths."""
+    unit = split_unit(name)[1]
+    if unit:
+        return read_unit(unit).kind not in ("length", "°")
+    return key(name) not in _NOT_MEASURED and words(name)[-1:] not in (["id"], ["date"], ["code"])
