@@ -14,7 +14,8 @@ PIP := $(PY) -m pip --quiet --disable-pip-version-check
 REQUIRE := PYTHON="$(PYTHON)" sh tools/require.sh
 SCREEN := QT_QPA_PLATFORM=xcb xvfb-run --auto-servernum --server-args="-screen 0 1366x768x24"
 VENDOR := _vendor/__init__.py
-PYKRIGE := pykrige==1.7.3
+PYKRIGE := build/rivals/pykrige-1.7.3
+STUBS := build/stubs/numpy-1.24.2
 
 .PHONY: help run test test-core lint zip bench setup clean system-python system-qgis
 .NOTPARALLEL:
@@ -34,7 +35,7 @@ test: setup test-core ## Run every test: the core without QGIS, the rest in real
 test-core: $(VENV)/ready ## Test the core alone, which needs no QGIS
 	$(PY) -m pytest tests/core --without-qgis $(ARGS)
 
-lint: $(VENV)/ready $(VENDOR) ## Check style, formatting and types
+lint: $(VENV)/ready $(VENDOR) $(STUBS) ## Check style, formatting and types
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
@@ -43,7 +44,7 @@ zip: $(VENV)/ready $(VENDOR) ## Write and check dist/sillmark-VERSION.zip
 	@$(PY) -m tools.plugin_zip --email="$(EMAIL)" --homepage="$(HOMEPAGE)" \
 		--repository="$(REPOSITORY)" --tracker="$(TRACKER)"
 
-bench: setup build/rivals/$(subst ==,-,$(PYKRIGE)) ## Compare with gstat and PyKrige; CASES="..." picks cases
+bench: setup $(PYKRIGE) ## Compare with gstat and PyKrige; CASES="..." picks cases
 	@$(REQUIRE) bench
 	PYTHONPATH="$$PWD/build/rivals" $(PY) tests/benchmarks/run.py $(CASES)
 
@@ -70,5 +71,12 @@ $(VENDOR): tools/requirements-vendor.txt tools/vendor.py | $(VENV)/ready
 # Without its dependencies, so that it runs on the same numpy and scipy as we do.
 build/rivals/pykrige-%: | $(VENV)/ready
 	@rm -rf build/rivals
-	$(PIP) install --no-deps --target build/rivals $(PYKRIGE)
+	$(PIP) install --no-deps --target build/rivals pykrige==$*
+	@touch $@
+
+# Read by mypy and never run, so that its verdict does not depend on the system's numpy.
+build/stubs/numpy-%: | $(VENV)/ready
+	@rm -rf build/stubs
+	$(PIP) install --no-deps --no-compile --target build/stubs --only-binary :all: \
+		--python-version 3.11 --platform manylinux2014_x86_64 numpy==$*
 	@touch $@
