@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 
@@ -42,7 +43,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def listed(items: tuple[object, ...] | list[object], most: int = 5) -> str:
+def listed(items: Sequence[object], most: int = 5) -> str:
     """The first few items, and how many more there are."""
     shown = ", ".join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def choose(value: str, choices: tuple[str, ...], what: str) -> str:
+    """`value`, if it is one of `choices`."""
+    if value not in choices:
+        raise SillmarkError(f"“{value}” is not a {what}. Use one of: {', '.join(choices)}.")
+    return value

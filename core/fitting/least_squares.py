@@ -1,0 +1,162 @@
+"""The weighted least-squares fit of a model to all directions of an empirical variogram.
+
+Sills enter linearly, so for any ranges and angles they come from non-negative least squares. Only
+the geometry is searched, from the best few of many fixed starts, and in units of the data's own
+lags and variance.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import least_squares, nnls
+
+from ..messages import SillmarkError
+from ..model.model import Model
+from ..model.structure import RANGE_NAMES
+from ..progress import Progress, report
+from ..variogram.empirical import EmpiricalVariogram, curve_offsets, model_curve
+from .parameters import Geometry, free_parameters, is_sill, rounded, tidied
+
+_REFINED_STARTS = 4
+_MOST_STARTS = 300
+_LONGEST = 4.0
+"""A range is sought up to this many times the last lag; the data say nothing of more."""
+
+
+def bin_weights(empirical: EmpiricalVariogram) -> np.ndarray:
+    """pairs/lag², since kriging depends most on short lags. A lag counts as at least half a bin,
+    so that a few very close pairs cannot decide the fit. The weights sum to 1."""
+    weights = np.concatenate(
+        [
+            curve.pairs / np.maximum(curve.lag / empirical.lag_width, 0.5) ** 2
+            for curve in empirical.curves
+        ]
+    )
+    return weights / weights.sum()
+
+
+def _observed(empirical: EmpiricalVariogram) -> np.ndarray:
+    return np.concatenate([curve.semivariance for curve in empirical.curves])
+
+
+def weighted_error(empirical: EmpiricalVariogram, model: Model) -> float:
+    """The weighted root mean square misfit, as a share of the weighted root mean semivariance²."""
+    fitted = np.concatenate(
+        [model_curve(model, c.direction, c.lag, empirical.dimension) for c in empirical.curves]
+    )
+    observed, weights = _observed(empirical), bin_weights(empirical)
+    size = float(weights @ observed**2)
+    return (float(weights @ (fitted - observed) ** 2) / size) ** 0.5 if size else np.nan
+
+
+class _Problem:
+    """The residuals as a function of the geometry, with the best sills for it."""
+
+    def __init__(self, empirical: EmpiricalVariogram, template: Model, free: list[str]) -> None:
+        self._root_weights = np.sqrt(bin_weights(empirical))
+        observed = _observed(empirical)
+        self._scale = float(np.linalg.norm(self._root_weights * observed))
+        if not self._scale:
+            raise SillmarkError(
+                "No two samples within the maximum lag differ, so there is nothing to fit."
+                " Use a longer maximum lag."
+            )
+        self._target = (observed - template.parameters()["error"]) / self._scale
+        blocks = [curve_offsets(c.direction, c.lag, empirical.dimension) for c in empirical.curves]
+        turns = max(block.shape[1] for block in blocks)
+        self._offsets = np.vstack([np.repeat(b, turns // b.shape[1], axis=1) for b in blocks])
+        lags = np.concatenate([curve.lag for curve in empirical.curves])
+        self.first, self.last = float(lags.min()), float(lags.max())
+
+        names = ["nugget", *(f"{at}.sill" for at in range(1, len(template.structures) + 1))]
+        self._free_sills = [name for name in names if name in free]
+        self._is_free = np.array([name in free for name in names])
+        self._sills = np.array([template.parameters()[name] for name in names]) / self._scale
+        geometry = tuple(name for name in free if not is_sill(name))
+        self.geometry = Geometry(template, geometry, self.first / 2, _LONGEST * self.last)
+
+    def _solve(self, vector: np.ndarray) -> tuple[Model, np.ndarray, np.ndarray]:
+        model = self.geometry.template.with_parameters(self.geometry.values(vector))
+        shapes = [
+            1 - s.correlation(s.reduced_distance(self._offsets)).mean(axis=1)
+            for s in model.structures
+        ]
+        columns = np.column_stack([np.ones(len(self._target)), *shapes])
+        held = columns[:, ~self._is_free] @ self._sills[~self._is_free]
+        target = (self._target - held) * self._root_weights
+        columns = columns[:, self._is_free] * self._root_weights[:, None]
+        sills = nnls(columns, target, maxiter=500)[0] if columns.size else np.empty(0)
+        return model, sills, columns @ sills - target
+
+    def residuals(self, vector: np.ndarray) -> np.ndarray:
+        return self._solve(vector)[2]
+
+    def model(self, vector: np.ndarray) -> Model:
+        model, sills, _ = self._solve(vector)
+        sills = np.where(sills > 1e-9, sills * self._scale, 0.0)
+        return model.with_parameters(dict(zip(self._free_sills, sills)))
+
+    def starts(self) -> Iterator[np.ndarray]:
+        """Ranges in every rising or falling order on a ladder of lags, round and stretched."""
+        geometry, count = self.geometry, len(self.geometry.template.structures)
+        ladder = np.geomspace(1.5 * self.first, 1.5 * self.last, max(count, 12 if count < 3 else 6))
+        orders = itertools.permutations if count <= 3 else itertools.combinations
+        stretched = any(name.endswith(("minor_range", "azimuth")) for name in geometry.names)
+        ellipses = [(1.0, 0.0)] + [(0.5, azimuth) for azimuth in (0, 45, 90, 135) if stretched]
+        ladders = list(orders(ladder, count))
+        ladders = ladders[:: 1 + len(ladders) * len(ellipses) // _MOST_STARTS]
+        for ranges, (ratio, azimuth) in itertools.product(ladders, ellipses):
+            values = {}
+            for name in geometry.names:
+                position, _, kind = name.partition(".")
+                length = ranges[int(position) - 1]
+                if kind in RANGE_NAMES:
+                    values[name] = length * ratio ** (0.5 if kind != "range" else -0.5)
+                else:
+                    values[name] = {"azimuth": azimuth, "dip": 0, "roll": 0}.get(kind, 1.0)
+            yield np.clip(
+                geometry.vector(geometry.template.with_parameters(values)), *geometry.bounds()
+            )
+
+
+def fit_least_squares(
+    empirical: EmpiricalVariogram,
+    template: Model,
+    locked: Collection[str] = (),
+    progress: Progress = None,
+) -> Model:
+    """The template's structures, fitted. Its values matter only where they are `locked`."""
+    if not any(len(curve.lag) for curve in empirical.curves):
+        raise SillmarkError("The variogram has no pairs to fit. Widen the tolerance or the lags.")
+    template = _with_power_ranges(template, locked, empirical.max_lag)
+    problem = _Problem(empirical, template, free_parameters(template, locked))
+    best = np.empty(0)
+    if problem.geometry.names:
+        starts = {tuple(np.round(start, 9)): start for start in problem.starts()}.values()
+        ranked = sorted(
+            starts, key=lambda start: round(np.linalg.norm(problem.residuals(start)), 9)
+        )
+        results = []
+        for done, start in enumerate(ranked[:_REFINED_STARTS]):
+            report(progress, done / _REFINED_STARTS)
+            bounds = problem.geometry.bounds()
+            results.append(least_squares(problem.residuals, start, bounds=bounds, max_nfev=60))
+        best = min(results, key=lambda result: round(result.cost, 10)).x
+    fitted = replace(problem.model(best), transform=empirical.transform, trend=empirical.trend)
+    return rounded(tidied(fitted, locked), locked)
+
+
+def _with_power_ranges(template: Model, locked: Collection[str], length: float) -> Model:
+    """Quote each power structure at the last lag, where its sill is of the data's own size."""
+    return template.with_parameters(
+        {
+            f"{at}.range": length
+            for at, structure in enumerate(template.structures, 1)
+            if not structure.bounded and f"{at}.range" not in locked
+            if np.isfinite(structure.ranges[0])
+        }
+    )

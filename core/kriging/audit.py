@@ -1,0 +1,74 @@
+"""Checks on finished estimates, so that a plausible wrong map never goes out in silence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..messages import Note, counted, number
+from .observations import Fallback, Moments
+
+_COUNTS = ("targets", "unestimated", "negative", "wild", "without_drift", "stabilised")
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The samples' range on the model's scale, and counts of the estimates that need a word."""
+
+    lowest: float
+    highest: float
+    never_negative: bool
+    total_sill: float
+    has_drift: bool
+    placeless: int = 0
+    targets: int = 0
+    unestimated: int = 0
+    negative: int = 0
+    wild: int = 0
+    without_drift: int = 0
+    stabilised: int = 0
+
+    @property
+    def span(self) -> float:
+        return max(self.highest - self.lowest, 1e-6 * self.total_sill**0.5)
+
+    def counting(self, moments: Moments, estimate: np.ndarray) -> Audit:
+        """The audit of these estimates. One is wild if it lies half a span beyond the samples."""
+        beyond = np.abs(moments.mean - (self.lowest + self.highest) / 2) > self.span
+        return replace(
+            self,
+            targets=len(estimate),
+            unestimated=int(np.isnan(estimate).sum()) - self.placeless,
+            negative=int((estimate < -1e-6 * self.span).sum()) if self.never_negative else 0,
+            wild=int(beyond.sum()),
+            without_drift=np.count_nonzero(moments.fallbacks & int(Fallback.DRIFT)),
+            stabilised=np.count_nonzero(moments.fallbacks & int(Fallback.STABILISED)),
+        )
+
+    def __add__(self, other: Audit) -> Audit:
+        return replace(self, **{key: getattr(self, key) + getattr(other, key) for key in _COUNTS})
+
+    def notes(self) -> tuple[Note, ...]:
+        nugget = f"add a small nugget, such as {number(self.total_sill / 100, 2)}"
+        texts = {
+            "wild": "far outside the range of the samples: "
+            + ("map closer to the samples, drop the trend, or " if self.has_drift else "")
+            + nugget,
+            "negative": "negative, though no sample is: use a log or square-root transform, or set"
+            " a floor of zero",
+            "unestimated": "left empty, for too few samples within the search: widen it, or lower"
+            " its minimum count",
+            "without_drift": "made without part of the trend, because the samples in reach are too"
+            " few or lie on one line",
+            "stabilised": f"from a nearly singular system, which was steadied: {nugget}",
+        }
+        return tuple(
+            Note(
+                key.replace("_", "-"),
+                f"{count:,} of {counted(self.targets, 'estimate')}"
+                f" {'is' if count == 1 else 'are'} {text}.",
+            )
+            for key, text in texts.items()
+            if (count := getattr(self, key))
+        )

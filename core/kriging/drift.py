@@ -1,0 +1,62 @@
+"""The form of the mean. Simple, ordinary, trend, external-drift and co-kriging differ only here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.covariance import Sites
+
+
+@dataclass(frozen=True)
+class Drift:
+    """An unknown constant for each variable unless the mean is `known`, a plane for each if
+    `linear`, and a slope on each of the sites' covariates for the first."""
+
+    known: bool = False
+    linear: bool = False
+    variable_count: int = 1
+
+    @property
+    def constant_count(self) -> int:
+        """How many of the columns, which come first, are constants."""
+        return 0 if self.known else self.variable_count
+
+    def columns(self, sites: Sites, origin: np.ndarray) -> np.ndarray:
+        """One row a site, one column a function."""
+        if self.known:
+            return np.empty((len(sites), 0))
+        if self.variable_count == 1:
+            constants = np.ones((len(sites), 1))
+        else:
+            constants = np.eye(self.variable_count)[sites.variable_numbers()]
+        parts = [constants]
+        if self.linear:
+            parts += [(sites.coordinates - origin) * own[:, None] for own in constants.T]
+        if sites.covariates is not None:
+            parts.append(sites.covariates * constants[:, :1])
+        return np.hstack(parts) if len(parts) > 1 else constants
+
+
+def independent_basis(columns: np.ndarray) -> np.ndarray:
+    """T such that `columns @ T` is orthonormal, for one table or a stack of them.
+
+    A column that the earlier ones already span, such as a slope across collinear samples, gets a
+    zero column in T. This is Gram-Schmidt, since the order matters: constants must be kept.
+    """
+    count = columns.shape[-1]
+    basis = np.zeros((*columns.shape[:-2], count, count))
+    for index in range(count):
+        basis[..., index, index] = 1.0
+        left = columns[..., index]
+        length = np.sqrt((left * left).sum(axis=-1))
+        if index:
+            earlier = columns @ basis[..., :index]
+            shares = np.einsum("...ni,...n->...i", earlier, left)
+            basis[..., index] -= np.einsum("...pi,...i->...p", basis[..., :index], shares)
+            left = left - np.einsum("...ni,...i->...n", earlier, shares)
+        remaining = np.sqrt((left * left).sum(axis=-1))
+        kept = remaining > 1e-6 * length
+        basis[..., index] *= (kept / np.where(kept, remaining, 1.0))[..., None]
+    return basis

@@ -1,0 +1,197 @@
+"""Kriging as its user sees it: samples and a model in, predictions out."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..messages import Note, SillmarkError
+from ..model.covariance import Sites
+from ..model.file import as_model
+from ..model.model import Model
+from ..model.sills import primary_sill
+from ..model.structure import Term
+from ..progress import Progress
+from ..samples.samples import Samples, as_coordinates
+from ..samples.truncated import draw_truncated, truncated_normal
+from .audit import Audit
+from .bounds import Bounds, Settled, first_stand_ins, settle
+from .drift import Drift
+from .nearest import Nearest
+from .neighbourhoods import AllSamples, Neighbourhood, Tiles
+from .observations import Moments, Observations, observe
+from .prediction import Prediction
+from .search import Search
+
+ALL_SAMPLES_UP_TO = 1000
+"""With more samples than this, one system for all costs ten times as much as tiles."""
+
+
+class Kriging:
+    """Ordinary kriging; simple kriging given a `mean` on the model's scale; kriging with a trend
+    if the model has one; and with external drifts or secondary variables if the samples have them.
+
+    Without a `search`, all samples are used where that is cheap, and blended tiles beyond.
+
+    >>> from sillmark.core import Samples
+    >>> samples = Samples([(0, 0), (10, 0), (0, 10)], [1.0, 2.0, 4.0])
+    >>> Kriging(samples, "1 spherical(30)").predict([(10, 0)]).estimate.round(6)
+    array([2.])
+    """
+
+    def __init__(
+        self,
+        samples: Samples,
+        model: Term | str,
+        *,
+        mean: float | None = None,
+        search: Search | None = None,
+        progress: Progress = None,
+    ) -> None:
+        self.samples, self.model, self.mean, self.search = samples, as_model(model), mean, search
+        self._check_mean()
+        observations, self.transforms = observe(samples, self.model)
+        scaled = observations.values[samples.variables == 0]
+        observations = replace(observations, values=observations.values - (mean or 0.0))
+        self.drift = Drift(mean is not None, self.model.trend == "linear", samples.variable_count)
+        self.bounds = Bounds.from_censoring(observations.values, samples.censoring)
+        self.observations = first_stand_ins(observations, self.bounds, self.model.total_sill)
+        self.neighbourhood = choose_neighbourhood(self.model, self.observations, self.drift, search)
+        self.settled: Settled | None = None
+        if len(self.bounds.rows):
+            self.settled = settle(self.neighbourhood, self.observations, self.bounds, progress)
+            self.observations = self.settled.observations
+            self.neighbourhood = self.settled.neighbourhood
+            scaled = np.append(
+                scaled, self._bound_means()[samples.variables[self.bounds.rows] == 0]
+            )
+        if mean is not None:
+            scaled = np.append(scaled, mean)
+        self._audit = Audit(
+            float(scaled.min()),
+            float(scaled.max()),
+            bool(samples.variable(0).values.min() >= 0),
+            self.model.total_sill,
+            self.drift.linear or samples.covariates.size > 0,
+        )
+
+    def _check_mean(self) -> None:
+        if self.mean is None:
+            return
+        if not np.isfinite(self.mean):
+            raise SillmarkError("The known mean must be a finite number, on the model's scale.")
+        others = self.samples.variable_count > 1 or self.samples.covariates.size
+        if self.model.trend != "constant" or others or not self.model.bounded:
+            raise SillmarkError(
+                "A known mean cannot go with a trend, a drift, a second variable or a power"
+                " structure. Leave the mean out, and kriging will estimate it."
+            )
+
+    def _bound_means(self) -> np.ndarray:
+        settled, bounds = self.settled, self.bounds
+        if settled is None:
+            return np.empty(0)
+        moments = settled.cavity_mean, settled.cavity_variance
+        return truncated_normal(*moments, bounds.lower, bounds.upper)[0] + (self.mean or 0.0)
+
+    @property
+    def description(self) -> str:
+        """The kind of kriging and its neighbourhood, in words."""
+        kind = "simple" if self.drift.known else "linear-trend" if self.drift.linear else "ordinary"
+        kind += " co-kriging" if self.samples.variable_count > 1 else " kriging"
+        kind += " with external drift" if self.samples.covariates.size else ""
+        return f"{kind} from {self.neighbourhood.description}"
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """Warnings that hold for any targets."""
+        notes = []
+        if self.model.origin >= 0.99 * self.model.total_sill and self.model.bounded:
+            only = "trend" if self._audit.has_drift else "mean"
+            text = (
+                f"The model is a pure nugget, so away from the samples the map is only the {only}:"
+                " sample closer together to see any pattern."
+            )
+            notes.append(Note("pure-nugget", text))
+        if self.samples.place_count < len(self.samples) and not primary_sill(self.model.error):
+            text = "The model has no measurement error, so replicates are averaged."
+            notes.append(Note("replicates", text, warning=False))
+        if self.settled and not self.settled.converged:
+            text = "The treatment of non-detects did not fully settle: add a small nugget."
+            notes.append(Note("unsettled", text))
+        return tuple(notes)
+
+    def predict(
+        self,
+        targets: Any,
+        *,
+        covariates: Any = None,
+        progress: Progress = None,
+        executor: Executor | None = None,
+    ) -> Prediction:
+        """Estimates at points, one a row. A target with NaN in it gets NaN.
+
+        `covariates` gives the external drifts at the targets, if the samples have any. The work
+        runs on threads, or as independent jobs on an `executor`.
+        """
+        sites, usable = self.target_sites(targets, covariates)
+        if usable.all():
+            return self.prediction(self.neighbourhood.solve(sites, None, progress, executor))
+        rows, moments = np.flatnonzero(usable), Moments.unknown(len(sites))
+        moments.put(rows, self.neighbourhood.solve(sites.take(rows), None, progress, executor))
+        return self.prediction(moments, int(np.count_nonzero(~usable)))
+
+    def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Sites, np.ndarray]:
+        """Checked targets, and which of them are complete."""
+        dimension, drifts = self.samples.dimension, self.samples.covariates.shape[1]
+        points = as_coordinates(targets) if len(targets) else np.empty((0, dimension))
+        if points.shape[1] != dimension:
+            raise SillmarkError(
+                f"The samples are in {dimension}-D and the targets in {points.shape[1]}-D."
+                " Give both the same coordinates."
+            )
+        table = np.column_stack([np.empty((len(points), 0)) if covariates is None else covariates])
+        if table.shape != (len(points), drifts):
+            raise SillmarkError(
+                f"Give the targets the same external drifts as the samples, which have {drifts}."
+            )
+        usable = np.isfinite(points @ np.ones(dimension) + table.sum(axis=1))
+        return Sites(points, None, table if drifts else None), usable
+
+    def prediction(self, moments: Moments, placeless: int = 0) -> Prediction:
+        """The neighbourhood's moments as a prediction. `placeless` targets were never asked for."""
+        if self.mean is not None:
+            moments = replace(moments, mean=moments.mean + self.mean)
+        return Prediction(moments, self.transforms[0], replace(self._audit, placeless=placeless))
+
+    def completed(self, seed: int = 0) -> Samples:
+        """The samples, with each bound replaced by a draw from what the model says of it.
+
+        A draw, unlike a mean, keeps the variance, so these serve for empirical variograms.
+        """
+        if self.settled is None:
+            return self.samples
+        moments = self.settled.cavity_mean, self.settled.cavity_variance
+        draws = draw_truncated(*moments, self.bounds.lower, self.bounds.upper, seed)
+        draws += self.mean or 0.0
+        values = self.samples.values.copy()
+        for index, transform in enumerate(self.transforms):
+            own = self.samples.variables[self.bounds.rows] == index
+            values[self.bounds.rows[own]] = transform.backward(draws[own])
+        return replace(self.samples, values=values, censoring=0 * self.samples.censoring)
+
+
+def choose_neighbourhood(
+    model: Model, observations: Observations, drift: Drift, search: Search | None = None
+) -> Neighbourhood:
+    """The search if there is one, unless it would find every sample anyway."""
+    count = len(observations)
+    if search is None:
+        kind = AllSamples if count <= ALL_SAMPLES_UP_TO else Tiles
+        return kind(model, observations, drift)
+    if not search.radii and search.min_samples <= count <= search.max_samples:
+        return AllSamples(model, observations, drift)
+    return Nearest(model, observations, drift, search)

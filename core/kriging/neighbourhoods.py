@@ -1,0 +1,178 @@
+"""Which samples inform a target: all of them, or those of a few blended tiles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+from typing import Callable, Protocol
+
+import numpy as np
+
+from ..model.covariance import Sites
+from ..model.model import Model
+from ..parallel import run_jobs, single_threaded_blas
+from ..progress import Progress, report
+from .drift import Drift
+from .observations import Moments, Observations
+from .system import System
+from .tiling import Patch, Tiling
+
+_JOB_COVARIANCES = 2_000_000
+"""The size of a job: some tens of milliseconds, so that a cancel acts at once."""
+_FACTORISING = 400
+"""Factorising a tile takes about as long as this many of its targets."""
+
+
+class Neighbourhood(Protocol):
+    """A way to krige from observations."""
+
+    description: str
+
+    def replace(self, observations: Observations) -> Neighbourhood:
+        """The same neighbourhood, for other values and noise at the same sites."""
+
+    def solve(
+        self,
+        targets: Sites,
+        block: np.ndarray | None = None,
+        progress: Progress = None,
+        executor: Executor | None = None,
+    ) -> Moments:
+        """Kriging at the targets, or over blocks about them."""
+
+    def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
+        """These observations, each estimated from those at other places."""
+
+
+class AllSamples:
+    """One system for every target."""
+
+    description = "all samples"
+
+    def __init__(self, model: Model, observations: Observations, drift: Drift) -> None:
+        with single_threaded_blas():
+            self.system = System(model, observations, drift)
+
+    def replace(self, observations: Observations) -> AllSamples:
+        return AllSamples(self.system.model, observations, self.system.drift)
+
+    def solve(
+        self,
+        targets: Sites,
+        block: np.ndarray | None = None,
+        progress: Progress = None,
+        executor: Executor | None = None,
+    ) -> Moments:
+        each = len(self.system.observations) * (1 if block is None else len(block))
+        step = max(_JOB_COVARIANCES // each, 128)
+        parts = [slice(start, start + step) for start in range(0, len(targets), step)]
+        result = Moments.unknown(len(targets))
+        solve = partial(self.system.solve, block=block)
+        for rows, moments in zip(parts, run_jobs(solve, map(targets.take, parts), executor)):
+            result.put(rows, moments)
+            report(progress, min(rows.stop / len(targets), 1.0))
+        return result
+
+    def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
+        return self.system.leave_out(self.system.observations.places).take(rows)
+
+
+_Task = tuple[Patch, Observations, Sites]
+
+
+class Tiles:
+    """One system for each tile, and a smooth blend of the tiles that overlap at a target.
+
+    The blended variance is the mean of the tiles' variances, which is never less than the true
+    variance of the blend.
+    """
+
+    description = "blended tiles of nearby samples"
+
+    def __init__(
+        self, model: Model, observations: Observations, drift: Drift, tiling: Tiling | None = None
+    ) -> None:
+        self.model, self.observations, self.drift = model, observations, drift
+        self.tiling = tiling or Tiling(model, observations.sites)
+
+    def replace(self, observations: Observations) -> Tiles:
+        return Tiles(self.model, observations, self.drift, self.tiling)
+
+    def solve(
+        self,
+        targets: Sites,
+        block: np.ndarray | None = None,
+        progress: Progress = None,
+        executor: Executor | None = None,
+    ) -> Moments:
+        work = partial(_solve_tiles, self.model, self.drift, block)
+        return self._blend(work, targets, 1 if block is None else len(block), progress, executor)
+
+    def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
+        work = partial(_leave_out_tiles, self.model, self.drift, rows)
+        return self._blend(work, self.observations.sites.take(rows), 1, progress, None)
+
+    def _jobs(self, targets: Sites, points_each: int) -> Iterator[list[_Task]]:
+        """Lists of tiles, each with only its own data, so that they are cheap to send."""
+        job: list[_Task] = []
+        size = 0
+        for patch in self.tiling.patches(targets.coordinates):
+            observations = self.observations.take(patch.samples)
+            each = len(observations) * points_each
+            step = max(_JOB_COVARIANCES // each, 128)
+            for start in range(0, len(patch.targets), step):
+                rows, weights = (a[start : start + step] for a in (patch.targets, patch.weights))
+                job.append((Patch(patch.samples, rows, weights), observations, targets.take(rows)))
+                size += len(rows) * each + _FACTORISING * len(observations)
+                if size >= _JOB_COVARIANCES:
+                    yield job
+                    job, size = [], 0
+        if job:
+            yield job
+
+    def _blend(
+        self,
+        work: Callable[[list[_Task]], list[tuple[Patch, Moments]]],
+        targets: Sites,
+        points_each: int,
+        progress: Progress,
+        executor: Executor | None,
+    ) -> Moments:
+        weight, mean, variance, spread = np.zeros((4, len(targets)))
+        fallbacks = np.zeros(len(targets), dtype=np.uint8)
+        done = 0.0
+        for solved in run_jobs(work, self._jobs(targets, points_each), executor):
+            for patch, moments in solved:
+                weight[patch.targets] += patch.weights
+                mean[patch.targets] += patch.weights * moments.mean
+                variance[patch.targets] += patch.weights * moments.variance
+                spread[patch.targets] += patch.weights * moments.spread
+                if moments.fallbacks[0]:
+                    fallbacks[patch.targets] |= moments.fallbacks
+                done += float(patch.weights.sum())
+            report(progress, min(done / len(targets), 1.0))
+        return Moments(mean / weight, variance / weight, spread / weight, fallbacks)
+
+
+def _solve_tiles(
+    model: Model, drift: Drift, block: np.ndarray | None, job: list[_Task]
+) -> list[tuple[Patch, Moments]]:
+    return [
+        (patch, System(model, observations, drift).solve(targets, block))
+        for patch, observations, targets in job
+    ]
+
+
+def _leave_out_tiles(
+    model: Model, drift: Drift, rows: np.ndarray, job: list[_Task]
+) -> list[tuple[Patch, Moments]]:
+    """A tile holds every sample that it reaches, but for surplus replicates at a single place."""
+    solved = []
+    for patch, observations, _ in job:
+        moments = System(model, observations, drift).leave_out(observations.places)
+        own = np.minimum(patch.samples.searchsorted(rows[patch.targets]), len(observations) - 1)
+        moments = moments.take(own)
+        moments.mean[patch.samples[own] != rows[patch.targets]] = np.nan
+        solved.append((patch, moments))
+    return solved

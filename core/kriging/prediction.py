@@ -1,0 +1,89 @@
+"""What kriging says about some targets, in the data's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..messages import Note, SillmarkError
+from ..samples.transforms import Transform
+from .audit import Audit
+from .observations import Moments
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """One value for each target, or NaN where there is none.
+
+    Kriging gives a normal distribution on the model's scale: `scaled_estimate` and `variance`.
+    All else is in the data's units.
+    """
+
+    _moments: Moments = field(repr=False)
+    _transform: Transform = field(repr=False)
+    _audit: Audit = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.variance)
+
+    @property
+    def scaled_estimate(self) -> np.ndarray:
+        """The kriging estimate on the model's scale."""
+        return self._moments.mean
+
+    @property
+    def variance(self) -> np.ndarray:
+        """The kriging variance on the model's scale."""
+        return self._moments.variance
+
+    @cached_property
+    def estimate(self) -> np.ndarray:
+        """The mean, back-transformed without bias.
+
+        For logs this is exp(estimate + variance/2 − μ), with μ the Lagrange term. Where that term
+        outweighs the variance, as when a trend is carried far, it is the median.
+        """
+        return self._transform.mean(self._moments.mean, np.maximum(self._moments.spread, 0.0))
+
+    @property
+    def median(self) -> np.ndarray:
+        return self._transform.backward(self._moments.mean)
+
+    @property
+    def lower(self) -> np.ndarray:
+        """The lower end of the 90 % interval."""
+        return self.quantile(0.05)
+
+    @property
+    def upper(self) -> np.ndarray:
+        """The upper end of the 90 % interval."""
+        return self.quantile(0.95)
+
+    def quantile(self, share: float) -> np.ndarray:
+        """The value that the truth stays below with this probability."""
+        if not 0 < share < 1:
+            raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
+        return self._transform.backward(self._moments.mean + ndtri(share) * np.sqrt(self.variance))
+
+    def probability(self, threshold: float) -> np.ndarray:
+        """The probability that the truth is above `threshold`."""
+        if not np.isfinite(threshold):
+            raise SillmarkError("The threshold must be a finite number, in the data's units.")
+        excess = self._moments.mean - self._transform.forward(np.array(threshold, dtype=float))
+        # At a sample the variance is zero but for rounding, and equal is not above.
+        rounding, deviation = 1e-6 * self._audit.span, np.sqrt(self.variance)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(deviation <= rounding, excess > rounding, ndtr(excess / deviation))
+
+    @cached_property
+    def audit(self) -> Audit:
+        """Counts of what went wrong. Those of a map's parts add up."""
+        return self._audit.counting(self._moments, self.estimate)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """Warnings about these estimates."""
+        return self.audit.notes()

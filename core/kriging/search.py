@@ -1,0 +1,115 @@
+"""The classical search ellipse, and the samples that it finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..limits import MAX_NEIGHBOURS
+from ..messages import SillmarkError, number
+from ..model.anisotropy import reduction
+from ..model.covariance import Sites
+
+
+@dataclass(frozen=True)
+class Search:
+    """Krige each target from its own nearest samples.
+
+    With `radii` (one, two or three, oriented like a structure's ranges), only samples inside that
+    ellipse count, and nearness is measured in its units. `sectors` divides it into equal angles,
+    clockwise from its major axis, and each gives at most its share of `max_samples`. A target with
+    fewer than `min_samples` gets no estimate.
+    """
+
+    max_samples: int = 32
+    min_samples: int = 1
+    radii: Any = ()
+    azimuth: float = 0.0
+    dip: float = 0.0
+    roll: float = 0.0
+    sectors: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "radii", tuple(float(r) for r in np.atleast_1d(self.radii)))
+        if not 1 <= self.max_samples <= MAX_NEIGHBOURS:
+            raise SillmarkError(f"Use from 1 to {MAX_NEIGHBOURS:,} samples in a search.")
+        if not 1 <= self.min_samples <= self.max_samples:
+            raise SillmarkError(
+                f"The search's minimum count must be from 1 to its maximum, {self.max_samples}."
+            )
+        if len(self.radii) > 3 or not all(0 < radius < np.inf for radius in self.radii):
+            raise SillmarkError("A search takes up to three finite radii, each above zero.")
+        if not np.isfinite([self.azimuth, self.dip, self.roll]).all():
+            raise SillmarkError("A search needs finite angles, in degrees.")
+        if not 1 <= self.sectors <= self.max_samples:
+            raise SillmarkError("Use from one sector up to as many as the search has samples.")
+        if self.sectors > 1 and not self.radii:
+            raise SillmarkError("Sectors divide a search ellipse. Give its radius as well.")
+
+    def __str__(self) -> str:
+        text = f"the nearest {self.max_samples} samples"
+        if self.radii:
+            text += " within " + " × ".join(map(number, self.radii))
+        if len(self.radii) > 1:
+            text += f" at azimuth {self.azimuth:g}°"
+        if self.sectors > 1:
+            text += f" in {self.sectors} sectors"
+        return text + (f", at least {self.min_samples}" if self.min_samples > 1 else "")
+
+
+class Finder:
+    """Finds the neighbours of targets among some of the sites, exactly."""
+
+    def __init__(self, search: Search, sites: Sites, rows: np.ndarray, places: np.ndarray) -> None:
+        self._search, self._rows = search, np.append(rows, -1)
+        self._places = np.append(places[rows], -1)
+        dimension = sites.coordinates.shape[1]
+        radii = search.radii * dimension if len(search.radii) == 1 else search.radii
+        angles = (search.azimuth, search.dip, search.roll)
+        self._frame = reduction(radii or (1.0,), *angles, dimension)
+        self._origin = sites.coordinates.min(axis=0)
+        self._points = (sites.coordinates[rows] - self._origin) @ self._frame
+        self._tree = cKDTree(self._points)
+
+    def neighbours(self, targets: np.ndarray, barred: np.ndarray | None = None) -> np.ndarray:
+        """Rows of the sites, nearest first and padded with -1. `barred` is a place for each target
+        whose samples it may not use."""
+        search, total = self._search, len(self._points)
+        points = (targets - self._origin) @ self._frame
+        width = min(search.max_samples, total)
+        chosen = np.full((len(points), width), total)
+        waiting = np.arange(len(points))
+        count = width * (2 if search.sectors > 1 else 1) + (barred is not None)
+        while len(waiting):  # look further only for the targets that are still short
+            count = min(count, total)
+            reach = 1 + 1e-12 if search.radii else np.inf
+            found = self._tree.query(points[waiting], count, distance_upper_bound=reach)[1]
+            found = found.reshape(len(waiting), count)
+            usable = found < total
+            exhausted = ~usable[:, -1] | (count == total)
+            if barred is not None:
+                usable &= self._places[found] != barred[waiting, None]
+            if search.sectors > 1:
+                usable &= self._within_share(points[waiting], found, usable)
+            first = np.argsort(~usable, axis=1, kind="stable")[:, :width]
+            chosen[waiting] = np.take_along_axis(np.where(usable, found, total), first, axis=1)
+            waiting = waiting[~exhausted & (usable.sum(axis=1) < width)]
+            count *= 4
+        return self._rows[chosen]
+
+    def _within_share(
+        self, points: np.ndarray, found: np.ndarray, usable: np.ndarray
+    ) -> np.ndarray:
+        sectors = self._search.sectors
+        offsets = self._points.take(found, axis=0, mode="clip") - points[:, None]
+        turns = np.arctan2(-offsets[..., 1], offsets[..., 0]) / (2 * np.pi)
+        sector = np.floor(turns * sectors + 1e-9).astype(int) % sectors
+        share = -(-self._search.max_samples // sectors)
+        within = np.zeros(found.shape, dtype=bool)
+        for index in range(sectors):
+            own = usable & (sector == index)
+            within |= own & (own.cumsum(axis=1) <= share)
+        return within

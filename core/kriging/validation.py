@@ -1,0 +1,159 @@
+"""How well kriging estimates samples that it has not seen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..messages import Note, SillmarkError, counted
+from ..model.sills import primary_sill
+from ..progress import Progress, report
+from ..samples.samples import Samples, group_rows
+from .kriging import Kriging, choose_neighbourhood
+from .neighbourhoods import AllSamples
+from .observations import Moments
+from .prediction import Prediction
+
+_FOLDS = 10
+_CRPS_SHARES = (np.arange(50) + 0.5) / 50
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Withheld `samples`, and the `prediction` for each.
+
+    Variances include the measurement error, since it is measurements that are estimated. A
+    non-detect has an estimate but no residual, so the scores are those of the detections.
+    """
+
+    samples: Samples
+    prediction: Prediction
+    _scaled: np.ndarray = field(repr=False)
+
+    @cached_property
+    def residual(self) -> np.ndarray:
+        """Observed minus estimated, in the data's units."""
+        return np.where(
+            self.samples.censored, np.nan, self.samples.values - self.prediction.estimate
+        )
+
+    @cached_property
+    def zscore(self) -> np.ndarray:
+        """The error on the model's scale, in kriging standard deviations."""
+        error = self._scaled - self.prediction.scaled_estimate
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(
+                self.samples.censored, np.nan, error / np.sqrt(self.prediction.variance)
+            )
+
+    def _mean(self, values: np.ndarray) -> float:
+        scored = np.isfinite(self.residual) & ~np.isnan(values)
+        return float(values[scored].mean()) if scored.any() else np.nan
+
+    @property
+    def rmse(self) -> float:
+        """The root of the mean squared residual."""
+        return self._mean(self.residual**2) ** 0.5
+
+    @property
+    def mean_error(self) -> float:
+        """The mean residual. Above zero, the estimates are too low."""
+        return self._mean(self.residual)
+
+    @cached_property
+    def crps(self) -> float:
+        """The continuous ranked probability score, in the data's units: lower is better.
+
+        It judges the whole distribution, and is twice the mean pinball loss over the quantiles.
+        """
+        loss = np.zeros(len(self.samples))
+        for share in _CRPS_SHARES:
+            excess = self.samples.values - self.prediction.quantile(share)
+            loss += excess * (share - (excess < 0))
+        return self._mean(2 * loss / len(_CRPS_SHARES))
+
+    def coverage(self, level: float = 0.9) -> float:
+        """The share of samples inside their central interval of this probability.
+
+        A bound counts by the chance that the value behind it is inside. Leaving non-detects out
+        instead would keep only the high samples, and understate the coverage.
+        """
+        with np.errstate(divide="ignore", invalid="ignore"):
+            error = self._scaled - self.prediction.scaled_estimate
+            z = error / np.sqrt(self.prediction.variance)
+            beyond = np.maximum(ndtr(-self.samples.censoring * z), 1e-300)
+        chance = np.clip(beyond - (1 - level) / 2, 0, level) / beyond
+        inside = np.where(self.samples.censored, chance, np.abs(z) <= ndtri(0.5 + level / 2))
+        known = ~np.isnan(z)
+        return float(inside[known].mean()) if known.any() else np.nan
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What the scores leave out."""
+        notes = []
+        if named := self.samples.ids_where(self.samples.censored):
+            text = f"The errors leave out {counted(len(named), 'result')} known only as a bound."
+            notes.append(Note("unscored", text, named, warning=False))
+        if named := self.samples.ids_where(np.isnan(self.prediction.estimate)):
+            text = (
+                f"{counted(len(named), 'sample')} could not be estimated from the others:"
+                " widen the search, or drop the trend."
+            )
+            notes.append(Note("unestimated", text, named))
+        return tuple(notes)
+
+
+def cross_validate(
+    kriging: Kriging, groups: np.ndarray | None = None, *, progress: Progress = None
+) -> Validation:
+    """Estimate each sample from those at other places, or from those outside its group.
+
+    `groups` has a label for each sample, such as `spatial_blocks` gives. Where one system does not
+    hold all samples, the groups are dealt into ten folds, and a fold is withheld at a time.
+    """
+    samples = kriging.samples
+    rows = np.flatnonzero(samples.variables == 0)
+    if groups is None:
+        moments = kriging.neighbourhood.leave_out(rows, progress)
+        return _validation(kriging, samples.variable(0), moments)
+    if np.shape(groups) != (len(samples),) or len(np.unique(groups)) < 2:
+        raise SillmarkError("Give a group for each sample, and at least two different groups.")
+    numbers = np.unique(groups, return_inverse=True)[1]
+    if isinstance(kriging.neighbourhood, AllSamples):
+        moments = kriging.neighbourhood.system.leave_out(numbers).take(rows)
+        return _validation(kriging, samples.variable(0), moments)
+    folds = np.random.default_rng(0).permutation(numbers.max() + 1)[numbers] % _FOLDS
+    moments = Moments.unknown(len(samples))
+    for fold in np.unique(folds):
+        kept = kriging.observations.take(np.flatnonzero(folds != fold))
+        rest = choose_neighbourhood(kriging.model, kept, kriging.drift, kriging.search)
+        withheld = np.flatnonzero((folds == fold) & (samples.variables == 0))
+        estimated = rest.solve(kriging.observations.sites.take(withheld))
+        moments.put(withheld, estimated.measured(primary_sill(kriging.model.error)))
+        report(progress, (fold + 1) / _FOLDS)
+    return _validation(kriging, samples.variable(0), moments.take(rows))
+
+
+def validate(kriging: Kriging, test: Samples, *, progress: Progress = None) -> Validation:
+    """Estimate separate `test` samples."""
+    sites, _ = kriging.target_sites(test.coordinates, test.covariates)
+    moments = kriging.neighbourhood.solve(sites, progress=progress)
+    return _validation(kriging, test, moments.measured(primary_sill(kriging.model.error)))
+
+
+def spatial_blocks(samples: Samples, size: float | None = None) -> np.ndarray:
+    """The square block that each sample lies in. By default some 25 blocks cover the site."""
+    low, high = (corner[:2] for corner in samples.bounds)
+    if size is None:
+        size = max(float(np.prod(high - low) / 25) ** 0.5, float((high - low).max()) / 25) or 1.0
+    if not 0 < size < np.inf:
+        raise SillmarkError("The block size must be above zero.")
+    return group_rows(np.floor((samples.coordinates[:, :2] - low) / size))
+
+
+def _validation(kriging: Kriging, samples: Samples, moments: Moments) -> Validation:
+    scaled = kriging.transforms[0].forward(samples.values)
+    return Validation(samples, kriging.prediction(moments), scaled)

@@ -1,0 +1,93 @@
+"""The dense kernels of kriging, on scipy's BLAS and LAPACK.
+
+numpy may have no BLAS at all (some Windows builds of QGIS), and `scipy.linalg`'s wrappers hold
+the interpreter lock, which would stall both the other workers and the GUI. So the routines are
+called through the function pointers that scipy publishes for compiled extensions.
+
+Arrays are row-major float64. Fortran sees their transposes, so its "upper" is our "lower".
+"""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cython_blas, cython_lapack
+
+_capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
+    ("PyCapsule_GetName", ctypes.pythonapi)
+)
+_capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+
+
+def _routine(module: Any, name: str, arguments: int) -> Any:
+    capsule = module.__pyx_capi__[name]
+    address = _capsule_pointer(capsule, _capsule_name(capsule))
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
+
+
+_gemm = _routine(cython_blas, "dgemm", 13)
+_trmm = _routine(cython_blas, "dtrmm", 11)
+_potrf = _routine(cython_lapack, "dpotrf", 5)
+_trtri = _routine(cython_lapack, "dtrtri", 6)
+_lauum = _routine(cython_lapack, "dlauum", 5)
+_ONE = ctypes.byref(ctypes.c_double(1.0))
+_ZERO = ctypes.byref(ctypes.c_double(0.0))
+
+
+def _size(value: int) -> Any:
+    """64 bits wide, which a little-endian BLAS reads rightly at either integer width."""
+    return ctypes.byref(ctypes.c_int64(max(value, 1)))
+
+
+def _dense(array: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(array, dtype=np.float64)
+
+
+def inner(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`left @ right.T`."""
+    left, right = _dense(left), _dense(right)
+    if left.shape[1] != right.shape[1]:
+        raise ValueError(f"Rows of unequal length: {left.shape} and {right.shape}")
+    if not (left.size and right.size):
+        return np.zeros((len(left), len(right)))
+    out = np.empty((len(left), len(right)))
+    rows, columns, depth = _size(len(left)), _size(len(right)), _size(left.shape[1])
+    _gemm(b"T", b"N", columns, rows, depth, _ONE, right.ctypes.data, depth,
+          left.ctypes.data, depth, _ZERO, out.ctypes.data, columns)  # fmt: skip
+    return out
+
+
+def inverse_factor(matrix: np.ndarray) -> np.ndarray:
+    """W = L⁻¹, where L·Lᵀ = `matrix`. Raises `LinAlgError` unless it is positive definite."""
+    factor = _dense(np.tril(matrix))
+    size, info = _size(len(factor)), ctypes.c_int64(0)
+    _potrf(b"U", size, factor.ctypes.data, size, ctypes.byref(info))
+    if info.value:
+        raise np.linalg.LinAlgError("The matrix is not positive definite")
+    _trtri(b"U", b"N", size, factor.ctypes.data, size, ctypes.byref(info))
+    return factor
+
+
+def whiten(factor: np.ndarray, rows: np.ndarray, transpose: bool = False) -> np.ndarray:
+    """Each row r of `rows` as W·r (or Wᵀ·r), for a lower triangle W. Overwrites `rows`."""
+    factor, rows = _dense(factor), _dense(rows)
+    if factor.shape != (rows.shape[1],) * 2:
+        raise ValueError(f"Shapes {factor.shape} and {rows.shape} do not match")
+    if rows.size:
+        size = _size(len(factor))
+        _trmm(b"L", b"U", b"N" if transpose else b"T", b"N", size, _size(len(rows)), _ONE,
+              factor.ctypes.data, size, rows.ctypes.data, size)  # fmt: skip
+    return rows
+
+
+def inverse_from_factor(factor: np.ndarray) -> np.ndarray:
+    """Wᵀ·W: the inverse of the matrix whose inverse factor is W."""
+    product = np.array(factor, dtype=np.float64, order="C")
+    size = _size(len(product))
+    _lauum(b"U", size, product.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
+    product += np.tril(product, -1).T
+    return product

@@ -1,0 +1,1 @@
+"""Variogram models: families, nested sums of them, and their written forms."""

@@ -1,0 +1,157 @@
+"""The one immutable variogram model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..limits import MAX_STRUCTURES
+from ..messages import SillmarkError, choose
+from ..samples.transforms import TRANSFORMS
+from .sills import Sill, as_sill, primary_sill, sill_matrix
+from .structure import Structure, Term
+
+TRENDS = ("constant", "linear")
+
+
+@dataclass(frozen=True)
+class Model(Term):
+    """A nugget plus structures, on the scale of a transform. An invalid one cannot be built.
+
+    Kriging honours the `nugget` (micro-scale variance) at a sample, and filters out the `error`
+    (measurement error). `trend` is the form of the mean. For several variables each sill is a
+    matrix, and `secondary_transforms` names the scales of the variables after the first.
+
+    >>> from sillmark.core import Nugget, Spherical
+    >>> str(Nugget(0.05) + Spherical(0.3, (150, 80), azimuth=30))
+    '0.05 nugget + 0.3 spherical(150, 80, azimuth=30)'
+    """
+
+    structures: tuple[Structure, ...] = ()
+    nugget: Sill = 0.0
+    error: Sill = 0.0
+    transform: str = "none"
+    trend: str = "constant"
+    secondary_transforms: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        def keep(name: str, value: object) -> None:
+            object.__setattr__(self, name, value)
+
+        keep("structures", tuple(self.structures))
+        keep("nugget", as_sill(self.nugget, "nugget"))
+        keep("error", as_sill(self.error, "measurement error"))
+        if not all(isinstance(structure, Structure) for structure in self.structures):
+            raise SillmarkError("`structures` must hold structures, such as Spherical(1, 100).")
+        if len(self.structures) > MAX_STRUCTURES:
+            raise SillmarkError(
+                f"The model has {len(self.structures)} structures, and the limit is"
+                f" {MAX_STRUCTURES}. Merge those with similar ranges."
+            )
+        size = self.variable_count
+        keep("secondary_transforms", tuple(self.secondary_transforms) or ("none",) * (size - 1))
+        if len(self.transforms) != size:
+            raise SillmarkError(f"Name one transform for each of the model's variables ({size}).")
+        for transform in self.transforms:
+            choose(transform, TRANSFORMS, "transform")
+        choose(self.trend, TRENDS, "trend")
+        if not np.diag(sum(sill_matrix(sill, size) for sill in self._sills)).all():
+            raise SillmarkError("Every sill of the model is zero. Raise at least one.")
+
+    @property
+    def _sills(self) -> list[Sill]:
+        return [self.nugget, self.error, *(structure.sill for structure in self.structures)]
+
+    @property
+    def variable_count(self) -> int:
+        return max(len(sill) if isinstance(sill, tuple) else 1 for sill in self._sills)
+
+    @property
+    def transforms(self) -> tuple[str, ...]:
+        """The scale of each variable."""
+        return (self.transform, *self.secondary_transforms)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the variogram levels off."""
+        return all(structure.bounded for structure in self.structures)
+
+    @property
+    def origin(self) -> float:
+        """Where the variogram meets the axis: nugget plus error."""
+        return primary_sill(self.nugget) + primary_sill(self.error)
+
+    @property
+    def total_sill(self) -> float:
+        """The sum of all sills, with the nugget and the error."""
+        return sum(map(primary_sill, self._sills))
+
+    def semivariance(self, offsets: Any) -> np.ndarray:
+        """γ between two measurements at each offset: (east, north) or (east, north, up)."""
+        offsets = np.atleast_2d(np.asarray(offsets, dtype=float))
+        total = primary_sill(self.error) + primary_sill(self.nugget) * offsets.any(axis=-1)
+        return sum((structure.semivariance(offsets) for structure in self.structures), total)
+
+    def parameters(self) -> dict[str, Any]:
+        """Each value by its name: `nugget`, `error`, `1.sill`, `1.range`, `2.azimuth` and so on."""
+        values: dict[str, Any] = {"nugget": self.nugget, "error": self.error}
+        for position, structure in enumerate(self.structures, 1):
+            values.update({f"{position}.{k}": v for k, v in structure.parameters().items()})
+        return values
+
+    def with_parameters(self, values: Mapping[str, Any]) -> Model:
+        """A copy with some of its `parameters` changed."""
+        known = tuple(self.parameters())
+        changes: dict[str, dict[str, Any]] = {}
+        for key, value in values.items():
+            position, _, name = choose(key, known, "parameter of this model").rpartition(".")
+            changes.setdefault(position, {})[name] = value
+        structures = tuple(
+            structure.with_parameters(changes[str(at)]) if str(at) in changes else structure
+            for at, structure in enumerate(self.structures, 1)
+        )
+        return replace(self, structures=structures, **changes.get("", {}))
+
+    def as_model(self) -> Model:
+        return self
+
+    def joined(self, other: Model) -> Model:
+        """The sum of two models, as `+` gives it."""
+        scaled = [model for model in (self, other) if set(model.transforms) != {"none"}] or [self]
+        if scaled[0].transforms != scaled[-1].transforms:
+            raise SillmarkError("Models for different transforms cannot be added.")
+        size = max(self.variable_count, other.variable_count)
+        return replace(
+            scaled[0],
+            structures=self.structures + other.structures,
+            nugget=add_sills(self.nugget, other.nugget, size),
+            error=add_sills(self.error, other.error, size),
+            trend=max(self.trend, other.trend, key=TRENDS.index),
+        )
+
+    def __str__(self) -> str:
+        from .text import format_model  # the text form is built on this class
+
+        return format_model(self)
+
+
+def add_sills(first: Sill, second: Sill, size: int) -> Any:
+    """The sum of two sills for `size` variables. Zero stays a plain zero."""
+    total = sill_matrix(first, size) + sill_matrix(second, size)
+    return total if total.any() else 0.0
+
+
+@dataclass(frozen=True)
+class Nugget(Term):
+    """Variation at scales below any sample spacing. Kriging honours it at a sample."""
+
+    sill: Sill = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sill", as_sill(self.sill, "nugget"))
+
+    def as_model(self) -> Model:
+        return Model(nugget=self.sill)

@@ -1,0 +1,107 @@
+"""Running independent jobs on Python threads, or on an executor that a script supplies."""
+
+from __future__ import annotations
+
+import ctypes
+import ctypes.util
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Callable, TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+_MOST_WORKERS = 8
+"""More threads than this only queue for the interpreter lock."""
+_lock = threading.Lock()
+_holders = 0
+_saved: list[int] = []
+
+
+def worker_count() -> int:
+    """How many threads to use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_WORKERS)
+
+
+def _blas_libraries() -> list[str]:
+    """Files in which to look for the thread controls of the BLAS that numpy and scipy use."""
+    if sys.platform != "win32":  # a module's handle also finds the symbols of what it links to
+        modules = ("scipy.linalg.cython_blas", "numpy.linalg._umath_linalg")
+        return [str(import_module(name).__file__) for name in modules]
+    packages = Path(str(import_module("scipy").__file__)).parent.parent
+    bundled = [
+        str(path)
+        for name in ("numpy", "scipy")
+        for path in packages.glob(f"{name}.libs/*openblas*.dll")
+    ]
+    return bundled or list(filter(None, [ctypes.util.find_library("openblas")]))
+
+
+@lru_cache(maxsize=1)
+def _thread_controls() -> list[tuple[Any, Any]]:
+    """The getter and setter of each OpenBLAS. Another BLAS is left alone, which costs only time."""
+    controls = []
+    for path in _blas_libraries():
+        try:
+            library = ctypes.CDLL(path)
+        except OSError:
+            continue
+        for prefix in ("", "scipy_"):
+            for suffix in ("", "64_"):
+                name = f"{prefix}openblas_%s_num_threads{suffix}"
+                if hasattr(library, name % "set"):
+                    controls.append((library[name % "get"], library[name % "set"]))
+    return controls
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep BLAS on the calling thread: on small matrices its own threads only compete with ours."""
+    global _holders
+    with _lock:
+        if not _holders:
+            _saved[:] = [get() for get, _ in _thread_controls()]
+            for _, put in _thread_controls():
+                put(1)
+        _holders += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders -= 1
+            if not _holders:
+                for (_, put), count in zip(_thread_controls(), _saved):
+                    put(count)
+
+
+def run_jobs(
+    work: Callable[[Job], Result], jobs: Iterable[Job], executor: Executor | None = None
+) -> Iterator[Result]:
+    """The result of `work` for each job, in the jobs' order.
+
+    Only a few jobs are under way at once, so memory stays bounded and a cancel acts quickly.
+    """
+    ahead = 2 * worker_count() if executor is None else 64
+    pending: deque[Future[Result]] = deque()
+    with ExitStack() as stack:
+        stack.enter_context(single_threaded_blas())
+        pool = executor or stack.enter_context(ThreadPoolExecutor(worker_count()))
+        try:
+            for job in jobs:
+                pending.append(pool.submit(work, job))
+                if len(pending) >= ahead:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()

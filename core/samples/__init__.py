@@ -1,0 +1,1 @@
+"""Measured values and where they lie: `Samples`, their scales, and the grids to map them on."""

@@ -1,0 +1,201 @@
+"""From the user's rows to `Samples`, with an account of every row left out, changed or merged."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..lab import Column, Status, read_column
+from ..messages import Note, SillmarkError, choose, counted, listed
+from .samples import ABOVE, BELOW, DETECTED, Samples, as_coordinates, check_sample_count
+
+NON_DETECT_RULES = ("censored", "half", "limit", "drop")
+DUPLICATE_RULES = ("mean", "maximum", "replicates")
+
+_FEWEST_PLACES = 3
+_RULE_TEXT = {
+    "censored": "used as an upper bound",
+    "half": "set to half the limit",
+    "limit": "set to the limit",
+    "drop": "left out, which biases the map upwards",
+}
+
+
+def collect_samples(
+    coordinates: Any,
+    cells: Sequence[object] | np.ndarray | Column,
+    *,
+    ids: Sequence[int] | np.ndarray | None = None,
+    non_detects: str = "censored",
+    duplicates: str = "mean",
+    excluded: Collection[int] = (),
+    name: str = "value",
+    distance_unit: str = "",
+) -> Samples:
+    """Samples from rows as a laboratory or a layer gives them.
+
+    `cells` are numbers, None, or text such as `<0.05`. A row with no place has NaN coordinates.
+    `excluded` holds the ids of rows that the user chose to leave out. The result's `notes` say
+    what became of each row that is not used just as it stands.
+    """
+    choose(non_detects, NON_DETECT_RULES, "rule for non-detects")
+    choose(duplicates, DUPLICATE_RULES, "rule for duplicates")
+    check_sample_count(len(coordinates))
+    if not len(coordinates):
+        raise SillmarkError("There are no rows to read. Check the layer's filter and selection.")
+    points = as_coordinates(coordinates)
+    row_ids = np.arange(len(points)) if ids is None else np.asarray(ids, dtype=np.int64)
+    column = cells if isinstance(cells, Column) else read_column(cells, ids=row_ids)
+    if not len(points) == len(column.values) == len(row_ids):
+        raise SillmarkError("Give one value and one id for each point.")
+
+    used, notes = _usable_rows(points, column, row_ids, excluded)
+    if not used.any():
+        reasons = " ".join(note.text for note in notes)
+        raise SillmarkError(f"No row of “{name}” can be used. {reasons} Choose another field.")
+    sides = (column.status == Status.ABOVE).astype(int) - (column.status == Status.BELOW)
+    samples = Samples(
+        points[used],
+        column.values[used],
+        censoring=sides[used],
+        ids=row_ids[used],
+        name=name,
+        unit=column.unit,
+        distance_unit=distance_unit,
+        notes=notes,
+        rows_read=len(points),
+    )
+    samples = _merge_duplicates(treat_non_detects(samples, non_detects), duplicates)
+    _check_enough(samples)
+    return replace(samples, notes=samples.notes + _stray_notes(samples))
+
+
+def account(samples: Samples) -> str:
+    """One line: rows read, samples used, and how many of those are bounds."""
+    parts = [f"{counted(len(samples), 'sample')} used"]
+    if samples.rows_read is not None:
+        parts.insert(0, f"{counted(samples.rows_read, 'row')} read")
+    for side, words in ((BELOW, "below a limit"), (ABOVE, "above a limit")):
+        if count := np.count_nonzero(samples.censoring == side):
+            parts.append(f"{count:,} {words}")
+    return ", ".join(parts) + "."
+
+
+def _usable_rows(
+    points: np.ndarray, column: Column, ids: np.ndarray, excluded: Collection[int]
+) -> tuple[np.ndarray, tuple[Note, ...]]:
+    """Which rows have both a place and a value, and why each of the others has not."""
+    reasons = (
+        ("excluded", np.isin(ids, list(excluded)), "by your choice", False),
+        ("no-place", ~np.isfinite(points).all(axis=1), "no usable position", True),
+        ("missing", column.status == Status.MISSING, "no value", True),
+        ("rejected", column.status == Status.REJECTED, "rejected by the validator", True),
+        ("unreadable", ~np.isfinite(column.values), "the text is not a result", True),
+    )
+    used = np.ones(len(points), dtype=bool)
+    own_topics = {topic for topic, *_ in reasons}
+    notes = [note for note in column.notes if note.topic not in own_topics]
+    for topic, rows, why, warning in reasons:
+        if named := tuple(ids[rows & used].tolist()):
+            text = f"{counted(len(named), 'row')} left out: {why} (id {listed(named)})."
+            notes.append(Note(topic, text, named, warning))
+        used &= ~rows
+    return used, tuple(notes)
+
+
+def treat_non_detects(samples: Samples, rule: str) -> Samples:
+    """Apply one of `NON_DETECT_RULES`. Under all but `censored`, `>5000` is read as 5000."""
+    below, above = samples.censoring == BELOW, samples.censoring == ABOVE
+    if samples.censored.all():
+        raise SillmarkError(
+            f"All results of “{samples.name}” are non-detects or beyond a limit, so there is"
+            " nothing to map. Report them as such, or choose another field."
+        )
+    notes = list(samples.notes)
+    if below.any():
+        text = f"{counted(int(below.sum()), 'non-detect')}, each {_RULE_TEXT[rule]}."
+        notes.append(Note("non-detects", text, samples.ids_where(below), rule == "drop"))
+    if above.any():
+        how = "used as a lower bound" if rule == "censored" else "set to the limit"
+        text = f"{counted(int(above.sum()), 'result')} above the measuring range, each {how}."
+        notes.append(Note("above-range", text, samples.ids_where(above), rule != "censored"))
+    if len(notes) == len(samples.notes):
+        return samples
+    if rule == "censored":
+        return replace(samples, notes=tuple(notes))
+    values = np.where(below & (rule == "half"), samples.values / 2, samples.values)
+    plain = replace(samples, values=values, censoring=0 * samples.censoring, notes=tuple(notes))
+    return plain.take(~below) if rule == "drop" else plain
+
+
+def _merge_duplicates(samples: Samples, rule: str) -> Samples:
+    """One row a place. A detection outranks a non-detect there, and `>` outranks both."""
+    places, count = samples.places, samples.place_count
+    if count == len(samples):
+        return samples
+    shared = np.bincount(places)[places] > 1
+    what = (
+        f"{counted(int(shared.sum()), 'row')} share"
+        f" {counted(len(np.unique(places[shared])), 'place')}"
+    )
+    if rule == "replicates":
+        note = Note("duplicates", f"{what}: kept as replicates.", samples.ids_where(shared), False)
+        return replace(samples, notes=(*samples.notes, note))
+
+    side = np.full(count, BELOW)
+    np.maximum.at(side, places, samples.censoring)
+    counts = (samples.censoring >= DETECTED) | (side[places] == BELOW)
+    groups, values = places[counts], samples.values[counts]
+    if rule == "mean":
+        merged = np.bincount(groups, values) / np.bincount(groups)
+    else:
+        merged = np.full(count, -np.inf)
+        np.maximum.at(merged, groups, values)
+    text = f"{what}: merged by their {rule}."
+    if not counts.all():
+        text = f"{what}: merged by their {rule}, with detections taken before non-detects."
+    note = Note("duplicates", text, samples.ids_where(shared))
+    first = np.sort(np.unique(places, return_index=True)[1])
+    return replace(
+        samples.take(first),
+        values=merged[places[first]],
+        censoring=side[places[first]],
+        notes=(*samples.notes, note),
+    )
+
+
+def _check_enough(samples: Samples) -> None:
+    if samples.place_count == 1 and (samples.rows_read or 0) > 1:
+        raise SillmarkError(
+            "All usable rows lie at one place. Check the coordinates: a map needs samples from"
+            f" at least {_FEWEST_PLACES} places."
+        )
+    if samples.place_count < _FEWEST_PLACES:
+        raise SillmarkError(
+            f"Too few samples: there are values at only {counted(samples.place_count, 'place')},"
+            f" and a map needs at least {_FEWEST_PLACES}. Check the filter and the selection."
+        )
+    check_varies(samples)
+
+
+def check_varies(samples: Samples) -> None:
+    """Refuse a variable with one value throughout."""
+    if np.ptp(samples.values) == 0 and np.ptp(samples.censoring) == 0:
+        raise SillmarkError(
+            f"“{samples.name}” has the same value, {samples.values[0]:g}, at every sample, so there"
+            " is no variation to model. Choose another field."
+        )
+
+
+def _stray_notes(samples: Samples) -> tuple[Note, ...]:
+    named = samples.ids_where(samples.strays)
+    if not named:
+        return ()
+    text = (
+        f"{counted(len(named), 'point')} far from all the others (id {listed(named)}) will not"
+        " set the lags or the extent: check the coordinates."
+    )
+    return (Note("strays", text, named),)

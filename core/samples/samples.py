@@ -1,0 +1,179 @@
+"""The one container for measured values."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..limits import MAX_SAMPLES
+from ..messages import Note, SillmarkError, counted
+
+BELOW, DETECTED, ABOVE = -1, 0, 1
+_PER_ROW = ("coordinates", "values", "censoring", "ids", "variables", "holes", "covariates")
+_UNSET: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Values at points, in the data's own units.
+
+    - `coordinates`: one row a sample, as (east, north) or (east, north, up), in one linear unit.
+    - `values`: the result, or its limit where `censoring` is -1 (below) or +1 (above).
+    - `ids`: whole numbers by which notes name the rows. By default, their positions.
+    - `variables`: 0 for the variable to be mapped, and 1, 2, … for secondary ones.
+    - `holes`: rows of one borehole share a number. By default each place is a hole of its own.
+    - `covariates`: one column for each external drift.
+    - `notes` and `rows_read`: the account of how these rows came from the user's.
+
+    Rows at one place are replicates. `collect_samples` builds samples from untidy rows.
+    """
+
+    coordinates: np.ndarray = field(repr=False)
+    values: np.ndarray = field(repr=False)
+    censoring: np.ndarray = field(default=_UNSET, repr=False)
+    ids: np.ndarray = field(default=_UNSET, repr=False)
+    variables: np.ndarray = field(default=_UNSET, repr=False)
+    holes: np.ndarray | None = field(default=None, repr=False)
+    covariates: np.ndarray = field(default=_UNSET, repr=False)
+    name: str = "value"
+    unit: str = ""
+    distance_unit: str = ""
+    notes: tuple[Note, ...] = ()
+    rows_read: int | None = None
+
+    def __post_init__(self) -> None:
+        count = len(self.coordinates)
+        check_sample_count(count)
+        self._keep("coordinates", as_coordinates(self.coordinates), float)
+        self._keep("values", self.values, float)
+        self._keep("censoring", self.censoring, np.int8, np.zeros(count))
+        self._keep("ids", self.ids, np.int64, np.arange(count))
+        self._keep("variables", self.variables, np.intp, np.zeros(count))
+        if self.holes is not None:
+            self._keep("holes", np.unique(self.holes, return_inverse=True)[1], np.intp)
+        covariates = np.empty((count, 0)) if self.covariates is None else self.covariates
+        self._keep("covariates", np.column_stack([covariates]), float)
+        if not np.isin(self.censoring, (BELOW, DETECTED, ABOVE)).all():
+            raise SillmarkError("`censoring` must be -1 (below), 0 (measured) or 1 (above).")
+        if not count or self.variables.min() < 0 or not np.bincount(self.variables).all():
+            raise SillmarkError("Give samples for each variable, numbered 0, 1, 2, … in turn.")
+
+    def _keep(self, name: str, given: Any, dtype: Any, default: Any = None) -> None:
+        """Store a checked, read-only copy, so that cached results cannot go stale."""
+        try:
+            array = np.array(default if given is None else given, dtype=dtype)
+        except (TypeError, ValueError):
+            raise SillmarkError(
+                f"`{name}` must be numbers. collect_samples reads text such as <0.05."
+            ) from None
+        table = name in ("coordinates", "covariates")
+        if array.ndim != 1 + table or len(array) != len(self.coordinates):
+            raise SillmarkError(
+                f"`{name}` has shape {array.shape}, but there are {len(self.coordinates):,} points."
+                " Give one for each point."
+            )
+        if not np.isfinite(array).all():
+            raise SillmarkError(
+                f"`{name}` has missing or infinite entries."
+                " Remove those rows, or let collect_samples leave them out and list them."
+            )
+        array.flags.writeable = False
+        object.__setattr__(self, name, array)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def dimension(self) -> int:
+        """2 or 3."""
+        return self.coordinates.shape[1]
+
+    @property
+    def variable_count(self) -> int:
+        return int(self.variables.max()) + 1
+
+    @property
+    def censored(self) -> np.ndarray:
+        """True for the rows that are only bounds."""
+        return self.censoring != DETECTED
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """A number for each row, shared by replicates: one variable at one point."""
+        return group_rows(np.column_stack([self.coordinates, self.variables]))
+
+    @property
+    def place_count(self) -> int:
+        return int(self.places.max()) + 1
+
+    @cached_property
+    def strays(self) -> np.ndarray:
+        """True for a few points that lie ten times as far from the middle as all the others."""
+        flat = self.coordinates[:, :2]
+        distance = np.hypot(*(flat - np.median(flat, axis=0)).T)
+        outer = np.sort(distance)[max(int(0.8 * len(self)) - 1, 3) :]
+        gaps = np.flatnonzero((outer[1:] > 10 * outer[:-1]) & (outer[:-1] > 0))
+        return distance > (outer[gaps[0]] if len(gaps) else np.inf)
+
+    @cached_property
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and highest coordinates of the site, strays apart."""
+        site = self.coordinates[~self.strays]
+        return site.min(axis=0), site.max(axis=0)
+
+    @property
+    def diagonal(self) -> float:
+        """The length of the site from corner to corner, strays apart."""
+        return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
+
+    def take(self, rows: np.ndarray) -> Samples:
+        """The samples at these positions, or where this mask is true."""
+        arrays = {name: getattr(self, name) for name in _PER_ROW}
+        chosen = {name: array[rows] for name, array in arrays.items() if array is not None}
+        return replace(self, **chosen)
+
+    def variable(self, index: int) -> Samples:
+        """The rows of one variable, as samples of a single variable."""
+        if self.variable_count == 1 and index == 0:
+            return self
+        return replace(self, variables=_UNSET).take(self.variables == index)
+
+    def ids_where(self, rows: np.ndarray) -> tuple[int, ...]:
+        """The ids of some rows, as a `Note` holds them."""
+        return tuple(self.ids[rows].tolist())
+
+
+def check_sample_count(count: int) -> None:
+    """Refuse more rows than the stated limit."""
+    if count > MAX_SAMPLES:
+        raise SillmarkError(
+            f"There are {counted(count, 'row')}, and the limit is {MAX_SAMPLES:,}."
+            " Filter the layer, or map one part of the site at a time."
+        )
+
+
+def as_coordinates(points: Any) -> np.ndarray:
+    """`points` as a table of floats with two or three columns."""
+    try:
+        array = np.asarray(points, dtype=float)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        raise SillmarkError(
+            "Coordinates must be numbers, one row a point: (east, north) or (east, north, up)."
+        )
+    return array
+
+
+def group_rows(keys: np.ndarray) -> np.ndarray:
+    """0, 1, 2, … for each distinct row of `keys`. Several times as fast as `np.unique(axis=0)`."""
+    order = np.lexsort(keys.T)
+    starts = np.zeros(len(keys), dtype=bool)
+    for column in keys.T:
+        starts[1:] |= np.diff(column[order]) != 0
+    groups = np.empty(len(keys), dtype=np.intp)
+    groups[order] = np.cumsum(starts)
+    return groups

@@ -1,0 +1,1 @@
+"""Empirical variograms: pairs of samples, binned by distance and direction."""

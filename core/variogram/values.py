@@ -1,0 +1,43 @@
+"""The values whose differences make a variogram: on a scale, and less any trend."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import lstsq
+
+from ..messages import choose
+from ..model.model import TRENDS
+from ..samples.samples import Samples
+from ..samples.transforms import make_transform
+from ..samples.truncated import draw_truncated, limits_as_bounds, truncated_normal
+
+
+def scaled_values(samples: Samples, transform: str = "none", trend: str = "constant") -> np.ndarray:
+    """One variable's values on a scale, as residuals from a plane and from any external drifts."""
+    values = make_transform(transform, samples).forward(samples.values)
+    if samples.censored.any():
+        values = _with_bounds_drawn(values, samples.censoring)
+    columns = samples.covariates
+    if choose(trend, TRENDS, "trend") == "linear":
+        columns = np.hstack([columns, samples.coordinates])
+    if not columns.size:
+        return values
+    columns = columns - columns.mean(axis=0)
+    columns = columns / np.maximum(np.abs(columns).max(axis=0), 1e-300)
+    return values - columns @ lstsq(columns, values - values.mean(), cond=1e-6)[0]
+
+
+def _with_bounds_drawn(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
+    """Draw each bound from the normal that fits all values (by EM), with no regard to place.
+
+    That keeps the sill but adds to the nugget. Once there is a model, `Kriging.completed` draws
+    them in their places instead.
+    """
+    rows = np.flatnonzero(censoring)
+    bounds = limits_as_bounds(values[rows], censoring[rows])
+    filled, mean, variance = values.copy(), values.mean(), np.array(values.var() or 1.0)
+    for _ in range(100):
+        filled[rows], doubt, _ = truncated_normal(mean, variance, *bounds)
+        mean, variance = filled.mean(), filled.var() + doubt.sum() / len(values)
+    filled[rows] = draw_truncated(mean, variance, *bounds, seed=0)
+    return filled

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from sillmark.core import linalg
+from sillmark.core.parallel import _thread_controls, run_jobs
+
+
+@pytest.mark.parametrize("size", [1, 7, 150])
+def test_kernels_equal_numpy(size):
+    rng = np.random.default_rng(size)
+    root, rows = rng.normal(size=(size, size)), rng.normal(size=(5, size))
+    matrix = root @ root.T + np.eye(size)
+    factor = linalg.inverse_factor(matrix)
+    close = np.testing.assert_allclose
+    close(factor, np.linalg.inv(np.linalg.cholesky(matrix)), atol=1e-10)
+    close(linalg.inverse_from_factor(factor), np.linalg.inv(matrix), atol=1e-10)
+    close(linalg.whiten(factor, rows.copy()), rows @ factor.T, atol=1e-10)
+    close(linalg.whiten(factor, rows.copy(), transpose=True), rows @ factor, atol=1e-10)
+    close(linalg.inner(rows, root.T), rows @ root, atol=1e-10)
+
+
+def test_an_indefinite_matrix_is_refused():
+    with pytest.raises(np.linalg.LinAlgError):
+        linalg.inverse_factor(np.array([[1.0, 2.0], [2.0, 1.0]]))
+
+
+def test_jobs_keep_their_order_and_blas_gets_its_threads_back():
+    def threads():
+        return [get() for get, _ in _thread_controls()]
+
+    before = threads()
+    results = list(run_jobs(lambda job: (job, threads()), range(50)))
+    assert results == [(job, [1] * len(before)) for job in range(50)]
+    assert threads() == before
