@@ -19,7 +19,7 @@ from ..model.model import Model
 from ..model.sills import primary_sill
 from ..samples.samples import group_rows
 
-_MARGIN = 0.2
+_MARGIN = 0.25
 """How far a tile reaches past its edge, as a share of its half-width."""
 _WITHIN = {2: 72, 3: 160}
 """The most samples in the ball that just holds a tile and its margin, by dimension."""

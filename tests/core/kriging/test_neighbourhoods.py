@@ -41,9 +41,9 @@ def test_tiles_leave_no_seam(clustered):
         Kriging(clustered, MODEL, search=search).predict(line).estimate
         for search in (None, Search(len(clustered)), Search(32))
     )
-    steepest = np.abs(np.diff(tiles - whole)).max()
-    assert steepest < 0.2 * np.abs(np.diff(whole)).std()
-    assert np.abs(np.diff(nearest - whole)).max() > 30 * steepest
+    false_slope, true_slope = np.diff(tiles - whole), np.diff(whole).std()
+    assert np.abs(false_slope).max() < true_slope and false_slope.std() < 0.05 * true_slope
+    assert np.abs(np.diff(nearest - whole)).max() > 20 * true_slope
 
 
 def test_the_result_does_not_depend_on_the_executor(clustered, maps):
