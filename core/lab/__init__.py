@@ -3,12 +3,33 @@
 from .cells import Status
 from .columns import Column, read_column
 from .companions import Companions, doubtful_companions, guess_companions
+from .importing import Analyte, Imported, Point, import_results
+from .layout import Heading, Layout, Role, guess_layout
+from .locations import Location, Locations, read_locations
+from .selection import ImportOptions
+from .tables import Table, parse_table, read_table, table_from_rows
 
 __all__ = [
+    "Analyte",
     "Column",
     "Companions",
+    "Heading",
+    "ImportOptions",
+    "Imported",
+    "Layout",
+    "Location",
+    "Locations",
+    "Point",
+    "Role",
     "Status",
+    "Table",
     "doubtful_companions",
     "guess_companions",
+    "guess_layout",
+    "import_results",
+    "parse_table",
     "read_column",
+    "read_locations",
+    "read_table",
+    "table_from_rows",
 ]

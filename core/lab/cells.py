@@ -10,6 +10,7 @@ from enum import IntEnum
 from numbers import Real
 from typing import NamedTuple
 
+from .names import phrases
 from .numerals import NUMERAL, TRUE_NUMBER
 from .units import read_unit
 
@@ -35,26 +36,22 @@ class Cell(NamedTuple):
     unit: str = ""
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
 # Words are compared in lower case, without accents, spaces or punctuation.
-_BELOW = _words(
+_BELOW = phrases(
     "nd nn bdl bld bql blq brl bmdl blod bloq lod loq lor dl mdl rl pql ql ld lq bg nwg ng lt "
     "nondetect nondetected notdetected undetected nodetect below belowdetection belowlimit "
     "belowdetectionlimit belowlod belowloq lessthan left censored nichtnachweisbar "
     "nichtnachgewiesen nondetecte nodetectado"
 )
-_ABOVE = _words("gt above greaterthan right overrange tntc adl uloq")
-_MISSING = _words(
+_ABOVE = phrases("gt above greaterthan right overrange tntc adl uloq")
+_MISSING = phrases(
     "na nan ns nm nt nr nu ka null none nodata missing notsampled notanalysed notanalyzed "
     "nottested notmeasured notreported notavailable nosample is lnr"
 )
-_REJECTED = _words("r ur ru jr rj rejected reject")
-_DETECTED = _words("detect detected estimated est tr trace ok eq uncensored")
-_YES = _words("y yes true t 1 ja j oui si wahr vrai x")
-_NO = _words("n no false f 0 nein non falsch faux")
+_REJECTED = phrases("r ur ru jr rj rejected reject")
+_DETECTED = phrases("detect detected estimated est tr trace ok eq uncensored")
+_YES = phrases("y yes true t 1 ja j oui si wahr vrai x")
+_NO = phrases("n no false f 0 nein non falsch faux")
 
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "‐": "-", "’": "'", "≤": "<", "⩽": "<", "≦": "<", "≥": ">",

@@ -68,6 +68,8 @@ def doubtful_companions(field: str, names: Sequence[str]) -> tuple[Note, ...]:
 
 def candidates(field: str, names: Sequence[str], role: str) -> list[str]:
     """Every field that can safely play a role for `field`, the best first."""
+    if role == "unit" and unit_field(field) in names:
+        return [unit_field(field)]
     others = [name for name in names if name != field]
     own = {name: _own_rank(field, name, role) for name in others}
     ranks = {name: rank for name, rank in own.items() if rank >= 0}
@@ -81,6 +83,18 @@ def candidates(field: str, names: Sequence[str], role: str) -> list[str]:
         general = {name: _general_rank(name, phrases) for name in others}
         ranks = {name: rank for name, rank in general.items() if rank >= 0}
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def general_role(name: str) -> str:
+    """The role of a field such as `detect_flag`, which names no analyte, or ""."""
+    if name == "Q":
+        return "qualifier"
+    return next((role for role in _ROLES if _general_rank(name, _ROLES[role]) >= 0), "")
+
+
+def unit_field(field: str) -> str:
+    """The name for a field's unit. Its start survives where a shapefile cuts names short."""
+    return f"unit_{field}"
 
 
 def flag_meaning(name: str) -> Status | None:

@@ -8,32 +8,32 @@ import unicodedata
 from .units import read_unit
 
 
-def _phrases(text: str) -> tuple[str, ...]:
+def phrases(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
 # Names in lower case, without spaces, accents or punctuation. In each list the best comes first.
-DETECT_FLAGS = _phrases(
+DETECT_FLAGS = phrases(
     "detectflag detected detect isdetected isdetect detectedflag detectionflag detflag detectyn"
 )
-NON_DETECT_FLAGS = _phrases(
+NON_DETECT_FLAGS = phrases(
     "nondetect nondetects nondetected notdetected isnondetect nondetectflag nd ndflag isnd "
     "censored iscensored censoredflag leftcensored censor censoring censorflag cens cen "
     "bdl bdlflag belowdetection belowdetectionlimit belowlimit belowdl belowlod belowloq lessthan"
 )
-QUALIFIERS = _phrases(
+QUALIFIERS = phrases(
     "prefix resultprefix operator sign vorzeichen interpretedqualifiers interpretedqualifier "
     "finalqualifier validatorqualifiers validatorqualifier validationqualifier qualifier "
     "qualifiers resultqualifier dataqualifier labqualifiers labqualifier labqual qual "
     "resultdetectionconditiontext measurequalifiercode remarkcode labflag resultflag flag flags"
 )
-LIMITS = _phrases(
+LIMITS = phrases(
     "reportingdetectionlimit reportinglimit reportlimit rl rdl lor detectionlimit detlimit "
     "limitofdetection dl lod quantitationlimit quantificationlimit loq pql eql "
     "methoddetectionlimit mdl bestimmungsgrenze nachweisgrenze nwg "
     "detectionquantitationlimitmeasuremeasurevalue limit"
 )
-UNITS = _phrases(
+UNITS = phrases(
     "resultunit resultunits unit units uom unitofmeasure einheit unite unidad eenheid "
     "concunit concunits resultmeasuremeasureunitcode"
 )
@@ -41,62 +41,65 @@ LIMIT_UNITS = (
     *(limit + unit for limit in LIMITS for unit in ("unit", "units")),
     "detectionquantitationlimitmeasuremeasureunitcode",
 )
-RESULTS = _phrases(
+RESULTS = phrases(
     "resultvalue result results resultnumeric reportresultvalue finalresult concentration conc "
     "value messwert ergebnis wert gehalt resultat valeur resultado valor waarde "
     "resultmeasurevalue resulttext resultval"
 )
-ANALYTES = _phrases(
+ANALYTES = phrases(
     "chemicalname chemname analyte analytename parameter parametername param chemical compound "
     "constituent determinand substance contaminant element characteristicname stoff parametre "
     "parametro analito component"
 )
-LOCATIONS = _phrases(
+LOCATIONS = phrases(
     "sysloccode location locationid locationcode locationname locid loccode loc locaid station "
     "stationid stationname monitoringlocationidentifier well wellid wellname borehole boreholeid "
     "boring boringid holeid hole bhid messstelle messpunkt bohrung standort point pointid punkt "
     "meetpunt site siteid sample sampleid samplename sampleno samplecode syssamplecode fieldid "
     "probe probenummer probennummer probenbezeichnung probenid echantillon muestra monster id name"
 )
-EASTINGS = _phrases(
+EASTINGS = phrases(
     "x easting eastings east xcoord xcoordinate coordx xlocation xloc xutm utmx utme utmeast "
     "utmeasting rechtswert ostwert rechts xkoordinate pointx xrd longitude lon long lng"
 )
-NORTHINGS = _phrases(
+NORTHINGS = phrases(
     "y northing northings north ycoord ycoordinate coordy ylocation yloc yutm utmy utmn utmnorth "
     "utmnorthing hochwert nordwert hoch ykoordinate pointy yrd latitude lat"
 )
-DEPTHS = _phrases(
+DEPTHS = phrases(
     "startdepth depthfrom fromdepth topdepth depthtop upperdepth sampletop samptop tiefevon "
     "depth sampledepth depthrange depthinterval sampledepthrange interval tiefe entnahmetiefe "
     "profondeur profundidad diepte from top von"
 )
-DEPTH_ENDS = _phrases(
+DEPTH_ENDS = phrases(
     "enddepth depthto todepth bottomdepth depthbottom basedepth depthbase lowerdepth samplebottom "
     "samplebase sampbase tiefebis to bottom bis"
 )
-DEPTH_UNITS = _phrases("depthunit depthunits")
-DATES = _phrases(
+DEPTH_UNITS = phrases("depthunit depthunits")
+DATES = phrases(
     "sampledate samplingdate datesampled sampleddate sampleddatetime sampledatetime "
     "collectiondate datecollected activitystartdate probenahmedatum entnahmedatum date datetime "
     "datum fecha"
 )
-SAMPLE_TYPES = _phrases(
+SAMPLE_TYPES = phrases(
     "sampletypecode sampletype samptype qctype qccode qaqc qaqctype qc resulttypecode resulttype "
     "activitytypecode probenart probentyp"
 )
-MEDIA = _phrases("matrix matrixcode samplematrix samplematrixcode matrixtype medium media")
-FRACTIONS = _phrases("fraction totalordissolved totalorfiltered resultsamplefractiontext")
-DESCRIPTIONS = _phrases(
-    "fid ogcfid objectid oid gid no nr row index z elevation elev altitude height time year "
+MEDIA = phrases("matrix matrixcode samplematrix samplematrixcode matrixtype medium media")
+FRACTIONS = phrases("fraction totalordissolved totalorfiltered resultsamplefractiontext")
+ELEVATIONS = phrases("z zcoord zcoordinate zlocation zloc elevation elev altitude")
+REPORTABLE = phrases("reportableresult reportable")
+DESCRIPTIONS = phrases(
+    "fid ogcfid objectid oid gid no nr row index height time year "
     "comment comments note notes remark remarks bemerkung description lab laboratory method "
     "labid labsampleid cas casrn casnumber dilution dilutionfactor geometry geom wkt project"
 )
 
 _NOT_MEASURED = frozenset(
     ANALYTES + LOCATIONS + EASTINGS + NORTHINGS + DEPTHS + DEPTH_ENDS + DEPTH_UNITS + DATES
-    + SAMPLE_TYPES + MEDIA + FRACTIONS + DESCRIPTIONS
+    + SAMPLE_TYPES + MEDIA + FRACTIONS + ELEVATIONS + REPORTABLE + DESCRIPTIONS
 )  # fmt: skip
+_COMPANIONS = frozenset(DETECT_FLAGS + NON_DETECT_FLAGS + QUALIFIERS + LIMITS + UNITS + LIMIT_UNITS)
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^\[\]()]+(?:\([^()]*\))?)[)\]]")
 
 
@@ -106,9 +109,14 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", " ", plain).casefold())
 
 
+def tidy(name: str) -> str:
+    """A name with single spaces, and with full-width and composed letters in their usual form."""
+    return " ".join(unicodedata.normalize("NFKC", name).replace("μ", "µ").split())
+
+
 def split_unit(name: str) -> tuple[str, str]:
     """`Zinc (mg/kg)`, `Zinc mg/kg` and `Zinc_mg_kg` all give Zinc and mg/kg."""
-    name = " ".join(name.split())[:200]
+    name = tidy(name)[:200]
     bracketed = _BRACKETED.fullmatch(name)
     if bracketed and read_unit(bracketed[2]).known:
         return bracketed[1].rstrip("_,"), bracketed[2]
@@ -137,4 +145,21 @@ def may_be_analyte(name: str) -> bool:
     unit = split_unit(name)[1]
     if unit:
         return read_unit(unit).kind not in ("length", "°")
-    return key(name) not in _NOT_MEASURED and words(name)[-1:] not in (["id"], ["date"], ["code"])
+    return not describes_sample(name)
+
+
+def describes_sample(name: str) -> bool:
+    return key(name) in _NOT_MEASURED or words(name)[-1:] in (["id"], ["date"], ["code"])
+
+
+def is_known(name: str) -> bool:
+    """Whether this is one of the usual headings."""
+    text = key(name)
+    return text in _NOT_MEASURED or text in _COMPANIONS or text in RESULTS
+
+
+def ends_in_role(name: str) -> bool:
+    """Whether a name such as `Cd_flag` may be that of another field's companion."""
+    parts = words(split_unit(name)[0])
+    ends = {"".join(parts[start:]) for start in range(1, len(parts))}
+    return bool(ends & {*_COMPANIONS, "q", "status", "det"}) or parts[:1] in (["unit"], ["flag"])

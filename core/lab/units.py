@@ -47,6 +47,7 @@ class Unit:
 def read_unit(text: str) -> Unit:
     """Any text as a unit. One that is not known converts only into itself."""
     name = " ".join(text.strip().split())
+    name = name.replace("Âµ", "µ")  # UTF-8 that was once opened as Windows-1252
     if name[:1] + name[-1:] in ("[]", "()"):
         name = name[1:-1].strip()
     key = unicodedata.normalize("NFKC", name).lower().replace("μ", "u").replace("mcg", "ug")

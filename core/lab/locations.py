@@ -1,0 +1,67 @@
+"""Named places, and how a laboratory's spelling of a name finds its place."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ..messages import Note, SillmarkError
+from .cells import as_text
+from .layout import Layout, Role, guess_layout
+from .rows import Rows
+from .tables import Table
+
+
+@dataclass(frozen=True)
+class Location:
+    """A named place. Its name may be a number, as in a layer's id field."""
+
+    name: str | float
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Locations:
+    """The places to join results to, from `read_locations` or from a layer's points."""
+
+    places: tuple[Location, ...]
+    notes: tuple[Note, ...] = ()
+
+    def match(self, names: Iterable[str]) -> dict[str, list[Location]]:
+        """The distinct places that each name may mean. An exact spelling goes first."""
+        exact: dict[str, list[Location]] = defaultdict(list)
+        loose: dict[str, list[Location]] = defaultdict(list)
+        for place in self.places:
+            name = as_text(place.name)
+            if name and math.isfinite(place.x) and math.isfinite(place.y):
+                exact[name].append(place)
+                loose[_loosely(name)].append(place)
+        found = {name: exact.get(name) or loose.get(_loosely(name), []) for name in set(names)}
+        return {name: list({(p.x, p.y): p for p in found[name]}.values()) for name in found}
+
+
+def read_locations(table: Table, layout: Layout | None = None, decimal: str = "auto") -> Locations:
+    """Read a table of names and coordinates."""
+    layout = layout or guess_layout(table)
+    if not all(layout.find(role) for role in (Role.LOCATION, Role.X, Role.Y)):
+        raise SillmarkError(
+            f"Found no names with coordinates in {table.name}. "
+            "Name its columns Location, X and Y, or set their roles."
+        )
+    rows = Rows(table, layout, decimal)
+    x, y = rows.coordinates(Role.X).tolist(), rows.coordinates(Role.Y).tolist()
+    places = tuple(map(Location, rows.texts(Role.LOCATION), x, y))
+    # The ids of an import's notes are rows of the results, so these keep none.
+    notes = (replace(note, ids=()) for note in rows.notes if note.warning)
+    return Locations(places, tuple(notes))
+
+
+def _loosely(name: str) -> str:
+    """Without what typing and spreadsheets change: case, spaces, dashes, a number's zeros."""
+    name = re.sub("[‐–—−]", "-", " ".join(unicodedata.normalize("NFKC", name).casefold().split()))
+    return name.lstrip("0") or "0" if name.isdigit() else name
