@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..messages import Note, SillmarkError, counted, listed, number
-from .cells import Status, as_result, as_text, read_cell, read_flag, read_qualifier
+from .cells import Status, read_cell, read_flag, read_qualifier
 from .companions import flag_meaning
-from .numerals import check_decimal, choose_decimal, is_ambiguous, to_float
+from .numerals import check_decimal, choose_decimal
+from .reading import Account, Mask, Reading, Texts, is_numeric, read_cells
 from .units import conversion, read_unit
 
 NO_DATA_CODES = (
@@ -22,8 +23,6 @@ NO_DATA_CODES = (
 )  # fmt: skip
 HUGE = 1e20
 """Magnitudes from here on are codes too: GSLIB's -1e21, Surfer's 1.7e38, a raster's -3.4e38."""
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,52 +33,6 @@ class Column:
     status: NDArray[np.int8]
     unit: str
     notes: tuple[Note, ...]
-
-
-@dataclass(frozen=True)
-class _Texts:
-    """A column's distinct texts, so that each is read once, and which of them each row has."""
-
-    distinct: list[str]
-    index: NDArray[np.intp]
-
-    @classmethod
-    def of(cls, cells: Any, write: Callable[[object], str] = as_text) -> _Texts:
-        if _is_numeric(cells) or isinstance(cells, np.ndarray) and cells.dtype == bool:
-            distinct, index = np.unique(cells, return_inverse=True)
-            return cls([write(cell) for cell in distinct.tolist()], index)
-        seen: dict[str, int] = {}
-        rows = [seen.setdefault(write(cell), len(seen)) for cell in cells]
-        return cls(list(seen), np.array(rows, dtype=np.intp))
-
-    def spread(self, each: Any, dtype: type) -> NDArray[Any]:
-        return np.array(each, dtype=dtype)[self.index]
-
-    def quoted(self, rows: Mask) -> str:
-        return listed([f"'{self.distinct[i][:30]}'" for i in np.unique(self.index[rows])], 3)
-
-
-class _Account:
-    """Collects notes. In their text, {} stands for the count of results."""
-
-    def __init__(self, ids: NDArray[Any]) -> None:
-        self.ids = ids
-        self.notes: list[Note] = []
-
-    def add(self, topic: str, rows: Mask, text: str, warning: bool = True) -> None:
-        if rows.any():
-            ids = tuple(self.ids[rows].tolist())
-            text = text.replace("{}", counted(len(ids), "result"), 1)
-            self.notes.append(Note(topic, text, ids, warning))
-
-
-@dataclass
-class _Reading:
-    """A column on its way. `units` indexes the list of unit names, where 0 is none."""
-
-    values: NDArray[np.float64]
-    status: NDArray[np.int8]
-    units: NDArray[np.intp]
 
 
 def read_column(
@@ -106,9 +59,9 @@ def read_column(
     check_decimal(decimal)
     cells = _sized(cells)
     count = len(cells)
-    account = _Account(np.arange(count) if ids is None else np.asarray(_sized(ids, count)))
+    account = Account(np.arange(count) if ids is None else np.asarray(_sized(ids, count)))
     names = {"": 0}
-    results = _read(cells, decimal, names, account)
+    results = read_cells(cells, decimal, names, account)
     _find_no_data(results, account)
     if negatives_are_limits:
         _negatives_to_limits(results, account)
@@ -130,11 +83,7 @@ def read_column(
 
 def read_qualifiers(cells: Iterable[object], name: str) -> NDArray[np.int8]:
     """The Status that each qualifier or flag gives: MISSING if empty, UNREADABLE if unknown."""
-    return _qualifier_status(_Texts.of(cells), name)
-
-
-def _is_numeric(cells: object) -> bool:
-    return isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu"
+    return _qualifier_status(Texts.of(cells), name)
 
 
 def _sized(cells: Any, count: int | None = None) -> Any:
@@ -147,52 +96,6 @@ def _sized(cells: Any, count: int | None = None) -> Any:
     return cells
 
 
-def _read(cells: Any, decimal: str, names: dict[str, int], account: _Account) -> _Reading:
-    if not _is_numeric(cells) and set(map(type, cells)) <= {float, type(None)}:
-        cells = np.array(cells, dtype=float)
-    if _is_numeric(cells):
-        values = np.array(cells, dtype=float)
-        status = np.zeros(len(values), dtype=np.int8)
-        status[np.isnan(values)] = Status.MISSING
-        status[np.isinf(values)] = Status.UNREADABLE
-        values[status != Status.DETECTED] = np.nan
-        reading = _Reading(values, status, np.zeros(len(values), dtype=np.intp))
-        examples = "infinite"
-    else:
-        texts = _Texts.of(cells, as_result)
-        reading = _read_texts(texts, decimal, names, account)
-        examples = texts.quoted(reading.status == Status.UNREADABLE)
-    account.add(
-        "unreadable",
-        reading.status == Status.UNREADABLE,
-        f"Left out {{}} that could not be read ({examples}); correct the cells to use them.",
-    )
-    return reading
-
-
-def _read_texts(texts: _Texts, decimal: str, names: dict[str, int], account: _Account) -> _Reading:
-    statuses, numerals, units = [], [], []
-    for text in texts.distinct:
-        found, numeral, unit = read_cell(text)
-        statuses.append(int(found))
-        numerals.append(numeral)
-        units.append(names.setdefault(unit, len(names)))
-    mark = choose_decimal(numerals, decimal)
-    values = texts.spread([to_float(each, mark) if each else np.nan for each in numerals], float)
-    status = texts.spread(statuses, np.int8)
-    status[np.isnan(values) & texts.spread(list(map(bool, numerals)), bool)] = Status.UNREADABLE
-    gap = "," if mark == "point" else "."
-    grouped = texts.spread([gap in each and is_ambiguous(each) for each in numerals], bool)
-    account.add(
-        "thousands",
-        grouped,
-        f"Read '{gap}' as a mark between thousands in {{}} ({texts.quoted(grouped)}); "
-        "set the decimal mark if that is wrong.",
-        warning=decimal == "auto",
-    )
-    return _Reading(values, status, texts.spread(units, np.intp))
-
-
 def _is_code(values: NDArray[np.float64]) -> Mask:
     codes = np.abs(values) >= HUGE
     suspects = np.flatnonzero((values <= -99) | (values >= 9999))
@@ -200,7 +103,7 @@ def _is_code(values: NDArray[np.float64]) -> Mask:
     return codes
 
 
-def _find_no_data(results: _Reading, account: _Account) -> None:
+def _find_no_data(results: Reading, account: Account) -> None:
     codes = _is_code(results.values) & (results.status == Status.DETECTED)
     shown = listed([f"{code:g}" for code in np.unique(results.values[codes])], 3)
     account.add(
@@ -211,14 +114,14 @@ def _find_no_data(results: _Reading, account: _Account) -> None:
     )
 
 
-def _negatives_to_limits(results: _Reading, account: _Account) -> None:
+def _negatives_to_limits(results: Reading, account: Account) -> None:
     rows = (results.values < 0) & (results.status == Status.DETECTED) & ~_is_code(results.values)
     results.values[rows] *= -1
     results.status[rows] = Status.BELOW
     account.add("negative-limits", rows, "Read {} with a minus sign as non-detects.", False)
 
 
-def _qualifier_status(texts: _Texts, name: str) -> NDArray[np.int8]:
+def _qualifier_status(texts: Texts, name: str) -> NDArray[np.int8]:
     meaning = flag_meaning(name)
     filled = [text for text in texts.distinct if text]
     # J, N and X are laboratory codes too, and a column of zeros flags nothing.
@@ -232,8 +135,8 @@ def _qualifier_status(texts: _Texts, name: str) -> NDArray[np.int8]:
     return texts.spread([Status.UNREADABLE if each is None else each for each in found], np.int8)
 
 
-def _qualify(results: _Reading, qualifiers: Any, name: str, account: _Account) -> None:
-    texts = _Texts.of(qualifiers)
+def _qualify(results: Reading, qualifiers: Any, name: str, account: Account) -> None:
+    texts = Texts.of(qualifiers)
     said, status = _qualifier_status(texts, name), results.status
     unknown = (said == Status.UNREADABLE) & (status == Status.DETECTED)
     account.add(
@@ -257,9 +160,9 @@ def _qualify(results: _Reading, qualifiers: Any, name: str, account: _Account) -
     status[(said == Status.REJECTED) & (status != Status.UNREADABLE)] = Status.REJECTED
 
 
-def _fill_units(reading: _Reading, units: Any, names: dict[str, int], account: _Account) -> None:
+def _fill_units(reading: Reading, units: Any, names: dict[str, int], account: Account) -> None:
     """Give the unit of its row to each value that has none in its own cell."""
-    texts = _Texts.of(units)
+    texts = Texts.of(units)
     stated = ["" if read_cell(text).status == Status.MISSING else text for text in texts.distinct]
     kinds = {read_unit(text) for text in stated if text}
     if len({unit.kind for unit in kinds}) > 1 and not any(unit.known for unit in kinds):
@@ -276,18 +179,18 @@ def _fill_units(reading: _Reading, units: Any, names: dict[str, int], account: _
 
 
 def _read_limits(
-    limits: Any, cells: Any, results: _Reading, decimal: str, names: dict[str, int]
-) -> _Reading:
+    limits: Any, cells: Any, results: Reading, decimal: str, names: dict[str, int]
+) -> Reading:
     """The limits, read by the decimal mark of results and limits together."""
-    if decimal == "auto" and not _is_numeric(limits):
+    if decimal == "auto" and not is_numeric(limits):
         written = {cell for column in (limits, cells) for cell in column if isinstance(cell, str)}
         numerals = [read_cell(text.strip()).numeral for text in sorted(written)]
         decimal = choose_decimal(numerals, decimal)
-    return _read(limits, decimal, names, _Account(np.arange(len(results.values))))
+    return read_cells(limits, decimal, names, Account(np.arange(len(results.values))))
 
 
 def _take_limits(
-    results: _Reading, bounds: _Reading, flagged: Mask, names: list[str], account: _Account
+    results: Reading, bounds: Reading, flagged: Mask, names: list[str], account: Account
 ) -> None:
     units = np.where(bounds.units == 0, results.units, bounds.units)
     below = (results.status == Status.BELOW) & (bounds.values > 0)
@@ -303,7 +206,7 @@ def _take_limits(
     results.units[rows] = units[rows]
 
 
-def _convert(results: _Reading, names: list[str], account: _Account) -> str:
+def _convert(results: Reading, names: list[str], account: Account) -> str:
     """Bring all values to the commonest unit of the detections, and name it."""
     if len(names) == 1:
         return ""
@@ -344,7 +247,7 @@ def _convert(results: _Reading, names: list[str], account: _Account) -> str:
     return target.name
 
 
-def _settle_missing_limits(results: _Reading, account: _Account) -> None:
+def _settle_missing_limits(results: Reading, account: Account) -> None:
     values, status = results.values, results.status
     rejected = status == Status.REJECTED
     account.add("rejected", rejected, "Left out {} marked as rejected.", False)
