@@ -148,7 +148,7 @@ def _without_number(text: str) -> Status:
     if not word and not text.strip("-./_ ") or word in _MISSING:
         return Status.MISSING
     status = _beside_number(_split_unit(text)[0])
-    return Status.UNREADABLE if status in (None, Status.DETECTED) else Status(status or 0)
+    return Status.UNREADABLE if status is None or status == Status.DETECTED else status
 
 
 def _split_unit(text: str) -> tuple[str, str]:

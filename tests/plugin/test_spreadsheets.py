@@ -35,7 +35,8 @@ def write_xlsx(path, cut=None, **sheets):
         entries = links = ""
         for index, (name, rows) in enumerate(sheets.items(), 1):
             entries += f'<sheet name="{name}" sheetId="{index}" r:id="r{index}"/>'
-            links += f'<Relationship Id="r{index}" Type="/worksheet" Target="worksheets/sheet{index}.xml"/>'
+            target = f"worksheets/sheet{index}.xml"
+            links += f'<Relationship Id="r{index}" Type="/worksheet" Target="{target}"/>'
             data = ""
             for number, row in enumerate(rows, 1):
                 cells = [xlsx_cell(f"{chr(65 + i)}{number}", c) for i, c in enumerate(row) if c]
