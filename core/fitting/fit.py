@@ -3,22 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..messages import Note, choose
-from ..model.families import Exponential
+from ..kriging.kriging import Kriging
+from ..messages import Note, SillmarkError, choose
+from ..model.families import Spherical
 from ..model.file import as_model
-from ..model.model import Model
+from ..model.model import TRENDS, Model, Nugget
 from ..model.structure import Term
 from ..model.text import agreed_transform
-from ..progress import Progress, part
+from ..progress import Progress, part, report
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
+from ..samples.transforms import TRANSFORMS
 from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
+from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples
+from .evidence import gather, replicate_error
 from .least_squares import fit_least_squares, weighted_error
+from .likelihood import Likelihood
+from .maximise import Maximum, cold_starts, maximise, maximise_from
+from .parameters import free_parameters, rounded, tidied
 
-METHODS = ("auto", "wls")
+METHODS = ("auto", "wls", "ml", "reml")
+_NAMES = {"ml": "maximum likelihood", "reml": "restricted maximum likelihood (REML)"}
+_CLIMBS = 3
+_COMPLETIONS = 3
+"""Rounds of drawing the non-detects and fitting again, for least squares."""
 
 
 @dataclass(frozen=True)
@@ -38,30 +49,136 @@ def fit_model(
     *,
     method: str = "auto",
     transform: str = "auto",
+    trend: str = "auto",
     locked: Collection[str] = (),
     empirical: EmpiricalVariogram | None = None,
     progress: Progress = None,
 ) -> Fit:
-    """Fit the structures of `template`, and say how. See `fit`."""
+    """Fit a model, and say how. See `fit`.
+
+    `wls` fits the `empirical` variogram as it stands if one is given, with its transform and trend.
+    """
     choose(method, METHODS, "fitting method")
+    choose(transform, ("auto", *TRANSFORMS), "transform")
+    choose(trend, ("auto", *TRENDS), "trend")
+    samples = samples.variable(0)
     check_varies(samples)
-    start = as_model(template or Exponential())
+    start = _start(template, transform, trend, locked)
+    if method == "wls":
+        if start is None and empirical is None:
+            start = _chosen_template(samples, transform, trend, part(progress, 0, 0.5))
+            progress = part(progress, 0.5, 1)
+        result = _fit_variogram(
+            samples, start or Nugget() + Spherical(), locked, empirical, progress
+        )
+    elif start is None:
+        result = _fit_automatically(samples, method, transform, trend, progress)
+    else:
+        result = _fit_template(samples, start, method, locked, progress)
+    report(progress, 1)
+    about = {"method": result.method, "field": samples.name, "samples": len(samples)}
+    record = {**about, "locked": sorted(locked), "reason": result.reason, **result.record}
+    return replace(result, record=record)
+
+
+def _start(
+    template: Term | str | None, transform: str, trend: str, locked: Collection[str]
+) -> Model | None:
+    """The template, with the transform and trend that it is to be fitted for."""
+    if not template:
+        if locked:
+            raise SillmarkError("Locks need a model to take their values from. Give a template.")
+        return None
+    start = as_model(template)
+    if start.variable_count > 1:
+        raise SillmarkError("Only one variable can be fitted. Give a template with plain sills.")
     scale = agreed_transform(None if start.transform == "none" else start.transform, transform)
-    if empirical is None:
-        anisotropic = any(len(structure.ranges) > 1 for structure in start.structures)
-        empirical = empirical_variogram(
-            samples,
+    return replace(start, transform=scale, trend=start.trend if trend == "auto" else trend)
+
+
+def _likelihood_record(maximum: Maximum) -> dict[str, Any]:
+    evidence = maximum.likelihood.evidence
+    return {
+        "likelihood": "exact" if evidence.exact else "vecchia",
+        "samples_fitted": len(evidence.samples),
+        "log_likelihood": maximum.log_likelihood,
+        "parameters": maximum.parameter_count,
+    }
+
+
+def _presented(maximum: Maximum, locked: Collection[str]) -> Model:
+    model = maximum.model
+    if maximum.likelihood.evidence.replicated and "error" not in locked:
+        model = model.with_parameters({"error": float(f"{model.error:.4g}")})
+    return rounded(tidied(model, locked), locked)
+
+
+def _fit_automatically(
+    samples: Samples, method: str, transform: str, trend: str, progress: Progress
+) -> Fit:
+    evidence = gather(samples, progress=part(progress, 0, 0.05))
+    choice = choose_model(evidence, transform, trend, method != "ml", part(progress, 0.05, 1))
+    record = {**_likelihood_record(choice.maximum), "models_tried": choice.weighed}
+    notes = evidence.notes + choice.notes
+    return Fit(_presented(choice.maximum, ()), method, choice.reason, notes, record)
+
+
+def _fit_template(
+    samples: Samples, template: Model, method: str, locked: Collection[str], progress: Progress
+) -> Fit:
+    free_parameters(template, locked)  # refuses unknown locks before the slow work
+    evidence = gather(samples, progress=part(progress, 0, 0.05))
+    notes = [*evidence.notes, *few_samples(evidence)]
+    if method == "ml" and not template.bounded:
+        text = "A power structure has no full likelihood, so REML is used."
+        notes.append(Note("power-reml", text, warning=False))
+    method = "ml" if method == "ml" and template.bounded else "reml"
+    settings = template.transform, template.trend, method == "reml"
+    quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0.05, 0.05))
+    likelihood = Likelihood(quick, *settings)
+    starts = cold_starts(likelihood, template, locked)
+    best = maximise_from(likelihood, starts, locked, part(progress, 0.05, 0.7), climbs=_CLIMBS)
+    if quick is not evidence:
+        best = maximise(Likelihood(evidence, *settings), best.model, locked, part(progress, 0.7, 1))
+    reason = f"Fitted to the samples by {_NAMES[method]}."
+    return Fit(_presented(best, locked), method, reason, tuple(notes), _likelihood_record(best))
+
+
+def _chosen_template(samples: Samples, transform: str, trend: str, progress: Progress) -> Model:
+    """For least squares: one spherical structure, on the scale that likelihood chooses."""
+    if "auto" in (transform, trend):
+        evidence = gather(samples, SEARCH_EXACT_UP_TO, progress=part(progress, 0, 0))
+        chosen = choose_model(evidence, transform, trend, progress=progress, grow=False)
+        transform, trend = chosen.maximum.model.transform, chosen.maximum.model.trend
+    return replace(Nugget() + Spherical(), transform=transform, trend=trend)
+
+
+def _fit_variogram(
+    samples: Samples,
+    template: Model,
+    locked: Collection[str],
+    given: EmpiricalVariogram | None,
+    progress: Progress,
+) -> Fit:
+    scale = given.transform if given else template.transform
+    if "error" not in locked and (error := replicate_error(samples, scale)) is not None:
+        template = replace(template, error=float(f"{error:.4g}"))
+    anisotropic = any(len(structure.ranges) > 1 for structure in template.structures)
+    rounds = 1 + _COMPLETIONS * bool(given is None and samples.censored.any())
+    completed = samples
+    for done in range(rounds):
+        stage = part(progress, done / rounds, (done + 1) / rounds)
+        empirical = given or empirical_variogram(
+            completed,
             azimuths=(0, 45, 90, 135) if anisotropic else None,
             transform=scale,
-            trend=start.trend,
-            progress=part(progress, 0, 0.7),
+            trend=template.trend,
+            progress=part(stage, 0, 0.5),
         )
-    model = fit_least_squares(empirical, start, locked, part(progress, 0.7, 1))
+        model = fit_least_squares(empirical, template, locked, part(stage, 0.5, 0.7))
+        if done + 1 < rounds:
+            completed = Kriging(samples, model, progress=part(stage, 0.7, 1)).completed()
     record = {
-        "method": "wls",
-        "field": samples.name,
-        "samples": len(samples),
-        "locked": sorted(locked),
         "lag_width": empirical.lag_width,
         "max_lag": empirical.max_lag,
         "weighted_error": weighted_error(empirical, model),
@@ -75,15 +192,26 @@ def fit(
     *,
     method: str = "auto",
     transform: str = "auto",
+    trend: str = "auto",
     locked: Collection[str] = (),
     progress: Progress = None,
 ) -> Model:
-    """A model for the samples.
+    """A model for the samples' first variable.
+
+    With no `template`, the structures are chosen, as are the `transform` and `trend` if `auto`.
+    `method` is `wls` (weighted least squares), `ml`, `reml`, or `auto`, which uses REML.
 
     `template` names the structures, as in `Nugget() + Spherical() + Exponential()`. One with two
-    ranges is fitted with its anisotropy. The template's values matter only where `locked` names
-    them, as `Model.parameters` does: `locked=["nugget", "1.azimuth"]`.
+    or three ranges is fitted with its anisotropy. The template's values matter only where `locked`
+    names them, as `Model.parameters` does: `locked=["nugget", "1.azimuth"]`. Its transform and
+    trend hold unless others are asked for, and its measurement error unless there are replicates.
     """
     return fit_model(
-        samples, template, method=method, transform=transform, locked=locked, progress=progress
+        samples,
+        template,
+        method=method,
+        transform=transform,
+        trend=trend,
+        locked=locked,
+        progress=progress,
     ).model

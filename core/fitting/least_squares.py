@@ -7,7 +7,6 @@ lags and variance.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
@@ -16,10 +15,9 @@ from scipy.optimize import least_squares, nnls
 
 from ..messages import SillmarkError
 from ..model.model import Model
-from ..model.structure import RANGE_NAMES
 from ..progress import Progress, report
 from ..variogram.empirical import EmpiricalVariogram, curve_offsets, model_curve
-from .parameters import Geometry, free_parameters, is_sill, rounded, tidied
+from .parameters import Geometry, free_parameters, is_sill, rounded, tidied, with_power_ranges
 
 _REFINED_STARTS = 4
 _MOST_STARTS = 300
@@ -101,26 +99,8 @@ class _Problem:
         return model.with_parameters(dict(zip(self._free_sills, sills)))
 
     def starts(self) -> Iterator[np.ndarray]:
-        """Ranges in every rising or falling order on a ladder of lags, round and stretched."""
-        geometry, count = self.geometry, len(self.geometry.template.structures)
-        ladder = np.geomspace(1.5 * self.first, 1.5 * self.last, max(count, 12 if count < 3 else 6))
-        orders = itertools.permutations if count <= 3 else itertools.combinations
-        stretched = any(name.endswith(("minor_range", "azimuth")) for name in geometry.names)
-        ellipses = [(1.0, 0.0)] + [(0.5, azimuth) for azimuth in (0, 45, 90, 135) if stretched]
-        ladders = list(orders(ladder, count))
-        ladders = ladders[:: 1 + len(ladders) * len(ellipses) // _MOST_STARTS]
-        for ranges, (ratio, azimuth) in itertools.product(ladders, ellipses):
-            values = {}
-            for name in geometry.names:
-                position, _, kind = name.partition(".")
-                length = ranges[int(position) - 1]
-                if kind in RANGE_NAMES:
-                    values[name] = length * ratio ** (0.5 if kind != "range" else -0.5)
-                else:
-                    values[name] = {"azimuth": azimuth, "dip": 0, "roll": 0}.get(kind, 1.0)
-            yield np.clip(
-                geometry.vector(geometry.template.with_parameters(values)), *geometry.bounds()
-            )
+        rungs = 12 if len(self.geometry.template.structures) < 3 else 6
+        return self.geometry.starts(1.5 * self.first, 1.5 * self.last, rungs, _MOST_STARTS)
 
 
 def fit_least_squares(
@@ -132,7 +112,7 @@ def fit_least_squares(
     """The template's structures, fitted. Its values matter only where they are `locked`."""
     if not any(len(curve.lag) for curve in empirical.curves):
         raise SillmarkError("The variogram has no pairs to fit. Widen the tolerance or the lags.")
-    template = _with_power_ranges(template, locked, empirical.max_lag)
+    template = with_power_ranges(template, locked, empirical.max_lag)
     problem = _Problem(empirical, template, free_parameters(template, locked))
     best = np.empty(0)
     if problem.geometry.names:
@@ -148,15 +128,3 @@ def fit_least_squares(
         best = min(results, key=lambda result: round(result.cost, 10)).x
     fitted = replace(problem.model(best), transform=empirical.transform, trend=empirical.trend)
     return rounded(tidied(fitted, locked), locked)
-
-
-def _with_power_ranges(template: Model, locked: Collection[str], length: float) -> Model:
-    """Quote each power structure at the last lag, where its sill is of the data's own size."""
-    return template.with_parameters(
-        {
-            f"{at}.range": length
-            for at, structure in enumerate(template.structures, 1)
-            if not structure.bounded and f"{at}.range" not in locked
-            if np.isfinite(structure.ranges[0])
-        }
-    )

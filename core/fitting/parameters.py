@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -73,6 +74,31 @@ class Geometry:
         low, high = np.array(ends).reshape(-1, 2).T
         return low, high
 
+    def starts(
+        self, first: float, last: float, rungs: int, most: int, flattened: bool = False
+    ) -> Iterator[np.ndarray]:
+        """About `most` vectors: ranges in every rising or falling order on a ladder of lengths,
+        round and stretched, and if `flattened` with shorter third ranges too."""
+        count = len(self.template.structures)
+        kinds = {self._kind(name) for name in self.names}
+        ladder = np.geomspace(first, last, max(count, rungs))
+        orders = itertools.permutations if count <= 3 else itertools.combinations
+        azimuths = (0, 45, 90, 135) if kinds & {"minor_range", "azimuth"} else ()
+        ellipses = [(1.0, 0.0)] + [(0.5, azimuth) for azimuth in azimuths]
+        depths = (1.0, 0.1) if flattened and "third_range" in kinds else (1.0,)
+        ladders = list(orders(ladder, count))
+        ladders = ladders[:: 1 + len(ladders) * len(ellipses) * len(depths) // most]
+        for ranges, (ratio, azimuth), depth in itertools.product(ladders, ellipses, depths):
+            factors = dict(zip(RANGE_NAMES, (ratio**-0.5, ratio**0.5, ratio**0.5 * depth)))
+            values = {}
+            for name in self.names:
+                position, _, kind = name.partition(".")
+                if kind in RANGE_NAMES:
+                    values[name] = ranges[int(position) - 1] * factors[kind]
+                else:
+                    values[name] = {"azimuth": azimuth, "dip": 0, "roll": 0}.get(kind, 1.0)
+            yield np.clip(self.vector(self.template.with_parameters(values)), *self.bounds())
+
 
 def tidied(model: Model, locked: Collection[str]) -> Model:
     """The same model as people write it: the major range first, azimuths from 0° to 180°, and
@@ -107,5 +133,17 @@ def rounded(model: Model, locked: Collection[str] = ()) -> Model:
             else float(f"{values[name]:.4g}")
             for name in free_parameters(model, locked)
             if not isinstance(values[name], tuple)
+        }
+    )
+
+
+def with_power_ranges(template: Model, locked: Collection[str], length: float) -> Model:
+    """Quote each power structure at a length where its sill is of the data's own size."""
+    return template.with_parameters(
+        {
+            f"{at}.range": length
+            for at, structure in enumerate(template.structures, 1)
+            if not structure.bounded and f"{at}.range" not in locked
+            if np.isfinite(structure.ranges[0])
         }
     )

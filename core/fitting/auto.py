@@ -1,0 +1,212 @@
+"""The automatic fit: the simplest model that the data support, and the reason for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..messages import Note, counted, number
+from ..model.families import Exponential, Matern, Spherical
+from ..model.model import Model
+from ..progress import Progress, part
+from .candidates import (
+    ISOTROPIC,
+    LAYERED,
+    Candidate,
+    best_of,
+    first_candidate,
+    forms_for,
+    pure_nugget,
+    refitted,
+    scaled_sills,
+    with_family,
+    with_form,
+    with_structures,
+)
+from .evidence import Evidence
+from .likelihood import Likelihood
+from .maximise import Maximum, maximise
+from .scales import inflates_the_mean, possible_transforms
+from .trend import with_trend
+
+SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
+"""Candidates are weighed on this much evidence. The winner is then fitted to all of it."""
+_FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE = 15, 30
+_CLOSE = 6.0
+"""A candidate whose criterion is within this of the best may yet win once it has grown."""
+_CLEARLY_SKEWED = 2.0
+"""By how much a transform must lower the criterion: the price of one more parameter."""
+_SCALES = {
+    "none": "the values as they are",
+    "sqrt": "square roots",
+    "log": "logarithms",
+    "normalscore": "normal scores",
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The chosen model's fit, why it was chosen, and how many were weighed."""
+
+    maximum: Maximum
+    reason: str
+    notes: tuple[Note, ...]
+    weighed: int
+
+
+class _Search:
+    """Grows candidates, counts them, and turns that count into progress."""
+
+    def __init__(self, evidence: Evidence, restricted: bool, progress: Progress) -> None:
+        self.evidence, self._restricted, self._progress = evidence, restricted, progress
+        self.weighed = 0
+
+    def step(self) -> Progress:
+        self.weighed += 1
+        return part(self._progress, 1 - 0.88 ** (self.weighed - 1), 1 - 0.88**self.weighed)
+
+    def pause(self) -> Progress:
+        return part(self._progress, *[1 - 0.88**self.weighed] * 2)
+
+    def first(self, transform: str, trend: str) -> Candidate:
+        likelihood = Likelihood(self.evidence, transform, trend, self._restricted)
+        if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE:
+            return _assumed_shape(likelihood, self.step())
+        return first_candidate(likelihood, self.step())
+
+    def reshaped(self, candidate: Candidate) -> Candidate:
+        """The candidate, or an anisotropic form of it if that is better."""
+        for form in forms_for(candidate.likelihood):
+            candidate = best_of([candidate, with_form(candidate, form, self.step())])
+        return candidate
+
+    def grown(self, first: Candidate) -> Candidate:
+        """The best family, anisotropy and number of structures on one scale."""
+        places = self.evidence.samples.place_count
+        if places < _FEWEST_FOR_SHAPE:
+            return first
+        noise = pure_nugget(first.likelihood, self.step())
+        if places < _FEWEST_FOR_CHOICE:
+            return first if _beats_noise(first, noise, 1) else noise
+        shaped = self.reshaped(first)
+        others = [with_family(shaped, family, self.step()) for family in (Spherical, Matern)]
+        single = best_of([shaped, *others])
+        if not _beats_noise(single, noise, single.maximum.parameter_count):
+            return noise
+        pairs = ((Spherical, Spherical), (Matern, Exponential))
+        double = best_of([with_structures(shaped, pair, self.step()) for pair in pairs])
+        if double.form == ISOTROPIC and double.criterion < single.criterion + _CLOSE / 2:
+            double = self.reshaped(double)
+        if best_of([single, double]) is single:
+            return single
+        families = [type(structure) for structure in double.model.structures]
+        return best_of([double, with_structures(double, [*families, families[-1]], self.step())])
+
+    def finished(self, candidate: Candidate, trend: str) -> Candidate:
+        sloped = with_trend(candidate, self.step()) if trend == "auto" else None
+        return sloped or candidate
+
+
+def _beats_noise(candidate: Candidate, noise: Candidate, price: float) -> bool:
+    """A flat map is a strong claim too, so any pattern pays about Akaike's price and no more."""
+    return candidate.maximum.log_likelihood - noise.maximum.log_likelihood > price
+
+
+def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
+    """For a handful of samples: a middling shape, of which only the size is fitted."""
+    shape = Model((Exponential(0.75, likelihood.evidence.whole.diagonal / 2),), nugget=0.25)
+    if likelihood.evidence.replicated:
+        shape = replace(shape, nugget=0.125, error=0.125)
+    sized = [scaled_sills(shape, likelihood.variance * 1.1**power) for power in range(-12, 36)]
+    held = [name for name in shape.parameters() if name != "error"]
+    found = [maximise(likelihood, model, held, part(progress, 0, 0)) for model in sized]
+    return Candidate(max(found, key=lambda maximum: maximum.log_likelihood))
+
+
+def _scale_criterion(candidate: Candidate) -> float:
+    return candidate.criterion + _CLEARLY_SKEWED * (candidate.model.transform != "none")
+
+
+def choose_model(
+    evidence: Evidence,
+    transform: str = "auto",
+    trend: str = "auto",
+    restricted: bool = True,
+    progress: Progress = None,
+    grow: bool = True,
+) -> Choice:
+    """Choose the transform and trend where they are `auto`, and if `grow` the structures too."""
+    quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0, 0))
+    search = _Search(quick, restricted, part(progress, 0, 1 if quick is evidence else 0.7))
+    mean = "constant" if trend == "auto" else trend
+    names = possible_transforms(evidence.whole) if transform == "auto" else [transform]
+    firsts = sorted((search.first(name, mean) for name in names), key=_scale_criterion)
+    best = search.grown(firsts[0]) if grow else firsts[0]
+    for other in firsts[1:]:
+        if _scale_criterion(other) < _scale_criterion(firsts[0]) + _CLOSE and best is not firsts[0]:
+            best = min(best, refitted(best, other.likelihood, search.step()), key=_scale_criterion)
+
+    notes = few_samples(evidence)
+    plain, best = best, search.finished(best, trend)
+    if transform == "auto" and best.model.transform == "log":
+        for option in dict.fromkeys([best, plain]):
+            if not inflates_the_mean(quick, option.model, search.pause()):
+                best = option
+                break
+        else:
+            best = search.first("normalscore", mean)
+            best = search.finished(search.grown(best) if grow else best, trend)
+            text = (
+                "Logarithms would give estimates several times the measured mean, so normal scores"
+                " are used: check the highest and lowest results."
+            )
+            notes.append(Note("log-inflates", text))
+    if quick is not evidence:
+        final = Likelihood(evidence, best.model.transform, best.model.trend, restricted)
+        best = refitted(best, final, part(progress, 0.7, 1))
+    return Choice(best.maximum, _reason(best, search.weighed), tuple(notes), search.weighed)
+
+
+def few_samples(evidence: Evidence) -> list[Note]:
+    """A warning if there are too few measured values to trust any fit."""
+    samples = evidence.samples
+    measured = len(set(samples.places[~samples.censored].tolist()))
+    if measured >= _FEWEST_FOR_CHOICE:
+        return []
+    what = counted(measured, "measured value" if samples.censored.any() else "sample")
+    text = (
+        f"A variogram from only {what} is very uncertain: treat the map and its intervals as"
+        f" rough, and aim for at least {_FEWEST_FOR_CHOICE}."
+    )
+    return [Note("few-samples", text)]
+
+
+def _reason(candidate: Candidate, weighed: int) -> str:
+    model, samples = candidate.model, candidate.likelihood.evidence.samples
+    scale = _SCALES[model.transform] + (" less a linear trend" if model.trend == "linear" else "")
+    if samples.place_count < _FEWEST_FOR_SHAPE:
+        return (
+            f"{samples.place_count} places are too few to show a variogram's shape, so a middling"
+            f" one is assumed for {scale}, and only its height is fitted."
+        )
+    if not model.structures:
+        return (
+            f"Near samples are no more alike than far ones, so the model for {scale} is a pure"
+            " nugget."
+        )
+    first = model.structures[0]
+    what = f"one {first.family.replace('matern', 'Matérn')} structure"
+    if len(model.structures) > 1:
+        what = f"{('two', 'three')[len(model.structures) - 2]} nested structures"
+    if candidate.form == ISOTROPIC:
+        how = "alike in all directions"
+    elif candidate.form == LAYERED:
+        how = "with a separate vertical range"
+    else:
+        along, across = first.ranges[:2]
+        azimuth = round(first.azimuth + 90 * (across > along)) % 180
+        ratio = number(max(along / across, across / along), 2)
+        how = f"reaching {ratio} times as far along {azimuth}° as across"
+    return (
+        f"Of {weighed} models tried, the simplest that the data support is {what}, {how},"
+        f" for {scale}."
+    )

@@ -1,0 +1,104 @@
+"""Which samples a likelihood uses, and the blocks into which it divides them.
+
+A joint density is the product of each block's density given all earlier samples. Vecchia's
+approximation keeps only some of those. The exact likelihood is the case of one block.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from ..progress import Progress, report
+
+_FIRST, _OWN, _NEAR, _FAR = 120, 40, 48, 12
+"""Samples in the first block and in the others, and the near and far ones that a block is given."""
+_CLUSTER = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The first `given` of `rows` are conditioned on. `products` has a column for each pair of
+    rows, as `lower_triangle` orders them, with its offset's dx², dx·dy, dy² and so on."""
+
+    rows: np.ndarray
+    given: int
+    products: np.ndarray
+    together: np.ndarray
+    """The pairs that lie at one place."""
+
+
+@lru_cache(maxsize=32)
+def lower_triangle(size: int) -> np.ndarray:
+    """The flat positions below the diagonal of a square matrix."""
+    return np.flatnonzero(np.tri(size, k=-1, dtype=bool))
+
+
+def make_blocks(points: np.ndarray, exact_up_to: int, progress: Progress = None) -> list[Block]:
+    """One block, or for many points compact ones, from a coarse scatter down to the finest."""
+    if len(points) <= max(exact_up_to, _FIRST):
+        return [_block(points, np.arange(len(points)), 0)]
+    plain = _without_units(points)
+    order = np.lexsort(plain.T)[np.random.default_rng(0).permutation(len(points))]
+    groups, start = [order[:_FIRST]], _FIRST
+    while start < len(order):
+        groups += _compact_groups(plain, order[start : 4 * start])
+        start *= 4
+    order, blocks, start = np.concatenate(groups), [], 0
+    ordered = plain[order]
+    for group in groups:
+        report(progress, start / len(order))
+        given = order[_neighbours(ordered[:start], plain[group])]
+        blocks.append(_block(points, np.append(given, group), len(given)))
+        start += len(group)
+    return blocks
+
+
+def _without_units(points: np.ndarray) -> np.ndarray:
+    """Whole numbers, so that ties on a grid fall the same way wherever its origin is."""
+    moved = points - points.min(axis=0)
+    return np.rint(moved * (2**20 / moved.max()) + 0.123)
+
+
+def _block(points: np.ndarray, rows: np.ndarray, given: int) -> Block:
+    first, second = np.divmod(lower_triangle(len(rows)), len(rows))
+    offsets = [axis[first] - axis[second] for axis in points[rows].T]
+    products = np.array([offsets[i] * offsets[j] for i, j in zip(*np.triu_indices(len(offsets)))])
+    return Block(rows, given, products, np.flatnonzero(~products.any(axis=0)))
+
+
+def _compact_groups(points: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
+    count = -(-len(rows) // _OWN)
+    if count == 1:
+        yield rows
+        return
+    along = points[rows, np.ptp(points[rows], axis=0).argmax()]
+    for half in np.split(rows[np.argsort(along, kind="stable")], [count // 2 * _OWN]):
+        yield from _compact_groups(points, half)
+
+
+def _neighbours(earlier: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """The nearest earlier points, and a few ever farther ones, which inform on long ranges."""
+    if not len(earlier):
+        return np.empty(0, dtype=np.intp)
+    ranked = np.argsort(cdist(own, earlier, "sqeuclidean").min(axis=0), kind="stable")
+    far = np.geomspace(_NEAR + 4, min(len(ranked) - 1, 20 * _NEAR), _FAR).astype(int)
+    return ranked[np.append(np.arange(_NEAR), far)]
+
+
+def subset_rows(points: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` rows: half scattered over the site, and half in small clusters of nearest
+    neighbours, which keep the short distances that a scatter would lose."""
+    if len(points) <= most:
+        return np.arange(len(points))
+    scattered = np.random.default_rng(0).choice(len(points), most, replace=False)
+    plain = _without_units(points)
+    tree = cKDTree(plain, leafsize=64, balanced_tree=False, compact_nodes=False)
+    clusters = tree.query(plain[scattered[: most // (2 * _CLUSTER)]], _CLUSTER)[1]
+    rows = np.append(clusters, scattered)
+    return np.sort(rows[np.sort(np.unique(rows, return_index=True)[1])[:most]])

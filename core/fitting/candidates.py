@@ -1,0 +1,207 @@
+"""The models that an automatic fit weighs, each grown from a simpler one, and their criterion."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.families import Exponential, Matern
+from ..model.model import Model
+from ..model.sills import primary_sill
+from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
+from ..progress import Progress
+from .likelihood import Likelihood
+from .maximise import Maximum, Ties, cold_starts, maximise, maximise_from
+
+ISOTROPIC, LAYERED, ANISOTROPIC = "isotropic", "layered", "anisotropic"
+"""Forms of anisotropy, which all structures share. Layered: only the vertical range differs."""
+_POWERS = {"none": 1.0, "sqrt": 0.5, "log": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    maximum: Maximum
+    form: str = ISOTROPIC
+
+    @property
+    def model(self) -> Model:
+        return self.maximum.model
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return self.maximum.likelihood
+
+    @property
+    def criterion(self) -> float:
+        """Hannan and Quinn's information criterion, for the values in their own units: lower is
+        better. It asks more of a parameter than Akaike's, which often takes noise for pattern."""
+        count, used = len(self.likelihood.evidence.samples), self.maximum.parameter_count
+        price = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
+        return price * used - 2 * (self.maximum.log_likelihood + _jacobian(self.likelihood))
+
+
+def _jacobian(likelihood: Likelihood) -> float:
+    """What takes a log-density on the model's scale to the data's units.
+
+    A bound has a probability, which needs none; and REML has one density fewer for each drift.
+    A zero counts as half the least positive value, since a root's slope is infinite there.
+    Normal scores have no smooth slope, so they cannot be compared with other scales.
+    """
+    power, samples = _POWERS.get(likelihood.transform, 1.0), likelihood.evidence.samples
+    if power == 1:
+        return 0.0
+    values = np.maximum(samples.values, samples.values[samples.values > 0].min() / 2)
+    slopes = math.log(power or 1) + (power - 1) * np.log(values[~samples.censored])
+    return float(slopes.mean()) * (
+        len(slopes) - likelihood.restricted * likelihood.columns.shape[1]
+    )
+
+
+def best_of(candidates: Sequence[Candidate]) -> Candidate:
+    """The lowest criterion; or an earlier one that is as good but for the optimiser's tolerance."""
+    lowest = min(candidate.criterion for candidate in candidates)
+    return next(candidate for candidate in candidates if candidate.criterion <= lowest + 0.05)
+
+
+def _constraints(model: Model, form: str) -> tuple[list[str], Ties]:
+    """Smoothness stays as it is, ellipsoids stay level, and all have the first one's shape."""
+    held = ("nu", "dip", "roll", *(["azimuth"] if form == LAYERED else []))
+    locked, ties = [], {}
+    for name in model.parameters():
+        at, _, kind = name.partition(".")
+        if kind in held:
+            locked.append(name)
+        elif kind == "minor_range" and form == LAYERED:
+            ties[name] = {f"{at}.range": 1.0}
+        elif at != "1" and kind in RANGE_NAMES[1:]:
+            ties[name] = {f"{at}.range": 1.0, f"1.{kind}": 1.0, "1.range": -1.0}
+        elif at != "1" and kind in ANGLE_NAMES:
+            ties[name] = {f"1.{kind}": 1.0}
+    return locked, ties
+
+
+def _fitted(
+    likelihood: Likelihood, starts: list[Model], form: str, progress: Progress
+) -> Candidate:
+    locked, ties = _constraints(starts[0], form)
+    return Candidate(maximise_from(likelihood, starts, locked, progress, ties), form)
+
+
+def pure_nugget(likelihood: Likelihood, progress: Progress = None) -> Candidate:
+    return _fitted(likelihood, cold_starts(likelihood, Model(nugget=1.0), ()), ISOTROPIC, progress)
+
+
+def first_candidate(likelihood: Likelihood, progress: Progress = None) -> Candidate:
+    """A nugget and one isotropic exponential structure."""
+    starts = cold_starts(likelihood, Exponential().as_model(), ())
+    return _fitted(likelihood, starts, ISOTROPIC, progress)
+
+
+def refitted(candidate: Candidate, likelihood: Likelihood, progress: Progress = None) -> Candidate:
+    """The same structures, for other evidence, another trend or another scale."""
+    model = candidate.model
+    if likelihood.transform != model.transform:
+        factor = likelihood.variance / candidate.likelihood.variance
+        model = scaled_sills(model, factor)
+    locked, ties = _constraints(model, candidate.form)
+    return Candidate(maximise(likelihood, model, locked, progress, ties), candidate.form)
+
+
+def scaled_sills(model: Model, factor: float) -> Model:
+    names = ["nugget", "error", *(f"{at + 1}.sill" for at in range(len(model.structures)))]
+    values = model.parameters()
+    return model.with_parameters({name: values[name] * factor for name in names})
+
+
+def _like(family: type[Structure], old: Structure, sill: float, stretch: float) -> Structure:
+    return family(sill, tuple(length * stretch for length in old.ranges), old.azimuth)
+
+
+def with_family(
+    candidate: Candidate, family: type[Structure], progress: Progress = None
+) -> Candidate:
+    """A candidate of one structure, with another family in its place."""
+    model, old = candidate.model, candidate.model.structures[0]
+    sill = primary_sill(old.sill)
+    moved = 0.1 * sill * (family is Matern)
+    starts = [
+        replace(
+            model,
+            nugget=primary_sill(model.nugget) + share * moved,
+            structures=(_like(family, old, sill - share * moved, stretch),),
+        )
+        for stretch in (0.3, 0.45, 0.67, 1.0)
+        for share in (0.1, 1)
+    ]
+    return _fitted(candidate.likelihood, starts, candidate.form, progress)
+
+
+def with_structures(
+    candidate: Candidate, families: Sequence[type[Structure]], progress: Progress = None
+) -> Candidate:
+    """One structure more: one of the candidate's is split in two, or its nugget gives up a short
+    one. The result has these families, from short to long."""
+    model, evidence = candidate.model, candidate.likelihood.evidence
+    nugget, shape = primary_sill(model.nugget), model.structures[0]
+    parts = [(s.ranges[0], primary_sill(s.sill)) for s in model.structures]
+    choices = []
+    for at, (length, sill) in enumerate(parts):
+        others = parts[:at] + parts[at + 1 :]
+        for short, long, share in ((0.3, 1.5, 0.3), (0.1, 1, 0.15), (0.6, 4, 0.6)):
+            split = [(length * short, sill * share), (length * long, sill * (1 - share))]
+            choices.append((nugget, others + split))
+    for length in np.geomspace(2 * evidence.shortest, min(parts)[0] / 3, 3):
+        taken = 0.6 * nugget + 0.1 * parts[0][1]
+        choices.append((0.4 * nugget, [(length, taken), *((r, 0.8 * s) for r, s in parts)]))
+    starts = [
+        replace(
+            model,
+            nugget=rest,
+            structures=tuple(
+                _like(family, shape, sill, min(length, evidence.longest) / shape.ranges[0])
+                for family, (length, sill) in zip(families, sorted(chosen))
+            ),
+        )
+        for rest, chosen in choices
+    ]
+    return _fitted(candidate.likelihood, starts, candidate.form, progress)
+
+
+def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Candidate:
+    """The same structures, flattened into layers or stretched along some azimuth."""
+    model = candidate.model
+    if form == LAYERED:
+        shapes = [((wide, wide, thin), 0) for wide in (1, 3, 10) for thin in (1, 0.3, 0.1)]
+    else:
+        shapes = [((1.4, 0.7, 1), azimuth) for azimuth in range(0, 180, 30)]
+    dimension = candidate.likelihood.evidence.samples.dimension
+
+    def reshaped(structure: Structure, factors: Sequence[float], azimuth: float) -> Structure:
+        ranges = np.resize(structure.ranges, dimension) * factors[:dimension]
+        return replace(structure, ranges=tuple(ranges), azimuth=azimuth)
+
+    starts = [
+        replace(model, structures=tuple(reshaped(s, *shape) for s in model.structures))
+        for shape in shapes
+    ]
+    return _fitted(candidate.likelihood, starts, form, progress)
+
+
+def spread_shares(likelihood: Likelihood) -> tuple[float, float]:
+    """The site's width, and its depth, as shares of its length. Samples on a line have no width."""
+    points = likelihood.evidence.samples.coordinates
+    width, length = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(points[:, :2].T))))
+    depth = float(points[:, 2].std()) if points.shape[1] == 3 else 0.0
+    length = max(length, depth)
+    return float(width / length), depth / length
+
+
+def forms_for(likelihood: Likelihood) -> list[str]:
+    """The forms of anisotropy that the places of the samples could show, simplest first."""
+    width, depth = spread_shares(likelihood)
+    if width < 1e-3:
+        return []
+    return [LAYERED, ANISOTROPIC] if depth > 1e-9 else [ANISOTROPIC]

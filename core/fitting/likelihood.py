@@ -1,0 +1,191 @@
+"""The Gaussian log-likelihood of a model, full or restricted (REML), and its gradient.
+
+With K the covariance, F the drift columns and r the residuals from their best fit,
+
+    −2·ℓ = log|K| + rᵀ·K⁻¹·r + n·log 2π,   and for REML   + log|Fᵀ·K⁻¹·F| − p·log 2π.
+
+Each block adds its own rows of an inverse factor of K, so exact and approximate are one code.
+Bounds enter as the stand-ins of expectation propagation (EP).
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..kriging.bounds import Bounds, first_stand_ins, settle
+from ..kriging.drift import Drift, independent_basis
+from ..kriging.observations import Moments, Observations
+from ..linalg import inner, inverse_factor, inverse_from_factor
+from ..messages import SillmarkError
+from ..model.covariance import Sites
+from ..model.model import Model
+from ..progress import Progress
+from ..samples.transforms import make_transform
+from ..samples.truncated import truncated_normal
+from .blocks import Block
+from .evidence import Evidence
+from .pair_covariance import PairCovariance
+
+_LOG_2PI = math.log(2 * math.pi)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A log-likelihood, and its derivative by each parameter that was asked for.
+
+    `full` is the unrestricted one, by which alone different trends can be compared.
+    """
+
+    value: float
+    gradient: np.ndarray
+    full: float
+
+
+class Likelihood:
+    """The likelihood of models for the evidence on one scale, with one form of the mean.
+
+    If there are bounds, evaluate `settled(model)`: at that model its value is EP's marginal
+    likelihood, and its gradient is that likelihood's too.
+    """
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        transform: str = "none",
+        trend: str = "constant",
+        restricted: bool = True,
+    ) -> None:
+        self.evidence, self.transform, self.trend = evidence, transform, trend
+        self.restricted = restricted
+        samples = evidence.samples
+        values = make_transform(transform, evidence.whole).forward(samples.values)
+        self.values = values = values - values.mean()
+        sites = Sites(samples.coordinates, None, samples.covariates - samples.covariates[0])
+        columns = Drift(linear=trend == "linear").columns(sites, samples.coordinates.mean(axis=0))
+        basis = independent_basis(columns)
+        self.columns = columns @ basis[:, basis.any(axis=0)]
+        if self.columns.shape[1] >= samples.place_count:
+            raise SillmarkError(
+                "There are too few samples to fit both a trend and a variogram."
+                " Use a constant mean, and fewer external drifts."
+            )
+        residuals = values - self.columns @ (values @ self.columns)
+        self.variance = max(float(residuals.var()), 1e-9 * float(values.var())) or 1.0
+        """The size of the values' variation: the unit in which sills are sought."""
+        self._extent = np.ptp(samples.coordinates, axis=0)
+        self._bounds = Bounds.from_censoring(values, samples.censoring)
+        observations = Observations(sites, values, np.zeros(len(values)), samples.places)
+        self._observations = first_stand_ins(observations, self._bounds, self.variance)
+        self._bound_term = 0.0
+
+    @property
+    def has_bounds(self) -> bool:
+        return bool(len(self._bounds.rows))
+
+    def evaluate(self, model: Model, names: Sequence[str] = ()) -> Evaluation:
+        """The log-likelihood, and its gradient by these of `Model.parameters`.
+
+        Raises `LinAlgError` if the model's covariance is singular at the samples.
+        """
+        covariance = PairCovariance(model, self._extent, names)
+        matrices = [covariance.matrix(block) for block in self.evidence.blocks]
+        solution = _Solution(self.evidence.blocks, matrices, self.columns, self._observations)
+        if names:
+            for block, factor in zip(solution.blocks, solution.factors):
+                covariance.add(block, solution.sensitivity(block, factor, self.restricted))
+        full = solution.full + self._bound_term
+        value = full + self.restricted * solution.restriction
+        return Evaluation(value, covariance.gradient(), full)
+
+    def settled(self, model: Model, progress: Progress = None) -> Likelihood:
+        """This likelihood with the stand-ins that the model implies, sought from the last ones."""
+        if not self.has_bounds:
+            return self
+        covariance, bounds = PairCovariance(model, self._extent), self._bounds
+        matrices = [covariance.matrix(block) for block in self.evidence.blocks]
+        solution: Any = _Solution(
+            self.evidence.blocks, matrices, self.columns, self._observations, self.restricted
+        )
+        result = settle(solution, self._observations, bounds, progress)
+        mean, variance = result.cavity_mean, result.cavity_variance
+        log_mass = truncated_normal(mean, variance, bounds.lower, bounds.upper)[2]
+        spread = variance + result.observations.noise[bounds.rows]
+        miss = result.observations.values[bounds.rows] - mean
+        settled = copy.copy(self)
+        settled._observations = result.observations
+        # Each stand-in's density gives way to the probability of its bound.
+        settled._bound_term = float(
+            (log_mass + (_LOG_2PI + np.log(spread) + miss**2 / spread) / 2).sum()
+        )
+        return settled
+
+
+class _Solution:
+    """The factorised blocks. It also serves `settle` as a neighbourhood."""
+
+    def __init__(
+        self,
+        blocks: list[Block],
+        matrices: list[np.ndarray],
+        columns: np.ndarray,
+        observations: Observations,
+        restricted: bool = True,
+    ) -> None:
+        self.blocks, self._matrices, self._columns = blocks, matrices, columns
+        self._observations, self._restricted = observations, restricted
+        noise = observations.noise
+        noisy = noise.any()
+        self.factors = [
+            inverse_factor(matrix + np.diag(noise[block.rows]) if noisy else matrix)
+            for block, matrix in zip(blocks, matrices)
+        ]
+        table = np.vstack([columns.T, observations.values])
+        own = [(block, factor[block.given :]) for block, factor in zip(blocks, self.factors)]
+        whitened = np.hstack([inner(table[:, block.rows], rows) for block, rows in own])
+        pivots = np.concatenate([rows.diagonal(block.given) for block, rows in own])
+        # The last row of this factor takes the drift from the values; the others whiten the drift.
+        gram = inner(whitened, whitened)
+        gram[-1, -1] *= 1 + 1e-13
+        small = inverse_factor(gram)
+        quadratic = small[-1, -1] ** -2
+        self.full = float(np.log(pivots).sum() - (quadratic + len(pivots) * _LOG_2PI) / 2)
+        self.restriction = float((np.log(small.diagonal()[:-1]) + _LOG_2PI / 2).sum())
+        small[-1] /= small[-1, -1]
+        self._directions = small @ table
+
+    def sensitivity(self, block: Block, factor: np.ndarray, restricted: bool) -> np.ndarray:
+        """Twice the derivative of the log-likelihood by the block's covariance matrix."""
+        given = block.given
+        whitened = inner(self._directions[0 if restricted else -1 :, block.rows], factor)
+        whole = np.einsum("ij,jk->ki", whitened, factor)
+        if not given:
+            return inner(whole, whole) - inverse_from_factor(factor)
+        known = np.einsum("ij,jk->ki", whitened[:, :given], factor[:given])
+        taken = np.hstack([known, factor[given:].T])
+        return inner(np.hstack([whole, taken]), np.hstack([whole, -taken]))
+
+    def replace(self, observations: Observations) -> _Solution:
+        return _Solution(self.blocks, self._matrices, self._columns, observations, self._restricted)
+
+    def leave_out(self, rows: np.ndarray) -> Moments:
+        """Each of these rows given all the others, replicates included."""
+        duals, precision = np.zeros(self._directions.shape), np.zeros(len(self._observations))
+        for block, factor in zip(self.blocks, self.factors):
+            own = factor[block.given :]
+            whitened = inner(self._directions[:, block.rows], own)
+            duals[:, block.rows] += np.einsum("ij,jk->ik", whitened, own)
+            precision[block.rows] += np.einsum("ij,ij->j", own, own)
+        if self._restricted:
+            precision -= (duals[:-1] ** 2).sum(axis=0)
+        total = 1 / np.where(precision[rows] > 0, precision[rows], np.nan)
+        return replace(
+            Moments.unknown(len(rows)),
+            mean=self._observations.values[rows] - duals[-1, rows] * total,
+            variance=total - self._observations.noise[rows],
+        )

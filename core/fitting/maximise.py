@@ -1,0 +1,200 @@
+"""The model of greatest likelihood: a climb from a warm start, or from the best of many."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..messages import SillmarkError
+from ..model.model import Model
+from ..model.structure import ANGLE_NAMES
+from ..parallel import single_threaded_blas
+from ..progress import Progress, part, report
+from .likelihood import Likelihood
+from .parameters import Geometry, free_parameters, is_sill, with_power_ranges
+
+Ties = Mapping[str, Mapping[str, float]]
+"""Parameters that follow others: each is the weighted sum of some angles, or of logs of ranges."""
+
+_SMALL_SILL, _LARGE_SILL = 0.003, 1e5
+"""Sills are sought as log(sill + small), in units of the variance, so that zero is within reach."""
+_TOLERANCE = 1e-3
+"""A climb ends when a step gains less log-likelihood than this."""
+_MOST_EVALUATIONS = 80
+_MOST_ROUNDS = 12
+"""Of climbing and settling the bounds in turn."""
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """A fitted model, its log-likelihood, and the likelihood as settled for it."""
+
+    model: Model
+    log_likelihood: float
+    parameter_count: int
+    likelihood: Likelihood
+
+
+class _Space:
+    """The free parameters as a bounded vector without units."""
+
+    def __init__(
+        self, likelihood: Likelihood, start: Model, locked: Collection[str], ties: Ties
+    ) -> None:
+        evidence = likelihood.evidence
+        free = free_parameters(start, locked)
+        if evidence.replicated and "error" not in locked:
+            free.append("error")
+        self._sills = [name for name in free if is_sill(name)]
+        others = tuple(name for name in free if not is_sill(name))
+        self._geometry = Geometry(start, others, evidence.shortest, evidence.longest)
+        self._unit = likelihood.variance
+        self.names = [*self._sills, *others]
+        self._own = [at for at, name in enumerate(self.names) if name not in ties]
+        self._spread = np.array(
+            [
+                [ties.get(name, {name: 1.0}).get(self.names[at], 0.0) for at in self._own]
+                for name in self.names
+            ]
+        )
+        # Some variance must remain: between replicates, and when every other sill is at zero.
+        least = [1e-7 * (name == "error") + 1e-12 * (name != "nugget") for name in self._sills]
+        low, high = self._geometry.bounds()
+        self.low = np.append(np.log1p(np.array(least) / _SMALL_SILL), low)[self._own]
+        self.high = np.append([math.log(_LARGE_SILL / _SMALL_SILL)] * len(least), high)[self._own]
+        if self._sills == ["nugget"] and not start.structures:
+            self.low += 1e-9
+
+    def vector(self, model: Model) -> np.ndarray:
+        values = model.parameters()
+        sills = [math.log1p(values[name] / self._unit / _SMALL_SILL) for name in self._sills]
+        whole = np.append(sills, self._geometry.vector(model))
+        return np.clip(whole[self._own], self.low, self.high)
+
+    def model(self, vector: np.ndarray) -> Model:
+        sills, others = np.split(self._spread @ vector, [len(self._sills)])
+        sills = np.maximum(np.expm1(sills), 0) * _SMALL_SILL * self._unit
+        values = {**dict(zip(self._sills, sills)), **self._geometry.values(others)}
+        return self._geometry.template.with_parameters(values)
+
+    def gradient(self, model: Model, by_parameter: np.ndarray) -> np.ndarray:
+        values = model.parameters()
+        rates = [
+            math.degrees(1)
+            if name.partition(".")[2] in ANGLE_NAMES
+            else values[name] + is_sill(name) * _SMALL_SILL * self._unit
+            for name in self.names
+        ]
+        return (by_parameter * rates) @ self._spread
+
+
+def maximise(
+    likelihood: Likelihood,
+    start: Model,
+    locked: Collection[str] = (),
+    progress: Progress = None,
+    ties: Ties | None = None,
+) -> Maximum:
+    """Climb from `start`, whose `locked` parameters stay as they are.
+
+    The measurement error is free only if there are replicates.
+    """
+    start = replace(start, transform=likelihood.transform, trend=likelihood.trend)
+    space, model = _Space(likelihood, start, locked, ties or {}), start
+    with single_threaded_blas():
+        try:
+            if space.names:
+                model = space.model(space.vector(start))
+            best = _settled(likelihood, model, len(space.low), part(progress, 0, 0))
+            for done in range(_MOST_ROUNDS if space.names else 0):
+                stage = part(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
+                model = _climb(best.likelihood, space, best.model, stage)
+                found = _settled(best.likelihood, model, len(space.low), part(stage, 1, 1))
+                gain = found.log_likelihood - best.log_likelihood
+                best = found if gain > 0 else best
+                if gain < 20 * _TOLERANCE or not likelihood.has_bounds:
+                    break
+        except np.linalg.LinAlgError:
+            raise SillmarkError(
+                "The model is too smooth for samples this close together, so it has no"
+                " likelihood. Unlock the nugget, or raise it."
+            ) from None
+    return best
+
+
+def _settled(likelihood: Likelihood, model: Model, count: int, progress: Progress) -> Maximum:
+    report(progress, 0)
+    likelihood = likelihood.settled(model, progress)
+    return Maximum(model, likelihood.evaluate(model).value, count, likelihood)
+
+
+def _climb(likelihood: Likelihood, space: _Space, start: Model, progress: Progress) -> Model:
+    """L-BFGS-B, on the gain since the start, scaled so that its first step is of a fair size."""
+    scale = max(len(likelihood.evidence.samples) / 8, 4)
+    seen: list[tuple[float, Model]] = []
+
+    def loss(vector: np.ndarray) -> tuple[float, np.ndarray]:
+        report(progress, 1 - 0.93 ** len(seen))
+        model = space.model(vector)
+        try:
+            result = likelihood.evaluate(model, space.names)
+        except np.linalg.LinAlgError:
+            return 10.0, np.zeros(len(vector))
+        seen.append((result.value, model))
+        return (seen[0][0] - result.value) / scale, -space.gradient(model, result.gradient) / scale
+
+    options = {"ftol": _TOLERANCE / scale, "gtol": 0.01 / scale, "maxfun": _MOST_EVALUATIONS}
+    bounds = list(zip(space.low, space.high))
+    options.update(maxcor=20, maxls=8)
+    minimize(loss, space.vector(start), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return max(seen, key=lambda entry: entry[0])[1] if seen else start
+
+
+def maximise_from(
+    likelihood: Likelihood,
+    starts: Iterable[Model],
+    locked: Collection[str] = (),
+    progress: Progress = None,
+    ties: Ties | None = None,
+    climbs: int = 1,
+) -> Maximum:
+    """The highest of `climbs` climbs, from the likeliest of the starts."""
+
+    def height(start: Model) -> float:
+        report(progress, 0)
+        try:
+            return likelihood.evaluate(start).value
+        except np.linalg.LinAlgError:
+            return -math.inf
+
+    with single_threaded_blas():
+        chosen = sorted(dict.fromkeys(starts), key=height, reverse=True)[:climbs]
+    found = [
+        maximise(likelihood, start, locked, part(progress, at / climbs, (at + 1) / climbs), ties)
+        for at, start in enumerate(chosen)
+    ]
+    return max(found, key=lambda maximum: round(maximum.log_likelihood, 2))
+
+
+def cold_starts(likelihood: Likelihood, template: Model, locked: Collection[str]) -> list[Model]:
+    """Starts that take nothing from the template but its structures and what is locked."""
+    evidence = likelihood.evidence
+    diagonal = evidence.whole.diagonal
+    template = with_power_ranges(template, locked, diagonal / 3)
+    free = free_parameters(template, locked)
+    sills = {name: 0.8 / max(len(template.structures), 1) for name in free if is_sill(name)}
+    if "nugget" in free:
+        sills["nugget"] = 0.2
+    if evidence.replicated and "error" not in locked:
+        sills["error"] = 0.1
+    template = template.with_parameters({k: v * likelihood.variance for k, v in sills.items()})
+    names = tuple(name for name in free if not is_sill(name))
+    geometry = Geometry(template, names, evidence.shortest, evidence.longest)
+    first = min(max(3 * evidence.shortest, diagonal / 100), diagonal / 5)
+    rungs = 6 if len(template.structures) < 2 else 5
+    vectors = geometry.starts(first, diagonal, rungs, most=60, flattened=True)
+    return [template.with_parameters(geometry.values(vector)) for vector in vectors]

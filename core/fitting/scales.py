@@ -1,0 +1,46 @@
+"""Which transforms the values allow, and whether the way back from one can be trusted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..kriging.kriging import Kriging
+from ..kriging.validation import cross_validate
+from ..model.model import Model
+from ..progress import Progress
+from ..samples.samples import BELOW, Samples
+from ..samples.spacing import declustering_weights
+from ..samples.transforms import outside_domain
+from .evidence import Evidence
+
+_PROBES = 400
+_INFLATED_AT_SAMPLES, _INFLATED_ON_SITE = 2.0, 3.0
+
+
+def possible_transforms(samples: Samples) -> list[str]:
+    """The transforms that likelihood can weigh for these values, mildest first.
+
+    A non-detect among positive values lies between zero and its limit. Untransformed, the model
+    would put many below zero, so that is left out; where they are far from zero, a root is as good.
+    """
+    names = [name for name in ("sqrt", "log") if not outside_domain(name, samples).any()]
+    if len(np.unique(samples.values[:10_000])) < 3 and not samples.censored.any():
+        names = names if len(np.unique(samples.values)) > 2 else []  # two values have no shape
+    return names if names and (samples.censoring == BELOW).any() else ["none", *names]
+
+
+def inflates_the_mean(evidence: Evidence, model: Model, progress: Progress = None) -> bool:
+    """Whether the estimates, at withheld samples or over the site, average several times what was
+    measured. exp(variance/2) does that to logs with a large sill that are not truly normal."""
+    samples = evidence.samples
+    kriging = Kriging(samples, model, progress=progress)
+    measured = max(samples.values.mean(), declustering_weights(samples) @ samples.values)
+    withheld = cross_validate(kriging, progress=progress).prediction.estimate
+    rng = np.random.default_rng(0)
+    probes = rng.uniform(*evidence.whole.bounds, (_PROBES, samples.dimension))
+    drifts = samples.covariates[rng.integers(len(samples), size=_PROBES)]
+    on_site = kriging.predict(probes, covariates=drifts, progress=progress).estimate
+    return bool(
+        np.nansum(withheld) > _INFLATED_AT_SAMPLES * samples.values.sum()
+        or on_site.mean() > _INFLATED_ON_SITE * measured
+    )
