@@ -15,7 +15,7 @@ from ..parallel import run_jobs, single_threaded_blas
 from ..progress import Progress, report
 from .drift import Drift
 from .observations import Moments, Observations
-from .system import System
+from .system import DriftEstimate, System
 from .tiling import Patch, Tiling
 
 _JOB_COVARIANCES = 2_000_000
@@ -86,6 +86,10 @@ class Tiles:
 
     The blended variance is the mean of the tiles' variances, which is never less than the true
     variance of the blend.
+
+    Far from samples kriging returns to the mean, and tiles with means of their own would show as
+    patches there. So all share one drift, estimated from an `overview` of evenly spread samples.
+    An unbounded model has no mean to return to, and there each tile keeps its own.
     """
 
     description = "blended tiles of nearby samples"
@@ -95,6 +99,11 @@ class Tiles:
     ) -> None:
         self.model, self.observations, self.drift = model, observations, drift
         self.tiling = tiling or Tiling(model, observations.sites)
+        self.overview: System | None = None
+        if model.bounded and not drift.known:
+            with single_threaded_blas():
+                self.overview = System(model, observations.take(self.tiling.overview), drift)
+        self.shared = self.overview.drift_estimate if self.overview else None
 
     def replace(self, observations: Observations) -> Tiles:
         return Tiles(self.model, observations, self.drift, self.tiling)
@@ -106,11 +115,11 @@ class Tiles:
         progress: Progress = None,
         executor: Executor | None = None,
     ) -> Moments:
-        work = partial(_solve_tiles, self.model, self.drift, block)
+        work = partial(_solve_tiles, self.model, self.drift, self.shared, block)
         return self._blend(work, targets, 1 if block is None else len(block), progress, executor)
 
     def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
-        work = partial(_leave_out_tiles, self.model, self.drift, rows)
+        work = partial(_leave_out_tiles, self.model, self.drift, self.shared, rows)
         return self._blend(work, self.observations.sites.take(rows), 1, progress, None)
 
     def _jobs(self, targets: Sites, points_each: int) -> Iterator[list[_Task]]:
@@ -156,21 +165,25 @@ class Tiles:
 
 
 def _solve_tiles(
-    model: Model, drift: Drift, block: np.ndarray | None, job: list[_Task]
+    model: Model,
+    drift: Drift,
+    shared: DriftEstimate | None,
+    block: np.ndarray | None,
+    job: list[_Task],
 ) -> list[tuple[Patch, Moments]]:
     return [
-        (patch, System(model, observations, drift).solve(targets, block))
+        (patch, System(model, observations, drift, shared).solve(targets, block))
         for patch, observations, targets in job
     ]
 
 
 def _leave_out_tiles(
-    model: Model, drift: Drift, rows: np.ndarray, job: list[_Task]
+    model: Model, drift: Drift, shared: DriftEstimate | None, rows: np.ndarray, job: list[_Task]
 ) -> list[tuple[Patch, Moments]]:
     """A tile holds every sample that it reaches, but for surplus replicates at a single place."""
     solved = []
     for patch, observations, _ in job:
-        moments = System(model, observations, drift).leave_out(observations.places)
+        moments = System(model, observations, drift, shared).leave_out(observations.places)
         own = np.minimum(patch.samples.searchsorted(rows[patch.targets]), len(observations) - 1)
         moments = moments.take(own)
         moments.mean[patch.samples[own] != rows[patch.targets]] = np.nan

@@ -10,6 +10,7 @@ So the work for a target is one triangular product, and the variance is a sum of
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import reduce
 from operator import iadd
 
@@ -28,27 +29,56 @@ _JITTERS = (0.0, 1e-9, 1e-7, 1e-5)
 _SMALLEST_PIVOT = 1e-12
 
 
-class System:
-    """The factorised system of some observations."""
+@dataclass(frozen=True)
+class DriftEstimate:
+    """A drift as one system estimated it, in a basis where its errors are independent and of
+    variance 1. `basis` takes a row of drift columns about `origin` to that basis."""
 
-    def __init__(self, model: Model, observations: Observations, drift: Drift) -> None:
+    origin: np.ndarray
+    basis: np.ndarray
+    coefficients: np.ndarray
+    fallbacks: int
+
+
+class System:
+    """The factorised system of some observations.
+
+    Given a `shared` estimate of the drift, it uses that in place of its own, and counts that
+    estimate's doubt in the variance.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        observations: Observations,
+        drift: Drift,
+        shared: DriftEstimate | None = None,
+    ) -> None:
         self.model, self.observations, self.drift = model, observations, drift
         self.covariance = CovarianceTo(model, observations.sites)
         self.fallbacks = 0
         self._shifts = np.zeros(model.variable_count)
         self.factor = self._factorise()
 
-        self._origin = observations.sites.coordinates.mean(axis=0)
-        columns = drift.columns(observations.sites, self._origin)
+        self._shared = shared is not None
+        self._values = whiten(self.factor, observations.values[None].copy())
+        origin = shared.origin if shared else observations.sites.coordinates.mean(axis=0)
+        columns = drift.columns(observations.sites, origin)
+        if shared:
+            self._directions = whiten(self.factor, (columns @ shared.basis).T)
+        self.drift_estimate = shared or self._estimate_drift(columns, origin)
+        self.fallbacks |= self.drift_estimate.fallbacks
+
+    def _estimate_drift(self, columns: np.ndarray, origin: np.ndarray) -> DriftEstimate:
+        """Generalised least squares. It also sets the rows of Qᵀ."""
         basis = independent_basis(columns)
         kept = basis.any(axis=0)
-        if not kept[drift.constant_count :].all():
-            self.fallbacks |= Fallback.DRIFT
         whitened = whiten(self.factor, (columns @ basis[:, kept]).T)
-        # Rows of Qᵀ, and the matrix that takes a row of drift columns to R⁻ᵀ·f.
         second = independent_basis(whitened.T)
         self._directions = second.T @ whitened
-        self._to_directions = basis[:, kept] @ second
+        fallbacks = 0 if kept[self.drift.constant_count :].all() else Fallback.DRIFT
+        coefficients = self._directions @ self._values[0]
+        return DriftEstimate(origin, basis[:, kept] @ second, coefficients, fallbacks)
 
     def _factorise(self) -> np.ndarray:
         sites = self.observations.sites
@@ -87,7 +117,7 @@ class System:
         return rows, own
 
     def _drift_at(self, targets: Sites) -> np.ndarray:
-        return self.drift.columns(targets, self._origin) @ self._to_directions
+        return self.drift.columns(targets, self.drift_estimate.origin) @ self.drift_estimate.basis
 
     def _chunks(self, count: int) -> list[slice]:
         pieces = -(-count // max(_CHUNK // len(self.observations), 128))
@@ -95,8 +125,7 @@ class System:
 
     def solve(self, targets: Sites, block: np.ndarray | None = None) -> Moments:
         """Kriging at points, or over the blocks whose points lie at `block` offsets from them."""
-        values = whiten(self.factor, self.observations.values[None].copy())
-        summary = np.vstack([values, self._directions])
+        summary = np.vstack([self._values, self._directions])
         products, unexplained = np.empty((len(targets), len(summary))), np.empty(len(targets))
         for chunk in self._chunks(len(targets)):
             rows, own = self._right_side(targets.take(chunk), block)
@@ -107,7 +136,7 @@ class System:
         unmet = drift - products[:, 1:]
         variance = np.maximum(unexplained + np.einsum("ij,ij->i", unmet, unmet), 0.0)
         return Moments(
-            products[:, 0] + unmet @ (self._directions @ values[0]),
+            products[:, 0] + unmet @ self.drift_estimate.coefficients,
             variance,
             variance - 2 * np.einsum("ij,ij->i", unmet, drift),
             np.full(len(targets), self.fallbacks, dtype=np.uint8),
@@ -119,10 +148,22 @@ class System:
         rows = whiten(self.factor, self._right_side(targets, None)[0])
         return rows, self._drift_at(targets) - inner(rows, self._directions)
 
-    def interpolate(self, targets: Sites, values: np.ndarray) -> np.ndarray:
-        """The estimates alone, for many sets of values: one row a set, in and out."""
+    def drift_coefficients(self, values: np.ndarray) -> np.ndarray:
+        """This system's own estimate of the drift, for many sets of values: one row a set."""
+        return inner(
+            whiten(self.factor, np.array(values, dtype=float, order="C")), self._directions
+        )
+
+    def interpolate(
+        self, targets: Sites, values: np.ndarray, coefficients: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The estimates alone, for many sets of values: one row a set, in and out.
+
+        With a shared drift, give the `drift_coefficients` of the system that it came from.
+        """
         whitened = whiten(self.factor, np.array(values, dtype=float, order="C"))
-        coefficients = inner(whitened, self._directions)
+        if coefficients is None:
+            coefficients = inner(whitened, self._directions)
         whitened -= inner(coefficients, self._directions.T)
         duals = whiten(self.factor, whitened, transpose=True)
         estimates = inner(coefficients, self._drift_at(targets))
@@ -139,25 +180,27 @@ class System:
         """
         directions = whiten(self.factor, self._directions.copy(), transpose=True)
         values = self.observations.values
-        whitened = whiten(self.factor, values[None].copy())
-        duals = whiten(self.factor, whitened, transpose=True)[0]
-        duals -= (directions @ values) @ directions
+        duals = whiten(self.factor, self._values.copy(), transpose=True)[0]
+        duals -= self.drift_estimate.coefficients @ directions
         drift = self._drift_at(self.observations.sites)
+        projected = directions[:0] if self._shared else directions
         plain = np.einsum("ij,ij->j", self.factor, self.factor)
-        diagonal = plain - (directions**2).sum(axis=0)
+        diagonal = plain - (projected**2).sum(axis=0)
         # Without its group, the others may not pin down the drift. That leaves no estimate.
         variance = 1 / np.where(diagonal > 1e-12 * plain, diagonal, np.nan)
         errors, lagrange = duals * variance, directions.T * variance[:, None]
 
         _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
         if sizes.max() > 1:
-            precision = inverse_from_factor(self.factor) - inner(directions.T, directions.T)
+            precision = inverse_from_factor(self.factor) - inner(projected.T, projected.T)
             members = np.split(np.argsort(group, kind="stable"), np.cumsum(sizes)[:-1])
             for rows in (rows for rows in members if len(rows) > 1):
                 covariance = _inverse_or_nan(precision[np.ix_(rows, rows)], plain[rows])
                 variance[rows], errors[rows] = covariance.diagonal(), covariance @ duals[rows]
                 lagrange[rows] = covariance @ directions.T[rows]
         variance = np.maximum(variance - self.observations.noise, 0.0)
+        if self._shared:
+            variance += np.einsum("ij,ij->i", lagrange, lagrange)
         return Moments(
             values - errors,
             variance,

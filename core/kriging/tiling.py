@@ -26,6 +26,8 @@ _WITHIN = {2: 72, 3: 160}
 _NEAREST = {2: 96, 3: 200}
 _RING = {2: 14, 3: 28}
 _RINGS = 2
+_OVERVIEW = 900
+"""The most samples of a variable from which the drift is estimated."""
 _DEEPEST = 90
 _TILES_AT_ONCE = 64
 
@@ -72,6 +74,7 @@ class Tiling:
             _Thinned(points, np.flatnonzero(numbers == number), self._root[0])
             for number in np.unique(numbers)
         ]
+        self.overview = np.concatenate([variable.spread(_OVERVIEW) for variable in self._variables])
         self._grow()
 
     def _half_widths(self, depth: int) -> np.ndarray:
@@ -157,6 +160,15 @@ class _Thinned:
             return np.zeros(len(centres), dtype=bool)
         found = self._tree.query(centres, k=[count + 1], distance_upper_bound=radius)[0]
         return np.isfinite(found[:, 0])
+
+    def spread(self, most: int) -> np.ndarray:
+        """The rows of the finest lattice that has no more than `most`."""
+        level = -3
+        while len(self._level(level)[0]) > most:
+            level += 1
+        while level > -40 and len(self._level(level - 1)[0]) <= most:
+            level -= 1
+        return self._rows[self._level(level)[0]]
 
     def around(self, centres: np.ndarray) -> np.ndarray:
         """The rows for the tile at each centre, some of them twice."""

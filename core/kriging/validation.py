@@ -107,34 +107,43 @@ class Validation:
 
 
 def cross_validate(
-    kriging: Kriging, groups: np.ndarray | None = None, *, progress: Progress = None
+    kriging: Kriging,
+    groups: np.ndarray | None = None,
+    *,
+    max_withheld: int | None = None,
+    progress: Progress = None,
 ) -> Validation:
     """Estimate each sample from those at other places, or from those outside its group.
 
     `groups` has a label for each sample, such as `spatial_blocks` gives. Where one system does not
     hold all samples, the groups are dealt into ten folds, and a fold is withheld at a time.
+    `max_withheld` saves time on large data, by scoring only a random subset of that size.
     """
     samples = kriging.samples
     rows = np.flatnonzero(samples.variables == 0)
+    scored = samples.variable(0)
+    if max_withheld is not None and len(rows) > max_withheld:
+        subset = np.sort(np.random.default_rng(0).choice(len(rows), max_withheld, replace=False))
+        rows, scored = rows[subset], scored.take(subset)
     if groups is None:
         moments = kriging.neighbourhood.leave_out(rows, progress)
-        return _validation(kriging, samples.variable(0), moments)
+        return _validation(kriging, scored, moments)
     if np.shape(groups) != (len(samples),) or len(np.unique(groups)) < 2:
         raise SillmarkError("Give a group for each sample, and at least two different groups.")
     numbers = np.unique(groups, return_inverse=True)[1]
     if isinstance(kriging.neighbourhood, AllSamples):
         moments = kriging.neighbourhood.system.leave_out(numbers).take(rows)
-        return _validation(kriging, samples.variable(0), moments)
+        return _validation(kriging, scored, moments)
     folds = np.random.default_rng(0).permutation(numbers.max() + 1)[numbers] % _FOLDS
     moments = Moments.unknown(len(samples))
     for fold in np.unique(folds):
         kept = kriging.observations.take(np.flatnonzero(folds != fold))
         rest = choose_neighbourhood(kriging.model, kept, kriging.drift, kriging.search)
-        withheld = np.flatnonzero((folds == fold) & (samples.variables == 0))
+        withheld = rows[folds[rows] == fold]
         estimated = rest.solve(kriging.observations.sites.take(withheld))
         moments.put(withheld, estimated.measured(primary_sill(kriging.model.error)))
         report(progress, (fold + 1) / _FOLDS)
-    return _validation(kriging, samples.variable(0), moments.take(rows))
+    return _validation(kriging, scored, moments.take(rows))
 
 
 def validate(kriging: Kriging, test: Samples, *, progress: Progress = None) -> Validation:

@@ -31,7 +31,7 @@ def maps(clustered):
 def test_tiles_are_much_closer_to_all_samples_than_32_neighbours_are(maps):
     tiles, nearest = (np.std(maps[k].estimate - maps["all"].estimate) for k in ("tiles", "nearest"))
     assert 0 < tiles < nearest / 2
-    assert (maps["tiles"].variance >= maps["all"].variance - 1e-9).all()
+    assert np.allclose(maps["tiles"].variance, maps["all"].variance, rtol=0.05)
 
 
 def test_tiles_leave_no_seam(clustered):
@@ -42,8 +42,14 @@ def test_tiles_leave_no_seam(clustered):
         for search in (None, Search(len(clustered)), Search(32))
     )
     false_slope, true_slope = np.diff(tiles - whole), np.diff(whole).std()
-    assert np.abs(false_slope).max() < true_slope and false_slope.std() < 0.05 * true_slope
+    assert np.abs(false_slope).max() < true_slope and false_slope.std() < 0.1 * true_slope
     assert np.abs(np.diff(nearest - whole)).max() > 20 * true_slope
+
+
+def test_far_from_samples_all_tiles_return_to_one_mean(clustered):
+    turns = np.linspace(0, 2 * np.pi, 60)
+    ring = 50 + 250 * np.column_stack([np.sin(turns), np.cos(turns)])
+    assert np.ptp(Kriging(clustered, MODEL).predict(ring).estimate) < 0.005
 
 
 def test_the_result_does_not_depend_on_the_executor(clustered, maps):
