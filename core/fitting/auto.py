@@ -30,8 +30,9 @@ from .trend import with_trend
 
 SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
 """Candidates are weighed on this much evidence. The winner is then fitted to all of it."""
+NESTED_FAMILIES = ((Spherical, Spherical), (Matern, Exponential))
 _FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE = 15, 30
-_CLOSE = 6.0
+_CLOSE = 3.0
 """A candidate whose criterion is within this of the best may yet win once it has grown."""
 _CLEARLY_SKEWED = 2.0
 """By how much a transform must lower the criterion: the price of one more parameter."""
@@ -92,9 +93,8 @@ class _Search:
         single = best_of([shaped, *others])
         if not _beats_noise(single, noise, single.maximum.parameter_count):
             return noise
-        pairs = ((Spherical, Spherical), (Matern, Exponential))
-        double = best_of([with_structures(shaped, pair, self.step()) for pair in pairs])
-        if double.form == ISOTROPIC and double.criterion < single.criterion + _CLOSE / 2:
+        double = best_of([with_structures(shaped, pair, self.step()) for pair in NESTED_FAMILIES])
+        if double.form == ISOTROPIC and double.criterion < single.criterion + _CLOSE:
             double = self.reshaped(double)
         if best_of([single, double]) is single:
             return single
@@ -142,7 +142,9 @@ def choose_model(
     firsts = sorted((search.first(name, mean) for name in names), key=_scale_criterion)
     best = search.grown(firsts[0]) if grow else firsts[0]
     for other in firsts[1:]:
-        if _scale_criterion(other) < _scale_criterion(firsts[0]) + _CLOSE and best is not firsts[0]:
+        # The scale was chosen for the first model. What growing it gained may change that.
+        doubt = firsts[0].criterion - best.criterion
+        if best.model.structures and _scale_criterion(other) < _scale_criterion(firsts[0]) + doubt:
             best = min(best, refitted(best, other.likelihood, search.step()), key=_scale_criterion)
 
     notes = few_samples(evidence)

@@ -23,7 +23,7 @@ from .evidence import gather, replicate_error
 from .least_squares import fit_least_squares, weighted_error
 from .likelihood import Likelihood
 from .maximise import Maximum, cold_starts, maximise, maximise_from
-from .parameters import free_parameters, rounded, tidied
+from .parameters import free_parameters
 
 METHODS = ("auto", "wls", "ml", "reml")
 _NAMES = {"ml": "maximum likelihood", "reml": "restricted maximum likelihood (REML)"}
@@ -106,13 +106,6 @@ def _likelihood_record(maximum: Maximum) -> dict[str, Any]:
     }
 
 
-def _presented(maximum: Maximum, locked: Collection[str]) -> Model:
-    model = maximum.model
-    if maximum.likelihood.evidence.replicated and "error" not in locked:
-        model = model.with_parameters({"error": float(f"{model.error:.4g}")})
-    return rounded(tidied(model, locked), locked)
-
-
 def _fit_automatically(
     samples: Samples, method: str, transform: str, trend: str, progress: Progress
 ) -> Fit:
@@ -120,7 +113,7 @@ def _fit_automatically(
     choice = choose_model(evidence, transform, trend, method != "ml", part(progress, 0.05, 1))
     record = {**_likelihood_record(choice.maximum), "models_tried": choice.weighed}
     notes = evidence.notes + choice.notes
-    return Fit(_presented(choice.maximum, ()), method, choice.reason, notes, record)
+    return Fit(choice.maximum.presented(), method, choice.reason, notes, record)
 
 
 def _fit_template(
@@ -141,7 +134,7 @@ def _fit_template(
     if quick is not evidence:
         best = maximise(Likelihood(evidence, *settings), best.model, locked, part(progress, 0.7, 1))
     reason = f"Fitted to the samples by {_NAMES[method]}."
-    return Fit(_presented(best, locked), method, reason, tuple(notes), _likelihood_record(best))
+    return Fit(best.presented(locked), method, reason, tuple(notes), _likelihood_record(best))
 
 
 def _chosen_template(samples: Samples, transform: str, trend: str, progress: Progress) -> Model:

@@ -15,7 +15,7 @@ from ..model.structure import ANGLE_NAMES
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report
 from .likelihood import Likelihood
-from .parameters import Geometry, free_parameters, is_sill, with_power_ranges
+from .parameters import Geometry, free_parameters, is_sill, rounded, tidied, with_power_ranges
 
 Ties = Mapping[str, Mapping[str, float]]
 """Parameters that follow others: each is the weighted sum of some angles, or of logs of ranges."""
@@ -37,6 +37,13 @@ class Maximum:
     log_likelihood: float
     parameter_count: int
     likelihood: Likelihood
+
+    def presented(self, locked: Collection[str] = ()) -> Model:
+        """The model as people write it, with its fitted values rounded."""
+        model = self.model
+        if self.likelihood.evidence.replicated and "error" not in locked:
+            model = replace(model, error=float(f"{model.error:.4g}"))
+        return rounded(tidied(model, locked), locked)
 
 
 class _Space:
