@@ -25,8 +25,8 @@ from .candidates import (
 from .evidence import Evidence
 from .likelihood import Likelihood
 from .maximise import Maximum, maximise
-from .scales import inflates_the_mean, possible_transforms
-from .trend import with_trend
+from .scales import inflates_the_mean, possible_transforms, suits_normal_scores, withheld_crps
+from .trend import can_show_trend, prefers_trend, with_trend
 
 SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
 """Candidates are weighed on this much evidence. The winner is then fitted to all of it."""
@@ -34,8 +34,12 @@ NESTED_FAMILIES = ((Spherical, Spherical), (Matern, Exponential))
 _FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE = 15, 30
 _CLOSE = 3.0
 """A candidate whose criterion is within this of the best may yet win once it has grown."""
+_LEAST_RATIO = 1.1
+"""A rounder ellipse than this changes no map, however sure the data are of it."""
 _CLEARLY_SKEWED = 2.0
-"""By how much a transform must lower the criterion: the price of one more parameter."""
+"""By how much a transform must lower the deviance: the price of one more parameter."""
+_HEAVY_TAILED, _CLEARLY_BETTER = 2.0, 0.97
+"""Past this dispersion normal scores are tried, and taken if they bring the CRPS to this share."""
 _SCALES = {
     "none": "the values as they are",
     "sqrt": "square roots",
@@ -68,8 +72,11 @@ class _Search:
     def pause(self) -> Progress:
         return part(self._progress, *[1 - 0.88**self.weighed] * 2)
 
+    def likelihood(self, transform: str, trend: str) -> Likelihood:
+        return Likelihood(self.evidence, transform, trend, self._restricted)
+
     def first(self, transform: str, trend: str) -> Candidate:
-        likelihood = Likelihood(self.evidence, transform, trend, self._restricted)
+        likelihood = self.likelihood(transform, trend)
         if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE:
             return _assumed_shape(likelihood, self.step())
         return first_candidate(likelihood, self.step())
@@ -77,7 +84,10 @@ class _Search:
     def reshaped(self, candidate: Candidate) -> Candidate:
         """The candidate, or an anisotropic form of it if that is better."""
         for form in forms_for(candidate.likelihood):
-            candidate = best_of([candidate, with_form(candidate, form, self.step())])
+            shaped = with_form(candidate, form, self.step())
+            ranges = shaped.model.structures[0].ranges[: 3 if form == LAYERED else 2]
+            if max(ranges) > _LEAST_RATIO * min(ranges):
+                candidate = best_of([candidate, shaped])
         return candidate
 
     def grown(self, first: Candidate) -> Candidate:
@@ -85,7 +95,7 @@ class _Search:
         places = self.evidence.samples.place_count
         if places < _FEWEST_FOR_SHAPE:
             return first
-        noise = pure_nugget(first.likelihood, self.step())
+        noise = pure_nugget(first, self.step())
         if places < _FEWEST_FOR_CHOICE:
             return first if _beats_noise(first, noise, 1) else noise
         shaped = self.reshaped(first)
@@ -101,9 +111,52 @@ class _Search:
         families = [type(structure) for structure in double.model.structures]
         return best_of([double, with_structures(double, [*families, families[-1]], self.step())])
 
-    def finished(self, candidate: Candidate, trend: str) -> Candidate:
-        sloped = with_trend(candidate, self.step()) if trend == "auto" else None
-        return sloped or candidate
+    def completed(self, first: Candidate, trend: str, grow: bool) -> Candidate:
+        """The best model on one scale. A trend must earn its place before and after growing."""
+        start = first
+        if trend == "auto" and can_show_trend(first.likelihood):
+            sloped = with_trend(first, "linear", self.step())
+            start = sloped if prefers_trend(first, sloped) else first
+        best = self.grown(start) if grow else start
+        if start is first or best is start or not best.model.structures:
+            return best
+        level = with_trend(best, "constant", self.step())
+        return best if prefers_trend(level, best) else level
+
+    def on_best_scale(self, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
+        """The best model over all the transforms."""
+        mean = "constant" if trend == "auto" else trend
+        names = possible_transforms(self.evidence.whole)
+        first, *others = sorted((self.first(name, mean) for name in names), key=_scale_criterion)
+        if first.dispersion > _HEAVY_TAILED and suits_normal_scores(self.evidence.samples):
+            scores = self.first("normalscore", mean)
+            crps = [withheld_crps(self.evidence, c.model, self.pause()) for c in (first, scores)]
+            if crps[1] < _CLEARLY_BETTER * crps[0]:
+                return self.completed(scores, trend, grow), []
+        best = self.completed(first, trend, grow)
+        # The scale was chosen for the first model. What growing it gained may change that.
+        doubt = first.criterion - best.criterion if best.model.structures else 0.0
+        for other in others:
+            if _scale_criterion(other) < _scale_criterion(first) + doubt:
+                scale = self.likelihood(other.model.transform, best.model.trend)
+                best = min(best, refitted(best, scale, self.step()), key=_scale_criterion)
+        if best.model.transform == "log":
+            return self._made_safe(best, trend, grow)
+        return best, []
+
+    def _made_safe(self, logs: Candidate, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
+        """The model for logs, unless its estimates would be absurd."""
+        if not inflates_the_mean(self.evidence, logs.model, self.pause()):
+            return logs, []
+        if trend == "auto" and logs.model.trend == "linear":
+            return self._made_safe(with_trend(logs, "constant", self.step()), trend, grow)
+        scale = "normalscore" if suits_normal_scores(self.evidence.samples) else "sqrt"
+        text = (
+            "Logarithms would give estimates several times the measured mean, so"
+            f" {_SCALES[scale]} are used: check the highest and lowest results."
+        )
+        first = self.first(scale, logs.model.trend)
+        return self.completed(first, trend, grow), [Note("log-inflates", text)]
 
 
 def _beats_noise(candidate: Candidate, noise: Candidate, price: float) -> bool:
@@ -123,7 +176,7 @@ def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
 
 
 def _scale_criterion(candidate: Candidate) -> float:
-    return candidate.criterion + _CLEARLY_SKEWED * (candidate.model.transform != "none")
+    return candidate.deviance + _CLEARLY_SKEWED * (candidate.model.transform != "none")
 
 
 def choose_model(
@@ -137,31 +190,13 @@ def choose_model(
     """Choose the transform and trend where they are `auto`, and if `grow` the structures too."""
     quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0, 0))
     search = _Search(quick, restricted, part(progress, 0, 1 if quick is evidence else 0.7))
-    mean = "constant" if trend == "auto" else trend
-    names = possible_transforms(evidence.whole) if transform == "auto" else [transform]
-    firsts = sorted((search.first(name, mean) for name in names), key=_scale_criterion)
-    best = search.grown(firsts[0]) if grow else firsts[0]
-    for other in firsts[1:]:
-        # The scale was chosen for the first model. What growing it gained may change that.
-        doubt = firsts[0].criterion - best.criterion
-        if best.model.structures and _scale_criterion(other) < _scale_criterion(firsts[0]) + doubt:
-            best = min(best, refitted(best, other.likelihood, search.step()), key=_scale_criterion)
-
-    notes = few_samples(evidence)
-    plain, best = best, search.finished(best, trend)
-    if transform == "auto" and best.model.transform == "log":
-        for option in dict.fromkeys([best, plain]):
-            if not inflates_the_mean(quick, option.model, search.pause()):
-                best = option
-                break
-        else:
-            best = search.first("normalscore", mean)
-            best = search.finished(search.grown(best) if grow else best, trend)
-            text = (
-                "Logarithms would give estimates several times the measured mean, so normal scores"
-                " are used: check the highest and lowest results."
-            )
-            notes.append(Note("log-inflates", text))
+    notes: list[Note] = []
+    if transform == "auto":
+        best, notes = search.on_best_scale(trend, grow)
+    else:
+        first = search.first(transform, "constant" if trend == "auto" else trend)
+        best = search.completed(first, trend, grow)
+    notes += few_samples(evidence)
     if quick is not evidence:
         final = Likelihood(evidence, best.model.transform, best.model.trend, restricted)
         best = refitted(best, final, part(progress, 0.7, 1))

@@ -23,8 +23,11 @@ _POWERS = {"none": 1.0, "sqrt": 0.5, "log": 0.0}
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """A fit, its form of anisotropy, and the `Likelihood.dispersion` of the model it grew from."""
+
     maximum: Maximum
     form: str = ISOTROPIC
+    dispersion: float = 1.0
 
     @property
     def model(self) -> Model:
@@ -35,12 +38,20 @@ class Candidate:
         return self.maximum.likelihood
 
     @property
+    def deviance(self) -> float:
+        """−2 × the log-likelihood of the values in their own units, whatever the scale."""
+        return -2 * (self.maximum.log_likelihood + _jacobian(self.likelihood))
+
+    @property
     def criterion(self) -> float:
-        """Hannan and Quinn's information criterion, for the values in their own units: lower is
-        better. It asks more of a parameter than Akaike's, which often takes noise for pattern."""
+        """Hannan and Quinn's information criterion: lower is better.
+
+        It asks more of a parameter than Akaike's, which often takes noise for pattern. The price
+        rises with the dispersion, or a few outliers could buy any ellipse that suits them.
+        """
         count, used = len(self.likelihood.evidence.samples), self.maximum.parameter_count
         price = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
-        return price * used - 2 * (self.maximum.log_likelihood + _jacobian(self.likelihood))
+        return self.deviance + price * used * self.dispersion
 
 
 def _jacobian(likelihood: Likelihood) -> float:
@@ -83,21 +94,22 @@ def _constraints(model: Model, form: str) -> tuple[list[str], Ties]:
     return locked, ties
 
 
-def _fitted(
-    likelihood: Likelihood, starts: list[Model], form: str, progress: Progress
-) -> Candidate:
+def _grown(parent: Candidate, starts: list[Model], form: str, progress: Progress) -> Candidate:
     locked, ties = _constraints(starts[0], form)
-    return Candidate(maximise_from(likelihood, starts, locked, progress, ties), form)
-
-
-def pure_nugget(likelihood: Likelihood, progress: Progress = None) -> Candidate:
-    return _fitted(likelihood, cold_starts(likelihood, Model(nugget=1.0), ()), ISOTROPIC, progress)
+    maximum = maximise_from(parent.likelihood, starts, locked, progress, ties)
+    return replace(parent, maximum=maximum, form=form)
 
 
 def first_candidate(likelihood: Likelihood, progress: Progress = None) -> Candidate:
     """A nugget and one isotropic exponential structure."""
     starts = cold_starts(likelihood, Exponential().as_model(), ())
-    return _fitted(likelihood, starts, ISOTROPIC, progress)
+    maximum = maximise_from(likelihood, starts, progress=progress)
+    return Candidate(maximum, ISOTROPIC, maximum.likelihood.dispersion(maximum.model))
+
+
+def pure_nugget(candidate: Candidate, progress: Progress = None) -> Candidate:
+    starts = cold_starts(candidate.likelihood, Model(nugget=1.0), ())
+    return _grown(candidate, starts, ISOTROPIC, progress)
 
 
 def refitted(candidate: Candidate, likelihood: Likelihood, progress: Progress = None) -> Candidate:
@@ -107,7 +119,7 @@ def refitted(candidate: Candidate, likelihood: Likelihood, progress: Progress = 
         factor = likelihood.variance / candidate.likelihood.variance
         model = scaled_sills(model, factor)
     locked, ties = _constraints(model, candidate.form)
-    return Candidate(maximise(likelihood, model, locked, progress, ties), candidate.form)
+    return replace(candidate, maximum=maximise(likelihood, model, locked, progress, ties))
 
 
 def scaled_sills(model: Model, factor: float) -> Model:
@@ -136,7 +148,7 @@ def with_family(
         for stretch in (0.3, 0.45, 0.67, 1.0)
         for share in (0.1, 1)
     ]
-    return _fitted(candidate.likelihood, starts, candidate.form, progress)
+    return _grown(candidate, starts, candidate.form, progress)
 
 
 def with_structures(
@@ -167,12 +179,13 @@ def with_structures(
         )
         for rest, chosen in choices
     ]
-    return _fitted(candidate.likelihood, starts, candidate.form, progress)
+    return _grown(candidate, starts, candidate.form, progress)
 
 
 def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Candidate:
     """The same structures, flattened into layers or stretched along some azimuth."""
     model = candidate.model
+    shapes: list[tuple[tuple[float, ...], float]]
     if form == LAYERED:
         shapes = [((wide, wide, thin), 0) for wide in (1, 3, 10) for thin in (1, 0.3, 0.1)]
     else:
@@ -187,7 +200,7 @@ def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Can
         replace(model, structures=tuple(reshaped(s, *shape) for s in model.structures))
         for shape in shapes
     ]
-    return _fitted(candidate.likelihood, starts, form, progress)
+    return _grown(candidate, starts, form, progress)
 
 
 def spread_shares(likelihood: Likelihood) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from ..kriging.validation import cross_validate
 from ..messages import choose
 from ..model.families import Gaussian, Matern, Spherical
 from ..model.model import TRENDS, Model
-from ..progress import Progress, part
+from ..progress import Progress, part, report
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
@@ -75,6 +75,7 @@ def compare_models(
         check = cross_validate(Kriging(scored, model, progress=stage), progress=stage)
         scores = check.rmse, check.crps, check.coverage(), candidate.criterion - lowest
         rows.append(Comparison(_label(candidate), model, *scores, len(scored)))
+    report(progress, 1)
     return tuple(rows)
 
 

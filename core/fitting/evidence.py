@@ -15,6 +15,8 @@ from .blocks import Block, make_blocks, subset_rows
 
 EXACT_UP_TO = 1000
 MOST_SAMPLES = 6000
+_MOST_SCORED = 30_000
+"""So many samples give nearly the same table of normal scores as any more."""
 _LONGEST = 2.0
 """A range is sought up to this many times the site's diagonal; the data say nothing of more."""
 
@@ -38,6 +40,15 @@ class Evidence:
     @property
     def exact(self) -> bool:
         return len(self.blocks) == 1
+
+    def scaled(self, transform: str) -> np.ndarray:
+        """The values, or their limits, on the scale that kriging all the samples would use."""
+        basis = self.whole
+        if transform == "normalscore" and len(basis) > _MOST_SCORED:
+            rows = np.random.default_rng(0).choice(len(basis), _MOST_SCORED, replace=False)
+            ends = [basis.values.argmin(), basis.values.argmax()]
+            basis = basis.take(np.union1d(rows, ends))
+        return make_transform(transform, basis).forward(self.samples.values)
 
     def thinned(self, most: int, exact_up_to: int, progress: Progress = None) -> Evidence:
         """Evidence that is quicker to weigh, or this very one if it is quick enough."""

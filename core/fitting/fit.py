@@ -28,8 +28,6 @@ from .parameters import free_parameters
 METHODS = ("auto", "wls", "ml", "reml")
 _NAMES = {"ml": "maximum likelihood", "reml": "restricted maximum likelihood (REML)"}
 _CLIMBS = 3
-_COMPLETIONS = 3
-"""Rounds of drawing the non-detects and fitting again, for least squares."""
 
 
 @dataclass(frozen=True)
@@ -157,20 +155,19 @@ def _fit_variogram(
     if "error" not in locked and (error := replicate_error(samples, scale)) is not None:
         template = replace(template, error=float(f"{error:.4g}"))
     anisotropic = any(len(structure.ranges) > 1 for structure in template.structures)
-    rounds = 1 + _COMPLETIONS * bool(given is None and samples.censored.any())
-    completed = samples
-    for done in range(rounds):
-        stage = part(progress, done / rounds, (done + 1) / rounds)
-        empirical = given or empirical_variogram(
-            completed,
-            azimuths=(0, 45, 90, 135) if anisotropic else None,
-            transform=scale,
-            trend=template.trend,
-            progress=part(stage, 0, 0.5),
-        )
-        model = fit_least_squares(empirical, template, locked, part(stage, 0.5, 0.7))
-        if done + 1 < rounds:
-            completed = Kriging(samples, model, progress=part(stage, 0.7, 1)).completed()
+    if given is None and samples.censored.any():
+        # Draws that followed the least-squares fit itself would feed on it, and inflate the sill.
+        guide = _fit_template(samples, template, "reml", locked, part(progress, 0, 0.4)).model
+        samples = Kriging(samples, guide, progress=part(progress, 0.4, 0.6)).completed()
+        progress = part(progress, 0.6, 1)
+    empirical = given or empirical_variogram(
+        samples,
+        azimuths=(0, 45, 90, 135) if anisotropic else None,
+        transform=scale,
+        trend=template.trend,
+        progress=part(progress, 0, 0.7),
+    )
+    model = fit_least_squares(empirical, template, locked, part(progress, 0.7, 1))
     record = {
         "lag_width": empirical.lag_width,
         "max_lag": empirical.max_lag,

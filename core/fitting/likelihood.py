@@ -26,7 +26,6 @@ from ..messages import SillmarkError
 from ..model.covariance import Sites
 from ..model.model import Model
 from ..progress import Progress
-from ..samples.transforms import make_transform
 from ..samples.truncated import truncated_normal
 from .blocks import Block
 from .evidence import Evidence
@@ -64,7 +63,7 @@ class Likelihood:
         self.evidence, self.transform, self.trend = evidence, transform, trend
         self.restricted = restricted
         samples = evidence.samples
-        values = make_transform(transform, evidence.whole).forward(samples.values)
+        values = evidence.scaled(transform)
         self.values = values = values - values.mean()
         sites = Sites(samples.coordinates, None, samples.covariates - samples.covariates[0])
         columns = Drift(linear=trend == "linear").columns(sites, samples.coordinates.mean(axis=0))
@@ -94,24 +93,36 @@ class Likelihood:
         Raises `LinAlgError` if the model's covariance is singular at the samples.
         """
         covariance = PairCovariance(model, self._extent, names)
-        matrices = [covariance.matrix(block) for block in self.evidence.blocks]
-        solution = _Solution(self.evidence.blocks, matrices, self.columns, self._observations)
+        solution = self._solve(covariance)
         if names:
             for block, factor in zip(solution.blocks, solution.factors):
-                covariance.add(block, solution.sensitivity(block, factor, self.restricted))
+                covariance.add(block, solution.sensitivity(block, factor))
         full = solution.full + self._bound_term
         value = full + self.restricted * solution.restriction
         return Evaluation(value, covariance.gradient(), full)
+
+    def dispersion(self, model: Model) -> float:
+        """How many times more than normal errors the model's own would sway a fit by chance:
+        (kurtosis − 1)/2 of the measured values' leave-one-out errors, and at least 1."""
+        rows = np.flatnonzero(~self.evidence.samples.censored)
+        others = self._solve(PairCovariance(model, self._extent)).leave_out(rows)
+        squares = (self.values[rows] - others.mean) ** 2 / others.variance
+        squares = squares[squares > 0]
+        if not len(squares):
+            return 1.0
+        return max(float(np.mean(squares**2) / squares.mean() ** 2 - 1) / 2, 1.0)
+
+    def _solve(self, covariance: PairCovariance) -> _Solution:
+        blocks = self.evidence.blocks
+        matrices = [covariance.matrix(block) for block in blocks]
+        return _Solution(blocks, matrices, self.columns, self._observations, self.restricted)
 
     def settled(self, model: Model, progress: Progress = None) -> Likelihood:
         """This likelihood with the stand-ins that the model implies, sought from the last ones."""
         if not self.has_bounds:
             return self
-        covariance, bounds = PairCovariance(model, self._extent), self._bounds
-        matrices = [covariance.matrix(block) for block in self.evidence.blocks]
-        solution: Any = _Solution(
-            self.evidence.blocks, matrices, self.columns, self._observations, self.restricted
-        )
+        bounds = self._bounds
+        solution: Any = self._solve(PairCovariance(model, self._extent))
         result = settle(solution, self._observations, bounds, progress)
         mean, variance = result.cavity_mean, result.cavity_variance
         log_mass = truncated_normal(mean, variance, bounds.lower, bounds.upper)[2]
@@ -135,7 +146,7 @@ class _Solution:
         matrices: list[np.ndarray],
         columns: np.ndarray,
         observations: Observations,
-        restricted: bool = True,
+        restricted: bool,
     ) -> None:
         self.blocks, self._matrices, self._columns = blocks, matrices, columns
         self._observations, self._restricted = observations, restricted
@@ -159,10 +170,10 @@ class _Solution:
         small[-1] /= small[-1, -1]
         self._directions = small @ table
 
-    def sensitivity(self, block: Block, factor: np.ndarray, restricted: bool) -> np.ndarray:
+    def sensitivity(self, block: Block, factor: np.ndarray) -> np.ndarray:
         """Twice the derivative of the log-likelihood by the block's covariance matrix."""
         given = block.given
-        whitened = inner(self._directions[0 if restricted else -1 :, block.rows], factor)
+        whitened = inner(self._directions[0 if self._restricted else -1 :, block.rows], factor)
         whole = np.einsum("ij,jk->ki", whitened, factor)
         if not given:
             return inner(whole, whole) - inverse_from_factor(factor)

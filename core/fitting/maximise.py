@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from scipy.optimize import minimize
 
 from ..messages import SillmarkError
 from ..model.model import Model
+from ..model.sills import primary_sill
 from ..model.structure import ANGLE_NAMES
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report
@@ -22,10 +25,10 @@ Ties = Mapping[str, Mapping[str, float]]
 
 _SMALL_SILL, _LARGE_SILL = 0.003, 1e5
 """Sills are sought as log(sill + small), in units of the variance, so that zero is within reach."""
-_TOLERANCE = 1e-3
-"""A climb ends when a step gains less log-likelihood than this."""
+_PATIENCE, _TOLERANCE = 3, 0.01
+"""A climb ends when so many steps in all gain less log-likelihood than this."""
 _MOST_EVALUATIONS = 80
-_MOST_ROUNDS = 12
+_MOST_ROUNDS, _ROUND_TOLERANCE = 12, 0.02
 """Of climbing and settling the bounds in turn."""
 
 
@@ -88,6 +91,16 @@ class _Space:
         values = {**dict(zip(self._sills, sills)), **self._geometry.values(others)}
         return self._geometry.template.with_parameters(values)
 
+    def units(self, vector: np.ndarray) -> np.ndarray:
+        """Steps of like effect. The narrower an ellipse, the more a turn of it matters."""
+        structures, units = self.model(vector).structures, np.ones(len(self.names))
+        for row, name in enumerate(self.names):
+            at, _, kind = name.partition(".")
+            if kind in ANGLE_NAMES:
+                lengths = structures[int(at) - 1].ranges[: 2 if kind == "azimuth" else 3]
+                units[row] = np.clip(2 * min(lengths) / max(lengths), 0.02, 1)
+        return units[self._own]
+
     def gradient(self, model: Model, by_parameter: np.ndarray) -> np.ndarray:
         values = model.parameters()
         rates = [
@@ -111,25 +124,56 @@ def maximise(
     The measurement error is free only if there are replicates.
     """
     start = replace(start, transform=likelihood.transform, trend=likelihood.trend)
-    space, model = _Space(likelihood, start, locked, ties or {}), start
+    space = _Space(likelihood, start, locked, ties or {})
     with single_threaded_blas():
         try:
-            if space.names:
-                model = space.model(space.vector(start))
-            best = _settled(likelihood, model, len(space.low), part(progress, 0, 0))
-            for done in range(_MOST_ROUNDS if space.names else 0):
-                stage = part(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
-                model = _climb(best.likelihood, space, best.model, stage)
-                found = _settled(best.likelihood, model, len(space.low), part(stage, 1, 1))
-                gain = found.log_likelihood - best.log_likelihood
-                best = found if gain > 0 else best
-                if gain < 20 * _TOLERANCE or not likelihood.has_bounds:
-                    break
+            if not space.names:
+                return _settled(likelihood, start, 0, part(progress, 0, 0))
+            return _ascend(likelihood, space, space.vector(start), progress)
         except np.linalg.LinAlgError:
             raise SillmarkError(
                 "The model is too smooth for samples this close together, so it has no"
                 " likelihood. Unlock the nugget, or raise it."
             ) from None
+
+
+def _ascend(
+    likelihood: Likelihood, space: _Space, vector: np.ndarray, progress: Progress
+) -> Maximum:
+    """Climb with the stand-ins of any bounds held, settle them anew, and so on.
+
+    Stand-ins hold only near their own model, so a climb may overshoot. It is then cut back.
+    """
+    best = _settled(likelihood, space.model(vector), len(vector), part(progress, 0, 0))
+    for done in range(_MOST_ROUNDS):
+        stage = part(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
+        top, promised = _climb(best.likelihood, space, vector, stage)
+        if not likelihood.has_bounds:
+            value = best.log_likelihood + promised
+            best = replace(best, model=space.model(top), log_likelihood=value)
+            break
+        for share in (1, 0.5, 0.2):
+            trial = vector + share * (top - vector)
+            found = _settled(best.likelihood, space.model(trial), len(vector), part(stage, 1, 1))
+            gain = found.log_likelihood - best.log_likelihood
+            if gain > 0 or promised < _ROUND_TOLERANCE:
+                break
+        if gain > 0:
+            best, vector = found, trial
+        if gain < _ROUND_TOLERANCE:
+            break
+    return _without_trace(best) if "nugget" in space.names else best
+
+
+def _without_trace(best: Maximum) -> Maximum:
+    """A climb often stops just short of a zero nugget. Make it zero if that is as likely."""
+    if not 0 < primary_sill(best.model.nugget) < 1e-3 * best.model.total_sill:
+        return best
+    model = replace(best.model, nugget=0.0)
+    with suppress(np.linalg.LinAlgError):
+        value = best.likelihood.evaluate(model).value
+        if value > best.log_likelihood - _TOLERANCE:
+            return replace(best, model=model, log_likelihood=value)
     return best
 
 
@@ -139,26 +183,43 @@ def _settled(likelihood: Likelihood, model: Model, count: int, progress: Progres
     return Maximum(model, likelihood.evaluate(model).value, count, likelihood)
 
 
-def _climb(likelihood: Likelihood, space: _Space, start: Model, progress: Progress) -> Model:
-    """L-BFGS-B, on the gain since the start, scaled so that its first step is of a fair size."""
-    scale = max(len(likelihood.evidence.samples) / 8, 4)
-    seen: list[tuple[float, Model]] = []
+class _Arrived(Exception):
+    """Ends a climb. One small gain is not enough, since a narrow ridge gives those too."""
 
-    def loss(vector: np.ndarray) -> tuple[float, np.ndarray]:
-        report(progress, 1 - 0.93 ** len(seen))
-        model = space.model(vector)
+
+def _climb(
+    likelihood: Likelihood, space: _Space, start: np.ndarray, progress: Progress
+) -> tuple[np.ndarray, float]:
+    """The top and the gain, by L-BFGS-B, scaled so that its first step is of a fair size."""
+    scale, units = max(len(likelihood.evidence.samples) / 8, 4), space.units(start)
+    rising: list[tuple[float, np.ndarray]] = []
+    calls = itertools.count()
+
+    def loss(steps: np.ndarray) -> tuple[float, np.ndarray]:
+        report(progress, 1 - 0.93 ** next(calls))
+        model = space.model(steps * units)
         try:
             result = likelihood.evaluate(model, space.names)
         except np.linalg.LinAlgError:
-            return 10.0, np.zeros(len(vector))
-        seen.append((result.value, model))
-        return (seen[0][0] - result.value) / scale, -space.gradient(model, result.gradient) / scale
+            return 10.0, np.zeros(len(steps))
+        if not rising or result.value > rising[-1][0]:
+            rising.append((result.value, steps * units))
+        if len(rising) > _PATIENCE and rising[-1][0] - rising[-1 - _PATIENCE][0] < _TOLERANCE:
+            raise _Arrived
+        slope = space.gradient(model, result.gradient) * units
+        return (rising[0][0] - result.value) / scale, -slope / scale
 
-    options = {"ftol": _TOLERANCE / scale, "gtol": 0.01 / scale, "maxfun": _MOST_EVALUATIONS}
-    bounds = list(zip(space.low, space.high))
-    options.update(maxcor=20, maxls=8)
-    minimize(loss, space.vector(start), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return max(seen, key=lambda entry: entry[0])[1] if seen else start
+    options = {
+        "ftol": 1e-3 * _TOLERANCE / scale,
+        "gtol": 2 * _TOLERANCE / scale,
+        "maxfun": _MOST_EVALUATIONS,
+        "maxcor": 20,
+        "maxls": 8,
+    }
+    bounds = list(zip(space.low / units, space.high / units))
+    with suppress(_Arrived):
+        minimize(loss, start / units, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return rising[-1][1], rising[-1][0] - rising[0][0]
 
 
 def maximise_from(

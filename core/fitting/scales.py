@@ -14,6 +14,7 @@ from ..samples.transforms import outside_domain
 from .evidence import Evidence
 
 _PROBES = 400
+_LARGEST_TIE = 0.1
 _INFLATED_AT_SAMPLES, _INFLATED_ON_SITE = 2.0, 3.0
 
 
@@ -24,9 +25,22 @@ def possible_transforms(samples: Samples) -> list[str]:
     would put many below zero, so that is left out; where they are far from zero, a root is as good.
     """
     names = [name for name in ("sqrt", "log") if not outside_domain(name, samples).any()]
-    if len(np.unique(samples.values[:10_000])) < 3 and not samples.censored.any():
-        names = names if len(np.unique(samples.values)) > 2 else []  # two values have no shape
+    values = samples.values
+    if not samples.censored.any() and np.isin(values, [values.min(), values.max()]).all():
+        return ["none"]  # two values have the same shape on any scale
     return names if names and (samples.censoring == BELOW).any() else ["none", *names]
+
+
+def suits_normal_scores(samples: Samples) -> bool:
+    """Scores cannot make a spike of equal values normal, and then miss the mean."""
+    counts = np.unique(samples.values[~samples.censored], return_counts=True)[1]
+    return len(counts) > 1 and counts.max() <= max(_LARGEST_TIE * len(samples), 1)
+
+
+def withheld_crps(evidence: Evidence, model: Model, progress: Progress = None) -> float:
+    """The leave-one-out score in the data's units, by which any two scales can be compared."""
+    kriging = Kriging(evidence.samples, model, progress=progress)
+    return cross_validate(kriging, progress=progress).crps
 
 
 def inflates_the_mean(evidence: Evidence, model: Model, progress: Progress = None) -> bool:

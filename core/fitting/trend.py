@@ -13,38 +13,59 @@ from .candidates import Candidate, first_candidate, refitted, spread_shares
 from .evidence import gather
 from .likelihood import Likelihood
 
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 _FEWEST = 30
 _NARROWEST = 0.1
 """Across a site narrower than this share of its length, a slope would be carried too far."""
 _HINT_SAMPLES = 300
+_HINT_PRICE = 3.0
+"""A hint changes nothing, so it asks less than the automatic fit: the 5 % level for two slopes."""
 
 
-def with_trend(candidate: Candidate, progress: Progress = None) -> Candidate | None:
-    """The candidate with a linear trend, if the data call for one.
+def with_trend(candidate: Candidate, trend: str, progress: Progress = None) -> Candidate:
+    """The same structures, fitted with another form of the mean."""
+    old = candidate.likelihood
+    likelihood = Likelihood(old.evidence, old.transform, trend, old.restricted)
+    return refitted(candidate, likelihood, progress)
 
-    Both models have their own fitted covariance, so a long range can stand in for the trend. The
-    slopes must then pay Schwarz's price, log n each, in the full likelihood.
+
+def can_show_trend(likelihood: Likelihood) -> bool:
+    places = likelihood.evidence.samples.place_count - likelihood.columns.shape[1] + 1
+    return places >= _FEWEST and spread_shares(likelihood)[0] >= _NARROWEST
+
+
+def prefers_trend(level: Candidate, sloped: Candidate, price: float | None = None) -> bool:
+    """Whether each slope gains its `price` in deviance: by default Schwarz's, log n.
+
+    Each model has its own fitted covariance, so a long range is free to stand in for the trend.
     """
-    plain = candidate.likelihood
-    samples = plain.evidence.samples
-    if samples.place_count < _FEWEST or spread_shares(plain)[0] < _NARROWEST:
-        return None
-    likelihood = Likelihood(plain.evidence, plain.transform, "linear", plain.restricted)
-    sloped = refitted(candidate, likelihood, progress)
-    gain = sloped.likelihood.evaluate(sloped.model).full - plain.evaluate(candidate.model).full
-    slopes = likelihood.columns.shape[1] - plain.columns.shape[1]
-    return sloped if slopes and 2 * gain > slopes * math.log(len(samples)) else None
+    without, with_it = (one.likelihood.evaluate(one.model).full for one in (level, sloped))
+    slopes = sloped.likelihood.columns.shape[1] - level.likelihood.columns.shape[1]
+    price = price or math.log(len(level.likelihood.evidence.samples))
+    return slopes > 0 and 2 * (with_it - without) > slopes * price
 
 
 def trend_hint(samples: Samples, transform: str = "none") -> Note | None:
     """A hint if the values, on this scale, follow a plane. It fits two models, so keep it off the
     GUI thread. Samples that cannot be fitted give no hint."""
     try:
-        evidence = gather(samples, _HINT_SAMPLES)
-        sloped = with_trend(first_candidate(Likelihood(evidence, transform)))
+        likelihood = Likelihood(gather(samples, _HINT_SAMPLES), transform)
+        if not can_show_trend(likelihood):
+            return None
+        level = first_candidate(likelihood)
+        sloped = with_trend(level, "linear")
     except SillmarkError:
         return None
-    if sloped is None:
+    if not prefers_trend(level, sloped, _HINT_PRICE):
         return None
     text = (
         f"The values rise towards the {_uphill(sloped.likelihood)} by more than correlation"
@@ -61,5 +82,4 @@ def _uphill(likelihood: Likelihood) -> str:
     rises = np.linalg.lstsq(columns / spread, likelihood.values, rcond=1e-6)[0]
     if samples.dimension == 3 and abs(rises[2]) > math.hypot(*rises[:2]):
         return "top" if rises[2] > 0 else "bottom"
-    points = "north north-east east south-east south south-west west north-west".split()
-    return points[round(math.degrees(math.atan2(*(rises / spread)[:2])) / 45) % 8]
+    return _COMPASS[round(math.degrees(math.atan2(*(rises / spread)[:2])) / 45) % 8]
