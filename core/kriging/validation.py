@@ -27,11 +27,12 @@ class Validation:
 
     Variances include the measurement error, since it is measurements that are estimated. A
     non-detect has an estimate but no residual, so the scores are those of the detections.
+    `scaled_observed` is the samples' values on the model's scale.
     """
 
     samples: Samples
     prediction: Prediction
-    _scaled: np.ndarray = field(repr=False)
+    scaled_observed: np.ndarray = field(repr=False)
 
     @cached_property
     def residual(self) -> np.ndarray:
@@ -43,7 +44,7 @@ class Validation:
     @cached_property
     def zscore(self) -> np.ndarray:
         """The error on the model's scale, in kriging standard deviations."""
-        error = self._scaled - self.prediction.scaled_estimate
+        error = self.scaled_observed - self.prediction.scaled_estimate
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(
                 self.samples.censored, np.nan, error / np.sqrt(self.prediction.variance)
@@ -62,6 +63,11 @@ class Validation:
     def mean_error(self) -> float:
         """The mean residual. Above zero, the estimates are too low."""
         return self._mean(self.residual)
+
+    @property
+    def zscore_deviation(self) -> float:
+        """The root mean square of the z-scores: 1 if the variances are right."""
+        return self._mean(self.zscore**2) ** 0.5
 
     @cached_property
     def crps(self) -> float:
@@ -82,7 +88,7 @@ class Validation:
         instead would keep only the high samples, and understate the coverage.
         """
         with np.errstate(divide="ignore", invalid="ignore"):
-            error = self._scaled - self.prediction.scaled_estimate
+            error = self.scaled_observed - self.prediction.scaled_estimate
             z = error / np.sqrt(self.prediction.variance)
             beyond = np.maximum(ndtr(-self.samples.censoring * z), 1e-300)
         chance = np.clip(beyond - (1 - level) / 2, 0, level) / beyond

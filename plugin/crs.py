@@ -1,0 +1,124 @@
+"""The CRS in which distances are measured, and getting coordinates into it."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsLineString,
+    QgsUnitTypes,
+)
+
+from ..core.messages import Note, SillmarkError
+
+Crs = QgsCoordinateReferenceSystem
+
+_WIDEST_FOR_UTM = 6.0
+"""Degrees from a site's middle. Beyond this, one UTM zone would stretch distances by over 1 %."""
+
+
+def crs_name(crs: Crs) -> str:
+    return (
+        f"{crs.description()} ({crs.authid()})" if crs.authid() else crs.toProj().split(" +x_0")[0]
+    )
+
+
+def distance_unit(crs: Crs) -> str:
+    """`m`, `ft` and so on."""
+    if not crs.isValid():
+        return "map units"
+    if "+units=us-ft" in crs.toProj():
+        return "US ft"
+    return QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) or "map units"
+
+
+def transformer(
+    source: Crs, target: Crs, context: QgsCoordinateTransformContext
+) -> QgsCoordinateTransform | None:
+    """None if the two are the same, or if either is unknown and so taken to be the other."""
+    if not (source.isValid() and target.isValid()) or source == target:
+        return None
+    return QgsCoordinateTransform(source, target, context)
+
+
+def transformed(points: np.ndarray, transform: QgsCoordinateTransform | None) -> np.ndarray:
+    """Points in another CRS, with NaN for those that have no place in it."""
+    known = np.isfinite(points[:, :2]).all(axis=1)
+    if transform is None or not known.any():
+        return points
+    result = points.copy()
+    result[known, :2] = _transformed_at_once(points[known], transform)
+    result[~np.isfinite(result).all(axis=1)] = np.nan
+    return result
+
+
+def _transformed_at_once(points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
+    """As the vertices of one line, which QGIS transforms in one call. A failure halves the line."""
+    if len(points) <= 50_000:  # longer calls would hold up the GUI
+        line = QgsLineString(points[:, 0].tolist(), points[:, 1].tolist())
+        try:
+            line.transform(transform)
+            return np.frombuffer(bytes(line.asWkb()), offset=9).reshape(-1, 2)
+        except QgsCsException:
+            if len(points) == 1:
+                return np.full((1, 2), np.nan)
+    return np.vstack([_transformed_at_once(half, transform) for half in np.array_split(points, 2)])
+
+
+def working_crs(
+    crs: Crs, points: np.ndarray, context: QgsCoordinateTransformContext
+) -> tuple[Crs, tuple[Note, ...]]:
+    """The layer's own CRS, unless it is in degrees or Mercator: then a local one in metres."""
+    points = points[np.isfinite(points).all(axis=1), :2]
+    if not len(points):
+        return crs, ()
+    if not (
+        crs.isValid() and (crs.isGeographic() or crs.projectionAcronym() in ("merc", "webmerc"))
+    ):
+        return crs, _doubts(crs, points)
+    wgs84 = Crs("EPSG:4326")
+    degrees = transformed(points[:: 1 + len(points) // 5000], transformer(crs, wgs84, context))
+    on_earth = (np.abs(degrees) <= (360, 90)).all(axis=1)
+    if on_earth.mean() < 0.5:
+        raise SillmarkError(
+            f"The layer's CRS is {crs_name(crs)}, but coordinates such as ({points[0, 0]:g},"
+            f" {points[0, 1]:g}) do not fit it. Set the layer's true CRS in its properties."
+        )
+    local = _local_crs(*degrees[on_earth].T)
+    text = f"Distances are measured, and rasters made, in {crs_name(local)}."
+    return local, (Note("projected", text, warning=False),)
+
+
+def _local_crs(longitudes: np.ndarray, latitudes: np.ndarray) -> Crs:
+    rough = np.degrees(np.angle(np.exp(1j * np.radians(longitudes)).mean()))
+    eastward = (longitudes - rough + 180) % 360 - 180  # unbroken across the date line
+    longitude = (rough + np.median(eastward) + 180) % 360 - 180
+    latitude = float(np.median(latitudes))
+    reach = np.quantile(np.abs(eastward - np.median(eastward)), 0.8, method="lower")
+    if reach <= _WIDEST_FOR_UTM / 2 and -80 < latitude < 84:
+        zone = min(int((longitude + 180) // 6) + 1, 60)
+        return Crs(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}")
+    return Crs.fromProj(
+        f"+proj=laea +lat_0={latitude:.1f} +lon_0={longitude:.1f} +x_0=0 +y_0=0"
+        " +datum=WGS84 +units=m +no_defs"
+    )
+
+
+def _doubts(crs: Crs, points: np.ndarray) -> tuple[Note, ...]:
+    """A local grid starts near its origin; a site in degrees is small, and far from it."""
+    low, high = np.quantile(points, [0.05, 0.95], axis=0)
+    size = float((high - low).max())
+    in_degrees = (np.abs([low, high]) <= (180, 90)).all() and size < 15
+    if in_degrees and np.abs((low + high) / 2).max() > 2 * size:
+        labelled = f"is {crs_name(crs)}" if crs.isValid() else "is not set"
+        text = (
+            f"The coordinates look like degrees, but the layer's CRS {labelled}:"
+            " if they are, set it to EPSG:4326 in the layer's properties."
+        )
+        return (Note("degrees", text),)
+    if not crs.isValid():
+        return (Note("no-crs", "The layer has no CRS, so distances are in map units.", (), False),)
+    return ()

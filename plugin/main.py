@@ -1,0 +1,83 @@
+"""The plugin as QGIS loads it: a menu, a toolbar button and the Processing provider."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Callable
+
+from qgis.core import Qgis, QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from .about import ICON
+from .processing.provider import Provider
+from .requirements import missing_packages
+
+if TYPE_CHECKING:
+    from .workbench import Workbench
+
+MENU = "&Sillmark"
+
+
+class SillmarkPlugin:
+    """The dock and its plots are imported only when first opened, so QGIS starts quickly."""
+
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.workbench: Workbench | None = None
+        self.actions: list[QAction] = []
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        entries: dict[str, Callable[[], Any]] = {
+            "Variogram and kriging": self.open_dock,
+            "Open the example": self.open_example,
+            "Manual": self.open_manual,
+        }
+        for text, slot in entries.items():
+            action = QAction(QCoreApplication.translate("Sillmark", text), self.iface.mainWindow())
+            action.triggered.connect(lambda checked=False, slot=slot: slot())
+            self.iface.addPluginToMenu(MENU, action)
+            self.actions.append(action)
+        self.actions[0].setIcon(QIcon(str(ICON)))
+        self.actions[0].setToolTip(f"Sillmark: {self.actions[0].text()}")
+        self.iface.addToolBarIcon(self.actions[0])
+
+    def unload(self) -> None:
+        if self.workbench is not None:
+            self.workbench.close()
+        for action in self.actions:
+            self.iface.removePluginMenu(MENU, action)
+            self.iface.removeToolBarIcon(action)
+            action.setParent(None)
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.provider, self.workbench, self.actions = None, None, []
+
+    def open_dock(self) -> Workbench | None:
+        if problem := missing_packages():
+            self.iface.messageBar().pushMessage("Sillmark", problem, Qgis.MessageLevel.Critical, 0)
+            return None
+        if self.workbench is None:
+            from .workbench import Workbench
+
+            self.workbench = Workbench(self.iface)
+        self.workbench.dock.setUserVisible(True)
+        self.workbench.offer_layer(self.iface.activeLayer())
+        return self.workbench
+
+    def open_example(self) -> None:
+        if workbench := self.open_dock():
+            from .example import open_example
+
+            open_example(workbench)
+
+    def open_manual(self) -> None:
+        if workbench := self.open_dock():
+            workbench.open_manual()

@@ -1,0 +1,1 @@
+"""The Processing provider. The dock runs these same algorithms."""

@@ -1,0 +1,167 @@
+"""What all our algorithms share: three phases, each on the thread where it is safe.
+
+1. `open` runs where QGIS prepares the algorithm, and is the only one that touches input layers.
+2. `compute` runs on a Python thread, whose stack is large enough for OpenBLAS on macOS.
+3. Its tables are written on the algorithm's own thread, to which new layers belong.
+"""
+
+from __future__ import annotations
+
+import html
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterRasterDestination,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.messages import Cancelled
+from ...ui.pipeline import explain
+from ...ui.text import tr
+from ..about import ICON
+from ..styles import style
+from .parameters import define, read_state
+from .run import Run
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """`settings` and `advanced` name the options that become its parameters."""
+
+    key: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    doing: ClassVar[str] = "Working"
+    settings: ClassVar[tuple[str, ...]] = ()
+    advanced: ClassVar[tuple[str, ...]] = ()
+
+    def add_parameters(self) -> None:
+        """Add the outputs, and any parameters that are no setting of the dock."""
+        raise NotImplementedError
+
+    def open(self, run: Run) -> None:
+        """Open the layers and read the parameters that `compute` will need."""
+
+    def compute(self, run: Run) -> None:
+        """Do the work, and put rasters, tables and values into `run`."""
+        raise NotImplementedError
+
+    def add_raster(self, key: str, label: str, by_default: bool = False) -> None:
+        self.addParameter(
+            QgsProcessingParameterRasterDestination(key, label, None, True, by_default)
+        )
+
+    def add_table(self, key: str, label: str, kind: Any = None, by_default: bool = True) -> None:
+        kind = QgsProcessing.SourceType.TypeVector if kind is None else kind
+        self.addParameter(
+            QgsProcessingParameterFeatureSink(key, label, kind, None, True, by_default)
+        )
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def shortHelpString(self) -> str:
+        return html.escape(tr(self.summary), quote=False)
+
+    def shortDescription(self) -> str:
+        return self.shortHelpString().partition(". ")[0].rstrip(".") + "."
+
+    def tags(self) -> list[str]:
+        return ["kriging", "variogram", "geostatistics", "interpolation"]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for name in self.settings:
+            self.addParameter(define(name))
+        self.add_parameters()
+        for name in self.advanced:
+            self.addParameter(define(name, advanced=True))
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+    ) -> bool:
+        # An error is kept for `processAlgorithm`: from here QGIS would report only "failed".
+        self._failure: Exception | None = None
+        try:
+            state = read_state(self, self.settings + self.advanced, parameters, context)
+            self._run = Run(self, state, parameters, context, feedback)
+            self.open(self._run)
+        except Exception as error:
+            self._failure = error
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+    ) -> dict[str, Any]:
+        run = self.finish(context, feedback)
+        _name_and_style(run, context)
+        return run.results
+
+    def finish(self, context: QgsProcessingContext, feedback: Any) -> Run:
+        """Compute and write what has been prepared. Any failure becomes one clear sentence."""
+        try:
+            if self._failure:
+                raise self._failure
+            run = self._run
+            run.feedback = feedback or QgsProcessingFeedback()
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(self.compute, run).result()
+            run.deliver(context)
+            return run
+        except Cancelled:
+            message = tr("Cancelled. Nothing was written.")
+        except Exception as error:
+            message = explain(error)
+        finally:
+            self.__dict__.pop("_run", None)  # let go of the layers
+            self._failure = None
+        raise QgsProcessingException(message)
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """QGIS owns it but not its Python half, which must be kept until it has been called."""
+
+    waiting: ClassVar[list[_Styler]] = []
+
+    def __init__(self, kind: str) -> None:
+        super().__init__()
+        self.kind = kind
+        self.waiting[:] = [kept for kept in self.waiting if not sip.isdeleted(kept)] + [self]
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        for other in context.project().mapLayers().values() if context.project() else ():
+            if other is not layer and other.source() == layer.source():
+                other.reload()  # its file has just been replaced
+                other.triggerRepaint()
+        style(layer, self.kind)
+
+
+def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
+    """Give each output that is to be loaded its title and style, and its path if that moved."""
+    loading = context.layersToLoadOnCompletion()
+    for output in run.outputs:
+        if output.asked in loading:
+            loading[output.path] = loading.pop(output.asked)
+    context.setLayersToLoadOnCompletion(loading)
+    for output in run.outputs:
+        if context.willLoadLayerOnCompletion(output.path):
+            details = context.layerToLoadOnCompletionDetails(output.path)
+            details.name, details.forceName = output.title, True
+            details.setPostProcessor(_Styler(output.kind))

@@ -1,0 +1,133 @@
+"""Between settings and Processing parameters, in both directions."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsProperty,
+)
+
+from ...core.messages import SillmarkError
+from ...ui.state import OPTIONS, State
+from ...ui.state.options import Kind
+from ...ui.text import tr
+from ...ui.widgets.extent_box import extent_text
+from ..reading import is_null
+
+LAYER_TYPES = {
+    Kind.POINTS: QgsProcessing.SourceType.TypeVectorPoint,
+    Kind.POLYGONS: QgsProcessing.SourceType.TypeVectorPolygon,
+}
+_REQUIRED = ("input", "field")
+
+
+def define(name: str, advanced: bool = False) -> QgsProcessingParameterDefinition:
+    """The parameter for a setting."""
+    option, default, key = OPTIONS[name], State()[name], name.upper()
+    label, optional = tr(option.label), name not in _REQUIRED
+    if option.kind is Kind.CHOICE:
+        parameter = QgsProcessingParameterEnum(key, label, list(option.choices), False, default)
+        parameter.setUsesStaticStrings(True)
+    elif option.kind is Kind.COUNT:
+        whole = QgsProcessingParameterNumber.Type.Integer
+        parameter = QgsProcessingParameterNumber(key, label, whole, default, True, 0)
+    elif option.kind in (Kind.NUMBER, Kind.LENGTH):
+        real = QgsProcessingParameterNumber.Type.Double
+        parameter = QgsProcessingParameterNumber(key, label, real, default, True)
+        parameter.setMetadata({"widget_wrapper": {"decimals": 12}})
+    elif option.kind is Kind.FLAG:
+        parameter = QgsProcessingParameterBoolean(key, label, default)
+    elif option.kind is Kind.FIELD:
+        parameter = QgsProcessingParameterField(
+            key, label, None, option.parent.upper(), optional=optional
+        )
+    elif option.kind in LAYER_TYPES:
+        types = [LAYER_TYPES[option.kind]]
+        parameter = QgsProcessingParameterFeatureSource(key, label, types, optional=optional)
+    elif option.kind is Kind.EXTENT:
+        parameter = QgsProcessingParameterExtent(key, label, optional=True)
+    else:
+        parameter = QgsProcessingParameterString(key, label, optional=True)
+    parameter.setHelp(html.escape(tr(option.help), quote=False))
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def is_given(parameters: dict[str, Any], key: str, context: QgsProcessingContext) -> bool:
+    value = parameters.get(key)
+    if isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
+    return not is_null(value) and value != ""
+
+
+def read_state(
+    algorithm: QgsProcessingAlgorithm,
+    names: Iterable[str],
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+) -> State:
+    """The settings that these parameters give. Layers are opened apart from this."""
+    changes = {
+        name: _read(algorithm, OPTIONS[name].kind, parameters, name.upper(), context)
+        for name in names
+        if is_given(parameters, name.upper(), context)
+    }
+    return State().changed(**changes)
+
+
+def _read(algorithm: Any, kind: Kind, *where: Any) -> Any:
+    if kind is Kind.CHOICE:
+        return algorithm.parameterAsEnumString(*where)
+    if kind is Kind.COUNT:
+        return algorithm.parameterAsInt(*where)
+    if kind in (Kind.NUMBER, Kind.LENGTH):
+        return algorithm.parameterAsDouble(*where)
+    if kind is Kind.FLAG:
+        return algorithm.parameterAsBoolean(*where)
+    if kind is Kind.EXTENT:
+        return extent_text(
+            algorithm.parameterAsExtent(*where), algorithm.parameterAsExtentCrs(*where)
+        )
+    if kind in LAYER_TYPES:
+        return where[1]
+    text = algorithm.parameterAsString(*where)
+    if kind is Kind.IDS:
+        return tuple(round(value) for value in numbers_in(text, where[1]))
+    return text if kind is Kind.FIELD else text.strip()
+
+
+def numbers_in(text: str, key: str) -> list[float]:
+    """A list such as `30, 120`."""
+    pieces = [piece for piece in re.split(r"[,;\s°]+", text) if piece]
+    if not all(re.fullmatch(r"[-+]?[0-9]{1,18}(\.[0-9]*)?", piece) for piece in pieces):
+        raise SillmarkError(f"{key} must be numbers with commas between them, as in 30, 120.")
+    return [float(piece) for piece in pieces]
+
+
+def parameters_from(state: State, names: Iterable[str]) -> dict[str, Any]:
+    """The parameters that give these settings, without those that are at their default."""
+    default, parameters = State(), {}
+    for name in names:
+        if (value := state[name]) != default[name]:
+            joined = OPTIONS[name].kind is Kind.IDS
+            parameters[name.upper()] = ",".join(map(str, value)) if joined else value
+    if state.data.selected_only:
+        parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(state.data.input, True)
+    return parameters

@@ -1,0 +1,160 @@
+"""One run of an algorithm: its settings, its log and its outputs."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingOutputLayerDefinition
+
+from ...core.messages import Note, SillmarkError
+from ...core.progress import Progress
+from ...core.samples.grid import Grid
+from ...ui.state import State
+from ..about import version
+from ..crs import Crs
+from ..rasters import RasterSet, RasterSpec
+from ..tables import TableSpec, write_to_file, write_to_sink
+from .parameters import is_given
+
+
+@dataclass(frozen=True)
+class Output:
+    """A layer that was written: where it was `asked` to go, and where it is."""
+
+    asked: str
+    path: str
+    title: str
+    kind: str
+
+
+class Run:
+    def __init__(
+        self,
+        algorithm: Any,
+        state: State,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: Any,
+    ) -> None:
+        self.algorithm, self.state, self.feedback = algorithm, state, feedback
+        self.where = parameters, context
+        self.transform_context = context.transformContext()
+        self.notes: list[Note] = []
+        self.metadata = {"VERSION": version(), "ALGORITHM": algorithm.key}
+        self.results: dict[str, Any] = {}
+        self.tables: dict[str, TableSpec] = {}
+        self.outputs: list[Output] = []
+        self.raster_paths = {
+            key: algorithm.parameterAsOutputLayer(parameters, key, context)
+            for definition in algorithm.destinationParameterDefinitions()
+            if definition.type() == "rasterDestination" and self.wants(key := definition.name())
+        }
+        self._sources: list[Any] = []
+
+    # While opening.
+
+    def wants(self, key: str) -> bool:
+        return is_given(self.where[0], key, self.where[1])
+
+    def source(self, key: str) -> Any:
+        """An input layer, or None if it is not given."""
+        if not self.wants(key):
+            return None
+        source = self.algorithm.parameterAsSource(self.where[0], key, self.where[1])
+        if source is None:
+            raise SillmarkError(
+                f"The layer for {key} cannot be opened. Check its path, or choose it again."
+            )
+        self._sources.append(source)
+        return source
+
+    def text(self, key: str) -> str:
+        return self.algorithm.parameterAsString(self.where[0], key, self.where[1]).strip()
+
+    def file(self, key: str) -> Path | None:
+        if not self.wants(key):
+            return None
+        return Path(self.algorithm.parameterAsFileOutput(self.where[0], key, self.where[1]))
+
+    # While computing.
+
+    def progress(self, start: float, end: float) -> Progress:
+        """The callback for the stage from `start` to `end` of the whole."""
+
+        def advance(share: float) -> bool:
+            self.feedback.setProgress(100 * (start + share * (end - start)))
+            return self.feedback.isCanceled()
+
+        return advance
+
+    def say(self, text: str) -> None:
+        self.feedback.pushInfo(text)
+
+    def note(self, notes: Iterable[Note]) -> None:
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+                (self.feedback.pushWarning if note.warning else self.feedback.pushInfo)(note.text)
+
+    def raster(self, key: str, title: str, kind: str, bands: Iterable[str] = ()) -> RasterSpec:
+        return RasterSpec(Path(self.raster_paths[key]), title, kind, tuple(bands))
+
+    @contextmanager
+    def rasters(self, specs: Mapping[str, RasterSpec], grid: Grid, crs: Crs) -> Iterator[RasterSet]:
+        """Rasters to fill. Each records the model, the settings and the warnings of this run."""
+        names = self.algorithm.settings + self.algorithm.advanced
+        settings = {
+            name.upper(): self.state[name]
+            for name in names
+            if self.state[name] not in (None, "", ()) and self.state[name] != name.upper()
+        }
+        with RasterSet(specs, grid, crs) as rasters:
+            yield rasters
+            warnings = " ".join(note.text for note in self.notes if note.warning)
+            record = {"SETTINGS": json.dumps(settings, ensure_ascii=False), "WARNINGS": warnings}
+            for key in specs:
+                rasters.describe(key, {**self.metadata, **record})
+        for key, path in rasters.paths.items():
+            self._written(key, self.raster_paths[key], path, specs[key].title, specs[key].kind)
+
+    # While delivering.
+
+    def deliver(self, context: QgsProcessingContext) -> None:
+        parameters = self.where[0]
+        for key, table in self.tables.items():
+            if not self.wants(key):
+                continue
+            if _is_file(parameters[key], context):
+                asked = self.algorithm.parameterAsOutputLayer(parameters, key, context)
+                path = write_to_file(Path(asked), table, context)
+                self._written(key, asked, path, table.title, table.kind)
+                continue
+            sink, name = self.algorithm.parameterAsSink(
+                parameters, key, context, table.fields, table.geometry, table.crs or Crs()
+            )
+            write_to_sink(sink, name, table)
+            self.results[key] = name
+            self.outputs.append(Output(name, name, table.title, table.kind))
+
+    def _written(self, key: str, asked: str, path: Path, title: str, kind: str) -> None:
+        moved = path != Path(asked)
+        if moved:
+            self.note([Note("in-use", f"“{asked}” is in use, so the result is in “{path.name}”.")])
+        self.results[key] = str(path) if moved else asked
+        self.outputs.append(Output(asked, self.results[key], title, kind))
+
+
+def _is_file(value: Any, context: QgsProcessingContext) -> bool:
+    """Whether a sink is a whole file, rather than a layer in memory or in a database."""
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        if value.useRemapping():
+            return False
+        value = value.sink.valueAsString(context.expressionContext())[0]
+    if not isinstance(value, str) or value == QgsProcessing.TEMPORARY_OUTPUT:
+        return False
+    return bool(Path(value).suffix) and ":" not in value[2:] and "|" not in value

@@ -1,0 +1,172 @@
+"""Writing GeoTIFFs so that a failed or cancelled run leaves no part, and spares earlier files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ..core.files import draft_beside, unwritable
+from ..core.messages import SillmarkError
+from ..core.samples.grid import Grid
+from .crs import Crs
+
+NO_DATA = float(np.finfo(np.float32).min)
+_OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
+_OVERVIEWS_FROM = 2048
+
+
+@dataclass(frozen=True)
+class RasterSpec:
+    """One raster to write. Its `kind` decides how it is styled."""
+
+    path: Path
+    title: str
+    kind: str
+    bands: Sequence[str] = ()
+    metadata: Mapping[str, str] = field(default_factory=dict)
+
+
+def geotransform(grid: Grid) -> tuple[float, ...]:
+    return grid.west, grid.cell_size, 0.0, grid.north, 0.0, -grid.cell_size
+
+
+def free_name(path: Path) -> Path:
+    """`path`, or the first of `name_2`, `name_3`, … that does not exist."""
+    candidate, count = path, 1
+    while candidate.exists():
+        count += 1
+        candidate = path.with_name(f"{path.stem}_{count}{path.suffix}")
+    return candidate
+
+
+@contextmanager
+def _checked(path: Path) -> Iterator[None]:
+    """Turn what GDAL reports into our error, whether or not its exceptions are switched on."""
+    failures: list[str] = []
+
+    def collect(level: int, code: int, message: str) -> None:
+        if level >= gdal.CE_Failure:
+            failures.append(message)
+
+    gdal.PushErrorHandler(collect)
+    try:
+        yield
+    except RuntimeError as error:
+        failures.append(str(error))
+    finally:
+        gdal.PopErrorHandler()
+    if failures:
+        raise unwritable(path, failures[0].rpartition(":")[2].strip())
+
+
+class RasterSet:
+    """Rasters on one grid, written as drafts. They take their names only when all are complete."""
+
+    def __init__(self, specs: Mapping[str, RasterSpec], grid: Grid, crs: Crs) -> None:
+        self._specs, self._grid, self._crs = specs, grid, crs
+        self._drafts = {name: draft_beside(spec.path) for name, spec in specs.items()}
+        self._datasets: dict[str, Any] = {}
+        self.paths: dict[str, Path] = {}
+        if len({spec.path.resolve() for spec in specs.values()}) < len(specs):
+            raise SillmarkError("Two outputs have the same file. Give each a name of its own.")
+
+    def __enter__(self) -> RasterSet:
+        try:
+            for name in self._specs:
+                self._create(name)
+        except BaseException:
+            self._discard()
+            raise
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: object) -> None:
+        try:
+            if error is None:
+                for name in self._specs:
+                    self._finish(name)
+                self.paths = {name: self._rename(name) for name in self._specs}
+        finally:
+            self._discard()
+
+    def _create(self, name: str) -> None:
+        spec, grid = self._specs[name], self._grid
+        if spec.path.suffix.lower() not in (".tif", ".tiff") or spec.path.is_dir():
+            raise SillmarkError(f"Rasters are GeoTIFFs: give “{spec.path}” a name ending in .tif.")
+        try:
+            spec.path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise unwritable(spec.path, error) from None
+        bands = spec.bands or [spec.title]
+        with _checked(spec.path):
+            dataset = self._datasets[name] = gdal.GetDriverByName("GTiff").Create(
+                str(self._drafts[name]),
+                grid.columns,
+                grid.rows,
+                len(bands),
+                gdal.GDT_Float32,
+                [*_OPTIONS, "INTERLEAVE=BAND", "SPARSE_OK=TRUE"],
+            )
+        dataset.SetGeoTransform(geotransform(grid))
+        if self._crs.isValid():
+            dataset.SetProjection(self._crs.toWkt(Crs.WktVariant.WKT_PREFERRED_GDAL))
+        self.describe(name, {"TITLE": spec.title, "KIND": spec.kind, **spec.metadata})
+        for position, label in enumerate(bands, 1):
+            dataset.GetRasterBand(position).SetNoDataValue(NO_DATA)
+            dataset.GetRasterBand(position).SetDescription(label)
+
+    def describe(self, name: str, metadata: Mapping[str, str]) -> None:
+        """Add to a raster's metadata."""
+        for key, value in metadata.items():
+            if value:
+                self._datasets[name].SetMetadataItem(f"SILLMARK_{key}", value)
+
+    def write(
+        self, name: str, image: np.ndarray, row: int = 0, column: int = 0, band: int = 1
+    ) -> None:
+        """Write a window, where NaN means no data."""
+        cells = np.clip(image, NO_DATA / 2, -NO_DATA / 2).astype(np.float32)
+        cells[np.isnan(cells)] = NO_DATA
+        with _checked(self._specs[name].path):
+            target = self._datasets[name].GetRasterBand(band)
+            target.WriteRaster(column, row, cells.shape[1], cells.shape[0], cells.tobytes())
+            target.FlushCache()
+
+    def _finish(self, name: str) -> None:
+        longest = max(self._grid.shape)
+        with _checked(self._specs[name].path):
+            if longest > _OVERVIEWS_FROM:
+                levels = [4**n for n in range(1, 12) if longest / 4**n >= 256]
+                self._datasets[name].BuildOverviews("NEAREST", levels)
+            self._datasets[name].FlushCache()
+            del self._datasets[name]
+
+    def _rename(self, name: str) -> Path:
+        """Windows will not replace a file that is loaded, so then the new one lies beside it."""
+        path = self._specs[name].path
+        try:
+            try:
+                os.replace(self._drafts[name], path)
+            except PermissionError:
+                path = free_name(path)
+                os.replace(self._drafts[name], path)
+        except OSError as error:
+            raise unwritable(path, error) from None
+        for stale in (".aux.xml", ".ovr"):  # the earlier file's statistics and overviews
+            with suppress(OSError):
+                os.unlink(f"{path}{stale}")
+        return path
+
+    def _discard(self) -> None:
+        with suppress(SillmarkError), _checked(Path()):
+            self._datasets.clear()
+        for draft in self._drafts.values():
+            for leftover in (draft, f"{draft}.aux.xml"):
+                with suppress(OSError):
+                    os.unlink(leftover)

@@ -1,0 +1,88 @@
+"""How each kind of output looks on the map."""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRendererRange,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..core.messages import number
+from ..ui.plots.colours import RAMPS, ramp_stops
+from ..ui.text import tr
+from .rasters import NO_DATA
+
+
+def style(layer: QgsMapLayer, kind: str) -> None:
+    if isinstance(layer, QgsRasterLayer):
+        _style_raster(layer, kind)
+    elif kind == "residuals":
+        _style_residuals(layer)
+    layer.triggerRepaint()
+
+
+def _glance(path: str) -> tuple[np.ndarray, str]:
+    """The first band's values, thinned if there are many, and the scale of the model behind it."""
+    dataset = gdal.Open(path)
+    size = min(dataset.RasterXSize, 1000), min(dataset.RasterYSize, 1000)
+    data = dataset.GetRasterBand(1).ReadRaster(buf_xsize=size[0], buf_ysize=size[1])
+    values = np.frombuffer(data, dtype=np.float32)
+    return values[values != NO_DATA], dataset.GetMetadataItem("SILLMARK_SCALE") or "none"
+
+
+def _style_raster(layer: QgsRasterLayer, kind: str) -> None:
+    values, scale = _glance(layer.source())
+    if kind == "probability":
+        stops, colours = np.linspace(0, 1, 5), RAMPS["diverging"]
+    else:
+        stops, colours = ramp_stops(values, scale if kind == "estimate" else "none"), RAMPS[kind]
+    low, high = float(stops[0]), float(stops[-1])
+    ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]))
+    inner = zip(stops[1:-1], colours[1:-1])
+    ramp.setStops([QgsGradientStop((v - low) / (high - low), QColor(c)) for v, c in inner])
+    function = QgsColorRampShader(low, high, ramp)
+    function.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(v, QColor(c), number(v)) for v, c in zip(stops, colours)]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(False)  # a bar would label only its ends
+    function.setLegendSettings(legend)
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(function)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    layer.setRenderer(renderer)
+
+
+def marker(colour: str, size: float) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {"color": colour, "size": str(size), "outline_color": "#222222", "outline_width": "0.2"}
+    )
+
+
+def _style_residuals(layer: QgsVectorLayer) -> None:
+    edges = (-1e30, -2, -1, 1, 2, 1e30)
+    labels = (
+        tr("z < −2: estimated far too high"),
+        "−2 … −1",
+        "−1 … 1",
+        "1 … 2",
+        tr("z > 2: estimated far too low"),
+    )
+    classes = zip(edges, edges[1:], RAMPS["diverging"], (4, 2.8, 1.8, 2.8, 4), labels)
+    ranges = [QgsRendererRange(a, b, marker(c, size), text) for a, b, c, size, text in classes]
+    layer.setRenderer(QgsGraduatedSymbolRenderer("zscore", ranges))

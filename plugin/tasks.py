@@ -1,0 +1,139 @@
+"""Running an algorithm for the dock: in the background, with its outputs added to the map."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRenderContext,
+    QgsTask,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import pyqtSignal
+
+from ..core.messages import Note
+from ..ui.state import State
+from ..ui.text import tr
+from .processing.algorithms import ALGORITHMS
+from .processing.parameters import parameters_from
+from .processing.run import Output
+from .rasters import free_name
+from .styles import style
+
+
+def output_folder(state: State) -> tuple[Path, bool]:
+    """Where results go, and whether that is only a temporary folder."""
+    home = QgsProject.instance().absolutePath()
+    if state.output.folder:
+        return Path(home, state.output.folder), False
+    return (
+        (Path(home, "sillmark"), False) if home else (Path(QgsProcessingUtils.tempFolder()), True)
+    )
+
+
+def algorithm_call(key: str, state: State, outputs: Sequence[str]) -> tuple[Any, dict[str, Any]]:
+    """An algorithm, and the parameters that make it do what the state says, into new files."""
+    algorithm = ALGORITHMS[key]().create()
+    parameters = parameters_from(state, algorithm.settings + algorithm.advanced)
+    stem = re.sub(r"\W+", "_", state.data.field).strip("_")[:40] or "sillmark"
+    for name in outputs:
+        ending = algorithm.parameterDefinition(name).defaultFileExtension()
+        word = key if name == "OUTPUT" else name.lower()
+        parameters[name] = str(free_name(output_folder(state)[0] / f"{stem}_{word}.{ending}"))
+    return algorithm, parameters
+
+
+class AlgorithmTask(QgsTask):
+    """`ended` gives the task itself, on the GUI thread. Its `error` is empty if all went well."""
+
+    ended = pyqtSignal(object)
+
+    def __init__(self, key: str, state: State, outputs: Sequence[str]) -> None:
+        self._algorithm, self._parameters = algorithm_call(key, state, outputs)
+        super().__init__(f"Sillmark: {self._algorithm.displayName()}", QgsTask.Flag.CanCancel)
+        self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
+        self.error = tr("Cancelled. Nothing was written.")
+        self.results: dict[str, Any] = {}
+        self.outputs: list[Output] = []
+        self.notes: list[Note] = []
+        self._feedback = QgsProcessingFeedback(False)
+        self._feedback.progressChanged.connect(self.setProgress)
+        context = QgsProcessingContext()
+        context.setProject(QgsProject.instance())
+        self._context = context
+        self._algorithm.prepareAlgorithm(self._parameters, context, self._feedback)
+
+    def start(self) -> None:
+        QgsApplication.taskManager().addTask(self)
+
+    def cancel(self) -> None:
+        self._feedback.cancel()
+        super().cancel()
+
+    def run(self) -> bool:
+        try:
+            done = self._algorithm.finish(QgsProcessingContext(), self._feedback)
+        except QgsProcessingException as error:
+            self.error = str(error)
+            return False
+        self.error, self.results, self.outputs, self.notes = (
+            "",
+            done.results,
+            done.outputs,
+            done.notes,
+        )
+        return True
+
+    def finished(self, result: bool) -> None:
+        self.ended.emit(self)
+
+
+def add_outputs(outputs: Sequence[Output], title: str, beneath: Sequence[str]) -> list[QgsMapLayer]:
+    """Add layers as a group just under the first of the layers `beneath`, or under the next of
+    them if that follows at once. Only the first raster is switched on."""
+    project = QgsProject.instance()
+    root = project.layerTreeRoot()
+    anchor = next(filter(None, map(root.findLayer, beneath)), None)
+    parent, position = (
+        (anchor.parent(), anchor.parent().children().index(anchor) + 1) if anchor else (root, 0)
+    )
+    following = parent.children()[position : position + 1]
+    if (
+        following
+        and following[0] in map(root.findLayer, beneath)
+        and _is_outline(following[0].layer())
+    ):
+        position += 1
+    group, layers = parent.insertGroup(position, title), []
+    for output in outputs:
+        is_raster = output.path.lower().endswith((".tif", ".tiff"))
+        layer = (QgsRasterLayer if is_raster else QgsVectorLayer)(output.path, output.title)
+        style(layer, output.kind)
+        project.addMapLayer(layer, False)
+        node = group.addLayer(layer)
+        shown = not (is_raster and any(isinstance(other, QgsRasterLayer) for other in layers))
+        node.setItemVisibilityChecked(shown)
+        node.setExpanded(shown)
+        layers.append(layer)
+    if not any(isinstance(layer, QgsRasterLayer) for layer in layers) and anchor:
+        parent.insertChildNode(parent.children().index(anchor), group.clone())  # points on top
+        parent.removeChildNode(group)
+    return layers
+
+
+def _is_outline(layer: QgsVectorLayer) -> bool:
+    """Whether polygons are drawn with no fill, so that they would not hide a raster."""
+    symbols = layer.renderer().symbols(QgsRenderContext()) if layer and layer.renderer() else []
+    parts = [part.properties() for symbol in symbols for part in symbol.symbolLayers()]
+    return bool(parts) and all(p.get("style") == "no" or "line_style" in p for p in parts)

@@ -1,0 +1,270 @@
+"""The dock inside QGIS: its layers, its tasks, and its state in the project."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
+
+from ..core.kriging.mapping import Area
+from ..core.messages import SillmarkError
+from ..core.progress import Progress
+from ..ui.dock import Dock
+from ..ui.host import Site
+from ..ui.session import Session
+from ..ui.state import State, layer_options
+from ..ui.state.data import DataSettings
+from ..ui.state.mapping import AreaSettings
+from ..ui.text import tr
+from ..ui.widgets.extent_box import ExtentBox
+from .areas import AreaReader
+from .commands import command_line
+from .manual import open_manual
+from .overlay import Overlay
+from .reading import SiteReader
+from .tasks import AlgorithmTask, add_outputs, algorithm_call, output_folder
+
+SCOPE, KEY = "sillmark", "state"
+_LAYER_SIGNALS = (
+    "dataChanged",
+    "layerModified",
+    "afterRollBack",
+    "subsetStringChanged",
+    "crsChanged",
+    "updatedFields",
+)
+
+
+class Workbench(QObject):
+    """The `Host` of the dock."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self.iface, self.project = iface, QgsProject.instance()
+        self.tasks: list[AlgorithmTask] = []
+        self._mapped: State | None = None
+        self._watched: dict[str, list[tuple[Any, Any]]] = {}
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.setInterval(150)  # an edit sends many signals
+        self.session = Session(self, self)
+        self._pause.timeout.connect(self.session.layers_changed)
+        self.overlay = Overlay(iface.mapCanvas())
+        self.dock = Dock(self.session, iface.mainWindow())
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        width = 31 * self.dock.fontMetrics().height()
+        iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
+        self._connections = [
+            (self.session.changed, self._follow),
+            (self.session.settled, self._store),
+            (self.dock.visibilityChanged, self._follow),
+            (self.project.readProject, self.load),
+            (self.project.cleared, self._project_closed),
+            (self.project.layersAdded, self._layers_came_or_went),
+            (self.project.layersRemoved, self._layers_came_or_went),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        self.load()
+
+    def close(self) -> None:
+        """Leave nothing behind."""
+        _disconnect(self._connections)
+        self._watch(set())
+        self._pause.stop()
+        self._cancel_tasks()
+        self.session.close()
+        self.iface.mapCanvas().scene().removeItem(self.overlay)
+        self.iface.removeDockWidget(self.dock)
+        self.dock.setParent(None)
+        self.dock.deleteLater()
+        self.deleteLater()
+
+    # The project.
+
+    def load(self, *_: object) -> None:
+        text, found = self.project.readEntry(SCOPE, KEY)
+        try:
+            self.session.load(State.from_json(text) if found else State())
+        except SillmarkError as error:
+            self.session.load(State())
+            self.tell(str(error), warning=True)
+
+    def offer_layer(self, layer: Any) -> None:
+        """Start from the active layer, unless the project has settings of its own."""
+        points = (
+            isinstance(layer, QgsVectorLayer)
+            and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        )
+        if points and not self.project.readEntry(SCOPE, KEY)[1]:
+            self.dock.pick_layer(layer.id())
+
+    def _store(self) -> None:
+        self.project.writeEntry(SCOPE, KEY, self.session.history.state.to_json())
+
+    def _project_closed(self) -> None:
+        if self.tasks:
+            self.tell(tr("The project was closed, so Sillmark's work on it was cancelled."))
+        self._cancel_tasks()
+        self.session.load(State())
+
+    def _layers_came_or_went(self, layers: Sequence[Any]) -> None:
+        ids = {layer if isinstance(layer, str) else layer.id() for layer in layers}
+        if ids & self._layer_ids():
+            self._watch(set())
+            self.session.layers_changed()
+        else:
+            self.dock.refresh()
+
+    def _layer_ids(self) -> set[str]:
+        return {self.session.state[name] for name in layer_options()} - {""}
+
+    def _watch(self, ids: set[str]) -> None:
+        for layer_id in self._watched.keys() - ids:
+            _disconnect(self._watched.pop(layer_id))
+        for layer_id in ids - self._watched.keys():
+            if isinstance(layer := self.project.mapLayer(layer_id), QgsVectorLayer):
+                pairs = [(getattr(layer, name), self._layer_edited) for name in _LAYER_SIGNALS]
+                self._watched[layer_id] = [
+                    *pairs,
+                    (layer.selectionChanged, self._selection_changed),
+                ]
+                for signal, slot in self._watched[layer_id]:
+                    signal.connect(slot)
+
+    def _layer_edited(self, *_: object) -> None:
+        self._pause.start()
+
+    def _selection_changed(self, *_: object) -> None:
+        if self.session.state.data.selected_only:
+            self._pause.start()
+
+    def _follow(self, *_: object) -> None:
+        """The preview gives way once the real map has been made from the same settings."""
+        session = self.session
+        self._watch(self._layer_ids())
+        site = session.value("site") if self.dock.isVisible() else None
+        wanted = session.state.output.preview and _map_inputs(session.state) != _map_inputs(
+            self._mapped
+        )
+        self.overlay.display(
+            site, session.shown("preview") if site and wanted else None, session.highlighted
+        )
+
+    # The host of the dock.
+
+    def _layer(self, layer_id: str, what: str) -> QgsVectorLayer:
+        layer = self.project.mapLayer(layer_id)
+        if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
+            raise SillmarkError(
+                tr("The {} is no longer in the project, or cannot be opened. Pick another.").format(
+                    what
+                )
+            )
+        return layer
+
+    def site_reader(
+        self, data: DataSettings, like: Site | None = None
+    ) -> Callable[[Progress], Site]:
+        layer = self._layer(data.input, tr("point layer"))
+        selection = layer.selectedFeatureIds() if data.selected_only else None
+        if selection == []:
+            raise SillmarkError(
+                tr("No points are selected. Select some, or untick “Selected features only”.")
+            )
+        return partial(
+            SiteReader(layer, data, self.project.transformContext(), selection), like=like
+        )
+
+    def area_reader(self, site: Site, settings: AreaSettings) -> Callable[[Progress], Area]:
+        boundary = self._layer(settings.boundary, tr("boundary")) if settings.boundary else None
+        return partial(AreaReader(boundary, settings, self.project.transformContext()), site)
+
+    def extent_box(self) -> ExtentBox:
+        return ExtentBox(self.iface.mapCanvas())
+
+    def selection(self) -> list[int]:
+        layer = self.project.mapLayer(self.session.state.data.input)
+        ids = layer.selectedFeatureIds() if layer else []
+        if not ids:
+            self.tell(tr("Select samples on the map first."))
+        return ids
+
+    def select(self, ids: Sequence[int]) -> None:
+        if layer := self.project.mapLayer(self.session.state.data.input):
+            if not self.session.state.data.selected_only:  # or it would change the samples
+                layer.selectByIds(list(ids))
+            self.iface.mapCanvas().flashFeatureIds(layer, list(ids)[:1000])
+
+    def tell(self, text: str, warning: bool = False) -> None:
+        level = Qgis.MessageLevel.Warning if warning else Qgis.MessageLevel.Info
+        self.iface.messageBar().pushMessage(
+            "Sillmark", html.escape(text, False), level, 15 if warning else 6
+        )
+
+    def open_manual(self) -> None:
+        open_manual(self.dock)
+
+    def activity(self) -> str:
+        return f"{self.tasks[-1].title}…" if self.tasks else ""
+
+    def _state_to_run(self) -> State:
+        """While the automatic model is awaited, the algorithm fits that same model itself."""
+        state = self.session.state
+        return state.changed(model="") if self.session.needs_fit else state
+
+    def command(self, algorithm: str, outputs: Sequence[str]) -> str:
+        if self.session.state.data.selected_only:
+            self.tell(tr("A command cannot hold a selection, so it uses the whole layer."), True)
+        return command_line(algorithm, algorithm_call(algorithm, self._state_to_run(), outputs)[1])
+
+    def run(self, algorithm: str, outputs: Sequence[str]) -> None:
+        self._cancel_tasks(algorithm)
+        task = AlgorithmTask(algorithm, self._state_to_run(), outputs)
+        task.ended.connect(self._task_ended)
+        self.tasks.append(task)
+        task.start()
+        self.dock.refresh()
+
+    def _cancel_tasks(self, algorithm: str = "") -> None:
+        for task in [task for task in self.tasks if algorithm in ("", task.key)]:
+            task.ended.disconnect(self._task_ended)
+            task.cancel()
+            self.tasks.remove(task)
+
+    def _task_ended(self, task: AlgorithmTask) -> None:
+        self.tasks.remove(task)
+        state = task.state
+        if task.error:
+            self.tell(task.error, warning=not task.isCanceled())
+        else:
+            title = f"{state.data.field}: {task.title.lower()}"
+            add_outputs(task.outputs, title, [state.data.input, state.area.boundary])
+            self._mapped = state.changed(model=task.results.get("MODEL_TEXT", ""))
+            self._report(task)
+        self._follow()
+        self.dock.refresh()
+
+    def _report(self, task: AlgorithmTask) -> None:
+        """Say what the dock's own steps have not said already."""
+        known = {note.text for panel in self.dock.panels.values() for note in panel.notes()}
+        for note in task.notes:
+            if note.warning and note.text not in known:
+                self.tell(note.text, warning=True)
+        if output_folder(task.state)[1]:
+            self.tell(tr("Temporary files: the project is not saved."))
+
+
+def _map_inputs(state: State | None) -> object:
+    return state and (state.data, state.fit.model, state.area, state.kriging)
+
+
+def _disconnect(connections: list[tuple[Any, Any]]) -> None:
+    for signal, slot in connections:
+        with suppress(TypeError, RuntimeError):  # its layer is gone
+            signal.disconnect(slot)

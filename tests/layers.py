@@ -1,0 +1,122 @@
+"""Making layers, running algorithms and reading rasters, for the tests that have QGIS."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from sillmark.plugin.about import EXAMPLE
+from sillmark.plugin.reading import is_null
+
+MEUSE = str(EXAMPLE / "meuse.geojson")
+MEUSE_BOUNDARY = str(EXAMPLE / "meuse_boundary.geojson")
+MEUSE_MODEL = "log: 0.05 nugget + 0.59 spherical(900)"
+
+
+def make_layer(kind, rows, crs="EPSG:32631", fields="v:double", name="samples"):
+    """A layer in the project. Each row is a WKT text or None, then the attributes."""
+    uri = f"{kind}?" + "&".join(f"field={field}" for field in fields.split())
+    layer = QgsVectorLayer(uri + (f"&crs={crs}" if crs else ""), name, "memory")
+    if not crs:
+        layer.setCrs(type(layer.crs())())
+    features = []
+    for wkt, *attributes in rows:
+        features.append(QgsFeature(layer.fields()))
+        features[-1].setGeometry(QgsGeometry.fromWkt(wkt or ""))
+        features[-1].setAttributes(attributes)
+    assert layer.dataProvider().addFeatures(features)[0]
+    layer.updateExtents()
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def point_layer(rows, **options):
+    """Each row is x, y and the attributes."""
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    return make_layer("Point", [(f"POINT({x!r} {y!r})", *rest) for x, y, *rest in rows], **options)
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__(False)
+        self.warnings, self.lines = [], []
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+        self.lines.append(text)
+
+    def pushInfo(self, text):
+        self.lines.append(text)
+
+
+@dataclass
+class Outcome:
+    results: dict
+    feedback: Log
+    context: QgsProcessingContext
+
+    def __getitem__(self, key):
+        return self.results[key]
+
+    @property
+    def log(self):
+        return "\n".join(self.feedback.lines)
+
+    @property
+    def warnings(self):
+        return "\n".join(self.feedback.warnings)
+
+    def layer(self, key="OUTPUT"):
+        return QgsProcessingUtils.mapLayerFromString(self[key], self.context)
+
+    def column(self, name, key="OUTPUT"):
+        return [None if is_null(f[name]) else f[name] for f in self.layer(key).getFeatures()]
+
+    def raster(self, key="ESTIMATE"):
+        return Raster(self[key])
+
+
+def run(name, feedback=None, **parameters):
+    """Run an algorithm as the toolbox does. A failure raises QgsProcessingException."""
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"sillmark:{name}")
+    context, feedback = QgsProcessingContext(), feedback or Log()
+    context.setProject(QgsProject.instance())
+    parameters = {k: str(v) if hasattr(v, "__fspath__") else v for k, v in parameters.items()}
+    accepted, why = algorithm.checkParameterValues(parameters, context)
+    if not accepted:
+        raise QgsProcessingException(why)
+    results, _ = algorithm.run(parameters, context, feedback, {}, False)
+    return Outcome(results, feedback, context)
+
+
+class Raster:
+    """A raster's cells, with NaN for no data, read through GDAL alone."""
+
+    def __init__(self, path):
+        dataset = gdal.Open(str(path))
+        self.transform, self.metadata = dataset.GetGeoTransform(), dataset.GetMetadata()
+        self.crs = dataset.GetSpatialRef() and dataset.GetSpatialRef().Clone()
+        shape = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize)
+        cells = np.frombuffer(dataset.ReadRaster(buf_type=gdal.GDT_Float64)).reshape(shape)
+        self.bands = np.where(cells == dataset.GetRasterBand(1).GetNoDataValue(), np.nan, cells)
+        self.cells = self.bands[0]
+
+    def at(self, x, y):
+        west, size, _, north, _, down = self.transform
+        column, row = (x - west) / size, (y - north) / down
+        assert column >= 0 and row >= 0
+        return self.cells[int(row), int(column)]
+
+    def centre(self, x, y):
+        west, size, _, north, _, _ = self.transform
+        return west + ((x - west) // size + 0.5) * size, north - ((north - y) // size + 0.5) * size

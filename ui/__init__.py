@@ -1,0 +1,1 @@
+"""What a person sees: the dock, its panels and its plots."""

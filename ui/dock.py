@@ -1,0 +1,127 @@
+"""The dock: layer and field, the plot, the steps, and the button that makes the map."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QEvent, QSize, Qt
+from qgis.PyQt.QtGui import QIcon, QKeySequence
+from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from ..core.lab import guess_companions
+from .panels.data import DataPanel
+from .panels.map import MapPanel, map_outputs
+from .panels.panel import Panel
+from .panels.validate import ValidatePanel
+from .panels.variogram import VariogramPanel
+from .plot_area import PlotArea
+from .session import Session
+from .text import tr
+from .widgets.buttons import button, icon_button, row
+from .widgets.controls import Control
+
+PANELS: tuple[type[Panel], ...] = (DataPanel, VariogramPanel, ValidatePanel, MapPanel)
+
+
+class Dock(QgsDockWidget):
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__("Sillmark", parent)
+        self.setObjectName("SillmarkDock")
+        self.session = session
+        self.layer = Control(session, "input", self.pick_layer)
+        self.field = Control(session, "field", self.pick_field)
+        self.plots = PlotArea(session)
+        self.undo = icon_button("/mActionUndo.svg", tr("Undo (Ctrl+Z)"), session.undo)
+        self.redo = icon_button("/mActionRedo.svg", tr("Redo (Ctrl+Shift+Z)"), session.redo)
+        manual = icon_button(
+            "/mActionHelpContents.svg", tr("Open the manual."), session.host.open_manual
+        )
+        self.status = QLabel()
+        self.status.setTextFormat(Qt.TextFormat.PlainText)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.make_map = button(
+            tr("Make map"),
+            tr("Write the estimate and its variance as rasters, and add them to the map."),
+            lambda: session.host.run("krige", map_outputs(session)),
+        )
+        self.make_map.setIcon(QgsApplication.getThemeIcon("/mActionAddRasterLayer.svg"))
+        self._warning = QgsApplication.getThemeIcon("/mIconWarning.svg")
+
+        self.steps = QTabWidget()
+        self.steps.setDocumentMode(True)
+        self.steps.setIconSize(QSize(12, 12))
+        self.panels = {kind.title: kind(session) for kind in PANELS}
+        for title, panel in self.panels.items():
+            self.steps.addTab(panel, tr(title))
+        self.steps.setCurrentWidget(self.panels["Variogram"])
+        self.steps.currentChanged.connect(self._step_changed)
+
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(self.plots)
+        splitter.addWidget(self.steps)
+        splitter.setChildrenCollapsible(False)
+        splitter.setSizes([1000, 1000])
+        content = QWidget()
+        column = QVBoxLayout(content)
+        column.setContentsMargins(3, 2, 3, 3)
+        column.setSpacing(3)
+        column.addLayout(
+            row(self.layer.widget, self.field.widget, self.plots.chooser, self.plots.export)
+        )
+        column.addWidget(splitter, 1)
+        footer = row(self.undo, self.redo, manual, self.status, self.make_map)
+        footer.setStretchFactor(self.status, 1)
+        column.addLayout(footer)
+        self.setWidget(content)
+        session.changed.connect(self.refresh)
+        self.refresh()
+
+    def pick_layer(self, layer_id: str) -> None:
+        """Keep the field if the new layer has it too."""
+        layer, field = QgsProject.instance().mapLayer(layer_id), self.session.state.data.field
+        shared = layer is not None and field in layer.fields().names()
+        self.pick_field(field if shared else "", input=layer_id, excluded=(), selected_only=False)
+
+    def pick_field(self, field: str, **changes: object) -> None:
+        """Fill in the guessed fields, where the user sees them and can clear them."""
+        layer = QgsProject.instance().mapLayer(changes.get("input", self.session.state.data.input))
+        guessed = guess_companions(field, layer.fields().names() if layer and field else [])
+        changes |= {f"{role}_field": name for role, name in vars(guessed).items()}
+        if field != self.session.state.data.field:
+            changes |= {"transform": "auto", "trend": "auto", "threshold": None, "mean": None}
+        self.session.fit_automatically(field=field, guess_fields=False, **changes)
+
+    def _step_changed(self) -> None:
+        self.plots.choose(self.steps.currentWidget().view)
+        self.refresh()
+
+    def refresh(self) -> None:
+        session = self.session
+        self.plots.refresh()
+        self.steps.currentWidget().refresh()
+        self.status.setText(f"{session.doing}…" if session.doing else session.host.activity())
+        if session.dragging:
+            return
+        self.layer.refresh()
+        self.field.refresh()
+        self.undo.setEnabled(bool(session.history.past))
+        self.redo.setEnabled(bool(session.history.future))
+        self.make_map.setEnabled(
+            session.samples is not None and not session.problems("area", "fit")
+        )
+        for index, panel in enumerate(self.panels.values()):
+            warned = any(note.warning for note in panel.notes())
+            if warned == self.steps.tabIcon(index).isNull():
+                self.steps.setTabIcon(index, self._warning if warned else QIcon())
+
+    def event(self, event: QEvent) -> bool:
+        """While the dock has the focus, undo and redo are its own, not those of layer editing."""
+        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+            keys = QKeySequence.StandardKey
+            for key, action in ((keys.Undo, self.session.undo), (keys.Redo, self.session.redo)):
+                if event.matches(key):
+                    event.accept()
+                    if event.type() == QEvent.Type.KeyPress:
+                        action()
+                    return True
+        return super().event(event)

@@ -1,0 +1,94 @@
+"""The Data step: what was read, on which scale, and by which rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...core.messages import Note, number
+from ...core.samples.collect import account
+from ...core.samples.transforms import scale_label
+from ..text import titled, tr
+from ..widgets.buttons import button, plain_label, row
+from ..widgets.figures import Figures
+from .panel import Panel
+
+
+class DataPanel(Panel):
+    title = "Data"
+    view = "histogram"
+
+    def build(self) -> None:
+        session = self.session
+        self.account = self.add(plain_label())
+        self.add(self.note_list)
+        self.add(
+            self.form(
+                "transform",
+                "trend",
+                "non_detects",
+                "duplicates",
+                "selected_only",
+                transform=lambda value: session.fit_automatically(transform=value),
+                trend=lambda value: session.fit_automatically(trend=value),
+            )
+        )
+        self.figures = self.add(Figures())
+        self.companions = self.group(
+            tr("Qualifiers, limits and units"),
+            self.form(
+                "qualifier_field",
+                "limit_field",
+                "unit_field",
+                "limit_unit_field",
+                "decimal",
+                "negatives_are_limits",
+            ),
+        )
+        leave_out = button(
+            tr("Leave out the selection"),
+            tr("Leave out the samples that are selected on the map. The layer is not changed."),
+            lambda: session.exclude(session.host.selection()),
+        )
+        self.put_back = button(
+            tr("Put all back"), tr("Use every sample again."), lambda: session.set(excluded=())
+        )
+        self.group(
+            tr("Samples left out"), self.form("excluded"), row(leave_out, self.put_back, None)
+        )
+        self.group(tr("Declustering"), self.form("declustering_cell"))
+
+    def notes(self) -> Iterable[Note]:
+        session = self.session
+        yield from session.problems("site", "distribution")
+        yield from session.samples.notes if session.samples else ()
+        yield from getattr(session.value("distribution"), "notes", ())
+
+    def show_results(self) -> None:
+        session = self.session
+        samples, model, distribution = session.samples, session.model, session.value("distribution")
+        self.put_back.setEnabled(bool(session.state.data.excluded))
+        self.account.setVisible(samples is not None)
+        if samples:
+            self.account.setText(
+                f"{account(samples)} " + tr("Distances are in {}.").format(samples.distance_unit)
+            )
+        if not (samples and model and distribution):
+            self.figures.show_rows([])
+            return
+        names = [titled(samples.name, samples.unit), scale_label(model.transform, samples.name)]
+        rows = [
+            [
+                "",
+                tr("min"),
+                tr("median"),
+                tr("max"),
+                tr("mean"),
+                tr("declustered"),
+                tr("s.d."),
+                tr("skew"),
+            ]
+        ]
+        for name, s in zip(names[: 1 + (model.transform != "none")], distribution.summaries):
+            values = s.minimum, s.median, s.maximum, s.mean, s.declustered_mean, s.deviation
+            rows.append([name, *map(number, values), f"{s.skewness:.1f}"])
+        self.figures.show_rows(rows)

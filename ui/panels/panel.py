@@ -1,0 +1,123 @@
+"""What every step shares: notes, controls in two columns, and groups that stay folded away."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Callable, ClassVar
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QLabel,
+    QLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...core.messages import Note
+from ..session import Session
+from ..state.options import Kind
+from ..text import titled, tr
+from ..widgets.controls import Control
+from ..widgets.notes import NoteList
+
+_WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.TEXT, Kind.IDS)
+
+
+class Panel(QScrollArea):
+    """`view` names the plot that goes with this step."""
+
+    title: ClassVar[str]
+    view: ClassVar[str] = "variogram"
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.session = session
+        self.controls: dict[str, Control] = {}
+        self._lengths: dict[str, QLabel] = {}
+        self.note_list = NoteList()
+        self.note_list.followed.connect(session.host.select)
+        content = QWidget()
+        self.column = QVBoxLayout(content)
+        self.column.setContentsMargins(6, 5, 6, 4)
+        self.column.setSpacing(5)
+        self.build()
+        self.column.addStretch(1)
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def build(self) -> None:
+        """Add the contents, with `note_list` somewhere near the top."""
+        raise NotImplementedError
+
+    def notes(self) -> Iterable[Note]:
+        """What this step has to say just now."""
+        return ()
+
+    def show_results(self) -> None:
+        """Bring all but the notes and the controls up to date."""
+
+    def refresh(self) -> None:
+        self.show_results()
+        if self.session.dragging:  # rows that came and went would make the panel jump
+            return
+        self.note_list.show_notes(self.notes())
+        samples = self.session.samples
+        for name, control in self.controls.items():
+            control.refresh()
+            if name in self._lengths:
+                unit = samples.distance_unit if samples and len(samples.distance_unit) < 6 else ""
+                self._lengths[name].setText(titled(tr(control.option.label), unit))
+
+    def add(self, item: QWidget | QLayout, into: QVBoxLayout | None = None) -> Any:
+        column = self.column if into is None else into
+        (column.addLayout if isinstance(item, QLayout) else column.addWidget)(item)
+        return item
+
+    def control(self, name: str, propose: Callable[[Any], None] | None = None) -> QWidget:
+        self.controls[name] = Control(self.session, name, propose)
+        return self.controls[name].widget
+
+    def form(self, *names: str, **proposers: Callable[[Any], None]) -> QGridLayout:
+        """Labelled controls, two to a row. `proposers` take over what a setting's change does."""
+        grid, place = QGridLayout(), 0
+        grid.setVerticalSpacing(3)
+        grid.setColumnStretch(1, 1)
+        grid.setColumnStretch(3, 1)
+        for name in names:
+            widget = self.control(name, proposers.get(name))
+            option = self.controls[name].option
+            wide = option.kind in _WIDE or (option.kind is Kind.FLAG and len(option.label) > 28)
+            place += place % 2 if wide else 0
+            line, column = place // 2, 2 * (place % 2)
+            if option.kind is Kind.FLAG:
+                grid.addWidget(widget, line, column, 1, 4 if wide else 2)
+            else:
+                label = QLabel(tr(option.label))
+                label.setBuddy(widget)
+                label.setToolTip(widget.toolTip())
+                grid.addWidget(label, line, column)
+                grid.addWidget(widget, line, column + 1, 1, 3 if wide else 1)
+                if option.kind is Kind.LENGTH:
+                    self._lengths[name] = label
+            place += 2 if wide else 1
+        return grid
+
+    def group(self, title: str, *items: QWidget | QLayout) -> QgsCollapsibleGroupBoxBasic:
+        """A folded group at the end of the panel."""
+        box = QgsCollapsibleGroupBoxBasic(title)
+        column = QVBoxLayout(box)
+        column.setContentsMargins(6, 6, 6, 4)
+        for item in items:
+            self.add(item, column)
+        box.setCollapsed(True)
+        return self.add(box)
+
+    def suggest(self, name: str, text: str) -> None:
+        """Say in an empty box what is used in its place."""
+        self.controls[name].widget.setPlaceholderText(text or tr(self.controls[name].option.empty))

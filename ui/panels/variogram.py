@@ -1,0 +1,114 @@
+"""The Variogram step: the model as a table and as text, its readouts, and how it is fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...core.fitting.advice import advise
+from ...core.fitting.least_squares import weighted_error
+from ...core.messages import Note, number
+from ...core.model.model import Model
+from ..exchange import Exchange
+from ..text import percent, tr, with_unit
+from ..widgets.buttons import button, plain_label, row, with_menu
+from ..widgets.structure_table import StructureTable
+from ..windows.comparison import ComparisonWindow
+from ..windows.stages import StagesWindow
+from .panel import Panel
+
+
+def range_ratios(model: Model) -> list[float]:
+    """Each structure's range over that of the next shorter one."""
+    ranges = sorted(
+        max(r for r in s.ranges if r < float("inf")) for s in model.structures if s.bounded
+    )
+    return [longer / shorter for shorter, longer in zip(ranges, ranges[1:])]
+
+
+class VariogramPanel(Panel):
+    title = "Variogram"
+
+    def build(self) -> None:
+        session = self.session
+        self.table = self.add(StructureTable(session))
+        self.readout = self.add(
+            plain_label(
+                tr(
+                    "The nugget ratio is the share of variance with no spatial pattern. Ranges less"
+                    " than 3 times apart are hard to tell apart. The weighted error is the curve's"
+                    " misfit to the points. RMSE is the error in estimating withheld samples."
+                )
+            )
+        )
+        self.fit = button(
+            tr("Fit"), tr("Fit these structures again, holding the locked values."), session.refit
+        )
+        self.automatic = button(
+            tr("Automatic"),
+            tr("Let Sillmark choose the structures and the anisotropy afresh."),
+            session.fit_automatically,
+        )
+        self.exchange = exchange = Exchange(session, self)
+        self.more = with_menu(
+            button(
+                tr("More"), tr("Compare models, fit in stages, and exchange them."), lambda: None
+            ),
+            {
+                tr("Compare models…"): lambda: ComparisonWindow.open(session, self),
+                tr("Fit in stages, or practise…"): lambda: StagesWindow.open(session, self),
+                **exchange.entries(),
+            },
+        )
+        self.add(row(self.fit, self.control("method"), self.automatic, self.more))
+        self.add(self.note_list)
+        lags = (
+            "lag_width",
+            "max_lag",
+            "directions",
+            "azimuth",
+            "tolerance",
+            "bandwidth",
+            "estimator",
+        )
+        self.group(tr("Lags and directions"), self.form(*lags))
+        self.group(tr("Model text"), self.form("model", model=exchange.take_text))
+
+    def notes(self) -> Iterable[Note]:
+        session = self.session
+        yield from session.problems("fit", "pairs", "banded", "directions")
+        samples, model, settings = session.samples, session.model, session.state.fit
+        if not (samples and model) or session.needs_fit:
+            return
+        if settings.reason:
+            yield Note("reason", settings.reason, warning=False)
+        yield from (Note("fit", text) for text in settings.warnings)
+        if (shown := session.empirical()) and (fitted := session.empirical_to_fit()):
+            yield from shown.notes
+            yield from advise(model, fitted, samples)
+        if samples.censored.any():
+            text = tr("In the plots, each non-detect is one value drawn under the fitted model.")
+            yield Note("drawn", text, warning=False)
+
+    def show_results(self) -> None:
+        session = self.session
+        samples, model, empirical = session.samples, session.model, session.empirical_to_fit()
+        for widget in (self.table, self.readout):
+            widget.setVisible(model is not None)
+        self.fit.setEnabled(model is not None and not session.refitting.busy)
+        self.automatic.setEnabled(samples is not None and not session.state.fit.automatic)
+        self.suggest("lag_width", number(empirical.lag_width) if empirical else "")
+        self.suggest("max_lag", number(empirical.max_lag) if empirical else "")
+        if not (samples and model):
+            return
+        self.table.show_model(model, samples.distance_unit)
+        parts = [
+            tr("Total sill {}").format(number(model.total_sill) if model.bounded else tr("none")),
+            tr("nugget ratio {}").format(percent(model.origin / model.total_sill)),
+        ]
+        if ratios := range_ratios(model):
+            parts.append(tr("range ratio {}").format(", ".join(f"{r:.1f}" for r in ratios)))
+        if empirical and any(len(curve.lag) for curve in empirical.curves):
+            parts.append(tr("weighted error {}").format(percent(weighted_error(empirical, model))))
+        score = session.shown("score")
+        parts.append(tr("RMSE {}").format(with_unit(score.rmse, samples.unit) if score else "…"))
+        self.readout.setText(" · ".join(part.replace(" ", "\u00a0") for part in parts))

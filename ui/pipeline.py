@@ -1,0 +1,139 @@
+"""Slow work off the GUI thread. A newer request supersedes an older one."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+from qgis.core import QgsMessageLog
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
+
+from ..core.messages import Cancelled, SillmarkError
+from ..core.progress import Progress
+from .text import tr
+
+Work = Callable[[Progress], Any]
+
+
+def explain(error: BaseException) -> str:
+    """One sentence for the user. The traceback of a fault of ours goes to QGIS's log."""
+    if isinstance(error, SillmarkError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return tr("There is not enough memory. Use larger cells or fewer samples.")
+    trace = traceback.format_exception(type(error), error, error.__traceback__)
+    QgsMessageLog.logMessage("".join(trace), "Sillmark", notifyUser=False)
+    return tr("Sillmark met a fault of its own ({}). The details are in the log panel.").format(
+        f"{type(error).__name__}: {error}"
+    )
+
+
+def _nothing(progress: Progress) -> None:
+    """Stands in for work that is done with."""
+
+
+@dataclass
+class _Run:
+    key: Any
+    work: Work
+    cancelled: bool = False
+    value: Any = None
+    error: str = ""
+    thread: threading.Thread | None = field(default=None, repr=False)
+
+
+class Job(QObject):
+    """The result for the latest request, whose inputs are its `key`.
+
+    A `live` job lets a run finish before it starts the latest one, so that results keep coming
+    while a handle is dragged. They show as `latest`, but never as `value`.
+    """
+
+    finished = pyqtSignal()
+    _done = pyqtSignal(object)
+
+    def __init__(self, parent: QObject, live: bool = False) -> None:
+        super().__init__(parent)
+        self.live = live
+        self.key: Any = None
+        self._last: _Run | None = None
+        self._running: _Run | None = None
+        self._waiting: _Run | None = None
+        self._done.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def _current(self) -> _Run | None:
+        return self._last if self._last and self._last.key == self.key else None
+
+    @property
+    def value(self) -> Any:
+        return self._current.value if self._current else None
+
+    @property
+    def latest(self) -> Any:
+        """The last result, even if it is for older inputs."""
+        return self._last.value if self._last else None
+
+    @property
+    def error(self) -> str:
+        return self._current.error if self._current else ""
+
+    @property
+    def busy(self) -> bool:
+        return self.key is not None and self._current is None
+
+    def request(self, key: Any, prepare: Callable[[], Work], patient: bool = False) -> None:
+        """Ask for the result for `key`, or for none. `prepare` runs on the GUI thread."""
+        if key == self.key:
+            return
+        self.key, self._waiting = key, None
+        if self._running and not (self.live and patient):
+            self._running.cancelled = True
+        if not self.busy:
+            return
+        try:
+            self._waiting = _Run(key, prepare())
+        except Exception as error:
+            self._last = _Run(key, _nothing, error=explain(error))
+        self._start()
+
+    def _start(self) -> None:
+        if self._waiting and not self._running:
+            run = self._running = self._waiting
+            self._waiting = None
+            run.thread = threading.Thread(
+                target=self._work, args=(run,), name="sillmark", daemon=True
+            )
+            run.thread.start()
+
+    def _work(self, run: _Run) -> None:
+        try:
+            run.value = run.work(lambda share: run.cancelled)
+        except Cancelled:
+            run.cancelled = True
+        except Exception as error:
+            run.error = explain(error)
+        run.work = _nothing  # let go of open layers
+        with suppress(RuntimeError):  # the dock is gone
+            self._done.emit(run)
+
+    def _finish(self, run: _Run) -> None:
+        self._running = None
+        if not run.cancelled and not self._current:
+            self._last = run
+        self._start()
+        self.finished.emit()
+
+    def cancel(self) -> None:
+        """Ask for no result."""
+        self.request(None, lambda: _nothing)
+
+    def stop(self) -> None:
+        """Cancel, and wait briefly for the thread to notice."""
+        self.cancel()
+        if self._running and self._running.thread:
+            self._running.cancelled = True
+            self._running.thread.join(5)

@@ -1,0 +1,1 @@
+"""Plots that know only Qt, pyqtgraph and the core."""

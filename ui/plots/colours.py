@@ -1,0 +1,42 @@
+"""Colours that colour-blind readers can tell apart, for plots and maps alike."""
+
+from __future__ import annotations
+
+import numpy as np
+
+STRUCTURES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+"""Okabe and Ito's set, without the yellow and the black."""
+ACCENT = "#d55e00"
+
+RAMPS = {
+    "estimate": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),
+    "variance": ("#fcfbfd", "#dadaeb", "#9e9ac8", "#6a51a3", "#3f007d"),
+    "diverging": ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b"),
+}
+"""Viridis, and ColorBrewer's purples and blue-to-red."""
+
+
+def structure_colour(index: int) -> str:
+    return STRUCTURES[index % len(STRUCTURES)]
+
+
+def ramp_stops(values: np.ndarray, transform: str = "none") -> np.ndarray:
+    """The five values at which a ramp's colours lie: from the least to the greatest, evenly on the
+    model's scale, so that a few high cells do not leave all others in one colour."""
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    if high - low <= 1e-6 * abs(high):
+        high = low + (abs(low) * 1e-3 or 1.0)
+    if transform == "log" and low > 0:
+        return np.geomspace(low, high, 5)
+    if transform != "none" and low >= 0:
+        return np.linspace(low**0.5, high**0.5, 5) ** 2
+    return np.linspace(low, high, 5)
+
+
+def coloured(image: np.ndarray, stops: np.ndarray, ramp: str = "estimate") -> np.ndarray:
+    """Red, green, blue and alpha bytes for each cell. NaN is clear."""
+    colours = np.array([list(bytes.fromhex(colour[1:])) for colour in RAMPS[ramp]])
+    known = np.isfinite(image)
+    channels = [np.interp(np.where(known, image, 0), stops, channel) for channel in colours.T]
+    return np.stack([*channels, 255 * known], axis=-1).astype(np.uint8)

@@ -1,0 +1,91 @@
+"""Which samples are used, and how they are read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .options import Kind, option
+
+
+@dataclass(frozen=True)
+class DataSettings:
+    input: str = option("", Kind.POINTS, "Samples", "The point layer that holds the samples.")
+    field: str = option(
+        "", Kind.FIELD, "Field", "The results to map: numbers, or text such as <0.05."
+    )
+    selected_only: bool = option(
+        False, Kind.FLAG, "Selected features only", "Use only the points that are selected."
+    )
+    non_detects: str = option(
+        "censored",
+        Kind.CHOICE,
+        "Non-detects",
+        "What a result such as <0.05 stands for. As an upper bound it is used for what it is; the"
+        " other rules are biased, but regulators may ask for them.",
+        choices={
+            "censored": "Upper bounds",
+            "half": "Half the limit",
+            "limit": "The limit",
+            "drop": "Leave out",
+        },
+    )
+    duplicates: str = option(
+        "mean",
+        Kind.CHOICE,
+        "Duplicates",
+        "What to do with several results at one place. Kept as replicates, they tell the fit how"
+        " large the measurement error is.",
+        choices={"mean": "Mean", "maximum": "Maximum", "replicates": "Keep as replicates"},
+    )
+    guess_fields: bool = option(
+        True,
+        Kind.FLAG,
+        "Guess qualifier, limit and unit fields from their names",
+        "Where such a field is not given, use one whose name clearly belongs to the results.",
+    )
+    qualifier_field: str = option(
+        "",
+        Kind.FIELD,
+        "Qualifier field",
+        "A field that marks non-detects, with U or <, or with yes and no as its name says.",
+    )
+    limit_field: str = option(
+        "", Kind.FIELD, "Limit field", "A field with the detection limit of each result."
+    )
+    unit_field: str = option(
+        "", Kind.FIELD, "Unit field", "A field with each result's unit. Mixed units are converted."
+    )
+    limit_unit_field: str = option(
+        "", Kind.FIELD, "Limit's unit field", "A field with each limit's unit, if that differs."
+    )
+    decimal: str = option(
+        "auto",
+        Kind.CHOICE,
+        "Decimal mark",
+        "How to read text such as 1,234. Usually the rest of the field settles it.",
+        choices={"auto": "From the field", "point": "Point", "comma": "Comma"},
+    )
+    negatives_are_limits: bool = option(
+        False,
+        Kind.FLAG,
+        "Negative values are non-detects",
+        "Read -2 as <2, as some databases store it.",
+    )
+    excluded: tuple[int, ...] = option(
+        (),
+        Kind.IDS,
+        "Leave out feature ids",
+        "Samples to leave out, by feature id, as in 3, 17. This is recorded with every result.",
+        empty="none",
+    )
+
+    def for_layer(self, layer: str, field: str = "") -> DataSettings:
+        """The same rules for another layer, by default with the field of the same name."""
+        return DataSettings(
+            layer,
+            field or self.field,
+            non_detects=self.non_detects,
+            duplicates=self.duplicates,
+            decimal=self.decimal,
+            negatives_are_limits=self.negatives_are_limits,
+        )

@@ -1,0 +1,29 @@
+"""Words and numbers as people read and type them."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ..core.messages import number
+
+
+def tr(text: str) -> str:
+    """`text` in the user's language."""
+    return QCoreApplication.translate("Sillmark", text)
+
+
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    return f"{number(value, digits)} {unit}".strip()
+
+
+def percent(share: float) -> str:
+    if math.isnan(share):
+        return "–"
+    return f"{100 * share:.1f} %" if 0 < share < 0.0995 else f"{100 * share:.0f} %"
+
+
+def titled(name: str, unit: str) -> str:
+    """`zinc (mg/kg)`, or just the name."""
+    return f"{name} ({unit})" if unit else name

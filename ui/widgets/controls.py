@@ -1,0 +1,168 @@
+"""A control for any setting, made from its declaration and bound to the session."""
+
+from __future__ import annotations
+
+import html
+import re
+from typing import Any, Callable
+
+from qgis.core import QgsMapLayerProxyModel, QgsProject
+from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
+
+from ..session import Session
+from ..state import OPTIONS
+from ..state.options import Kind
+from ..text import tr
+from .number_edit import NumberEdit
+
+
+def tip(text: str) -> str:
+    """A tooltip that wraps, and in which any text stays text."""
+    return f"<p>{html.escape(text)}</p>"
+
+
+def shrinkable(box: QComboBox) -> QComboBox:
+    """Let a box be narrower than its longest entry."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(5)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return box
+
+
+class Control:
+    """`widget` shows one setting. What the user enters goes to `propose`, or else to the session.
+
+    Only the user's own actions propose a change, never the showing of a value.
+    """
+
+    def __init__(
+        self, session: Session, name: str, propose: Callable[[Any], None] | None = None
+    ) -> None:
+        self.session, self.name, self.option = session, name, OPTIONS[name]
+        self._propose = propose or (lambda value: session.set(**{name: value}))
+        self.widget, self._show = _MAKERS[self.option.kind](self)
+        self.widget.setToolTip(tip(tr(self.option.help)))
+        self.widget.setAccessibleName(tr(self.option.label))
+        self.widget.setObjectName(name)
+
+    def propose(self, value: Any) -> None:
+        if value != self.session.state[self.name]:
+            self._propose(value)
+
+    def refresh(self) -> None:
+        self._show(self.session.state[self.name])
+
+
+_Made = tuple[QWidget, Callable[[Any], None]]
+
+
+def _choice(control: Control) -> _Made:
+    box = shrinkable(QComboBox())
+    for value, words in control.option.choices.items():
+        box.addItem(tr(words), value)
+    box.activated.connect(lambda index: control.propose(box.itemData(index)))
+    return box, lambda value: box.setCurrentIndex(box.findData(value))
+
+
+def _number(control: Control) -> _Made:
+    edit = NumberEdit(whole=control.option.kind is Kind.COUNT)
+    edit.setPlaceholderText(tr(control.option.empty))
+    edit.entered.connect(control.propose)
+    return edit, edit.show_value
+
+
+def _flag(control: Control) -> _Made:
+    box = QCheckBox(tr(control.option.label))
+    box.clicked.connect(control.propose)
+    return box, box.setChecked
+
+
+def _text(control: Control) -> _Made:
+    edit, ids = QLineEdit(), control.option.kind is Kind.IDS
+    edit.setPlaceholderText(tr(control.option.empty))
+
+    def finish() -> None:
+        if edit.isModified():
+            edit.setModified(False)
+            found = tuple(map(int, re.findall(r"-?[0-9]{1,18}", edit.text())))
+            control.propose(found if ids else edit.text().strip())
+
+    def show(value: Any) -> None:
+        text = ", ".join(map(str, value)) if ids else value
+        if not edit.isModified() and text != edit.text():
+            edit.setText(text)
+            edit.setCursorPosition(0)
+
+    edit.editingFinished.connect(finish)
+    return edit, show
+
+
+def _layer(control: Control) -> _Made:
+    box = shrinkable(QgsMapLayerComboBox())
+    filters = QgsMapLayerProxyModel.Filter
+    box.setFilters(
+        filters.PointLayer if control.option.kind is Kind.POINTS else filters.PolygonLayer
+    )
+    box.setAllowEmptyLayer(True, tr(control.option.empty))
+    box.activated.connect(
+        lambda _: control.propose(box.currentLayer().id() if box.currentLayer() else "")
+    )
+
+    def show(layer_id: str) -> None:
+        layer = QgsProject.instance().mapLayer(layer_id)
+        if layer is not box.currentLayer() or box.currentIndex() < 0:
+            box.setLayer(layer)
+
+    return box, show
+
+
+def _field(control: Control) -> _Made:
+    box = shrinkable(QgsFieldComboBox())
+    box.setAllowEmptyFieldName(True)
+    box.activated.connect(lambda _: control.propose(box.currentField()))
+
+    def show(name: str) -> None:
+        layer = QgsProject.instance().mapLayer(control.session.state[control.option.parent])
+        if layer is not box.layer():
+            box.setLayer(layer)
+        if name != box.currentField():
+            box.setField(name)
+
+    return box, show
+
+
+def _folder(control: Control) -> _Made:
+    chooser = QgsFileWidget()
+    chooser.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+    chooser.lineEdit().setPlaceholderText(tr(control.option.empty))
+    chooser.fileChanged.connect(lambda path: chooser.lineEdit().hasFocus() or control.propose(path))
+    chooser.lineEdit().editingFinished.connect(lambda: control.propose(chooser.filePath()))
+
+    def show(path: str) -> None:
+        if path != chooser.filePath() and not chooser.lineEdit().hasFocus():
+            chooser.setFilePath(path)
+
+    return chooser, show
+
+
+def _extent(control: Control) -> _Made:
+    box = control.session.host.extent_box()
+    box.edited.connect(control.propose)
+    return box, box.show_value
+
+
+_MAKERS: dict[Kind, Callable[[Control], _Made]] = {
+    Kind.CHOICE: _choice,
+    Kind.NUMBER: _number,
+    Kind.LENGTH: _number,
+    Kind.COUNT: _number,
+    Kind.FLAG: _flag,
+    Kind.TEXT: _text,
+    Kind.IDS: _text,
+    Kind.FIELD: _field,
+    Kind.POINTS: _layer,
+    Kind.POLYGONS: _layer,
+    Kind.FOLDER: _folder,
+    Kind.EXTENT: _extent,
+}

@@ -1,0 +1,63 @@
+"""QGIS's own extent box, speaking the text in which an extent is stored."""
+
+from __future__ import annotations
+
+import re
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
+from qgis.gui import QgsExtentWidget, QgsMapCanvas
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QLineEdit
+
+from ...core.messages import SillmarkError
+from ..text import tr
+
+
+def extent_text(box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> str:
+    """An extent as Processing writes it: west, east, south, north, and the CRS."""
+    name = crs.authid() or (f"WKT:{crs.toWkt()}" if crs.isValid() else "")
+    sides = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+    return ",".join(map(repr, sides)) + (f" [{name}]" if name else "")
+
+
+def read_extent(text: str) -> tuple[QgsRectangle, QgsCoordinateReferenceSystem]:
+    sides, _, name = text.partition("[")
+    try:
+        west, east, south, north = map(float, sides.split(","))
+    except ValueError:
+        raise SillmarkError("Write the extent as: west, east, south, north.") from None
+    crs = QgsCoordinateReferenceSystem(re.sub(r"\]\s*$", "", name))
+    return QgsRectangle(west, south, east, north), crs
+
+
+class ExtentBox(QgsExtentWidget):
+    edited = pyqtSignal(str)
+
+    def __init__(self, canvas: QgsMapCanvas | None) -> None:
+        super().__init__(None, QgsExtentWidget.WidgetStyle.CondensedStyle)
+        self._text, self._showing = "", False
+        self.setNullValueAllowed(True, tr("automatic"))
+        if canvas is not None:
+            self.setMapCanvas(canvas)
+        self.clear()
+        self.findChild(QLineEdit).deselect()
+        self.extentChanged.connect(self._changed)
+        self.validationChanged.connect(self._changed)
+
+    def _changed(self) -> None:
+        if not self._showing:
+            given = self.isValid() and not self.outputExtent().isEmpty()
+            self._text = extent_text(self.outputExtent(), self.outputCrs()) if given else ""
+            self.edited.emit(self._text)
+
+    def show_value(self, text: str) -> None:
+        if text == self._text:
+            return
+        self._text, self._showing = text, True
+        try:
+            box, crs = read_extent(text)
+            self.setOutputCrs(crs)
+            self.setOutputExtentFromUser(box, crs)
+        except SillmarkError:
+            self.clear()
+        self._showing = False

@@ -1,0 +1,68 @@
+"""A box for one number of any size. Unlike a spin box, it neither rounds nor overflows."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.PyQt.QtCore import QLocale, pyqtSignal
+from qgis.PyQt.QtWidgets import QLineEdit, QToolTip, QWidget
+
+from ..text import tr
+
+
+def read_number(text: str) -> float:
+    """A number with a decimal point or comma. Raises ValueError for all else, and for `1,200`
+    where the user's own language would read that as twelve hundred."""
+    text = text.strip().replace("−", "-").replace("∞", "inf").replace("_", "?")
+    whole, comma, rest = text.partition(",")
+    if comma and len(rest) == 3 and whole.strip("+-0") and QLocale().decimalPoint() != ",":
+        raise ValueError(text)
+    value = float(text.replace(",", "."))
+    if math.isnan(value):
+        raise ValueError(text)
+    return value
+
+
+class NumberEdit(QLineEdit):
+    """`entered` gives the number, or None for an empty box, once the user has changed it."""
+
+    entered = pyqtSignal(object)
+
+    def __init__(self, parent: QWidget | None = None, whole: bool = False) -> None:
+        super().__init__(parent)
+        self._whole = whole
+        self._value: float | None = None
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("000000"))
+        self.editingFinished.connect(self._finish)
+
+    def show_value(self, value: float | None) -> None:
+        if value != self._value or not self.isModified():  # never under the user's fingers
+            self._value = value
+            text = "" if value is None else f"{value:.12g}"
+            if text != self.text():
+                self.setText(text)
+                self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if not self.isModified():
+            return
+        self.setModified(False)
+        try:
+            value = read_number(self.text()) if self.text().strip() else None
+            if self._whole and value is not None:
+                if not (value.is_integer() and 0 <= value < 2**31):
+                    raise ValueError(value)
+                value = int(value)
+        except ValueError:
+            self.refuse(
+                tr("Type a whole number.")
+                if self._whole
+                else tr("Type a number, such as 1200 or 0.05.")
+            )
+            return
+        self.entered.emit(value)
+
+    def refuse(self, why: str) -> None:
+        """Go back to the value before, and say why beside the box."""
+        self.show_value(self._value)
+        QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), why, self)

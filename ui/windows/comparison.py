@@ -1,0 +1,68 @@
+"""Many models in one table. A click adopts one."""
+
+from __future__ import annotations
+
+import json
+
+from ...core.messages import number
+from ...core.model.text import format_model
+from ..text import percent, tr
+from ..widgets.buttons import plain_label
+from ..widgets.row_table import RowTable
+from .window import Window
+
+
+class ComparisonWindow(Window):
+    title = "Compare models"
+    stages = ("comparison",)
+    size_in_lines = (56, 27)
+
+    def build(self) -> None:
+        self.message = plain_label()
+        self.table = RowTable(
+            {
+                tr("Structures"): tr("Each model has a nugget too, and is fitted by REML."),
+                tr("RMSE"): tr("The typical error when one sample is left out. Lower is better."),
+                tr("CRPS"): tr(
+                    "Judges the estimate and its uncertainty together. Lower is better."
+                ),
+                tr("90 % covers"): tr(
+                    "The share of samples in their 90 % interval: 90 % is right."
+                ),
+                tr("Criterion"): tr(
+                    "Hannan and Quinn's information criterion, less the lowest. It weighs fit"
+                    " against complexity, and differences under 2 mean little."
+                ),
+                tr("Model"): tr("The fitted model, rounded."),
+            }
+        )
+        self.table.chosen.connect(self._adopt)
+        self.column.addWidget(self.message)
+        self.column.addWidget(self.table)
+
+    def _adopt(self, index: int) -> None:
+        if rows := self.session.value("comparison"):
+            reason = tr("Chosen from the comparison of models, where REML fitted it.")
+            record = json.dumps({"method": "reml", "reason": reason})
+            self.session.edit_model(rows[index].model, locked=(), reason=reason, record=record)
+
+    def refresh(self) -> None:
+        session = self.session
+        rows = session.value("comparison") or ()
+        models, criteria = [row.model for row in rows], [row.criterion for row in rows]
+        self.table.show_rows(
+            [
+                [row.label, number(row.rmse, 4), number(row.crps, 4), percent(row.coverage)]
+                + [f"{row.criterion:.1f}", format_model(row.model, 3)]
+                for row in rows
+            ],
+            models.index(session.model) if session.model in models else -1,
+            criteria.index(min(criteria)) if rows else -1,
+        )
+        if rows:
+            text = tr(
+                "Click a row to use that model. The best supported by the {:,} samples is in bold."
+            )
+            self.message.setText(text.format(rows[0].sample_count))
+        else:
+            self.message.setText(self.waiting_text("comparison"))

@@ -1,0 +1,61 @@
+"""A window beside the dock that follows the session."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from qgis.PyQt.QtCore import QEvent
+from qgis.PyQt.QtWidgets import QDialog, QVBoxLayout, QWidget
+
+from ..session import Session
+from ..text import tr
+
+
+class Window(QDialog):
+    """`stages` are the on-demand stages that run while it is open."""
+
+    title: ClassVar[str]
+    stages: ClassVar[tuple[str, ...]] = ()
+    size_in_lines: ClassVar[tuple[int, int]] = (48, 28)
+
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.session = session
+        self.setWindowTitle(f"Sillmark: {tr(self.title)}")
+        self.column = QVBoxLayout(self)
+        self.build()
+        self.resize(*(lines * self.fontMetrics().height() for lines in self.size_in_lines))
+        session.changed.connect(self._refresh_if_open)
+
+    @classmethod
+    def open(cls, session: Session, parent: QWidget) -> Any:
+        """Show the one window of this kind."""
+        window = parent.findChild(cls) or cls(session, parent)
+        window.show()
+        window.raise_()
+        return window
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def waiting_text(self, stage: str) -> str:
+        """Why a stage has no result yet."""
+        problems, doing = self.session.problems("site", "fit", stage), self.session.doing
+        if problems:
+            return problems[0].text
+        return f"{doing}…" if doing else tr("Pick a layer and a field in the dock first.")
+
+    def _refresh_if_open(self) -> None:
+        if self.isVisible() and not self.session.dragging:
+            self.refresh()
+
+    def showEvent(self, event: QEvent) -> None:
+        super().showEvent(event)
+        self.session.demand(self, self.stages)
+
+    def hideEvent(self, event: QEvent) -> None:
+        super().hideEvent(event)
+        self.session.demand(self, ())
