@@ -8,6 +8,7 @@ from ..messages import Note, counted, number
 from ..model.families import Exponential, Matern, Spherical
 from ..model.model import Model
 from ..progress import Progress, part
+from ..samples.samples import Samples
 from .candidates import (
     ISOTROPIC,
     LAYERED,
@@ -22,7 +23,7 @@ from .candidates import (
     with_form,
     with_structures,
 )
-from .evidence import Evidence
+from .evidence import Evidence, measured_places
 from .likelihood import Likelihood
 from .maximise import Maximum, maximise
 from .scales import inflates_the_mean, possible_transforms, suits_normal_scores, withheld_crps
@@ -31,7 +32,7 @@ from .trend import can_show_trend, prefers_trend, with_trend
 SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
 """Candidates are weighed on this much evidence. The winner is then fitted to all of it."""
 NESTED_FAMILIES = ((Spherical, Spherical), (Matern, Exponential))
-_FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE = 15, 30
+_FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE, _FEWEST_FOR_FLAT = 15, 30, 60
 _CLOSE = 3.0
 """A candidate whose criterion is within this of the best may yet win once it has grown."""
 _LEAST_RATIO = 1.1
@@ -97,11 +98,11 @@ class _Search:
             return first
         noise = pure_nugget(first, self.step())
         if places < _FEWEST_FOR_CHOICE:
-            return first if _beats_noise(first, noise, 1) else noise
+            return first if _beats_noise(first, noise) else noise
         shaped = self.reshaped(first)
         others = [with_family(shaped, family, self.step()) for family in (Spherical, Matern)]
         single = best_of([shaped, *others])
-        if not _beats_noise(single, noise, single.maximum.parameter_count):
+        if not _beats_noise(single, noise):
             return noise
         double = best_of([with_structures(shaped, pair, self.step()) for pair in NESTED_FAMILIES])
         if double.form == ISOTROPIC and double.criterion < single.criterion + _CLOSE:
@@ -159,9 +160,13 @@ class _Search:
         return self.completed(first, trend, grow), [Note("log-inflates", text)]
 
 
-def _beats_noise(candidate: Candidate, noise: Candidate, price: float) -> bool:
-    """A flat map is a strong claim too, so any pattern pays about Akaike's price and no more."""
-    return candidate.maximum.log_likelihood - noise.maximum.log_likelihood > price
+def _beats_noise(candidate: Candidate, noise: Candidate) -> bool:
+    """A flat map is a strong claim too. So a pattern pays only Akaike's price, and half of that
+    where the samples are too few to make that claim."""
+    pattern, flat = candidate.maximum, noise.maximum
+    price = 0.5 if candidate.likelihood.evidence.samples.place_count < _FEWEST_FOR_FLAT else 1.0
+    added = pattern.parameter_count - flat.parameter_count
+    return pattern.log_likelihood - flat.log_likelihood > price * added
 
 
 def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
@@ -196,17 +201,16 @@ def choose_model(
     else:
         first = search.first(transform, "constant" if trend == "auto" else trend)
         best = search.completed(first, trend, grow)
-    notes += few_samples(evidence)
+    notes += few_samples(evidence.samples)
     if quick is not evidence:
         final = Likelihood(evidence, best.model.transform, best.model.trend, restricted)
         best = refitted(best, final, part(progress, 0.7, 1))
     return Choice(best.maximum, _reason(best, search.weighed), tuple(notes), search.weighed)
 
 
-def few_samples(evidence: Evidence) -> list[Note]:
+def few_samples(samples: Samples) -> list[Note]:
     """A warning if there are too few measured values to trust any fit."""
-    samples = evidence.samples
-    measured = len(set(samples.places[~samples.censored].tolist()))
+    measured = measured_places(samples)
     if measured >= _FEWEST_FOR_CHOICE:
         return []
     what = counted(measured, "measured value" if samples.censored.any() else "sample")

@@ -47,11 +47,15 @@ class Candidate:
         """Hannan and Quinn's information criterion: lower is better.
 
         It asks more of a parameter than Akaike's, which often takes noise for pattern. The price
-        rises with the dispersion, or a few outliers could buy any ellipse that suits them.
+        rises with the dispersion, or a few outliers could buy any ellipse that suits them. An
+        ellipse also pays (log ratio)², since among few samples a needle can fit by chance.
         """
         count, used = len(self.likelihood.evidence.samples), self.maximum.parameter_count
         price = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
-        return self.deviance + price * used * self.dispersion
+        ranges = self.model.structures[0].ranges if self.form == ANISOTROPIC else (1, 1)
+        return (
+            self.deviance + (price * used + math.log(ranges[0] / ranges[1]) ** 2) * self.dispersion
+        )
 
 
 def _jacobian(likelihood: Likelihood) -> float:

@@ -71,6 +71,7 @@ def compare_models(
     rows = []
     for done, candidate in enumerate(candidates):
         stage = part(progress, *[0.9 + 0.1 * done / len(candidates)] * 2)
+        report(stage, 0)
         model = candidate.maximum.presented()
         check = cross_validate(Kriging(scored, model, progress=stage), progress=stage)
         scores = check.rmse, check.crps, check.coverage(), candidate.criterion - lowest

@@ -89,16 +89,21 @@ def _evidence(
         )
         notes.append(Note("fit-subset", text, warning=False))
     used = _without_copies(used)
-    if used.censored.all() or not (np.ptp(used.values) or used.censored.any()):
+    if measured_places(used) < 2 or not (np.ptp(used.values) or used.censored.any()):
         raise SillmarkError(
             f"Too few results of “{whole.name}” are measured and differ from the others to fit a"
-            " model. Type a model, or fit the part of the site where they vary."
+            " model. Type a model, or give non-detects a value such as half the limit."
         )
     longest = _LONGEST * whole.diagonal
     closest = float(np.quantile(neighbour_distances(used), 0.05))
     shortest = min(max(closest, 1e-6 * longest), longest / 10)
     blocks = make_blocks(used.coordinates, exact_up_to, progress)
     return Evidence(whole, used, blocks, shortest, longest, tuple(notes))
+
+
+def measured_places(samples: Samples) -> int:
+    """How many places have a value that is more than a bound."""
+    return int(np.count_nonzero(np.bincount(samples.places[~samples.censored])))
 
 
 def _without_copies(samples: Samples) -> Samples:

@@ -17,7 +17,7 @@ from ..progress import Progress, part, report
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
-from ..variogram.empirical import EmpiricalVariogram, empirical_variogram
+from ..variogram.empirical import BinnedPairs, EmpiricalVariogram, make_directions
 from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples
 from .evidence import gather, replicate_error
 from .least_squares import fit_least_squares, weighted_error
@@ -119,7 +119,7 @@ def _fit_template(
 ) -> Fit:
     free_parameters(template, locked)  # refuses unknown locks before the slow work
     evidence = gather(samples, progress=part(progress, 0, 0.05))
-    notes = [*evidence.notes, *few_samples(evidence)]
+    notes = [*evidence.notes, *few_samples(evidence.samples)]
     if method == "ml" and not template.bounded:
         text = "A power structure has no full likelihood, so REML is used."
         notes.append(Note("power-reml", text, warning=False))
@@ -144,6 +144,17 @@ def _chosen_template(samples: Samples, transform: str, trend: str, progress: Pro
     return replace(Nugget() + Spherical(), transform=transform, trend=trend)
 
 
+def _variogram_for(samples: Samples, template: Model, progress: Progress) -> EmpiricalVariogram:
+    """In as many directions as the template needs: one, four, or those and the vertical."""
+    axes = max((len(structure.ranges) for structure in template.structures), default=1)
+    directions = make_directions((0, 45, 90, 135) if axes > 1 else None)
+    if axes == samples.dimension == 3:
+        directions += (replace(directions[0], dip=90),)
+    return BinnedPairs(
+        samples, directions, transform=template.transform, trend=template.trend, progress=progress
+    ).variogram(directions)
+
+
 def _fit_variogram(
     samples: Samples,
     template: Model,
@@ -154,26 +165,20 @@ def _fit_variogram(
     scale = given.transform if given else template.transform
     if "error" not in locked and (error := replicate_error(samples, scale)) is not None:
         template = replace(template, error=float(f"{error:.4g}"))
-    anisotropic = any(len(structure.ranges) > 1 for structure in template.structures)
+    notes = tuple(few_samples(samples))
     if given is None and samples.censored.any():
         # Draws that followed the least-squares fit itself would feed on it, and inflate the sill.
         guide = _fit_template(samples, template, "reml", locked, part(progress, 0, 0.4)).model
         samples = Kriging(samples, guide, progress=part(progress, 0.4, 0.6)).completed()
         progress = part(progress, 0.6, 1)
-    empirical = given or empirical_variogram(
-        samples,
-        azimuths=(0, 45, 90, 135) if anisotropic else None,
-        transform=scale,
-        trend=template.trend,
-        progress=part(progress, 0, 0.7),
-    )
+    empirical = given or _variogram_for(samples, template, part(progress, 0, 0.7))
     model = fit_least_squares(empirical, template, locked, part(progress, 0.7, 1))
     record = {
         "lag_width": empirical.lag_width,
         "max_lag": empirical.max_lag,
         "weighted_error": weighted_error(empirical, model),
     }
-    return Fit(model, "wls", "Fitted to the variogram by weighted least squares.", (), record)
+    return Fit(model, "wls", "Fitted to the variogram by weighted least squares.", notes, record)
 
 
 def fit(

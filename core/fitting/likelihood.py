@@ -28,7 +28,7 @@ from ..model.model import Model
 from ..progress import Progress
 from ..samples.truncated import truncated_normal
 from .blocks import Block
-from .evidence import Evidence
+from .evidence import Evidence, measured_places
 from .pair_covariance import PairCovariance
 
 _LOG_2PI = math.log(2 * math.pi)
@@ -69,9 +69,10 @@ class Likelihood:
         columns = Drift(linear=trend == "linear").columns(sites, samples.coordinates.mean(axis=0))
         basis = independent_basis(columns)
         self.columns = columns @ basis[:, basis.any(axis=0)]
-        if self.columns.shape[1] >= samples.place_count:
+        # With no more measured values than drift columns, the bounds allow any large sill.
+        if self.columns.shape[1] >= measured_places(samples):
             raise SillmarkError(
-                "There are too few samples to fit both a trend and a variogram."
+                "There are too few measured values to fit both a trend and a variogram."
                 " Use a constant mean, and fewer external drifts."
             )
         residuals = values - self.columns @ (values @ self.columns)

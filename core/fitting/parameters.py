@@ -115,11 +115,13 @@ def tidied(model: Model, locked: Collection[str]) -> Model:
 
 
 def _major_first(structure: Structure, locked: set[str]) -> Structure:
-    if len(structure.ranges) != 2 or "azimuth" in locked:
+    if len(structure.ranges) < 2 or structure.dip or structure.roll or "azimuth" in locked:
         return structure
-    major, minor = structure.ranges
+    major, minor, *third = structure.ranges
     if minor > major and not locked & set(RANGE_NAMES) and math.isfinite(minor):
-        return replace(structure, ranges=(minor, major), azimuth=(structure.azimuth + 90) % 180)
+        return replace(
+            structure, ranges=(minor, major, *third), azimuth=(structure.azimuth + 90) % 180
+        )
     return replace(structure, azimuth=structure.azimuth % 180)
 
 

@@ -10,7 +10,7 @@ from ..messages import Note, SillmarkError
 from ..progress import Progress
 from ..samples.samples import Samples
 from .candidates import Candidate, first_candidate, refitted, spread_shares
-from .evidence import gather
+from .evidence import gather, measured_places
 from .likelihood import Likelihood
 
 _COMPASS = (
@@ -39,7 +39,7 @@ def with_trend(candidate: Candidate, trend: str, progress: Progress = None) -> C
 
 
 def can_show_trend(likelihood: Likelihood) -> bool:
-    places = likelihood.evidence.samples.place_count - likelihood.columns.shape[1] + 1
+    places = measured_places(likelihood.evidence.samples) - likelihood.columns.shape[1] + 1
     return places >= _FEWEST and spread_shares(likelihood)[0] >= _NARROWEST
 
 
