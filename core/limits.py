@@ -8,3 +8,13 @@ MAX_NEIGHBOURS = 10_000
 """Samples in one kriging system, whose matrix then takes 800 MB."""
 MAX_TABLE_BYTES = 200_000_000
 MAX_MODEL_BYTES = 1_000_000
+MAX_SIMULATED_CELLS = 5_000_000
+"""A realisation is made whole, so it has to fit in memory several times over."""
+MAX_SEQUENTIAL_WEIGHTS = 40_000_000
+"""Cells times neighbours in sequential simulation, which keeps every weight."""
+MAX_SEQUENTIAL_NEIGHBOURS = 200
+MAX_CONDITIONING_SAMPLES = 100_000
+MAX_REALIZATIONS = 10_000
+MAX_BLOCK_POINTS = 4096
+MAX_UNITS = 20_000
+"""Decision units at once, each of which keeps 16 kB of draws."""

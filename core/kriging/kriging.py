@@ -18,6 +18,7 @@ from ..progress import Progress
 from ..samples.samples import Samples, as_coordinates
 from ..samples.truncated import draw_truncated, truncated_normal
 from .audit import Audit
+from .blocks import Averaged, as_block, variance_within
 from .bounds import Bounds, Settled, first_stand_ins, settle
 from .drift import Drift
 from .nearest import Nearest
@@ -129,6 +130,7 @@ class Kriging:
         targets: Any,
         *,
         covariates: Any = None,
+        block: Any = None,
         progress: Progress = None,
         executor: Executor | None = None,
     ) -> Prediction:
@@ -136,13 +138,21 @@ class Kriging:
 
         `covariates` gives the external drifts at the targets, if the samples have any. The work
         runs on threads, or as independent jobs on an `executor`.
+
+        With `block`, the results are for the mean over a block about each target. Give the side of
+        a square, one side for each axis, or a table of offsets to the points that stand for it.
         """
         sites, usable = self.target_sites(targets, covariates)
+        if block is not None:
+            block = as_block(block, self.samples.dimension)
+            centre = block.mean(axis=0)  # where a linear trend has the block's mean
+            sites, block = replace(sites, coordinates=sites.coordinates + centre), block - centre
         if usable.all():
-            return self.prediction(self.neighbourhood.solve(sites, None, progress, executor))
-        rows, moments = np.flatnonzero(usable), Moments.unknown(len(sites))
-        moments.put(rows, self.neighbourhood.solve(sites.take(rows), None, progress, executor))
-        return self.prediction(moments, int(np.count_nonzero(~usable)))
+            moments = self.neighbourhood.solve(sites, block, progress, executor)
+        else:
+            rows, moments = np.flatnonzero(usable), Moments.unknown(len(sites))
+            moments.put(rows, self.neighbourhood.solve(sites.take(rows), block, progress, executor))
+        return self.prediction(moments, int(np.count_nonzero(~usable)), block)
 
     def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Sites, np.ndarray]:
         """Checked targets, and which of them are complete."""
@@ -161,11 +171,16 @@ class Kriging:
         usable = np.isfinite(points @ np.ones(dimension) + table.sum(axis=1))
         return Sites(points, None, table if drifts else None), usable
 
-    def prediction(self, moments: Moments, placeless: int = 0) -> Prediction:
+    def prediction(
+        self, moments: Moments, placeless: int = 0, block: np.ndarray | None = None
+    ) -> Prediction:
         """The neighbourhood's moments as a prediction. `placeless` targets were never asked for."""
         if self.mean is not None:
             moments = replace(moments, mean=moments.mean + self.mean)
-        return Prediction(moments, self.transforms[0], replace(self._audit, placeless=placeless))
+        transform = self.transforms[0]
+        if block is not None and transform.name != "none":
+            transform = Averaged(transform, variance_within(self.model, block))
+        return Prediction(moments, transform, replace(self._audit, placeless=placeless))
 
     def completed(self, seed: int = 0) -> Samples:
         """The samples, with each bound replaced by a draw from what the model says of it.

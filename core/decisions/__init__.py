@@ -1,0 +1,1 @@
+"""Clean-up decisions: zones, amounts, decision units, and what could overturn them."""

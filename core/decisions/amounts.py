@@ -1,0 +1,82 @@
+"""How much is above the threshold: area, volume, mass and cost."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..messages import SillmarkError, choose
+
+COST_BASES = ("mass", "volume", "area")
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The 5th, 50th and 95th percentiles of an amount, and its mean."""
+
+    p5: float
+    p50: float
+    p95: float
+    mean: float
+
+    @classmethod
+    def of(cls, draws: np.ndarray) -> Interval:
+        """At Weibull's positions, so that one more draw falls between the ends 9 times in 10."""
+        count = len(draws)
+        ranks = np.array([0.05, 0.5, 0.95]) * (count + 1) - 1
+        low, middle, high = np.interp(ranks, np.arange(count), np.sort(draws)).tolist()
+        return cls(low, middle, high, float(np.mean(draws)))
+
+    def times(self, factor: float) -> Interval:
+        return Interval(self.p5 * factor, self.p50 * factor, self.p95 * factor, self.mean * factor)
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """In m², m³, tonnes and the unit cost's currency. None where an input was not given."""
+
+    area: Interval
+    volume: Interval | None = None
+    mass: Interval | None = None
+    cost: Interval | None = None
+
+
+def amounts(
+    areas: np.ndarray,
+    *,
+    metres_per_unit: float,
+    thickness: float | None = None,
+    density: float | None = None,
+    unit_cost: float | None = None,
+    cost_basis: str = "mass",
+) -> Amounts:
+    """From each realisation's area, in squares of a linear unit that is `metres_per_unit` long.
+
+    `thickness` is in metres whatever that unit is, and `density` in tonnes per m³. `unit_cost` is
+    for a tonne, a m³ or a m², as `cost_basis` says. All three are taken as exact.
+    """
+    choose(cost_basis, COST_BASES, "basis for the cost")
+    given = {
+        "length of the map's unit": metres_per_unit,
+        "thickness": thickness,
+        "density": density,
+        "unit cost": unit_cost,
+    }
+    for name, value in given.items():
+        if value is not None and not 0 < value < math.inf:
+            raise SillmarkError(f"The {name} is {value:g}. Give a number above zero.")
+    if density is not None and density > 25:
+        raise SillmarkError(
+            f"A density of {density:g} tonnes per m³ is above that of any material. Soil has about"
+            " 1.8: divide kg per m³ by 1,000."
+        )
+    area = Interval.of(areas).times(metres_per_unit**2)
+    volume = area.times(thickness) if thickness else None
+    mass = volume.times(density) if volume and density else None
+    basis = {"area": area, "volume": volume, "mass": mass}[cost_basis]
+    if (density and not thickness) or (unit_cost and not basis):
+        missing = "density" if thickness else "thickness"
+        raise SillmarkError(f"The mass or the cost needs a {missing} as well. Give one.")
+    return Amounts(area, volume, mass, basis.times(unit_cost) if basis and unit_cost else None)

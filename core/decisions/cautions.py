@@ -1,0 +1,107 @@
+"""What a map of a threshold can hide: hot samples, high detection limits, the non-detects' rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..fitting.fit import fit_model
+from ..messages import Note, SillmarkError, counted, listed, number
+from ..model.model import Model
+from ..progress import Progress, part
+from ..samples.collect import NON_DETECT_RULES, treat_non_detects
+from ..samples.grid import Grid
+from ..samples.samples import ABOVE, BELOW, Samples
+from ..simulation.simulation import REALIZATIONS, Simulation
+from ..simulation.summary import check_threshold
+from .amounts import Interval
+
+
+def hidden_exceedances(
+    samples: Samples, grid: Grid, estimate: np.ndarray, threshold: float
+) -> tuple[Note, ...]:
+    """A warning for the samples above the threshold whose cell in the map `estimate` is not."""
+    check_threshold(threshold)
+    samples = samples.variable(0)
+    cells = grid.locate(samples.coordinates)
+    exceeds = np.where(
+        samples.censoring == ABOVE,
+        samples.values >= threshold,
+        (samples.values > threshold) & (samples.censoring != BELOW),
+    )
+    named = samples.ids_where(exceeds & (cells >= 0) & (np.ravel(estimate)[cells] <= threshold))
+    if not named:
+        return ()
+    text = (
+        f"The smooth map stays below {number(threshold)} at {counted(len(named), 'sample')} above"
+        f" it (id {listed(named)}): decide by the probability, not by the estimate."
+    )
+    return (Note("hidden-exceedances", text, named),)
+
+
+def limits_above(samples: Samples, threshold: float) -> tuple[Note, ...]:
+    """A warning for the non-detects that cannot show compliance. Give samples read as `censored`,
+    since the other rules forget which they were."""
+    check_threshold(threshold)
+    samples = samples.variable(0)
+    named = samples.ids_where((samples.censoring == BELOW) & (samples.values > threshold))
+    if not named:
+        return ()
+    text = (
+        f"The detection limit is above {number(threshold)} for {counted(len(named), 'non-detect')}"
+        f" (id {listed(named)}), so the ground there is not shown to be clean: ask the laboratory"
+        " for a lower limit."
+    )
+    return (Note("limits-above-threshold", text, named),)
+
+
+@dataclass(frozen=True)
+class RuleArea:
+    """One rule's own model and area, in squares of the grid's unit; or why it has none."""
+
+    rule: str
+    model: Model | None
+    area: Interval | None
+    notes: tuple[Note, ...] = ()
+
+
+def areas_by_rule(
+    samples: Samples,
+    grid: Grid,
+    threshold: float,
+    *,
+    transform: str = "auto",
+    count: int = REALIZATIONS,
+    progress: Progress = None,
+    **settings: Any,
+) -> tuple[RuleArea, ...]:
+    """The area above the threshold under each rule for non-detects, each with its own fit.
+
+    Give samples read as `censored`. `settings` go to `Simulation`. All rules share its seed.
+    """
+    check_threshold(threshold)
+    if not samples.censored.any():
+        raise SillmarkError(
+            "The samples have no non-detects to compare rules for. If the field has some, read it"
+            " with the rule “censored”."
+        )
+    results, failures = [], []
+    for at, rule in enumerate(NON_DETECT_RULES):
+        stage = part(progress, at / len(NON_DETECT_RULES), (at + 1) / len(NON_DETECT_RULES))
+        try:
+            treated = treat_non_detects(samples, rule)
+            fitted = fit_model(treated, transform=transform, progress=part(stage, 0, 0.4))
+        except SillmarkError as error:  # dropping may leave too few
+            failures.append(error)
+            results.append(RuleArea(rule, None, None, (Note("rule-failed", str(error)),)))
+            continue
+        preparing = part(stage, 0.4, 0.6)
+        simulation = Simulation(treated, fitted.model, grid, progress=preparing, **settings)
+        summary = simulation.summarize(count, threshold=threshold, progress=part(stage, 0.6, 1))
+        area = Interval.of(summary.areas(threshold))
+        results.append(RuleArea(rule, fitted.model, area, fitted.notes + summary.notes))
+    if len(failures) == len(results):
+        raise failures[0]
+    return tuple(results)

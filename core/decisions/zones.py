@@ -1,0 +1,69 @@
+"""Where to dig: zones at a confidence, and the risk that digging leaves behind."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from ..messages import SillmarkError
+
+_CURVE_POINTS = 200
+
+
+class Zone(IntEnum):
+    """The codes in an image of zones."""
+
+    OUTSIDE = 0
+    CLEAN = 1
+    UNCERTAIN = 2
+    CONTAMINATED = 3
+
+
+def classify_zones(probability: np.ndarray, confidence: float = 0.9) -> np.ndarray:
+    """The `Zone` of each cell: clean or contaminated where that has at least this probability.
+
+    The confidence holds for each cell, not for a whole zone at once.
+    """
+    if not 0.5 <= confidence < 1:
+        raise SillmarkError("The confidence must be from 0.5 to below 1, such as 0.9 for 90 %.")
+    probability, least = np.asarray(probability), confidence - 1e-12
+    zones = np.where(np.isnan(probability), Zone.OUTSIDE, Zone.UNCERTAIN).astype(np.uint8)
+    zones[1 - probability >= least] = Zone.CLEAN
+    zones[probability >= least] = Zone.CONTAMINATED
+    return zones
+
+
+def zone_areas(zones: np.ndarray, cell_area: float) -> dict[Zone, float]:
+    """The area of the clean, the uncertain and the contaminated zone."""
+    counts = np.bincount(zones.ravel(), minlength=len(Zone))
+    return {zone: float(counts[zone] * cell_area) for zone in Zone if zone != Zone.OUTSIDE}
+
+
+@dataclass(frozen=True, eq=False)
+class DigCurve:
+    """Digging the likeliest cells first, from none to all.
+
+    With the area `dug`, the expected area above the threshold that is `left` in the ground, and
+    the highest `probability` of a cell that is left.
+    """
+
+    dug: np.ndarray = field(repr=False)
+    left: np.ndarray = field(repr=False)
+    probability: np.ndarray = field(repr=False)
+
+    @property
+    def share_left(self) -> np.ndarray:
+        """`left`, as a share of what is there before digging."""
+        return self.left / (self.left[0] or 1.0)
+
+
+def dig_curve(probability: np.ndarray, cell_area: float) -> DigCurve:
+    """The curve of area dug against risk left behind, from a map of probabilities."""
+    rising = np.append(0.0, np.sort(probability[np.isfinite(probability)]))
+    cells, left = len(rising) - 1, np.cumsum(rising)
+    # Even steps of the risk as well as of the area, so that a small hot spot is drawn in detail.
+    by_risk = left.searchsorted(np.linspace(0, left[-1], _CURVE_POINTS)).clip(0, cells)
+    kept = np.union1d(np.linspace(0, cells, _CURVE_POINTS).astype(int), by_risk)[::-1]
+    return DigCurve((cells - kept) * cell_area, left[kept] * cell_area, rising[kept])

@@ -1,0 +1,1 @@
+"""Gaussian simulation: random fields, their conditioning, and summaries of many of them."""

@@ -1,0 +1,126 @@
+"""Circulant embedding: the lattice is part of a torus, on which an FFT makes the field."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from ..kriging.search import Search
+from ..model.model import Model
+from ..model.sills import primary_sill
+from ..model.structure import Structure
+from ..progress import Progress, part
+from .chain import Chain, earlier_neighbours
+from .lattice import Lattice
+
+_NEGLIGIBLE = 1e-5
+"""A correlation that may wrap around the torus."""
+_CLIPPED = 0.005
+"""Negative eigenvalues may hold this share of the variance that is new at each node."""
+_LARGEST_TORUS = 24_000_000
+_MOST_GROWTH = 4
+"""How many times larger the lattice may become in order to take in the points."""
+_NEARBY_POINTS = 12
+
+
+class Embedding:
+    """Those of a model's structures that embed, on a lattice and at distinct points near it.
+
+    Each point is drawn given the nodes around it and the nearest points before it, so it varies
+    within its cell as the model says. The structures that do not embed are `left_out`.
+    """
+
+    def __init__(
+        self, model: Model, lattice: Lattice, points: np.ndarray, progress: Progress = None
+    ) -> None:
+        self._margin = 3 if len(lattice.shape) < 3 else 2
+        self._lattice, self._window = lattice.around(points, self._margin)
+        self.structures: list[Structure] = []
+        room = _MOST_GROWTH * max(math.prod(lattice.shape), 10_000)
+        if model.structures and math.prod(self._lattice.shape) <= room:
+            self._embed(model.structures, primary_sill(model.nugget))
+        self.left_out = [s for s in model.structures if s not in self.structures]
+        if self.structures:
+            self._link(points, progress)
+
+    def _embed(self, structures: Sequence[Structure], nugget: float) -> None:
+        if not structures:
+            return
+        lattice = self._lattice
+        reaches = np.array([_reach(structure, lattice) for structure in structures])
+        torus = [fft.next_fast_len(int(n + r)) for n, r in zip(lattice.shape, reaches.max(axis=0))]
+        if math.prod(torus) > _LARGEST_TORUS:
+            self._embed(
+                [s for s, r in zip(structures, reaches) if r.sum() < reaches.sum(1).max()], nugget
+            )
+            return
+        total, kept = np.zeros(torus), []
+        for structure in structures:
+            spectrum = _spectrum(structure, lattice.steps, torus)
+            clipped = -np.minimum(spectrum, 0.0).mean()
+            if clipped <= _CLIPPED * (nugget + _roughness(structure, lattice.steps)):
+                total += np.maximum(spectrum, 0.0)
+                kept.append(structure)
+        if len(kept) < len(structures):  # the others may need a smaller torus
+            self._embed(kept, nugget)
+            return
+        self.structures, self._amplitudes = kept, np.sqrt(total / total.size)
+
+    def _link(self, points: np.ndarray, progress: Progress) -> None:
+        lattice = self._lattice
+        around = range(1 - self._margin, 1 + self._margin)
+        stencil = np.array(list(itertools.product(around, repeat=len(lattice.shape))))
+        strides = np.cumprod([1, *lattice.shape[:0:-1]])[::-1]
+        corners = np.floor(lattice.indices(points)).astype(np.intp)
+        nodes = (corners @ strides)[:, None] + stencil @ strides
+        self._nodes = np.unique(nodes)
+        others = earlier_neighbours(points, 0, Search(_NEARBY_POINTS), part(progress, 0, 0.1))
+        others = np.where(others < 0, -1, others + len(self._nodes))
+        self._chain = Chain(
+            Model(tuple(self.structures)),
+            np.vstack([lattice.points(self._nodes), points]),
+            np.hstack([self._nodes.searchsorted(nodes), others]),
+            part(progress, 0.1, 1),
+        )
+
+    def draw_pair(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Two independent fields, on the lattice and at the points: the parts of a complex one."""
+        field = rng.standard_normal((*self._amplitudes.shape, 2)).view(complex)[..., 0]
+        field *= self._amplitudes
+        for axis, size in enumerate(self._lattice.shape):  # what is cut off needs no further FFT
+            field = fft.fft(field, axis=axis, overwrite_x=True)
+            field = field[(slice(None),) * axis + (slice(size),)]
+        pair = np.stack([field.real, field.imag])
+        at_points = self._chain.draw(pair.reshape(2, -1)[:, self._nodes], rng)
+        return pair[(slice(None), *self._window)], at_points
+
+
+def _reach(structure: Structure, lattice: Lattice) -> np.ndarray:
+    """For how many nodes along each axis the correlation lasts, up to the lattice's own size."""
+    distances = np.geomspace(0.5, 512, 81)
+    lasting = np.flatnonzero(np.abs(structure.correlation(distances.copy())) > _NEGLIGIBLE)
+    distance = distances[min(lasting.max(initial=0) + 1, len(distances) - 1)]
+    reduced = lattice.steps @ structure.reduction(len(lattice.origin))
+    rates, axes = np.linalg.eigh(reduced @ reduced.T)
+    half_widths = distance * np.sqrt(axes**2 @ (1 / np.maximum(rates, 1e-30)))
+    return np.ceil(np.minimum(half_widths, lattice.shape))
+
+
+def _spectrum(structure: Structure, steps: np.ndarray, torus: Sequence[int]) -> np.ndarray:
+    """The eigenvalues of the covariance among the nodes of the torus."""
+    lags = np.ix_(*(np.rint(fft.fftfreq(size) * size) for size in torus))
+    squared = np.zeros(torus)
+    for rates in (steps @ structure.reduction(steps.shape[1])).T:
+        squared += sum(lag * rate for lag, rate in zip(lags, rates)) ** 2
+    correlation = structure.correlation(np.sqrt(squared, out=squared))
+    return primary_sill(structure.sill) * fft.fftn(correlation).real
+
+
+def _roughness(structure: Structure, steps: np.ndarray) -> float:
+    """The variance of a second difference, over 6: about what neighbours cannot tell of a node."""
+    second = (4 * structure.semivariance(steps) - structure.semivariance(2 * steps)) / 3
+    return max(float(second.min()), 1e-11 * primary_sill(structure.sill))

@@ -1,0 +1,68 @@
+"""Unconditional Gaussian fields of mean zero, on a lattice and at scattered points together."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.model import Model
+from ..model.sills import primary_sill
+from ..progress import Progress
+from ..samples.samples import group_rows
+from .circulant import Embedding
+from .lattice import Lattice
+from .waves import Waves
+
+
+class Places:
+    """The distinct places among some points, and those of them that are nodes of a lattice.
+
+    Point i lies at `points[of_point[i]]`. The place `on_node[k]` is the node `nodes[k]`.
+    """
+
+    def __init__(self, lattice: Lattice, points: np.ndarray) -> None:
+        self.of_point = group_rows(points)
+        first = np.unique(self.of_point, return_index=True)[1]
+        # A chain of points keeps long ranges best if its first links span the whole site.
+        order = np.random.default_rng(0).permutation(len(first))
+        self.points, self.of_point = points[first[order]], np.argsort(order)[self.of_point]
+        indices = np.clip(np.rint(lattice.indices(self.points)), 0, np.array(lattice.shape) - 1)
+        nodes = np.ravel_multi_index(tuple(indices.astype(np.intp).T), lattice.shape)
+        apart = np.abs(lattice.points(nodes) - self.points).max(axis=1)
+        # The same test of one place as the covariances make, so that both share its nugget.
+        self.on_node = np.flatnonzero(apart <= 1e-13 * np.abs(points).max(initial=0.0))
+        self.nodes = nodes[self.on_node]
+
+
+class Fields:
+    """Draws of a bounded model of one variable, with its nugget but without measurement error."""
+
+    def __init__(
+        self, model: Model, lattice: Lattice, points: np.ndarray, progress: Progress = None
+    ) -> None:
+        self._shape, self._places = lattice.shape, Places(lattice, points)
+        self._nugget = primary_sill(model.nugget)
+        model = replace(model, structures=tuple(s for s in model.structures if s.sill))
+        points = self._places.points
+        self.embedding = Embedding(model, lattice, points, progress)
+        self._waves = [Waves(structure, lattice, points) for structure in self.embedding.left_out]
+
+    def draw_pair(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Two independent fields: on the flattened lattice and at the points, one row each."""
+        places = self._places
+        if self.embedding.structures:
+            on_lattice, at_places = self.embedding.draw_pair(rng)
+        else:
+            on_lattice, at_places = np.zeros((2, *self._shape)), np.zeros((2, len(places.points)))
+        for waves in self._waves:
+            for row in range(2):
+                field, values = waves.draw(rng)
+                on_lattice[row] += field
+                at_places[row] += values
+        if self._nugget:
+            for array in (on_lattice, at_places):
+                array += rng.normal(0, self._nugget**0.5, array.shape)
+        on_lattice = on_lattice.reshape(2, -1)
+        at_places[:, places.on_node] = on_lattice[:, places.nodes]
+        return on_lattice, at_places[:, places.of_point]

@@ -1,0 +1,42 @@
+"""Evenly spaced nodes, in any number of dimensions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..samples.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """The node with index i lies at `origin + i @ steps`: `steps` has a row for each array axis."""
+
+    origin: np.ndarray
+    steps: np.ndarray
+    shape: tuple[int, ...]
+
+    @classmethod
+    def from_grid(cls, grid: Grid) -> Lattice:
+        """The centres of a grid's cells."""
+        size = grid.cell_size
+        origin = np.array([grid.west + size / 2, grid.north - size / 2])
+        return cls(origin, np.array([[0.0, -size], [size, 0.0]]), grid.shape)
+
+    def indices(self, points: np.ndarray) -> np.ndarray:
+        """The index of each point, with its fraction."""
+        return (points - self.origin) @ np.linalg.inv(self.steps)
+
+    def points(self, nodes: np.ndarray) -> np.ndarray:
+        """The coordinates of nodes, given by their positions in the flattened array."""
+        return self.origin + np.stack(np.unravel_index(nodes, self.shape), axis=-1) @ self.steps
+
+    def around(self, points: np.ndarray, margin: int) -> tuple[Lattice, tuple[slice, ...]]:
+        """This lattice grown to reach `margin` nodes past each point, and its place in that one."""
+        indices = np.floor(self.indices(points))
+        before = [int(n) for n in (margin - indices).max(axis=0, initial=0)]
+        ends = np.maximum((indices + margin + 2).max(axis=0, initial=0), self.shape)
+        shape = tuple(int(end) + added for end, added in zip(ends, before))
+        window = tuple(slice(added, added + n) for added, n in zip(before, self.shape))
+        return Lattice(self.origin - np.array(before) @ self.steps, self.steps, shape), window

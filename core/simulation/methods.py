@@ -1,0 +1,139 @@
+"""The two ways to make a batch of realisations of one model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kriging.kriging import Kriging
+from ..kriging.search import Search
+from ..linalg import inner
+from ..model.covariance import Sites
+from ..model.model import Model
+from ..parallel import run_jobs
+from ..progress import Progress, part, report
+from .chain import Chain, earlier_neighbours
+from .conditioning import add_kriged, drift_terms, measured
+from .fields import Fields, Places
+from .lattice import Lattice
+
+_AMONG_SAMPLES = Search(48)
+_PASSES_AT_ONCE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The `nodes` of a lattice to simulate, which lie at `targets`, and what conditions them.
+
+    Batches are kept in single precision, less an `offset` so that this costs no digits.
+    """
+
+    model: Model
+    kriging: Kriging | None
+    lattice: Lattice
+    nodes: np.ndarray
+    targets: Sites
+    offset: float
+
+    @property
+    def points(self) -> np.ndarray:
+        if self.kriging is None:
+            return np.empty((0, len(self.lattice.origin)))
+        return self.kriging.samples.coordinates
+
+
+def _generator(seed: Sequence[int], *key: int) -> np.random.Generator:
+    """A stream of its own for each job, so that neither threads nor batches change the result."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+
+
+class Circulant:
+    """Unconditional fields, conditioned by kriging."""
+
+    def __init__(self, task: Task, progress: Progress = None) -> None:
+        self._task = task
+        self._fields = Fields(task.model, task.lattice, task.points, progress)
+
+    def batch(self, numbers: range, seed: Sequence[int], progress: Progress) -> np.ndarray:
+        """One row for each of these realisations, and one column a target."""
+        task, kriging = self._task, self._task.kriging
+        fields = np.empty((len(numbers), len(task.nodes)), dtype=np.float32)
+        misfit = np.empty((len(numbers), len(task.points)))
+
+        def draw(first: int) -> None:
+            rng, rows = _generator(seed, numbers[first]), slice(first, first + 2)
+            on_lattice, at_samples = self._fields.draw_pair(rng)
+            wanted = len(fields[rows])
+            whole = len(task.nodes) == on_lattice.shape[1]
+            fields[rows] = on_lattice[:wanted] if whole else on_lattice[:wanted].take(task.nodes, 1)
+            if kriging:
+                misfit[rows] = (
+                    kriging.observations.values - measured(kriging, at_samples, rng)[:wanted]
+                )
+
+        for done, _ in enumerate(run_jobs(draw, range(0, len(numbers), 2))):
+            report(progress, done / len(numbers))
+        if kriging:
+            add_kriged(kriging, task.targets, misfit, fields, task.offset, part(progress, 0.5, 1))
+        return fields
+
+
+class Sequential:
+    """Sequential Gaussian simulation, along one random path from a coarse lattice to the finest.
+
+    What is simulated is kriging's error, which is then added to its estimate, so a small search
+    cannot bias the mean. Each realisation first draws the errors of the drift and of the true
+    values at the samples. The cells then follow by simple kriging of what the drift leaves.
+    """
+
+    def __init__(
+        self, task: Task, search: Search, seed: Sequence[int], progress: Progress = None
+    ) -> None:
+        self._task, self._places = task, Places(task.lattice, task.points)
+        places, points = self._places, self._places.points
+        sampled = np.isin(places.nodes, task.nodes)
+        self._sampled = task.nodes.searchsorted(places.nodes[sampled]), places.on_node[sampled]
+        free = np.delete(np.arange(len(task.nodes)), self._sampled[0])
+        free = _generator(seed).permutation(free)
+        bits = np.bitwise_or.reduce(np.unravel_index(task.nodes[free], task.lattice.shape)) | 2**30
+        self._path = free[np.argsort(-(bits & -bits), kind="stable")]
+
+        neighbours = earlier_neighbours(points, 0, _AMONG_SAMPLES, part(progress, 0, 0))
+        self._at_places = Chain(task.model, points, neighbours, part(progress, 0, 0.05))
+        path = np.vstack([points, task.targets.coordinates[self._path]])
+        neighbours = earlier_neighbours(path, len(points), search, part(progress, 0.05, 0.3))
+        self._along_path = Chain(task.model, path, neighbours, part(progress, 0.3, 0.9))
+        self._estimate = np.zeros((1, len(task.nodes)))
+        if task.kriging:
+            values, stage = task.kriging.observations.values[None], part(progress, 0.9, 1)
+            add_kriged(task.kriging, task.targets, values, self._estimate, task.offset, stage)
+
+    def _start(
+        self, count: int, rng: np.random.Generator, progress: Progress
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The residuals at the places, and the drift as coefficients and columns."""
+        task, kriging, of_point = self._task, self._task.kriging, self._places.of_point
+        values = self._at_places.draw(np.empty((count, 0)), rng)
+        if kriging is None:
+            return values, np.empty((count, 0)), np.empty((len(task.nodes), 0))
+        misfit = -measured(kriging, values[:, of_point], rng)
+        places = kriging.observations.sites.take(np.unique(of_point, return_index=True)[1])
+        add_kriged(kriging, places, misfit, values, progress=progress)
+        values -= inner(*drift_terms(kriging, places, misfit))
+        return values, *drift_terms(kriging, task.targets, misfit)
+
+    def batch(self, numbers: range, seed: Sequence[int], progress: Progress) -> np.ndarray:
+        """One row for each of these realisations, and one column a target."""
+        fields = np.empty((len(numbers), len(self._task.nodes)), dtype=np.float32)
+        rng = _generator(seed, numbers[0])
+        residuals, coefficients, columns = self._start(len(numbers), rng, part(progress, 0, 0.1))
+        for first in range(0, len(numbers), _PASSES_AT_ONCE):
+            rows = slice(first, first + _PASSES_AT_ONCE)
+            values = inner(coefficients[rows], columns) + self._estimate
+            values[:, self._path] += self._along_path.draw(residuals[rows], rng)
+            values[:, self._sampled[0]] += residuals[rows, self._sampled[1]]
+            fields[rows] = values
+            report(progress, 0.1 + 0.9 * first / len(numbers))
+        return fields

@@ -1,0 +1,273 @@
+"""Simulation as its user sees it: samples, a model and a grid in, realisations out."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from numbers import Integral
+from typing import Any, Callable
+
+import numpy as np
+
+from .. import limits
+from ..kriging.kriging import Kriging
+from ..kriging.search import Search
+from ..messages import Note, SillmarkError, choose
+from ..model.covariance import Sites
+from ..model.file import as_model
+from ..model.model import Model
+from ..model.structure import Term
+from ..progress import Progress, part, report
+from ..samples.grid import Grid
+from ..samples.samples import Samples
+from ..samples.transforms import Transform, make_transform
+from .check import Checker
+from .conditioning import drift_terms
+from .lattice import Lattice
+from .methods import Circulant, Sequential, Task
+from .summary import Accumulator, Summary
+from .uncertainty import draw_models
+
+METHODS = ("circulant", "sequential")
+REALIZATIONS = 200
+_BATCH_VALUES, _BATCH_REALIZATIONS = 50_000_000, 256
+"""A batch shares the covariances between samples and cells. This one takes 200 MB."""
+
+
+class Simulation:
+    """Gaussian realisations of the true values at the centres of a grid's cells.
+
+    - `samples` may be None, for fields about `mean`. With samples but not `conditional`, the fields
+      take only their transform and drift.
+    - `mask` is true for the cells to simulate, and `covariates` has the external drifts at those.
+    - `mean` is a known mean on the model's scale, as in `Kriging`.
+    - `method` is `circulant`, or `sequential`, which takes a `search`.
+    - With `model_uncertainty`, each batch has a model of its own that the samples find plausible.
+      `locked` names the parameters that are beyond doubt.
+
+    >>> from sillmark.core import Grid, Samples
+    >>> samples = Samples([(5, 5), (25, 5), (5, 25)], [1.0, 2.0, 4.0])
+    >>> simulation = Simulation(samples, "1 spherical(30)", Grid(0, 30, 10, 3, 3))
+    >>> [round(float(image[0, 0]), 3) for image in simulation.realizations(2)]
+    [4.0, 4.0]
+    """
+
+    def __init__(
+        self,
+        samples: Samples | None,
+        model: Term | str,
+        grid: Grid,
+        *,
+        mask: Any = None,
+        covariates: Any = None,
+        mean: float | None = None,
+        conditional: bool = True,
+        method: str = "circulant",
+        search: Search | None = None,
+        model_uncertainty: bool = False,
+        locked: Collection[str] = (),
+        seed: int = 0,
+        progress: Progress = None,
+    ) -> None:
+        self.samples, self.model, self.grid, self.mean = samples, as_model(model), grid, mean
+        self.method, self.seed = choose(method, METHODS, "simulation method"), checked_seed(seed)
+        self.conditional = conditional and samples is not None
+        self.search = search or Search()
+        check_simulable(self.model)
+        self.mask = _checked_mask(grid, mask)
+        self._check_method(search)
+        self._nodes = np.flatnonzero(self.mask)
+        self._lattice = Lattice.from_grid(grid)
+        self.targets = Sites(grid.centres()[self._nodes])
+        self.models: tuple[Model, ...] = (self.model,)
+        self.kriging: Kriging | None = None
+        self.notes: tuple[Note, ...] = ()
+        if samples is None:
+            self.transform = self._transform_without_samples(model_uncertainty)
+            return
+        _check_samples(samples)
+        self.kriging = Kriging(samples, self.model, mean=mean, progress=part(progress, 0, 0.1))
+        self.transform, self.notes = self.kriging.transforms[0], self.kriging.notes
+        self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
+        if not usable.all():
+            raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
+        probes = self.targets.take(slice(None, None, 1 + len(self._nodes) // 1000))
+        doubts = self.kriging.predict(probes.coordinates, covariates=probes.covariates).notes
+        self.notes += tuple(_as_simulation_note(note) for note in doubts if note.topic in _DOUBTS)
+        if model_uncertainty:
+            stage = part(progress, 0.1, 1)
+            drawn = draw_models(samples, self.model, seed=seed, locked=locked, progress=stage)
+            self.models, self.notes = drawn.models, self.notes + drawn.notes
+
+    def _check_method(self, search: Search | None) -> None:
+        if self.method == "circulant":
+            if search is not None:
+                raise SillmarkError("Only the sequential method takes a search. Choose that one.")
+            return
+        cells, most = int(self.mask.sum()), self.search.max_samples
+        if most > limits.MAX_SEQUENTIAL_NEIGHBOURS or cells * most > limits.MAX_SEQUENTIAL_WEIGHTS:
+            raise SillmarkError(
+                f"Sequential simulation takes up to {limits.MAX_SEQUENTIAL_NEIGHBOURS} neighbours,"
+                f" and {limits.MAX_SEQUENTIAL_WEIGHTS:,} cells times neighbours, but here there are"
+                f" {cells:,} × {most:,}. Use fewer of either, or the circulant method."
+            )
+
+    def _transform_without_samples(self, model_uncertainty: bool) -> Transform:
+        if model_uncertainty or self.model.transform == "normalscore" or self.has_trend:
+            raise SillmarkError(
+                "Normal scores, a trend and the model's uncertainty all come from samples."
+                " Give samples, or leave these out."
+            )
+        if not np.isfinite(self.mean or 0.0):
+            raise SillmarkError("The mean must be a finite number, on the model's scale.")
+        return make_transform(self.model.transform, Samples(np.zeros((1, 2)), np.ones(1)))
+
+    @property
+    def has_trend(self) -> bool:
+        return self.model.trend != "constant" or self.targets.covariates is not None
+
+    @property
+    def description(self) -> str:
+        """The method, in words."""
+        text = "conditional" if self.conditional else "unconditional"
+        if self.method == "sequential":
+            text += f" sequential Gaussian simulation from {self.search}"
+        else:
+            text += " Gaussian simulation by circulant embedding (random waves where it fails)"
+        if len(self.models) > 1:
+            text += f", with {len(self.models)} models drawn for the variogram's uncertainty"
+        return text
+
+    def realizations(self, count: int, progress: Progress = None) -> Iterator[np.ndarray]:
+        """Images in the data's units, one at a time, with NaN outside the mask."""
+        _check_count(count, 1)
+        return (self._image(scaled) for scaled in self._scaled(count, progress))
+
+    def summarize(
+        self,
+        count: int = REALIZATIONS,
+        *,
+        threshold: float | None = None,
+        each: Callable[[int, np.ndarray], object] | None = None,
+        progress: Progress = None,
+    ) -> Summary:
+        """Make realisations and keep only their summary, which then answers for any threshold.
+
+        At `threshold`, its counts are exact. `each` is given every image, with its number from 0.
+        """
+        _check_count(count, 2 if each is None else 1)
+        spread = self.model.total_sill**0.5
+        accumulator = Accumulator(self.grid, self.mask, self.transform, count, spread, threshold)
+        checker = Checker(self.model, self.kriging, self.grid, self.mask, self.targets, count)
+        for number, scaled in enumerate(self._scaled(count, part(progress, 0, 0.99))):
+            accumulator.add(scaled)
+            checker.add(number, scaled)
+            if each is not None:
+                each(number, self._image(scaled))
+        report(progress, 1)
+        return accumulator.summary(checker, self.notes)
+
+    def _image(self, scaled: np.ndarray) -> np.ndarray:
+        image = np.full(self.grid.shape, np.nan)
+        image[self.mask] = self.transform.backward(scaled)
+        return image
+
+    def _scaled(self, count: int, progress: Progress) -> Iterator[np.ndarray]:
+        """The masked cells of each realisation, on the model's scale."""
+        models = self.models[:: -(-len(self.models) // count)]
+        for index, model in enumerate(models):
+            numbers = range(index * count // len(models), (index + 1) * count // len(models))
+            stage = part(progress, numbers.start / count, numbers.stop / count)
+            yield from self._of_model(model, numbers, stage)
+
+    def _of_model(self, model: Model, numbers: range, progress: Progress) -> Iterator[np.ndarray]:
+        kriging, base, offset = self.kriging, np.array(self.mean or 0.0), 0.0
+        if kriging and model is not self.model:
+            kriging = Kriging(kriging.samples, model, mean=self.mean, progress=part(progress, 0, 0))
+        if kriging and self.conditional:
+            offset = float(np.median(kriging.observations.values))
+        elif kriging:
+            terms = drift_terms(kriging, self.targets, kriging.observations.values[None])
+            kriging, base = None, base + terms[1] @ terms[0][0]
+        task = Task(model, kriging, self._lattice, self._nodes, self.targets, offset)
+        seed, ready = (self.seed, numbers.start), 0.6 if self.method == "sequential" else 0.05
+        method: Circulant | Sequential
+        if self.method == "sequential":
+            method = Sequential(task, self.search, seed, part(progress, 0, ready))
+        else:
+            method = Circulant(task, part(progress, 0, ready))
+        widest = max(len(self._nodes), 8 * len(task.points))
+        size = min(_BATCH_VALUES // widest, _BATCH_REALIZATIONS) // 2 * 2
+        for first in range(0, len(numbers), size):
+            own = numbers[first : first + size]
+            ends = (ready + (1 - ready) * n / len(numbers) for n in (first, first + len(own)))
+            stage = part(progress, *ends)
+            batch = method.batch(own, seed, part(stage, 0, 0.8))
+            for row in range(len(own)):
+                report(stage, 0.8 + 0.2 * row / len(own))
+                yield batch[row].astype(float) + (base + offset)
+            del batch  # before the next one is made
+
+
+_DOUBTS = {
+    "wild": "Parts of the realisations lie far outside the range of the samples: map closer to the"
+    " samples, drop any trend, or add a small nugget.",
+    "stabilised": "The model is too smooth for samples this close together, so realisations honour"
+    " them only roughly: add a small nugget.",
+    "negative": "Parts of the realisations are negative, though no sample is: use a log,"
+    " square-root or normal-score transform.",
+    "without-drift": "The samples are too few or lie on one line, so part of the trend is left out:"
+    " use a constant mean.",
+}
+
+
+def _as_simulation_note(note: Note) -> Note:
+    return Note(note.topic, _DOUBTS[note.topic])
+
+
+def checked_seed(seed: int) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise SillmarkError("The seed must be a whole number, zero or more.")
+    return int(seed)
+
+
+def check_simulable(model: Model) -> None:
+    """Refuse a model that has no Gaussian field of one variable."""
+    if not model.bounded:
+        raise SillmarkError(
+            "A power structure has no sill, so it cannot be simulated. Use an exponential or a"
+            " Matérn structure with a long range in its place."
+        )
+    if model.variable_count > 1:
+        raise SillmarkError("Only one variable can be simulated. Use a model with plain sills.")
+
+
+def _check_samples(samples: Samples) -> None:
+    if samples.dimension != 2:
+        raise SillmarkError("A grid is in 2-D and the samples are in 3-D. Take one level of them.")
+    if len(samples) > limits.MAX_CONDITIONING_SAMPLES:
+        raise SillmarkError(
+            f"There are {len(samples):,} samples, and simulation takes up to"
+            f" {limits.MAX_CONDITIONING_SAMPLES:,}. Simulate one part of the site at a time."
+        )
+
+
+def _check_count(count: int, least: int) -> None:
+    if not isinstance(count, Integral) or not least <= count <= limits.MAX_REALIZATIONS:
+        raise SillmarkError(f"Ask for {least} to {limits.MAX_REALIZATIONS:,} realisations.")
+
+
+def _checked_mask(grid: Grid, mask: Any) -> np.ndarray:
+    if grid.cell_count > limits.MAX_SIMULATED_CELLS:
+        raise SillmarkError(
+            f"The grid has {grid.cell_count:,} cells, and simulation takes up to"
+            f" {limits.MAX_SIMULATED_CELLS:,}. Use larger cells, or a smaller extent."
+        )
+    mask = np.ones(grid.shape, dtype=bool) if mask is None else np.array(mask, dtype=bool)
+    if mask.shape != grid.shape:
+        raise SillmarkError(f"The mask has shape {mask.shape}. Give it the grid's, {grid.shape}.")
+    if not mask.any():
+        raise SillmarkError(
+            "No cell is left to simulate. Use smaller cells, and check that the extent and the"
+            " boundary overlap."
+        )
+    return mask

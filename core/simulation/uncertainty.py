@@ -1,0 +1,139 @@
+"""Models that the samples find plausible, drawn by Metropolis sampling of the REML likelihood.
+
+Before the samples are seen, any division of the total sill is as likely as any other; the total,
+the ranges and the smoothness are uniform in logs, within the bounds of a fit; and so are angles.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..fitting.evidence import gather
+from ..fitting.likelihood import Likelihood
+from ..fitting.parameters import Geometry, free_parameters, is_sill
+from ..messages import Note
+from ..model.families import Exponential
+from ..model.model import Model
+from ..parallel import single_threaded_blas
+from ..progress import Progress, part, report
+from ..samples.samples import Samples
+
+MODELS = 20
+_MOST_SAMPLES, _EXACT_UP_TO = 1500, 500
+_STEPS_A_PARAMETER = 300
+_ACCEPTED = 0.27
+_POOR_FIT = 5.0
+"""A model whose log-likelihood is this far below the typical draw's is at odds with the data."""
+
+
+@dataclass(frozen=True)
+class PlausibleModels:
+    models: tuple[Model, ...]
+    notes: tuple[Note, ...] = ()
+
+
+class _Posterior:
+    """The free parameters as a vector: the logs of the sills, and then the geometry."""
+
+    def __init__(self, likelihood: Likelihood, model: Model, locked: Collection[str]) -> None:
+        evidence, self.likelihood = likelihood.evidence, likelihood
+        free = free_parameters(model, locked)
+        free += ["error"] * (evidence.replicated and "error" not in locked)
+        self._sills = [name for name in free if is_sill(name)]
+        others = tuple(name for name in free if not is_sill(name))
+        self._geometry = Geometry(model, others, evidence.shortest, evidence.longest)
+        values, geometry = model.parameters(), self._geometry.vector(model)
+        sills = np.log([max(values[name], 0.02 * model.total_sill) for name in self._sills])
+        self.start = np.append(sills, geometry)
+        low, high = self._geometry.bounds()
+        self._low = np.append(sills - 25, np.minimum(low, geometry - 0.1))
+        self._high = np.append(sills + 25, np.maximum(high, geometry + 0.1))
+
+    def model(self, vector: np.ndarray) -> Model:
+        sills, others = np.split(vector, [len(self._sills)])
+        values = {**dict(zip(self._sills, np.exp(sills))), **self._geometry.values(others)}
+        return self._geometry.template.with_parameters(values)
+
+    def fit_of(self, model: Model) -> float:
+        try:
+            return self.likelihood.evaluate(model).value
+        except np.linalg.LinAlgError:
+            return -math.inf
+
+    def density(self, vector: np.ndarray) -> float:
+        """The log of the posterior density, but for a constant."""
+        if (vector < self._low).any() or (vector > self._high).any():
+            return -math.inf
+        try:
+            model = self.model(vector)
+        except ValueError:  # a shape beyond what its family allows
+            return -math.inf
+        shares = vector[: len(self._sills)] - math.log(model.total_sill)
+        return self.fit_of(model) + float(shares.sum())
+
+
+def _walk(
+    posterior: _Posterior, count: int, rng: np.random.Generator, progress: Progress
+) -> list[Model]:
+    """Vihola's robust adaptive Metropolis. The first third of the walk only finds its stride."""
+    vector, size = posterior.start, len(posterior.start)
+    stride = np.eye(size) * min(8 / (size * len(posterior.likelihood.values)) ** 0.5, 1.0)
+    steps = max(_STEPS_A_PARAMETER * size, 30 * count)
+    kept = set(np.linspace(steps // 3, steps - 1, count).astype(int).tolist())
+    density, models = posterior.density(vector), []
+    for step in range(steps):
+        report(progress, step / steps)
+        if step == steps // 6 or (step in kept and len(models) % 4 == 0):
+            stay = part(progress, step / steps, step / steps)
+            posterior.likelihood = posterior.likelihood.settled(posterior.model(vector), stay)
+            density = posterior.density(vector)
+        push = rng.standard_normal(size)
+        move = stride @ push
+        proposed = posterior.density(vector + move)
+        chance = math.exp(min(proposed - density, 0.0)) if proposed > -math.inf else 0.0
+        if rng.uniform() < chance:
+            vector, density = vector + move, proposed
+        rate = min(size * (step + 2) ** (-2 / 3), 1.0) * (chance - _ACCEPTED)
+        stride = stride + (math.sqrt(1 + rate) - 1) * np.outer(move, push) / (push @ push)
+        if step in kept:
+            models.append(posterior.model(vector))
+    return models
+
+
+def draw_models(
+    samples: Samples,
+    model: Model,
+    count: int = MODELS,
+    *,
+    seed: int = 0,
+    locked: Collection[str] = (),
+    progress: Progress = None,
+) -> PlausibleModels:
+    """Models with the structures, transform and trend of a bounded `model`, fitted or typed.
+
+    Its values are only the start, unless they are `locked`. A pure nugget gains an exponential
+    structure, since a pattern that the samples did not prove may still be there.
+    """
+    evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, part(progress, 0, 0))
+    start = model
+    if not model.structures and "nugget" not in locked:
+        weak = Exponential(model.total_sill / 10, evidence.whole.diagonal / 10)
+        start = replace(model, structures=(weak,))
+    with single_threaded_blas():
+        likelihood = Likelihood(evidence, model.transform, model.trend)
+        posterior = _Posterior(likelihood.settled(model, part(progress, 0, 0)), start, locked)
+        if not len(posterior.start):
+            return PlausibleModels((model,) * count)
+        models = _walk(posterior, count, np.random.default_rng([seed, 1]), progress)
+        typical = np.median([posterior.fit_of(drawn) for drawn in models])
+        if posterior.fit_of(model) > typical - _POOR_FIT:
+            return PlausibleModels(tuple(models))
+    text = (
+        "The model fits the samples poorly, so the models drawn for its uncertainty differ much"
+        " from it: fit it again, or lock the values that you know."
+    )
+    return PlausibleModels(tuple(models), (Note("poor-model", text),))

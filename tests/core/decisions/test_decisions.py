@@ -1,0 +1,84 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sillmark.core import Grid, Samples, SillmarkError
+from sillmark.core.decisions.amounts import amounts
+from sillmark.core.decisions.cautions import areas_by_rule, hidden_exceedances, limits_above
+from sillmark.core.decisions.indicators import fit_indicators
+from sillmark.core.decisions.zones import Zone, classify_zones, dig_curve, zone_areas
+from tests.support import meuse
+
+PROBABILITY = np.array([[0.0, 0.1, 0.11], [0.89, 0.9, np.nan]])
+
+
+def test_zones():
+    zones = classify_zones(PROBABILITY, 0.9)
+    np.testing.assert_array_equal(zones, [[1, 1, 2], [2, 3, 0]])
+    assert zone_areas(zones, 4) == {Zone.CLEAN: 8, Zone.UNCERTAIN: 8, Zone.CONTAMINATED: 4}
+    with pytest.raises(SillmarkError, match="0.9 for 90"):
+        classify_zones(PROBABILITY, 90)
+
+
+def test_the_likeliest_cells_are_dug_first():
+    curve = dig_curve(PROBABILITY, 10)
+    np.testing.assert_allclose(curve.dug, [0, 10, 20, 30, 40, 50])
+    np.testing.assert_allclose(curve.left, [20, 11, 2.1, 1, 0, 0])
+    np.testing.assert_allclose(curve.probability, [0.9, 0.89, 0.11, 0.1, 0, 0])
+    assert not dig_curve(np.zeros(3), 1).share_left.any()
+
+
+def test_amounts_of_a_site_in_feet():
+    areas = np.arange(1, 100) * 1000.0
+    found = amounts(areas, metres_per_unit=0.3048, thickness=2, density=1.5, unit_cost=100)
+    assert (found.area.p5, found.area.p95) == pytest.approx((464.5152, 8825.7888))
+    assert (found.volume.p50, found.mass.p50) == pytest.approx((9290.304, 13935.456))
+    assert found.cost.p50 == pytest.approx(1393545.6)
+    by_area = amounts(areas, metres_per_unit=1, unit_cost=2, cost_basis="area")
+    assert (by_area.volume, by_area.cost.p50) == (None, 100_000)
+
+
+@pytest.mark.parametrize(
+    "given, words",
+    [
+        ({"thickness": -1}, "above zero"),
+        ({"thickness": 1, "density": 1800}, "kg per"),
+        ({"thickness": 1, "unit_cost": 9}, "needs a density"),
+        ({"density": 2}, "needs a thickness"),
+    ],
+)
+def test_amounts_refuse(given, words):
+    with pytest.raises(SillmarkError, match=words):
+        amounts(np.ones(9), metres_per_unit=1, **given)
+
+
+def test_notes_name_their_samples():
+    points = [(0.5, 0.5), (1.5, 0.5), (0.5, 0.4), (0.5, 0.3), (9, 9), (0.5, 0.2)]
+    samples = Samples(points, [9, 9, 9, 5, 9, 5], [0, 0, -1, 1, 0, -1], ids=range(10, 16))
+    (hidden,) = hidden_exceedances(samples, Grid(0, 1, 1, 2, 1), np.array([[4.0, 8.0]]), 5)
+    assert hidden.ids == (10, 13)
+    assert [note.ids for note in limits_above(samples, 5)] == [(12,)]
+    assert limits_above(samples, 9) == ()
+
+
+def test_each_rule_for_non_detects_has_its_own_fit_and_area():
+    whole = meuse().take(np.arange(0, 155, 3))
+    samples = replace(whole, values=whole.values.clip(300), censoring=-1 * (whole.values < 300))
+    grid = Grid(178600, 333700, 200, 14, 20)
+    found = {r.rule: r for r in areas_by_rule(samples, grid, 320, transform="log", count=40)}
+    assert len({str(result.model) for result in found.values()}) == 4
+    assert found["half"].area.p50 < found["limit"].area.p50 < found["drop"].area.p50
+    with pytest.raises(SillmarkError, match="no non-detects"):
+        areas_by_rule(whole, grid, 320)
+
+
+def test_fitted_indicators_tell_withheld_samples_apart():
+    samples = meuse()
+    kriging = fit_indicators(samples.take(np.arange(0, 155, 2)), 400)
+    withheld = samples.take(np.arange(1, 155, 2))
+    prediction, above = kriging.predict(withheld.coordinates), withheld.values > 400
+    assert 400 in kriging.cutoffs and len(kriging.cutoffs) >= 4
+    assert np.mean((prediction.probability(400) - above) ** 2) < 0.75 * above.var()
+    with pytest.raises(SillmarkError, match="each side"):
+        fit_indicators(samples, 5000)

@@ -1,0 +1,61 @@
+"""Means over decision units, against gstat and against realisations of the whole grid."""
+
+import numpy as np
+import pytest
+
+from sillmark.core import Grid, Kriging, Samples, Search
+from sillmark.core.decisions.units import unit_means
+from sillmark.core.kriging.blocks import block_offsets
+from sillmark.core.simulation.simulation import Simulation
+from tests.support import GSTAT, meuse, meuse_logs, wave_field
+
+CASE = GSTAT["block"]
+SQUARES = [target + block_offsets(100, 10) for target in np.array(CASE["targets"])]
+
+
+def test_without_a_transform_it_is_gstats_block_kriging():
+    found = unit_means(meuse_logs(), CASE["model"], SQUARES)
+    upper = CASE["estimate"] + 1.6448536269514722 * np.sqrt(CASE["variance"])
+    np.testing.assert_allclose(found.mean, CASE["estimate"], rtol=0, atol=1e-6)
+    np.testing.assert_allclose(found.upper_limit, upper, rtol=0, atol=1e-6)
+    assert found.probability(upper[2])[2] == pytest.approx(0.05, abs=1e-5)
+
+
+@pytest.mark.parametrize("transform", ["log", "normalscore"])
+def test_after_a_transform_it_agrees_with_realisations_of_a_fine_grid(transform):
+    grid, model = Grid(179500, 331500, 15, 40, 40), f"{transform}: {CASE['model']}"
+    means = np.array([i.mean() for i in Simulation(meuse(), model, grid).realizations(1000)])
+    found = unit_means(meuse(), model, [grid.centres()])
+    assert found.mean[0] == pytest.approx(means.mean(), rel=0.015)
+    assert found.upper_limit[0] == pytest.approx(np.quantile(means, 0.95), rel=0.025)
+    assert found.probability(np.median(means))[0] == pytest.approx(0.5, abs=0.06)
+
+
+def test_a_unit_is_not_changed_by_the_others_and_an_empty_one_is_named():
+    model = "log: " + CASE["model"]
+    units = [SQUARES[0] + 20, np.empty((0, 2)), SQUARES[0], SQUARES[0][:1]]
+    together = unit_means(meuse(), model, units, ids=[7, 8, 9, 10])
+    assert together.upper_limit[2] == unit_means(meuse(), model, SQUARES[:1]).upper_limit[0]
+    np.testing.assert_array_equal(np.isnan(together.probability(500)), [0, 1, 0, 0])
+    assert [note.ids for note in together.notes] == [(8,)]
+    assert np.isnan(unit_means(meuse(), model, [[]]).upper_limit).all()
+
+
+def test_many_samples_give_nearly_the_answer_of_one_system():
+    rng = np.random.default_rng(0)
+    points = rng.uniform(0, 100, (1100, 2))
+    samples, model = Samples(points, wave_field(points, rng, 20)), "0.1 nugget + 1 spherical(30)"
+    offsets = block_offsets(30, 15)
+    exact = Kriging(samples, model, search=Search(1100)).predict([(40, 60)], block=offsets)
+    found = unit_means(samples, model, [offsets + (40, 60)])
+    assert found.upper_limit[0] == pytest.approx(exact.upper[0], abs=0.2 * exact.variance[0] ** 0.5)
+
+
+def test_doubt_about_the_model_gives_students_limit():
+    rng = np.random.default_rng(0)
+    samples = Samples(rng.uniform(0, 100, (6, 2)), rng.normal(size=6))
+    model, units = f"{samples.values.var(ddof=1)} nugget + 0 spherical(1)", [block_offsets(50)]
+    settings = {"model_uncertainty": True, "locked": ["1.sill", "1.range"]}
+    limits = [unit_means(samples, model, units, seed=s, **settings).upper_limit for s in range(4)]
+    error = samples.values.std(ddof=1) / 6**0.5
+    assert (np.mean(limits) - samples.values.mean()) / error == pytest.approx(2.015, abs=0.2)
