@@ -84,7 +84,8 @@ def _walk(
     stride = np.eye(size) * min(8 / (size * len(posterior.likelihood.values)) ** 0.5, 1.0)
     steps = max(_STEPS_A_PARAMETER * size, 30 * count)
     kept = set(np.linspace(steps // 3, steps - 1, count).astype(int).tolist())
-    density, models = posterior.density(vector), []
+    density = posterior.density(vector)
+    models: list[Model] = []
     for step in range(steps):
         report(progress, step / steps)
         if step == steps // 6 or (step in kept and len(models) % 4 == 0):

@@ -10,6 +10,7 @@ from sillmark.core.simulation.simulation import Simulation
 from tests.support import GSTAT, meuse, meuse_logs, wave_field
 
 CASE = GSTAT["block"]
+SHORT = "0.05 nugget + 0.15 spherical(300, 150, azimuth=110) + 0.45 spherical(600)"
 SQUARES = [target + block_offsets(100, 10) for target in np.array(CASE["targets"])]
 
 
@@ -23,9 +24,10 @@ def test_without_a_transform_it_is_gstats_block_kriging():
 
 @pytest.mark.parametrize("transform", ["log", "normalscore"])
 def test_after_a_transform_it_agrees_with_realisations_of_a_fine_grid(transform):
-    grid, model = Grid(179500, 331500, 15, 40, 40), f"{transform}: {CASE['model']}"
-    means = np.array([i.mean() for i in Simulation(meuse(), model, grid).realizations(1000)])
-    found = unit_means(meuse(), model, [grid.centres()])
+    grid, model = Grid(179500, 331500, 15, 40, 40), f"{transform}: {SHORT}"
+    samples = meuse().take(np.abs(meuse().coordinates - (179800, 331200)).max(axis=1) < 600)
+    means = np.array([i.mean() for i in Simulation(samples, model, grid).realizations(1000)])
+    found = unit_means(samples, model, [grid.centres()])
     assert found.mean[0] == pytest.approx(means.mean(), rel=0.015)
     assert found.upper_limit[0] == pytest.approx(np.quantile(means, 0.95), rel=0.025)
     assert found.probability(np.median(means))[0] == pytest.approx(0.5, abs=0.06)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sillmark.core import Grid, Samples, parse_model
+from sillmark.core import Grid, Kriging, Samples, parse_model
 from sillmark.core.simulation.simulation import Simulation
 from sillmark.core.simulation.uncertainty import draw_models
 from tests.support import gaussian_field, plain_semivariances
@@ -32,12 +32,12 @@ def test_a_typed_model_at_odds_with_the_samples_is_named():
     assert 2 < np.median([model.total_sill for model in drawn.models]) < 9
 
 
-def test_doubt_about_the_model_widens_the_answer():
+@pytest.mark.parametrize("text", ["3 nugget", "1 nugget + 2 spherical(30, 20, azimuth=10)"])
+def test_realisations_are_a_mixture_of_the_drawn_models(text):
     samples, grid = site(10), Grid(0, 100, 10, 10, 10)
-    model = f"{samples.values.var(ddof=1)} nugget"
-    sure, unsure = (
-        Simulation(samples, model, grid, model_uncertainty=doubt).summarize(400)
-        for doubt in (False, True)
-    )
-    assert unsure.variance.mean() > 1.1 * sure.variance.mean()
-    assert unsure.mean.mean() == pytest.approx(sure.mean.mean(), abs=0.4)
+    simulation = Simulation(samples, text, grid, model_uncertainty=True)
+    kriged = [Kriging(samples, model).predict(grid.centres()) for model in simulation.models]
+    means, variances = np.array([(p.estimate, p.variance) for p in kriged]).transpose(1, 0, 2)
+    ratios = simulation.summarize(400).variance.ravel() / (variances.mean(0) + means.var(0))
+    assert ratios.mean() == pytest.approx(1, abs=0.05)
+    assert np.ptp([model.structures[0].ranges[0] for model in simulation.models]) > 30
