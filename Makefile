@@ -30,6 +30,7 @@ test: setup test-core ## Run every test: the core without QGIS, the rest in real
 	@$(REQUIRE) test
 	$(SCREEN) $(PY) -m pytest tests/ui $(ARGS)
 	$(SCREEN) $(PY) -m pytest tests/plugin $(ARGS)
+	$(SCREEN) $(PY) -m tools.in_qgis pytest tests/desktop $(ARGS)
 	$(SCREEN) $(PY) -m pytest tests/packaging $(ARGS)
 
 test-core: $(VENV)/ready ## Test the core alone, which needs no QGIS

@@ -210,6 +210,10 @@ class Workbench(QObject):
     def open_manual(self) -> None:
         open_manual(self.dock)
 
+    @property
+    def busy(self) -> bool:
+        return bool(self.tasks or self.session.doing or self._pause.isActive())
+
     def activity(self) -> str:
         return f"{self.tasks[-1].title}…" if self.tasks else ""
 

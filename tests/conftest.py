@@ -20,7 +20,11 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    if Path(sillmark.__file__).resolve().parent != Path(__file__).resolve().parents[1]:
+    in_qgis = getattr(sys.modules.get("qgis.utils"), "iface", None)  # which tests the zip
+    if (
+        not in_qgis
+        and Path(sillmark.__file__).resolve().parent != Path(__file__).resolve().parents[1]
+    ):
         raise pytest.UsageError(f"{sillmark.__file__} is another copy: use build/venv/bin/pytest.")
     if config.getoption("--without-qgis"):
         # Importing a name that maps to None raises ModuleNotFoundError.
