@@ -28,8 +28,8 @@ from ..ui.text import tr
 from .processing.algorithms import ALGORITHMS
 from .processing.parameters import parameters_from
 from .processing.run import Output
-from .rasters import free_name
 from .styles import style
+from .writing import free_name
 
 
 def output_folder(state: State) -> tuple[Path, bool]:
@@ -59,8 +59,9 @@ class AlgorithmTask(QgsTask):
 
     ended = pyqtSignal(object)
 
-    def __init__(self, key: str, state: State, outputs: Sequence[str]) -> None:
+    def __init__(self, key: str, state: State, outputs: Sequence[str], **further: Any) -> None:
         self._algorithm, self._parameters = algorithm_call(key, state, outputs)
+        self._parameters |= further
         super().__init__(f"Sillmark: {self._algorithm.displayName()}", QgsTask.Flag.CanCancel)
         self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
         self.error = tr("Cancelled. Nothing was written.")

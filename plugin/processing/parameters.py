@@ -25,7 +25,7 @@ from qgis.core import (
 
 from ...core.messages import SillmarkError
 from ...ui.state import OPTIONS, State
-from ...ui.state.options import Kind
+from ...ui.state.options import Kind, Option
 from ...ui.text import tr
 from ...ui.widgets.extent_box import extent_text
 from ..reading import is_null
@@ -39,7 +39,14 @@ _REQUIRED = ("input", "field")
 
 def define(name: str, advanced: bool = False) -> QgsProcessingParameterDefinition:
     """The parameter for a setting."""
-    option, default, key = OPTIONS[name], State()[name], name.upper()
+    return parameter_for(name, OPTIONS[name], State()[name], advanced)
+
+
+def parameter_for(
+    name: str, option: Option, default: Any, advanced: bool = False
+) -> QgsProcessingParameterDefinition:
+    """The parameter for any option, whether or not the dock has it."""
+    key = name.upper()
     label, optional = tr(option.label), name not in _REQUIRED
     if option.kind is Kind.CHOICE:
         parameter = QgsProcessingParameterEnum(key, label, list(option.choices), False, default)
@@ -85,14 +92,14 @@ def read_state(
 ) -> State:
     """The settings that these parameters give. Layers are opened apart from this."""
     changes = {
-        name: _read(algorithm, OPTIONS[name].kind, parameters, name.upper(), context)
+        name: read_value(algorithm, OPTIONS[name].kind, parameters, name.upper(), context)
         for name in names
         if is_given(parameters, name.upper(), context)
     }
     return State().changed(**changes)
 
 
-def _read(algorithm: Any, kind: Kind, *where: Any) -> Any:
+def read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
     if kind is Kind.CHOICE:
         return algorithm.parameterAsEnumString(*where)
     if kind is Kind.COUNT:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import html
 import re
+from collections.abc import Mapping
 from typing import Any, Callable
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
-from ..session import Session
 from ..state import OPTIONS
-from ..state.options import Kind
+from ..state.options import Kind, Option
 from ..text import tr
 from .number_edit import NumberEdit
 
@@ -33,13 +33,18 @@ def shrinkable(box: QComboBox) -> QComboBox:
 class Control:
     """`widget` shows one setting. What the user enters goes to `propose`, or else to the session.
 
-    Only the user's own actions propose a change, never the showing of a value.
+    Only the user's own actions propose a change, never the showing of a value. With other
+    `options`, anything that has their `state` and can `set` it serves as the session.
     """
 
     def __init__(
-        self, session: Session, name: str, propose: Callable[[Any], None] | None = None
+        self,
+        session: Any,
+        name: str,
+        propose: Callable[[Any], None] | None = None,
+        options: Mapping[str, Option] = OPTIONS,
     ) -> None:
-        self.session, self.name, self.option = session, name, OPTIONS[name]
+        self.session, self.name, self.option = session, name, options[name]
         self._propose = propose or (lambda value: session.set(**{name: value}))
         self.widget, self._show = _MAKERS[self.option.kind](self)
         self.widget.setToolTip(tip(tr(self.option.help)))
