@@ -12,6 +12,8 @@ from .kriging.validation import Validation, cross_validate, spatial_blocks, vali
 from .messages import Cancelled, Note, SillmarkError
 from .model.families import Exponential, Gaussian, Hole, Matern, Power, Spherical
 from .model.file import load_model, save_model
+from .model.gslib import from_gslib, to_gslib
+from .model.gstat import to_gstat
 from .model.model import Model, Nugget
 from .model.text import parse_model
 from .samples.collect import collect_samples
@@ -44,9 +46,12 @@ __all__ = [
     "empirical_variogram",
     "fit",
     "fit_model",
+    "from_gslib",
     "load_model",
     "parse_model",
     "save_model",
     "spatial_blocks",
+    "to_gslib",
+    "to_gstat",
     "validate",
 ]

@@ -31,6 +31,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     target = Path(path)
     draft = draft_beside(target)
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         os.replace(draft, target)
     except OSError as error:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from ..core.files import draft_beside, unwritable
 from ..core.messages import SillmarkError
 from ..core.samples.grid import Grid
 from .crs import Crs
+from .writing import free_name, gdal_checked
 
 NO_DATA = float(np.finfo(np.float32).min)
 _OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
@@ -35,35 +36,6 @@ class RasterSpec:
 
 def geotransform(grid: Grid) -> tuple[float, ...]:
     return grid.west, grid.cell_size, 0.0, grid.north, 0.0, -grid.cell_size
-
-
-def free_name(path: Path) -> Path:
-    """`path`, or the first of `name_2`, `name_3`, … that does not exist."""
-    candidate, count = path, 1
-    while candidate.exists():
-        count += 1
-        candidate = path.with_name(f"{path.stem}_{count}{path.suffix}")
-    return candidate
-
-
-@contextmanager
-def _checked(path: Path) -> Iterator[None]:
-    """Turn what GDAL reports into our error, whether or not its exceptions are switched on."""
-    failures: list[str] = []
-
-    def collect(level: int, code: int, message: str) -> None:
-        if level >= gdal.CE_Failure:
-            failures.append(message)
-
-    gdal.PushErrorHandler(collect)
-    try:
-        yield
-    except RuntimeError as error:
-        failures.append(str(error))
-    finally:
-        gdal.PopErrorHandler()
-    if failures:
-        raise unwritable(path, failures[0].rpartition(":")[2].strip())
 
 
 class RasterSet:
@@ -104,7 +76,7 @@ class RasterSet:
         except OSError as error:
             raise unwritable(spec.path, error) from None
         bands = spec.bands or [spec.title]
-        with _checked(spec.path):
+        with gdal_checked(spec.path):
             dataset = self._datasets[name] = gdal.GetDriverByName("GTiff").Create(
                 str(self._drafts[name]),
                 grid.columns,
@@ -133,14 +105,14 @@ class RasterSet:
         """Write a window, where NaN means no data."""
         cells = np.clip(image, NO_DATA / 2, -NO_DATA / 2).astype(np.float32)
         cells[np.isnan(cells)] = NO_DATA
-        with _checked(self._specs[name].path):
+        with gdal_checked(self._specs[name].path):
             target = self._datasets[name].GetRasterBand(band)
             target.WriteRaster(column, row, cells.shape[1], cells.shape[0], cells.tobytes())
             target.FlushCache()
 
     def _finish(self, name: str) -> None:
         longest = max(self._grid.shape)
-        with _checked(self._specs[name].path):
+        with gdal_checked(self._specs[name].path):
             if longest > _OVERVIEWS_FROM:
                 levels = [4**n for n in range(1, 12) if longest / 4**n >= 256]
                 self._datasets[name].BuildOverviews("NEAREST", levels)
@@ -164,7 +136,7 @@ class RasterSet:
         return path
 
     def _discard(self) -> None:
-        with suppress(SillmarkError), _checked(Path()):
+        with suppress(SillmarkError), gdal_checked(Path()):
             self._datasets.clear()
         for draft in self._drafts.values():
             for leftover in (draft, f"{draft}.aux.xml"):

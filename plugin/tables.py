@@ -28,7 +28,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 from ..core.files import unwritable
 from ..core.messages import SillmarkError
 from .crs import Crs
-from .rasters import free_name
+from .writing import free_name, gdal_checked
 
 Row = tuple[Any, Sequence[Any]]
 """A geometry or None, and the attributes."""
@@ -104,7 +104,8 @@ def write_to_file(path: Path, table: TableSpec, context: Any) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(".part", "sillmark.", path.parent) as scratch:
             draft = Path(scratch, path.name)
-            _write_draft(draft, path, table, context)
+            with gdal_checked(path):
+                _write_draft(draft, path, table, context)
             if path.exists() and not _replaceable(path):
                 path = free_name(path)
             for written in Path(scratch).iterdir():

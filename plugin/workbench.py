@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import html
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject, QgsVectorLayer, QgsWkbTypes
-from qgis.PyQt.QtCore import QObject, Qt, QTimer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from ..core.kriging.mapping import Area
 from ..core.messages import SillmarkError
@@ -30,14 +30,27 @@ from .reading import SiteReader
 from .tasks import AlgorithmTask, add_outputs, algorithm_call, output_folder
 
 SCOPE, KEY = "sillmark", "state"
-_LAYER_SIGNALS = (
-    "dataChanged",
-    "layerModified",
-    "afterRollBack",
-    "subsetStringChanged",
-    "crsChanged",
-    "updatedFields",
-)
+
+
+class _Watcher(QObject):
+    """Relays a layer's signals. Deleting it disconnects them, which is safe even if the layer has
+    gone first; disconnecting from a deleted layer is not."""
+
+    edited = pyqtSignal()
+    selected = pyqtSignal()
+
+    def __init__(self, layer: QgsVectorLayer, parent: QObject) -> None:
+        super().__init__(parent)
+        layer.selectionChanged.connect(self.selected)
+        for signal in (
+            layer.dataChanged,
+            layer.layerModified,
+            layer.afterRollBack,
+            layer.subsetStringChanged,
+            layer.crsChanged,
+            layer.updatedFields,
+        ):
+            signal.connect(self.edited)
 
 
 class Workbench(QObject):
@@ -48,7 +61,7 @@ class Workbench(QObject):
         self.iface, self.project = iface, QgsProject.instance()
         self.tasks: list[AlgorithmTask] = []
         self._mapped: State | None = None
-        self._watched: dict[str, list[tuple[Any, Any]]] = {}
+        self._watched: dict[str, _Watcher] = {}
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.setInterval(150)  # an edit sends many signals
@@ -74,7 +87,8 @@ class Workbench(QObject):
 
     def close(self) -> None:
         """Leave nothing behind."""
-        _disconnect(self._connections)
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
         self._watch(set())
         self._pause.stop()
         self._cancel_tasks()
@@ -126,19 +140,12 @@ class Workbench(QObject):
 
     def _watch(self, ids: set[str]) -> None:
         for layer_id in self._watched.keys() - ids:
-            _disconnect(self._watched.pop(layer_id))
+            sip.delete(self._watched.pop(layer_id))
         for layer_id in ids - self._watched.keys():
             if isinstance(layer := self.project.mapLayer(layer_id), QgsVectorLayer):
-                pairs = [(getattr(layer, name), self._layer_edited) for name in _LAYER_SIGNALS]
-                self._watched[layer_id] = [
-                    *pairs,
-                    (layer.selectionChanged, self._selection_changed),
-                ]
-                for signal, slot in self._watched[layer_id]:
-                    signal.connect(slot)
-
-    def _layer_edited(self, *_: object) -> None:
-        self._pause.start()
+                watcher = self._watched[layer_id] = _Watcher(layer, self)
+                watcher.edited.connect(self._pause.start)
+                watcher.selected.connect(self._selection_changed)
 
     def _selection_changed(self, *_: object) -> None:
         if self.session.state.data.selected_only:
@@ -266,9 +273,3 @@ class Workbench(QObject):
 
 def _map_inputs(state: State | None) -> object:
     return state and (state.data, state.fit.model, state.area, state.kriging)
-
-
-def _disconnect(connections: list[tuple[Any, Any]]) -> None:
-    for signal, slot in connections:
-        with suppress(TypeError, RuntimeError):  # its layer is gone
-            signal.disconnect(slot)

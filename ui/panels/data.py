@@ -18,7 +18,7 @@ class DataPanel(Panel):
     view = "histogram"
 
     def build(self) -> None:
-        session = self.session
+        session, self._field = self.session, ""
         self.account = self.add(plain_label())
         self.add(self.note_list)
         self.add(
@@ -66,6 +66,10 @@ class DataPanel(Panel):
     def show_results(self) -> None:
         session = self.session
         samples, model, distribution = session.samples, session.model, session.value("distribution")
+        data = session.state.data
+        if data.field != self._field and (data.qualifier_field or data.limit_field):
+            self.companions.setCollapsed(False)  # a guess is there to be confirmed
+        self._field = data.field
         self.put_back.setEnabled(bool(session.state.data.excluded))
         self.account.setVisible(samples is not None)
         if samples:

@@ -1,0 +1,49 @@
+import json
+from dataclasses import fields
+
+import pytest
+
+from sillmark.core import SillmarkError, parse_model
+from sillmark.ui.state import State
+from sillmark.ui.state.history import History
+from tests.support import DATA
+
+
+def test_a_version_one_state_opens_whole():
+    text = (DATA / "formats" / "state_v1.json").read_text(encoding="utf-8")
+    state = State.from_json(text)
+    stored, again = (json.loads(t)["settings"] for t in (text, state.to_json()))
+    assert stored.items() <= again.items() and State.from_json(state.to_json()) == state
+    assert state.data.excluded == (3, 17) and parse_model(state.fit.model).transform == "log"
+
+
+def test_no_setting_is_named_twice():
+    names = [f.name for group in fields(State) for f in fields(getattr(State(), group.name))]
+    assert len(names) == len(set(names))
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("", "damaged"),
+        ("[]", "damaged"),
+        ('{"version": 1, "settings": {"cell_size": "ten"}}', "damaged"),
+        ('{"version": 1, "settings": {"transform": "cube"}}', "damaged"),
+        ('{"version": 1, "settings": {"warp_drive": true}}', "newer"),
+        ('{"version": 2, "settings": {}}', "newer"),
+    ],
+)
+def test_a_state_that_cannot_be_read_says_why(text, message):
+    with pytest.raises(SillmarkError, match=message):
+        State.from_json(text)
+
+
+def test_a_new_step_drops_what_could_be_redone():
+    history = History()
+    for size in (1.0, 2.0, 2.0):
+        history.step(history.state.changed(cell_size=size))
+    history.undo()
+    assert history.state["cell_size"] == 1
+    history.step(history.state.changed(cell_size=3.0))
+    history.redo()
+    assert history.state["cell_size"] == 3 and len(history.past) == 2
