@@ -22,7 +22,6 @@ from ..limits import MAX_UNITS
 from ..linalg import inner, whiten
 from ..messages import Note, SillmarkError, counted, listed
 from ..model.covariance import CovarianceTo, Sites
-from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Term
 from ..parallel import run_jobs
@@ -31,7 +30,7 @@ from ..samples.samples import Samples
 from ..samples.transforms import Transform
 from ..simulation.simulation import check_simulable, checked_seed
 from ..simulation.summary import check_threshold
-from ..simulation.uncertainty import draw_models
+from ..simulation.uncertainty import PlausibleModels, plausible_models
 
 _DRAWS = 2000
 _MOST_POINTS = 400
@@ -101,7 +100,7 @@ def unit_means(
     covariates: Sequence[Any] | None = None,
     ids: Sequence[int] | None = None,
     mean: float | None = None,
-    model_uncertainty: bool = False,
+    model_uncertainty: bool | PlausibleModels = True,
     locked: Collection[str] = (),
     seed: int = 0,
     progress: Progress = None,
@@ -110,27 +109,26 @@ def unit_means(
 
     Each unit is a table of points spread evenly over it, a hundred or more, with a table of
     `covariates` if the samples have external drifts. Notes name units by their `ids`.
+    Model uncertainty is on by default, since without it the upper limit is too often too low.
     """
     if len(units) > MAX_UNITS:
         raise SillmarkError(f"There are over {MAX_UNITS:,} decision units. Take some at a time.")
     if any(given is not None and len(given) != len(units) for given in (covariates, ids)):
         raise SillmarkError("Give one id, and one table of external drifts, for each unit.")
     seed, kriging = checked_seed(seed), Kriging(samples, model, mean=mean)
-    simulated, notes = kriging.model.transform != "none", kriging.notes
-    if simulated or model_uncertainty:
+    simulated = kriging.model.transform != "none"
+    if simulated:
         check_simulable(kriging.model)
-    ready = 0.4 if model_uncertainty else 0.0
-    plausible: tuple[Model, ...] = (kriging.model,)
-    if model_uncertainty:
-        stage = part(progress, 0, ready)
-        drawn = draw_models(samples, kriging.model, seed=seed, locked=locked, progress=stage)
-        plausible, notes = drawn.models, notes + drawn.notes
+    ready = 0.4 if model_uncertainty is True else 0.0
+    stage = part(progress, 0, ready)
+    drawn = plausible_models(samples, kriging.model, model_uncertainty, seed, locked, stage)
+    plausible, notes = drawn.models, kriging.notes + drawn.notes
     drifts = [None] * len(units) if covariates is None else covariates
     found = _prepare(kriging, units, drifts, part(progress, ready, ready + 0.2))
     means = np.full(len(units), np.nan)
     means[[unit.index for unit in found]] = [unit.mean for unit in found]
 
-    each = _DRAWS // len(plausible) if simulated else 2
+    each = -(-_DRAWS // len(plausible)) if simulated else 2
     table = np.full((len(units), len(plausible), each), np.nan)
     for at, own in enumerate(plausible):
         errors = _Errors(kriging if own is kriging.model else Kriging(samples, own, mean=mean))

@@ -16,6 +16,7 @@ from ..model.structure import Structure
 from ..progress import Progress, part
 from .chain import Chain, earlier_neighbours
 from .lattice import Lattice
+from .waves import too_smooth
 
 _NEGLIGIBLE = 1e-5
 """A correlation that may wrap around the torus."""
@@ -41,7 +42,7 @@ class Embedding:
         self._lattice, self._window = lattice.around(points, self._margin)
         self.structures: list[Structure] = []
         room = _MOST_GROWTH * max(math.prod(lattice.shape), 10_000)
-        if model.structures and math.prod(self._lattice.shape) <= room:
+        if math.prod(self._lattice.shape) <= room and not too_smooth(model):
             self._embed(model.structures, primary_sill(model.nugget))
         self.left_out = [s for s in model.structures if s not in self.structures]
         if self.structures:

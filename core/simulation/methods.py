@@ -9,6 +9,7 @@ import numpy as np
 
 from ..kriging.kriging import Kriging
 from ..kriging.search import Search
+from ..kriging.tiling import isotropic_frame
 from ..linalg import inner
 from ..model.covariance import Sites
 from ..model.model import Model
@@ -100,10 +101,12 @@ class Sequential:
         bits = np.bitwise_or.reduce(np.unravel_index(task.nodes[free], task.lattice.shape)) | 2**30
         self._path = free[np.argsort(-(bits & -bits), kind="stable")]
 
-        neighbours = earlier_neighbours(points, 0, _AMONG_SAMPLES, part(progress, 0, 0))
+        frame = isotropic_frame(task.model, points.shape[1])
+        neighbours = earlier_neighbours(points @ frame, 0, _AMONG_SAMPLES, part(progress, 0, 0))
         self._at_places = Chain(task.model, points, neighbours, part(progress, 0, 0.05))
         path = np.vstack([points, task.targets.coordinates[self._path]])
-        neighbours = earlier_neighbours(path, len(points), search, part(progress, 0.05, 0.3))
+        searched = path if search.radii else path @ frame  # with no ellipse, follow the model's
+        neighbours = earlier_neighbours(searched, len(points), search, part(progress, 0.05, 0.3))
         self._along_path = Chain(task.model, path, neighbours, part(progress, 0.3, 0.9))
         self._estimate = np.zeros((1, len(task.nodes)))
         if task.kriging:

@@ -25,7 +25,8 @@ from .conditioning import drift_terms
 from .lattice import Lattice
 from .methods import Circulant, Sequential, Task
 from .summary import Accumulator, Summary
-from .uncertainty import draw_models
+from .uncertainty import PlausibleModels, plausible_models
+from .waves import too_smooth
 
 METHODS = ("circulant", "sequential")
 REALIZATIONS = 200
@@ -42,7 +43,7 @@ class Simulation:
     - `mean` is a known mean on the model's scale, as in `Kriging`.
     - `method` is `circulant`, or `sequential`, which takes a `search`.
     - With `model_uncertainty`, each batch has a model of its own that the samples find plausible.
-      `locked` names the parameters that are beyond doubt.
+      `locked` names parameters beyond doubt. To reuse draws, give the result of `draw_models`.
 
     >>> from sillmark.core import Grid, Samples
     >>> samples = Samples([(5, 5), (25, 5), (5, 25)], [1.0, 2.0, 4.0])
@@ -63,7 +64,7 @@ class Simulation:
         conditional: bool = True,
         method: str = "circulant",
         search: Search | None = None,
-        model_uncertainty: bool = False,
+        model_uncertainty: bool | PlausibleModels = False,
         locked: Collection[str] = (),
         seed: int = 0,
         progress: Progress = None,
@@ -80,23 +81,23 @@ class Simulation:
         self.targets = Sites(grid.centres()[self._nodes])
         self.models: tuple[Model, ...] = (self.model,)
         self.kriging: Kriging | None = None
-        self.notes: tuple[Note, ...] = ()
+        rough = method == "sequential" and too_smooth(self.model)
+        self.notes: tuple[Note, ...] = (_TOO_SMOOTH,) if rough else ()
         if samples is None:
-            self.transform = self._transform_without_samples(model_uncertainty)
+            self.transform = self._transform_without_samples(bool(model_uncertainty))
             return
         _check_samples(samples)
         self.kriging = Kriging(samples, self.model, mean=mean, progress=part(progress, 0, 0.1))
-        self.transform, self.notes = self.kriging.transforms[0], self.kriging.notes
+        self.transform, self.notes = self.kriging.transforms[0], self.notes + self.kriging.notes
         self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
         if not usable.all():
             raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
         probes = self.targets.take(slice(None, None, 1 + len(self._nodes) // 1000))
         doubts = self.kriging.predict(probes.coordinates, covariates=probes.covariates).notes
         self.notes += tuple(_as_simulation_note(note) for note in doubts if note.topic in _DOUBTS)
-        if model_uncertainty:
-            stage = part(progress, 0.1, 1)
-            drawn = draw_models(samples, self.model, seed=seed, locked=locked, progress=stage)
-            self.models, self.notes = drawn.models, self.notes + drawn.notes
+        stage = part(progress, 0.1, 1)
+        drawn = plausible_models(samples, self.model, model_uncertainty, seed, locked, stage)
+        self.models, self.notes = drawn.models, self.notes + drawn.notes
 
     def _check_method(self, search: Search | None) -> None:
         if self.method == "circulant":
@@ -208,6 +209,11 @@ class Simulation:
             del batch  # before the next one is made
 
 
+_TOO_SMOOTH = Note(
+    "sequential-too-smooth",
+    "Sequential simulation overstates the doubt under a model this smooth: use the circulant"
+    " method, or add a small nugget.",
+)
 _DOUBTS = {
     "wild": "Parts of the realisations lie far outside the range of the samples: map closer to the"
     " samples, drop any trend, or add a small nugget.",

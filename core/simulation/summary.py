@@ -38,15 +38,17 @@ class _Sums:
         self._sum, self._squares = np.zeros((2, len(first)))
 
     def add(self, values: np.ndarray) -> None:
-        change = values - self._first
-        self._sum += change
-        self._squares += np.square(change, out=change)
+        with np.errstate(over="ignore", invalid="ignore"):  # wild logs, which have their note
+            change = values - self._first
+            self._sum += change
+            self._squares += np.square(change, out=change)
         self._count += 1
 
     def moments(self) -> tuple[np.ndarray, np.ndarray]:
         shift = self._sum / self._count
-        squares = np.maximum(self._squares - shift * self._sum, 0.0)
-        return self._first + shift, squares / max(self._count - 1, 1)
+        with np.errstate(over="ignore", invalid="ignore"):
+            squares = np.maximum(self._squares - shift * self._sum, 0.0)
+            return self._first + shift, squares / max(self._count - 1, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """Models that the samples find plausible, drawn by Metropolis sampling of the REML likelihood.
 
-Before the samples are seen, any division of the total sill is as likely as any other; the total,
-the ranges and the smoothness are uniform in logs, within the bounds of a fit; and so are angles.
+Before the samples are seen, any division of the total sill is as likely as any other; the total
+and the ranges are uniform in logs, the ranges within the bounds of a fit; and angles are uniform.
+A structure's family and smoothness stay as they are.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ import numpy as np
 from ..fitting.evidence import gather
 from ..fitting.likelihood import Likelihood
 from ..fitting.parameters import Geometry, free_parameters, is_sill
-from ..messages import Note
+from ..messages import Note, SillmarkError
 from ..model.families import Exponential
 from ..model.model import Model
 from ..parallel import single_threaded_blas
@@ -24,6 +25,7 @@ from ..samples.samples import Samples
 
 MODELS = 20
 _MOST_SAMPLES, _EXACT_UP_TO = 1500, 500
+_FEWEST = 6
 _STEPS_A_PARAMETER = 300
 _ACCEPTED = 0.27
 _POOR_FIT = 5.0
@@ -32,6 +34,8 @@ _POOR_FIT = 5.0
 
 @dataclass(frozen=True)
 class PlausibleModels:
+    """Equally likely models. Draw them once, and they serve any number of simulations."""
+
     models: tuple[Model, ...]
     notes: tuple[Note, ...] = ()
 
@@ -41,7 +45,8 @@ class _Posterior:
 
     def __init__(self, likelihood: Likelihood, model: Model, locked: Collection[str]) -> None:
         evidence, self.likelihood = likelihood.evidence, likelihood
-        free = free_parameters(model, locked)
+        shapes = [f"{at}.{s.shape.name}" for at, s in enumerate(model.structures, 1) if s.shape]
+        free = free_parameters(model, [*locked, *shapes])
         free += ["error"] * (evidence.replicated and "error" not in locked)
         self._sills = [name for name in free if is_sill(name)]
         others = tuple(name for name in free if not is_sill(name))
@@ -68,10 +73,7 @@ class _Posterior:
         """The log of the posterior density, but for a constant."""
         if (vector < self._low).any() or (vector > self._high).any():
             return -math.inf
-        try:
-            model = self.model(vector)
-        except ValueError:  # a shape beyond what its family allows
-            return -math.inf
+        model = self.model(vector)
         shares = vector[: len(self._sills)] - math.log(model.total_sill)
         return self.fit_of(model) + float(shares.sum())
 
@@ -114,11 +116,16 @@ def draw_models(
     locked: Collection[str] = (),
     progress: Progress = None,
 ) -> PlausibleModels:
-    """Models with the structures, transform and trend of a bounded `model`, fitted or typed.
+    """Models with the structures, transform and trend of `model`, fitted or typed.
 
     Its values are only the start, unless they are `locked`. A pure nugget gains an exponential
     structure, since a pattern that the samples did not prove may still be there.
     """
+    if samples.variable_count > 1 or samples.place_count < _FEWEST:
+        raise SillmarkError(
+            f"The model's uncertainty needs one variable, sampled at {_FEWEST} places or more."
+            " Turn it off, and treat the result as rough."
+        )
     evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, part(progress, 0, 0))
     start = model
     if not model.structures and "nugget" not in locked:
@@ -138,3 +145,21 @@ def draw_models(
         " from it: fit it again, or lock the values that you know."
     )
     return PlausibleModels(tuple(models), (Note("poor-model", text),))
+
+
+def plausible_models(
+    samples: Samples,
+    model: Model,
+    uncertainty: bool | PlausibleModels,
+    seed: int,
+    locked: Collection[str],
+    progress: Progress,
+) -> PlausibleModels:
+    """What a `model_uncertainty` argument asks for: the model alone, new draws, or given ones."""
+    if isinstance(uncertainty, PlausibleModels):
+        if {(m.transform, m.trend) for m in uncertainty.models} != {(model.transform, model.trend)}:
+            raise SillmarkError("The drawn models have another transform or trend. Draw them anew.")
+        return uncertainty
+    if not uncertainty:
+        return PlausibleModels((model,))
+    return draw_models(samples, model, seed=seed, locked=locked, progress=progress)

@@ -15,6 +15,7 @@ from scipy.special import betaincinv, chdtri
 
 from ..linalg import inner
 from ..model.matern import matern_rate
+from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Structure
 from .lattice import Lattice
@@ -22,6 +23,7 @@ from .lattice import Lattice
 _WAVES = 1000
 _ROWS_AT_ONCE = 512
 _HIGHEST = 1e12
+_LEAST_ROUGH = 1e-3
 
 
 @lru_cache(maxsize=1)
@@ -53,6 +55,18 @@ FREQUENCIES: dict[str, Callable[[np.ndarray, Structure], np.ndarray]] = {
 """For each family in 3-D, the frequency (radians a range) above which a share of its sill lies."""
 
 
+def is_smooth(structure: Structure) -> bool:
+    """Whether the variogram starts like a parabola, as that of a field with slopes does."""
+    near, further = 1 - structure.correlation(np.array([1e-3, 2e-3]))
+    return bool(further > 3.5 * near)
+
+
+def too_smooth(model: Model) -> bool:
+    """Whether kriging under this model would magnify the slightest roughness in a field."""
+    rough = sum(primary_sill(s.sill) for s in model.structures if not is_smooth(s))
+    return model.origin + rough < _LEAST_ROUGH * model.total_sill
+
+
 class Waves:
     """One structure, on a lattice and at any points."""
 
@@ -61,7 +75,8 @@ class Waves:
         self._offsets = points - lattice.origin
         self._reduction = structure.reduction(len(lattice.origin))
         finest = structure.semivariance(lattice.steps).max() / primary_sill(structure.sill)
-        tail = np.geomspace(max(finest / 10, 1e-12), 1, _WAVES // 2)
+        least = 1e-12 if is_smooth(structure) else max(finest / 100, 1e-12)
+        tail = np.geomspace(least, 1, _WAVES // 2)
         self._strata = np.union1d(tail, np.linspace(0, 1, _WAVES // 2))
 
     def draw(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

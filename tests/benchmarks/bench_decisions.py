@@ -6,6 +6,7 @@ from sillmark.core import Grid, Samples, fit, parse_model
 from sillmark.core.decisions.amounts import Interval
 from sillmark.core.decisions.units import unit_means
 from sillmark.core.simulation.simulation import Simulation
+from sillmark.core.simulation.uncertainty import draw_models
 from tests.benchmarks.harness import show, walker_samples, walker_truth
 from tests.support import gaussian_field
 
@@ -38,7 +39,7 @@ def judge(seed):
     area = (truth > threshold).sum() * GRID.cell_size**2
     means = np.array([truth[cells].mean() for cells in QUARTERS])
     units = [GRID.centres()[cells] for cells in QUARTERS]
-    for doubt in (False, True):
+    for doubt in (False, draw_models(samples, model, seed=seed)):
         simulation = Simulation(samples, model, GRID, model_uncertainty=doubt, seed=seed)
         interval = Interval.of(simulation.summarize(threshold=threshold).areas(threshold))
         limits = unit_means(samples, model, units, model_uncertainty=doubt, seed=seed).upper_limit
@@ -81,4 +82,5 @@ def walker_lake():
 
 def main():
     coverage()
+    coverage(range(SITES, 3 * SITES))
     walker_lake()
