@@ -24,7 +24,7 @@ from ..core.samples.grid import Extent, Grid, site_extent
 from ..ui.host import Site
 from ..ui.state.mapping import AreaSettings
 from ..ui.widgets.extent_box import read_extent
-from .crs import Crs, transformer
+from .crs import Crs, crs_of, transformer
 from .rasters import geotransform
 from .reading import open_features
 
@@ -107,7 +107,7 @@ class AreaReader:
         if boundary is not None:
             check_polygons(boundary)
             self._features = open_features(boundary, QgsFeatureRequest().setNoAttributes())
-            self._boundary_crs = boundary.sourceCrs()
+            self._boundary_crs = crs_of(boundary)
 
     def __call__(self, site: Site, progress: Progress = None) -> Area:
         settings, polygons = self._settings, None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -20,10 +22,21 @@ _WIDEST_FOR_UTM = 6.0
 """Degrees from a site's middle. Beyond this, one UTM zone would stretch distances by over 1 %."""
 
 
+UNDEFINED = 'LOCAL_CS["Undefined Cartesian SRS"]'
+"""No CRS, in a GeoPackage. The default is its geographic twin, which QGIS takes as degrees."""
+
+
+def crs_of(source: Any) -> Crs:
+    """A layer's CRS, which is invalid if a GeoPackage says that it is undefined."""
+    crs = source.sourceCrs()
+    undefined = crs.description().lower() in ("undefined cartesian srs", "undefined geographic srs")
+    return Crs() if undefined else crs
+
+
 def crs_name(crs: Crs) -> str:
-    return (
-        f"{crs.description()} ({crs.authid()})" if crs.authid() else crs.toProj().split(" +x_0")[0]
-    )
+    if crs.authid():
+        return f"{crs.description()} ({crs.authid()})"
+    return crs.toProj().split(" +x_0")[0] or crs.description()
 
 
 def distance_unit(crs: Crs) -> str:

@@ -28,7 +28,7 @@ from ..core.samples.collect import collect_samples
 from ..core.samples.samples import check_sample_count
 from ..ui.host import Site
 from ..ui.state.data import DataSettings
-from .crs import distance_unit, transformed, transformer, working_crs
+from .crs import crs_of, distance_unit, transformed, transformer, working_crs
 
 _NOWHERE = (math.nan, math.nan)
 
@@ -85,7 +85,7 @@ class SiteReader:
         check_points(source)
         self._count = source.featureCount() if selection is None else len(selection)
         check_sample_count(self._count)
-        self._own_crs, self._context = source.sourceCrs(), context
+        self._own_crs, self._context = crs_of(source), context
         self._data, found = _with_companions(data, source.fields().names())
         self._notes = notes + found
         if QgsWkbTypes.hasZ(source.wkbType()) or QgsWkbTypes.hasM(source.wkbType()):

@@ -27,7 +27,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..core.files import unwritable
 from ..core.messages import SillmarkError
-from .crs import Crs
+from .crs import UNDEFINED, Crs
 from .writing import free_name, gdal_checked
 
 Row = tuple[Any, Sequence[Any]]
@@ -117,6 +117,8 @@ def write_to_file(path: Path, table: TableSpec, context: Any) -> Path:
 
 def _write_draft(draft: Path, path: Path, table: TableSpec, context: Any) -> None:
     crs = table.crs or Crs()
+    if not crs.isValid() and draft.suffix.lower() == ".gpkg":
+        crs = Crs.fromWkt(UNDEFINED)
     sink, _ = QgsProcessingUtils.createFeatureSink(
         str(draft), context, table.fields, table.geometry, crs
     )
