@@ -7,6 +7,8 @@ MAX_LAGS = 500
 MAX_NEIGHBOURS = 10_000
 """Samples in one kriging system, whose matrix then takes 800 MB."""
 MAX_TABLE_BYTES = 200_000_000
+MAX_ANALYTES = 900
+"""With their units, these fit the 2,000 columns of a GeoPackage."""
 MAX_MODEL_BYTES = 1_000_000
 MAX_SIMULATED_CELLS = 5_000_000
 """A realisation is made whole, so it has to fit in memory several times over."""

@@ -14,6 +14,7 @@ from .processing.provider import Provider
 from .requirements import missing_packages
 
 if TYPE_CHECKING:
+    from .importer import Importer
     from .workbench import Workbench
 
 MENU = "&Sillmark"
@@ -26,6 +27,7 @@ class SillmarkPlugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.workbench: Workbench | None = None
+        self.importer: Importer | None = None
         self.actions: list[QAction] = []
 
     def initProcessing(self) -> None:
@@ -37,6 +39,7 @@ class SillmarkPlugin:
         self.initProcessing()
         entries: dict[str, Callable[[], Any]] = {
             "Variogram and kriging": self.open_dock,
+            "Import lab results…": self.open_import,
             "Open the example": self.open_example,
             "Manual": self.open_manual,
         }
@@ -50,6 +53,9 @@ class SillmarkPlugin:
         self.iface.addToolBarIcon(self.actions[0])
 
     def unload(self) -> None:
+        if self.importer is not None:
+            self.importer.close()
+            self.importer = None
         if self.workbench is not None:
             self.workbench.close()
         for action in self.actions:
@@ -60,9 +66,23 @@ class SillmarkPlugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider, self.workbench, self.actions = None, None, []
 
-    def open_dock(self) -> Workbench | None:
+    def _can_run(self) -> bool:
         if problem := missing_packages():
             self.iface.messageBar().pushMessage("Sillmark", problem, Qgis.MessageLevel.Critical, 0)
+        return not problem
+
+    def open_import(self) -> Importer | None:
+        if not self._can_run():
+            return None
+        if self.importer is None:
+            from .importer import Importer
+
+            self.importer = Importer(self.iface, self.open_dock)
+        self.importer.show()
+        return self.importer
+
+    def open_dock(self) -> Workbench | None:
+        if not self._can_run():
             return None
         if self.workbench is None:
             from .workbench import Workbench

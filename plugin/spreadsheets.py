@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -59,11 +60,12 @@ def read_sheet(path: str | os.PathLike[str], sheet: str = "") -> Table:
             )
         chosen = max(filled, key=lambda name: sheets[name].GetFeatureCount())
         table = table_from_rows(_rows(sheets[chosen]), file.name)
+        table = replace(table, sheet=chosen, sheets=tuple(sheets))
     if len(filled) == 1:
         return table
     others = listed([f"'{name}'" for name in filled if name != chosen])
     text = f"Read the sheet '{chosen}', and not {others}; choose another if that is wrong."
-    return Table(table.name, table.rows, notes=(Note("sheet", text),))
+    return replace(table, notes=(Note("sheet", text),))
 
 
 @contextmanager

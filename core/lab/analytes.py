@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..messages import SillmarkError, listed
+from ..progress import Progress, report
 from .cells import Status, as_text, read_cell
 from .columns import Column, read_column, read_qualifiers
 from .companions import flag_meaning, general_role
@@ -30,15 +31,18 @@ class Results:
     cells: dict[int, str]
 
 
-def read_analytes(rows: Rows, options: ImportOptions) -> list[Results]:
+def read_analytes(rows: Rows, options: ImportOptions, progress: Progress = None) -> list[Results]:
     """Read each analyte, and leave out the rows that have no result for any."""
     layout = rows.layout
     if layout.is_long:
         nameless = (not name for name in rows.texts(Role.ANALYTE))
         rows.leave_out("no-analyte", nameless, "no analyte is named; fill in the name", True)
     found = []
+    done, total = 0, max(len(layout.find(Role.RESULT)) * len(rows.numbers), 1)
     for index in layout.find(Role.RESULT):
         for name, numbers in _groups(rows, index):
+            report(progress, done / total)
+            done += len(numbers)
             try:
                 column = _read(rows, index, name, numbers, options)
             except SillmarkError as error:

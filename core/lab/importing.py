@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..limits import MAX_ANALYTES
 from ..messages import Note, SillmarkError, counted, listed
+from ..progress import Progress, part, report
 from .analytes import Results, read_analytes
 from .cells import as_text
 from .companions import unit_field
@@ -24,9 +26,6 @@ from .selection import (
     select_places,
 )
 from .tables import Table
-
-MAX_ANALYTES = 900
-"""With their units, these fit the 2,000 columns of a GeoPackage."""
 
 _PLACE_FIELDS = ("location", "x", "y", "z", "depth", "depth_from", "depth_to", "date")
 _RESERVED = ("fid", "geom", "geometry", *_PLACE_FIELDS)
@@ -101,6 +100,7 @@ def import_results(
     layout: Layout | None = None,
     locations: Locations | None = None,
     options: ImportOptions | None = None,
+    progress: Progress = None,
 ) -> Imported:
     """Turn a wide or long table into points, with an account of every row.
 
@@ -111,17 +111,21 @@ def import_results(
     layout = layout or guess_layout(table)
     rows = Rows(table, layout, options.decimal)
     _check_roles(table, layout, locations)
+    report(progress, 0.15)
     drop_quality_control(rows)
     depths, depth_unit = select_depths(rows, options)
     dates = select_dates(rows, options)
+    report(progress, 0.3)
     places = select_places(rows, locations)
-    results = read_analytes(rows, options)
+    results = read_analytes(rows, options, part(progress, 0.4, 0.8))
     if not rows.numbers:
         reasons = " ".join(n.text for n in rows.notes if n.topic not in ("heading", "empty-row"))
         raise SillmarkError(f"No row of {table.name} is left to import. {reasons}")
     samples = _samples(rows, places, depths, dates)
     points, analytes = _tabulate(samples, results, layout.is_long)
+    report(progress, 0.9)
     _warn_of_mixing(rows, samples, results)
+    _warn_of_twins(rows)
     if not layout.is_long and len(set(points)) < len(points) and layout.find(Role.IGNORE):
         counts = Counter(points)
         rows.warn(
@@ -135,6 +139,7 @@ def import_results(
         f"{counted(len(points), 'point')} with {counted(len(analytes), 'analyte')}."
     )
     notes = [Note("imported", summary, tuple(rows.numbers), warning=False), *rows.notes]
+    report(progress, 1.0)
     return Imported(points, analytes, depth_unit, (*notes, *_unused_columns(rows)))
 
 
@@ -232,6 +237,16 @@ def _warn_of_mixing(rows: Rows, samples: dict[int, Point], results: list[Results
             f"At {counted(places, 'place')} an analyte has results from several {what}, which a "
             f"map would merge; import one range of {what} at a time.",
             (row in numbers for row in rows.numbers),
+        )
+
+
+def _warn_of_twins(rows: Rows) -> None:
+    names = Counter(rows.layout.columns[index].name for index in rows.layout.find(Role.RESULT))
+    if twins := [f"'{name}'" for name, count in names.items() if count > 1]:
+        rows.warn(
+            "repeated-heading",
+            f"Several columns of results are headed {listed(twins)}, and each became a field; "
+            "check their roles, and which flags and limits go with which.",
         )
 
 

@@ -84,8 +84,21 @@ class Layout:
         """Whether a row is one result, with a column to name its analyte."""
         return bool(self.find(Role.ANALYTE))
 
+    @property
+    def axes(self) -> tuple[Heading, ...]:
+        """The columns of x and y."""
+        return tuple(self.columns[index] for index in self.find(Role.X) + self.find(Role.Y))
+
     def find(self, role: Role) -> list[int]:
         return [index for index, column in enumerate(self.columns) if column.role is role]
+
+    def describe(self, index: int) -> str:
+        """`result in mg/kg`, or `qualifier of Cadmium`."""
+        column = self.columns[index]
+        if column.owner is not None:
+            return f"{column.role.value} of {self.columns[column.owner].name}"
+        has_unit = column.unit and column.role is not Role.IGNORE
+        return f"{column.role.value} in {column.unit}" if has_unit else column.role.value
 
     def with_role(self, index: int, role: Role, owner: int | None = None) -> Layout:
         """Give a column a role, and take it from another if only one can have it."""
@@ -210,7 +223,8 @@ def _place_results(layout: Layout, shares: list[float]) -> Layout:
         for role in COMPANIONS:
             found = candidates("result", [names[i] for i in general], role.name.lower())
             for name in found[: None if role is Role.QUALIFIER else 1]:
-                layout = layout.with_role(names.index(name), role)
+                for twin in _twins(names, name)[: None if role is Role.QUALIFIER else 1]:
+                    layout = layout.with_role(twin, role)
         return layout
     # An analyte that was never detected may have nothing but its flags and limits.
     flagged = [
@@ -221,6 +235,25 @@ def _place_results(layout: Layout, shares: list[float]) -> Layout:
         and any(name.startswith(names[i]) for name in candidates(names[i], names, "qualifier"))
     ]
     return _place_wide(layout, sorted(results + flagged), general)
+
+
+def _twins(names: list[str], name: str) -> list[int]:
+    return [index for index, each in enumerate(names) if each == name]
+
+
+def _twins_of_result(names: list[str], name: str, result: int) -> list[int]:
+    """Of the companions called `name`, those of one result, whose own name may be repeated too.
+
+    Equal numbers pair off in order. Otherwise each goes with the result before it.
+    """
+    results, companions = _twins(names, names[result]), _twins(names, name)
+    if len(results) == len(companions):
+        return [companions[results.index(result)]]
+    return [
+        index
+        for index in companions
+        if max((each for each in results if each < index), default=results[0]) == result
+    ]
 
 
 def _place_wide(layout: Layout, results: list[int], general: dict[int, Role]) -> Layout:
@@ -240,7 +273,8 @@ def _place_wide(layout: Layout, results: list[int], general: dict[int, Role]) ->
                 break
             found = candidates(names[index], rivals, role.name.lower())
             for name in found[: None if role is Role.QUALIFIER else 1]:
-                layout = layout.with_role(names.index(name), role, index)
+                for twin in _twins_of_result(names, name, index):
+                    layout = layout.with_role(twin, role, index)
     results = layout.find(Role.RESULT)
     for index, role in general.items():
         if index in repeated and results:

@@ -6,12 +6,13 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ..messages import Note, SillmarkError
 from .cells import as_text
-from .layout import Layout, Role, guess_layout
+from .layout import Heading, Layout, Role, guess_layout
+from .names import DESCRIPTIONS, LOCATIONS, key
 from .rows import Rows
 from .tables import Table
 
@@ -27,10 +28,14 @@ class Location:
 
 @dataclass(frozen=True)
 class Locations:
-    """The places to join results to, from `read_locations` or from a layer's points."""
+    """The places to join results to, from `read_locations` or from a layer's points.
+
+    `axes` are the columns of x and y, if they come from a table.
+    """
 
     places: tuple[Location, ...]
     notes: tuple[Note, ...] = ()
+    axes: tuple[Heading, ...] = ()
 
     def match(self, names: Iterable[str]) -> dict[str, list[Location]]:
         """The distinct places that each name may mean. An exact spelling goes first."""
@@ -58,7 +63,20 @@ def read_locations(table: Table, layout: Layout | None = None, decimal: str = "a
     places = tuple(map(Location, rows.texts(Role.LOCATION), x, y))
     # The ids of an import's notes are rows of the results, so these keep none.
     notes = (replace(note, ids=()) for note in rows.notes if note.warning)
-    return Locations(places, tuple(notes))
+    return Locations(places, tuple(notes), layout.axes)
+
+
+def naming_field(fields: Mapping[str, Iterable[object]], names: Iterable[str]) -> str:
+    """The field that holds these names, or "". Row numbers such as `fid` match only by chance."""
+    wanted = {_loosely(name) for name in set(names) if name}
+    found = {
+        field: len(wanted & {_loosely(as_text(cell)) for cell in cells})
+        for field, cells in fields.items()
+        if key(field) not in DESCRIPTIONS
+    }
+    good = [field for field, count in found.items() if 2 * count > max(found.values())]
+    ranks = {phrase: rank for rank, phrase in enumerate(LOCATIONS)}
+    return min(good, key=lambda f: (ranks.get(key(f), len(ranks)), -found[f]), default="")
 
 
 def _loosely(name: str) -> str:

@@ -40,7 +40,8 @@ _MARKS = (
 class Table:
     """Rows of cells, titles and empty rows included, so that `rows[0]` is row 1 of the file.
 
-    A cell is text or a float. `encoding` and `separator` are empty for a spreadsheet.
+    A cell is text or a float. `encoding` and `separator` are empty for a spreadsheet, which
+    has its `sheet`, one of the workbook's `sheets`.
     """
 
     name: str
@@ -48,6 +49,8 @@ class Table:
     encoding: str = ""
     separator: str = ""
     notes: tuple[Note, ...] = ()
+    sheet: str = ""
+    sheets: tuple[str, ...] = ()
 
     def column(self, index: int, rows: Iterable[int]) -> list[str | float]:
         """A column's cells in the rows with these numbers, which count from 1."""

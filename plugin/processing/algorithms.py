@@ -2,6 +2,7 @@
 
 from .base import Algorithm
 from .fit import FitAlgorithm
+from .importresults import ImportResultsAlgorithm
 from .krige import KrigeAlgorithm
 from .predict import PredictAlgorithm
 from .validate import ValidateAlgorithm
@@ -10,6 +11,7 @@ from .variogram import VariogramAlgorithm
 ALGORITHMS: dict[str, type[Algorithm]] = {
     algorithm.key: algorithm
     for algorithm in (
+        ImportResultsAlgorithm,
         VariogramAlgorithm,
         FitAlgorithm,
         KrigeAlgorithm,

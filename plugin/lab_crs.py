@@ -1,0 +1,65 @@
+"""The CRS of imported coordinates, from what the user says and what their headings say."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..core.lab import Heading, Point
+from ..core.lab.names import key
+from ..core.lab.units import Unit, read_unit
+from ..core.messages import Note, SillmarkError
+from .crs import Crs, crs_name, distance_unit
+
+_LONGITUDES = ("longitude", "lon", "long", "lng")
+_GRID_UNITS = {
+    1.0: ("metre", "metres"),
+    0.3048: ("foot", "feet"),
+    1000.0: ("kilometre", "kilometres"),
+}
+
+
+def settle_crs(given: Crs, axes: Sequence[Heading], points: Sequence[Point]) -> tuple[Crs, Note]:
+    """Coordinates are never converted, and a projected CRS is never guessed."""
+    x = axes[0] if axes else Heading("")
+    unit = read_unit(x.unit)
+    places = np.array([(point.x, point.y) for point in points])
+    on_earth = (np.abs(places) <= (360, 90)).all(axis=1).mean() >= 0.5
+    named_degrees = key(x.name) in _LONGITUDES or unit.kind == "°"
+    if not given.isValid() and named_degrees and on_earth:
+        text = "Took longitude and latitude as WGS 84; set the CRS if they have another datum."
+        return Crs("EPSG:4326"), Note("crs", text, warning=False)
+    if not given.isValid():
+        return _unplaced(unit, bool(on_earth and np.ptp(places, axis=0).max() < 15))
+    name = crs_name(given)
+    if given.isGeographic() and (not on_earth or unit.kind == "length"):
+        raise SillmarkError(
+            f"{name} is in degrees, but coordinates such as ({places[0, 0]:.10g},"
+            f" {places[0, 1]:.10g}) are not. Choose the CRS that they are written in, or none."
+        )
+    if not given.isGeographic() and named_degrees and on_earth:
+        raise SillmarkError(
+            f"“{x.name}” is in degrees, but {name} is not. Choose the CRS that the coordinates"
+            " are written in, such as EPSG:4326, or none."
+        )
+    own = read_unit(distance_unit(given).replace("US ", ""))
+    if unit.kind == own.kind == "length" and unit.size != own.size:
+        raise SillmarkError(
+            f"“{x.name}” is in {unit.name}, but {name} is in {own.name}. Choose a CRS in"
+            f" {unit.name} or none, or correct the unit in the file."
+        )
+    return given, Note("crs", f"The coordinates are in {name}.", warning=False)
+
+
+def _unplaced(unit: Unit, may_be_degrees: bool) -> tuple[Crs, Note]:
+    """A local grid keeps the unit that the headings state, so that distances carry it."""
+    cure = "set the CRS if the points must line up with other layers"
+    if unit.kind == "length" and unit.size in _GRID_UNITS:
+        one, many = _GRID_UNITS[unit.size]
+        axes = 'AXIS["Easting",EAST],AXIS["Northing",NORTH]'
+        crs = Crs.fromWkt(f'LOCAL_CS["Local grid in {many}",UNIT["{one}",{unit.size}],{axes}]')
+        return crs, Note("no-crs", f"Took the coordinates as a local grid in {many}; {cure}.")
+    if may_be_degrees:
+        cure = "set it to EPSG:4326 if they are degrees, or distances will be wrong"
+    return Crs(), Note("no-crs", f"The coordinates have no CRS; {cure}.")

@@ -1,0 +1,150 @@
+"""`sillmark:importresults`."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessing,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputString,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProperty,
+    QgsWkbTypes,
+)
+
+from ...core.lab import Imported
+from ...core.lab.contents import tally
+from ...core.lab.units import read_unit
+from ...core.messages import SillmarkError, listed
+from ...core.progress import Progress, report
+from ...ui.text import tr
+from ...ui.windows.import_settings import IMPORT_OPTIONS, ImportSettings
+from ..lab_locations import is_table_file
+from ..lab_reading import DeliveryReader, how_it_was_read
+from ..tables import TableSpec, make_fields
+from .base import Algorithm
+from .parameters import parameter_for, read_value
+from .run import Run
+
+_SOURCES = ("input", "locations", "crs")
+_FILTERS = ("min_depth", "max_depth", "first_date", "last_date")
+_OPTIONS = tuple(name for name in IMPORT_OPTIONS if name not in _SOURCES)
+
+
+class _LayerOrTable(QgsProcessingParameterFeatureSource):
+    """Also takes the files that we read and QGIS does not, such as GSLIB's."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return is_table_file(value) or super().checkValueIsAcceptable(value, context)
+
+
+class ImportResultsAlgorithm(Algorithm):
+    key = "importresults"
+    title = "Import lab results"
+    doing = "Importing"
+    summary = (
+        "Turns a laboratory's file into a point layer with a field for each analyte. Non-detects"
+        " such as <0.05 and units are kept, so each field can be kriged as it is. Quality control"
+        " is left out, nothing is averaged, and the log accounts for every row. For a preview,"
+        " use Plugins > Sillmark > Import lab results."
+    )
+
+    def tags(self) -> list[str]:
+        return ["laboratory", "csv", "xlsx", "excel", "gslib", "non-detects"]
+
+    def add_parameters(self) -> None:
+        label = {name: tr(IMPORT_OPTIONS[name].label) for name in _SOURCES}
+        tables = [QgsProcessing.SourceType.TypeVector]
+        for parameter in (
+            QgsProcessingParameterFile("INPUT", label["input"]),
+            _LayerOrTable("LOCATIONS", label["locations"], tables, optional=True),
+            QgsProcessingParameterCrs("CRS", label["crs"], optional=True),
+        ):
+            parameter.setHelp(tr(IMPORT_OPTIONS[parameter.name().lower()].help))
+            self.addParameter(parameter)
+        for name in _OPTIONS:
+            option, default = IMPORT_OPTIONS[name], ImportSettings()[name]
+            self.addParameter(parameter_for(name, option, default, name not in _FILTERS))
+        self.add_table("OUTPUT", tr("Samples"), QgsProcessing.SourceType.TypeVectorPoint)
+        self.addOutput(QgsProcessingOutputString("FIELD", tr("First analyte")))
+
+    def open(self, run: Run) -> None:
+        parameters, context = run.where
+        if not run.wants("INPUT"):
+            raise SillmarkError("Give the laboratory's file as INPUT.")
+        values = {
+            name: read_value(self, IMPORT_OPTIONS[name].kind, parameters, name.upper(), context)
+            for name in _OPTIONS
+            if run.wants(name.upper())
+        }
+        given = parameters.get("LOCATIONS")
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            given = given.source
+        if isinstance(given, QgsProperty):
+            given = given.value(context.expressionContext())[0]
+        is_layer = context.project() and isinstance(given, str) and context.getMapLayer(given)
+        is_file = is_table_file(given) and not is_layer
+        source = None if is_file else run.source("LOCATIONS")
+        locations = str(given) if is_file else "" if source is None else "LOCATIONS"
+        path = self.parameterAsFile(parameters, "INPUT", context)
+        crs = self.parameterAsCrs(parameters, "CRS", context)
+        if isinstance(parameters.get("CRS"), str) and run.wants("CRS") and not crs.isValid():
+            raise SillmarkError(f"“{parameters['CRS']}” is no CRS. Write it as in EPSG:28992.")
+        _spare_inputs(parameters.get("OUTPUT"), path, locations)
+        self._reader = DeliveryReader(ImportSettings(path, locations, **values), crs, source)
+
+    def compute(self, run: Run) -> None:
+        delivery = self._reader(run.progress(0, 0.6))
+        if delivery.table and delivery.layout:
+            run.say(how_it_was_read(delivery.table, delivery.layout))
+        for note in delivery.notes:
+            run.note([note])
+            if note.ids and note.topic != "imported" and (note.warning or len(note.ids) > 3):
+                run.say(f"Rows concerned: {_spans(note.ids)}.")
+        imported = delivery.imported
+        if delivery.table is None or imported is None:
+            raise SillmarkError(delivery.problem)
+        run.results["FIELD"] = _first_analyte(imported)
+        run.tables["OUTPUT"] = TableSpec(
+            Path(delivery.table.name).stem,
+            make_fields(dict(imported.fields())),
+            _rows(imported, run.progress(0.6, 1)),
+            QgsWkbTypes.Type.Point,
+            delivery.crs,
+        )
+
+
+def _spare_inputs(output: Any, *inputs: str) -> None:
+    """A CSV or a workbook can be an output too."""
+    output = output.sink.staticValue() if hasattr(output, "sink") else output
+    if is_table_file(output) and Path(output).resolve() in [Path(p).resolve() for p in inputs]:
+        raise SillmarkError(f"The output would replace “{output}” itself. Choose another name.")
+
+
+def _rows(imported: Imported, progress: Progress) -> Any:
+    for index, (point, record) in enumerate(zip(imported.points, imported.records())):
+        if not index % 1000:
+            report(progress, index / len(imported.points))
+        yield QgsGeometry.fromPointXY(QgsPointXY(point.x, point.y)), record
+
+
+def _first_analyte(imported: Imported) -> str:
+    """The first with detections to map. A length is more likely to describe the sample."""
+    return min(
+        imported.analytes,
+        key=lambda each: (read_unit(each.unit).kind == "length", tally(each)[0] < 3),
+    ).field
+
+
+def _spans(rows: tuple[int, ...]) -> str:
+    """`2, 5–9`."""
+    runs = groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])
+    spans = [[row for _, row in run] for _, run in runs]
+    return listed([f"{s[0]}–{s[-1]}" if len(s) > 1 else s[0] for s in spans], 500)
