@@ -41,8 +41,7 @@ def type_into(edit, text):
 
 def choose(box, text):
     """Pick an entry of a combo box from its open list."""
-    index = box.findText(text)
-    assert index >= 0, [box.itemText(i) for i in range(box.count())]
+    index = [box.itemText(i) for i in range(box.count())].index(text)
     box.showPopup()
     box.view().setCurrentIndex(box.model().index(index, 0))
     QTest.keyClick(box.view(), Qt.Key.Key_Return)

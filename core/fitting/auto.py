@@ -82,6 +82,12 @@ class _Search:
             return _assumed_shape(likelihood, self.step())
         return first_candidate(likelihood, self.step())
 
+    def restrained(self, candidate: Candidate) -> Candidate:
+        """The candidate with its sill held to what the values show. Trends are weighed before."""
+        if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE:
+            return candidate
+        return refitted(candidate, candidate.likelihood.restrained(), self.pause())
+
     def reshaped(self, candidate: Candidate) -> Candidate:
         """The candidate, or an anisotropic form of it if that is better."""
         for form in forms_for(candidate.likelihood):
@@ -118,11 +124,11 @@ class _Search:
         if trend == "auto" and can_show_trend(first.likelihood):
             sloped = with_trend(first, "linear", self.step())
             start = sloped if prefers_trend(first, sloped) else first
-        best = self.grown(start) if grow else start
-        if start is first or best is start or not best.model.structures:
+        best = self.grown(self.restrained(start)) if grow else self.restrained(start)
+        if start is first or not grow or not best.model.structures:
             return best
         level = with_trend(best, "constant", self.step())
-        return best if prefers_trend(level, best) else level
+        return best if prefers_trend(level, best) else self.restrained(level)
 
     def on_best_scale(self, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
         """The best model over all the transforms."""
@@ -139,7 +145,7 @@ class _Search:
         doubt = first.criterion - best.criterion if best.model.structures else 0.0
         for other in others:
             if _scale_criterion(other) < _scale_criterion(first) + doubt:
-                scale = self.likelihood(other.model.transform, best.model.trend)
+                scale = self.likelihood(other.model.transform, best.model.trend).restrained()
                 best = min(best, refitted(best, scale, self.step()), key=_scale_criterion)
         if best.model.transform == "log":
             return self._made_safe(best, trend, grow)
@@ -150,7 +156,8 @@ class _Search:
         if not inflates_the_mean(self.evidence, logs.model, self.pause()):
             return logs, []
         if trend == "auto" and logs.model.trend == "linear":
-            return self._made_safe(with_trend(logs, "constant", self.step()), trend, grow)
+            level = self.restrained(with_trend(logs, "constant", self.step()))
+            return self._made_safe(level, trend, grow)
         scale = "normalscore" if suits_normal_scores(self.evidence.samples) else "sqrt"
         text = (
             "Logarithms would give estimates several times the measured mean, so"
@@ -204,7 +211,7 @@ def choose_model(
     notes += few_samples(evidence.samples)
     if quick is not evidence:
         final = Likelihood(evidence, best.model.transform, best.model.trend, restricted)
-        best = refitted(best, final, part(progress, 0.7, 1))
+        best = refitted(best, final.restrained(), part(progress, 0.7, 1))
     return Choice(best.maximum, _reason(best, search.weighed), tuple(notes), search.weighed)
 
 

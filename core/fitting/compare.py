@@ -64,7 +64,7 @@ def compare_models(
     if "auto" in (transform, trend):
         chosen = choose_model(evidence, transform, trend, progress=part(progress, 0.02, 0.3))
         transform, trend = chosen.maximum.model.transform, chosen.maximum.model.trend
-    likelihood = Likelihood(evidence, transform, trend)
+    likelihood = Likelihood(evidence, transform, trend).restrained()
     scored = evidence.samples
     candidates = list(_candidates(likelihood, part(progress, 0.3, 0.9)))
     lowest = min(candidate.criterion for candidate in candidates)

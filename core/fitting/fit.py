@@ -123,14 +123,16 @@ def _fit_template(
     if method == "ml" and not template.bounded:
         text = "A power structure has no full likelihood, so REML is used."
         notes.append(Note("power-reml", text, warning=False))
+    restrain = Likelihood.restrained if method == "auto" else lambda plain: plain
     method = "ml" if method == "ml" and template.bounded else "reml"
     settings = template.transform, template.trend, method == "reml"
     quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0.05, 0.05))
-    likelihood = Likelihood(quick, *settings)
+    likelihood = restrain(Likelihood(quick, *settings))
     starts = cold_starts(likelihood, template, locked)
     best = maximise_from(likelihood, starts, locked, part(progress, 0.05, 0.7), climbs=_CLIMBS)
     if quick is not evidence:
-        best = maximise(Likelihood(evidence, *settings), best.model, locked, part(progress, 0.7, 1))
+        likelihood = restrain(Likelihood(evidence, *settings))
+        best = maximise(likelihood, best.model, locked, part(progress, 0.7, 1))
     reason = f"Fitted to the samples by {_NAMES[method]}."
     return Fit(best.presented(locked), method, reason, tuple(notes), _likelihood_record(best))
 

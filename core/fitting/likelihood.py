@@ -27,11 +27,16 @@ from ..model.covariance import Sites
 from ..model.model import Model
 from ..progress import Progress
 from ..samples.truncated import truncated_normal
+from ..variogram.values import scaled_values
 from .blocks import Block
 from .evidence import Evidence, measured_places
 from .pair_covariance import PairCovariance
+from .parameters import is_sill
 
 _LOG_2PI = math.log(2 * math.pi)
+_FREE_SILL, _SILL_SPREAD = 1.5, 0.3
+"""A restrained total sill is free up to this many times the values' variance. Its log beyond that
+has a half-normal prior with this standard deviation."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,7 @@ class Likelihood:
         observations = Observations(sites, values, np.zeros(len(values)), samples.places)
         self._observations = first_stand_ins(observations, self._bounds, self.variance)
         self._bound_term = 0.0
+        self._free_sill = math.inf
 
     @property
     def has_bounds(self) -> bool:
@@ -100,7 +106,27 @@ class Likelihood:
                 covariance.add(block, solution.sensitivity(block, factor))
         full = solution.full + self._bound_term
         value = full + self.restricted * solution.restriction
-        return Evaluation(value, covariance.gradient(), full)
+        gradient = covariance.gradient()
+        if model.bounded and model.total_sill > self._free_sill:
+            excess = math.log(model.total_sill / self._free_sill) / _SILL_SPREAD
+            value -= excess**2 / 2
+            sills = np.array([is_sill(name) for name in names], dtype=bool)
+            gradient = gradient - sills * excess / (_SILL_SPREAD * model.total_sill)
+        return Evaluation(value, gradient, full)
+
+    def restrained(self) -> Likelihood:
+        """This likelihood, with a price on a total sill far above the values' variance.
+
+        Samples fix the variogram's slope, but hardly tell a long range from a longer one with a
+        higher sill. Left free, the sill drifts to a level that they never show, and inflates every
+        estimate and interval away from them.
+        """
+        variance = self.variance
+        if self.has_bounds:  # values at their limits vary less than those behind them
+            variance = float(scaled_values(self.evidence.samples, self.transform, self.trend).var())
+        restrained = copy.copy(self)
+        restrained._free_sill = _FREE_SILL * max(variance, self.variance)
+        return restrained
 
     def dispersion(self, model: Model) -> float:
         """How many times more than normal errors the model's own would sway a fit by chance:

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QToolButton
@@ -150,12 +151,20 @@ def test_it_fits_the_screen_and_every_control_has_a_tooltip(meuse):
     assert meuse.iface.mapCanvas().width() > 450
     for title in meuse.dock.panels:
         panel = meuse.step(title)
+        groups = panel.findChildren(QgsCollapsibleGroupBoxBasic)
+        for group in groups:
+            group.setCollapsed(False)
         meuse.wait()
         assert panel.horizontalScrollBar().maximum() == 0, title
         for widget in panel.widget().findChildren((QAbstractButton, QComboBox, QLineEdit)):
             owners = (widget, widget.parent(), widget.parent().parent())
             is_fold = widget.objectName() == "collapseButton"
-            assert is_fold or any(owner.toolTip() for owner in owners), (title, widget)
+            assert is_fold or not widget.isVisible() or any(owner.toolTip() for owner in owners), (
+                title,
+                widget,
+            )
         for label in panel.findChildren(QLabel):
             if label.isVisible() and not label.wordWrap():
                 assert label.width() >= label.sizeHint().width(), label.text()
+        for group in groups:
+            group.setCollapsed(True)

@@ -25,9 +25,10 @@ def traces(iface):
 
 def test_unloading_in_mid_work_leaves_nothing_and_a_reload_finds_the_state(meuse):
     state = meuse.session.state
+    meuse.wait()
     meuse.session.set(folder=str(meuse.folder), cell_size=2.5)
     click(meuse.dock.make_map)
-    click(meuse.dock.panels["Variogram"].fit)
+    meuse.session.demand(None, ["comparison"])
     assert all(traces(meuse.iface).values())
 
     assert qgis.utils.unloadPlugin("sillmark")
