@@ -28,7 +28,7 @@ from ..parallel import run_jobs
 from ..progress import Progress, part, report
 from ..samples.samples import Samples
 from ..samples.transforms import Transform
-from ..simulation.simulation import check_simulable, checked_seed
+from ..simulation.guards import check_simulable, checked_seed
 from ..simulation.summary import check_threshold
 from ..simulation.uncertainty import PlausibleModels, plausible_models
 

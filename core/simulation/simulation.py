@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from numbers import Integral
 from typing import Any, Callable
 
 import numpy as np
@@ -22,6 +21,15 @@ from ..samples.samples import Samples
 from ..samples.transforms import Transform, make_transform
 from .check import Checker
 from .conditioning import drift_terms
+from .guards import (
+    TOO_SMOOTH,
+    check_count,
+    check_samples,
+    check_simulable,
+    checked_mask,
+    checked_seed,
+    doubts,
+)
 from .lattice import Lattice
 from .methods import Circulant, Sequential, Task
 from .summary import Accumulator, Summary
@@ -74,7 +82,7 @@ class Simulation:
         self.conditional = conditional and samples is not None
         self.search = search or Search()
         check_simulable(self.model)
-        self.mask = _checked_mask(grid, mask)
+        self.mask = checked_mask(grid, mask)
         self._check_method(search)
         self._nodes = np.flatnonzero(self.mask)
         self._lattice = Lattice.from_grid(grid)
@@ -82,19 +90,17 @@ class Simulation:
         self.models: tuple[Model, ...] = (self.model,)
         self.kriging: Kriging | None = None
         rough = method == "sequential" and too_smooth(self.model)
-        self.notes: tuple[Note, ...] = (_TOO_SMOOTH,) if rough else ()
+        self.notes: tuple[Note, ...] = (TOO_SMOOTH,) if rough else ()
         if samples is None:
             self.transform = self._transform_without_samples(bool(model_uncertainty))
             return
-        _check_samples(samples)
+        check_samples(samples)
         self.kriging = Kriging(samples, self.model, mean=mean, progress=part(progress, 0, 0.1))
         self.transform, self.notes = self.kriging.transforms[0], self.notes + self.kriging.notes
         self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
         if not usable.all():
             raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
-        probes = self.targets.take(slice(None, None, 1 + len(self._nodes) // 1000))
-        doubts = self.kriging.predict(probes.coordinates, covariates=probes.covariates).notes
-        self.notes += tuple(_as_simulation_note(note) for note in doubts if note.topic in _DOUBTS)
+        self.notes += doubts(self.kriging, self.targets)
         stage = part(progress, 0.1, 1)
         drawn = plausible_models(samples, self.model, model_uncertainty, seed, locked, stage)
         self.models, self.notes = drawn.models, self.notes + drawn.notes
@@ -140,7 +146,7 @@ class Simulation:
 
     def realizations(self, count: int, progress: Progress = None) -> Iterator[np.ndarray]:
         """Images in the data's units, one at a time, with NaN outside the mask."""
-        _check_count(count, 1)
+        check_count(count, 1)
         return (self._image(scaled) for scaled in self._scaled(count, progress))
 
     def summarize(
@@ -155,7 +161,7 @@ class Simulation:
 
         At `threshold`, its counts are exact. `each` is given every image, with its number from 0.
         """
-        _check_count(count, 2 if each is None else 1)
+        check_count(count, 2 if each is None else 1)
         spread = self.model.total_sill**0.5
         accumulator = Accumulator(self.grid, self.mask, self.transform, count, spread, threshold)
         checker = Checker(self.model, self.kriging, self.grid, self.mask, self.targets, count)
@@ -207,73 +213,3 @@ class Simulation:
                 report(stage, 0.8 + 0.2 * row / len(own))
                 yield batch[row].astype(float) + (base + offset)
             del batch  # before the next one is made
-
-
-_TOO_SMOOTH = Note(
-    "sequential-too-smooth",
-    "Sequential simulation overstates the doubt under a model this smooth: use the circulant"
-    " method, or add a small nugget.",
-)
-_DOUBTS = {
-    "wild": "Parts of the realisations lie far outside the range of the samples: map closer to the"
-    " samples, drop any trend, or add a small nugget.",
-    "stabilised": "The model is too smooth for samples this close together, so realisations honour"
-    " them only roughly: add a small nugget.",
-    "negative": "Parts of the realisations are negative, though no sample is: use a log,"
-    " square-root or normal-score transform.",
-    "without-drift": "The samples are too few or lie on one line, so part of the trend is left out:"
-    " use a constant mean.",
-}
-
-
-def _as_simulation_note(note: Note) -> Note:
-    return Note(note.topic, _DOUBTS[note.topic])
-
-
-def checked_seed(seed: int) -> int:
-    if not isinstance(seed, Integral) or seed < 0:
-        raise SillmarkError("The seed must be a whole number, zero or more.")
-    return int(seed)
-
-
-def check_simulable(model: Model) -> None:
-    """Refuse a model that has no Gaussian field of one variable."""
-    if not model.bounded:
-        raise SillmarkError(
-            "A power structure has no sill, so it cannot be simulated. Use an exponential or a"
-            " Matérn structure with a long range in its place."
-        )
-    if model.variable_count > 1:
-        raise SillmarkError("Only one variable can be simulated. Use a model with plain sills.")
-
-
-def _check_samples(samples: Samples) -> None:
-    if samples.dimension != 2:
-        raise SillmarkError("A grid is in 2-D and the samples are in 3-D. Take one level of them.")
-    if len(samples) > limits.MAX_CONDITIONING_SAMPLES:
-        raise SillmarkError(
-            f"There are {len(samples):,} samples, and simulation takes up to"
-            f" {limits.MAX_CONDITIONING_SAMPLES:,}. Simulate one part of the site at a time."
-        )
-
-
-def _check_count(count: int, least: int) -> None:
-    if not isinstance(count, Integral) or not least <= count <= limits.MAX_REALIZATIONS:
-        raise SillmarkError(f"Ask for {least} to {limits.MAX_REALIZATIONS:,} realisations.")
-
-
-def _checked_mask(grid: Grid, mask: Any) -> np.ndarray:
-    if grid.cell_count > limits.MAX_SIMULATED_CELLS:
-        raise SillmarkError(
-            f"The grid has {grid.cell_count:,} cells, and simulation takes up to"
-            f" {limits.MAX_SIMULATED_CELLS:,}. Use larger cells, or a smaller extent."
-        )
-    mask = np.ones(grid.shape, dtype=bool) if mask is None else np.array(mask, dtype=bool)
-    if mask.shape != grid.shape:
-        raise SillmarkError(f"The mask has shape {mask.shape}. Give it the grid's, {grid.shape}.")
-    if not mask.any():
-        raise SillmarkError(
-            "No cell is left to simulate. Use smaller cells, and check that the extent and the"
-            " boundary overlap."
-        )
-    return mask

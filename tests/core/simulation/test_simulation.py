@@ -170,3 +170,14 @@ def test_progress_rises_and_cancels(method):
 def test_refusals(model, grid, settings, words):
     with pytest.raises(SillmarkError, match=words):
         Simulation(None, model, grid, **settings)
+
+
+def test_warnings_name_what_will_go_wrong():
+    def topics(model, **settings):
+        return [
+            note.topic for note in Simulation(site("log: " + NESTED), model, GRID, **settings).notes
+        ]
+
+    assert topics("log: " + NESTED) == []
+    assert topics("900 nugget + 900 spherical(20)") == ["negative"]
+    assert "sequential-too-smooth" in topics("log: 1 gaussian(9)", method="sequential")

@@ -1,0 +1,93 @@
+"""What simulation refuses, and what it warns of."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..kriging.kriging import Kriging
+from ..messages import Note, SillmarkError
+from ..model.covariance import Sites
+from ..model.model import Model
+from ..samples.grid import Grid
+from ..samples.samples import Samples
+
+_PROBES = 1000
+_MOST_NEGATIVE = 0.05
+TOO_SMOOTH = Note(
+    "sequential-too-smooth",
+    "Sequential simulation overstates the doubt under a model this smooth: use the circulant"
+    " method, or add a small nugget.",
+)
+_DOUBTS = {
+    "wild": "Parts of the realisations lie far outside the range of the samples: map closer to the"
+    " samples, drop any trend, or add a small nugget.",
+    "stabilised": "The model is too smooth for samples this close together, so realisations honour"
+    " them only roughly: add a small nugget.",
+    "negative": "Parts of the realisations are negative, though no sample is: use a log,"
+    " square-root or normal-score transform.",
+    "without-drift": "The samples are too few or lie on one line, so part of the trend is left out:"
+    " use a constant mean.",
+}
+
+
+def doubts(kriging: Kriging, targets: Sites) -> tuple[Note, ...]:
+    """Warnings about the realisations, from kriging some of the targets."""
+    probes = targets.take(slice(None, None, 1 + len(targets) // _PROBES))
+    prediction = kriging.predict(probes.coordinates, covariates=probes.covariates)
+    topics = {note.topic for note in prediction.notes}
+    if kriging.model.transform == "none" and kriging.samples.values.min() >= 0:
+        topics |= {"negative"} if 1 - prediction.probability(0).mean() > _MOST_NEGATIVE else set()
+    return tuple(Note(topic, text) for topic, text in _DOUBTS.items() if topic in topics)
+
+
+def checked_seed(seed: int) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise SillmarkError("The seed must be a whole number, zero or more.")
+    return int(seed)
+
+
+def check_simulable(model: Model) -> None:
+    """Refuse a model that has no Gaussian field of one variable."""
+    if not model.bounded:
+        raise SillmarkError(
+            "A power structure has no sill, so it cannot be simulated. Use an exponential or a"
+            " Matérn structure with a long range in its place."
+        )
+    if model.variable_count > 1:
+        raise SillmarkError("Only one variable can be simulated. Use a model with plain sills.")
+
+
+def check_samples(samples: Samples) -> None:
+    if samples.dimension != 2:
+        raise SillmarkError("A grid is in 2-D and the samples are in 3-D. Take one level of them.")
+    if len(samples) > limits.MAX_CONDITIONING_SAMPLES:
+        raise SillmarkError(
+            f"There are {len(samples):,} samples, and simulation takes up to"
+            f" {limits.MAX_CONDITIONING_SAMPLES:,}. Simulate one part of the site at a time."
+        )
+
+
+def check_count(count: int, least: int) -> None:
+    if not isinstance(count, Integral) or not least <= count <= limits.MAX_REALIZATIONS:
+        raise SillmarkError(f"Ask for {least} to {limits.MAX_REALIZATIONS:,} realisations.")
+
+
+def checked_mask(grid: Grid, mask: Any) -> np.ndarray:
+    if grid.cell_count > limits.MAX_SIMULATED_CELLS:
+        raise SillmarkError(
+            f"The grid has {grid.cell_count:,} cells, and simulation takes up to"
+            f" {limits.MAX_SIMULATED_CELLS:,}. Use larger cells, or a smaller extent."
+        )
+    mask = np.ones(grid.shape, dtype=bool) if mask is None else np.array(mask, dtype=bool)
+    if mask.shape != grid.shape:
+        raise SillmarkError(f"The mask has shape {mask.shape}. Give it the grid's, {grid.shape}.")
+    if not mask.any():
+        raise SillmarkError(
+            "No cell is left to simulate. Use smaller cells, and check that the extent and the"
+            " boundary overlap."
+        )
+    return mask
