@@ -14,7 +14,7 @@ PIP := $(PY) -m pip --quiet --disable-pip-version-check
 REQUIRE := PYTHON="$(PYTHON)" sh tools/require.sh
 SCREEN := QT_QPA_PLATFORM=xcb xvfb-run --auto-servernum --server-args="-screen 0 1366x768x24"
 VENDOR := _vendor/__init__.py
-PYKRIGE := build/rivals/pykrige-1.7.3
+RIVALS := build/rivals/ready
 STUBS := build/stubs/numpy-1.24.2
 
 .PHONY: help run test test-core lint zip bench setup clean system-python system-qgis
@@ -45,7 +45,7 @@ zip: $(VENV)/ready $(VENDOR) ## Write and check dist/sillmark-VERSION.zip
 	@$(PY) -m tools.plugin_zip --email="$(EMAIL)" --homepage="$(HOMEPAGE)" \
 		--repository="$(REPOSITORY)" --tracker="$(TRACKER)"
 
-bench: setup $(PYKRIGE) ## Compare with gstat and PyKrige; CASES="..." picks cases
+bench: setup $(RIVALS) ## Measure speed and accuracy beside other tools; CASES="..." picks cases
 	@$(REQUIRE) bench
 	PYTHONPATH="$$PWD/build/rivals" $(PY) tests/benchmarks/run.py $(CASES)
 
@@ -69,10 +69,10 @@ $(VENDOR): tools/requirements-vendor.txt tools/vendor.py | $(VENV)/ready
 	$(PIP) download --no-deps --only-binary :all: --require-hashes -r $< --dest build/wheels
 	$(PY) -m tools.vendor build/wheels/pyqtgraph-*.whl
 
-# Without its dependencies, so that it runs on the same numpy and scipy as we do.
-build/rivals/pykrige-%: | $(VENV)/ready
+# Without their dependencies, so that they run on the same numpy and scipy as we do.
+$(RIVALS): tests/benchmarks/rivals.txt | $(VENV)/ready
 	@rm -rf build/rivals
-	$(PIP) install --no-deps --target build/rivals pykrige==$*
+	$(PIP) install --no-deps --target build/rivals -r $<
 	@touch $@
 
 # Read by mypy and never run, so that its verdict does not depend on the system's numpy.

@@ -22,9 +22,9 @@ test)
     present() { command -v xvfb-run && command -v xauth && command -v git; }
     ;;
 bench)
-    packages="r-cran-gstat r-cran-sp r-cran-jsonlite"
-    wanted="R with the packages gstat, sp and jsonlite"
-    present() { Rscript -e "library(gstat); library(sp); library(jsonlite)"; }
+    packages="r-cran-gstat r-cran-sp r-cran-jsonlite saga"
+    wanted="R with the packages gstat, sp and jsonlite, and SAGA"
+    present() { Rscript -e "library(gstat); library(sp); library(jsonlite)" && command -v saga_cmd; }
     ;;
 *)
     echo "Unknown group '$1': use python, qgis, test or bench." >&2

@@ -207,6 +207,7 @@ def choose_neighbourhood(
     if search is None:
         kind = AllSamples if count <= ALL_SAMPLES_UP_TO else Tiles
         return kind(model, observations, drift)
-    if not search.radii and search.min_samples <= count <= search.max_samples:
+    capped = search.radii or search.max_per_hole
+    if not capped and search.min_samples <= count <= search.max_samples:
         return AllSamples(model, observations, drift)
     return Nearest(model, observations, drift, search)

@@ -33,12 +33,14 @@ class Area:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(self.samples.variable(0).coordinates[:, :2], balanced_tree=False)
+        return cKDTree(self.samples.variable(0).coordinates, balanced_tree=False)
 
     def mask(self, window: Grid | None = None) -> np.ndarray:
         """True for the cells to map, in a window of the grid or in all of it."""
         window = window or self.grid
-        mask = self.within(window) if self.within else np.ones(window.shape, dtype=bool)
+        mask = np.ones(window.shape, dtype=bool)
+        if self.within:
+            mask &= self.within(window.flat)
         if self.max_distance is not None:
             centres = window.centres()[mask.ravel()]
             reach = self.max_distance * (1 + 1e-12)
@@ -49,8 +51,12 @@ class Area:
         """The same area with about this many cells in its grid, if it has more."""
         if self.grid.cell_count <= cells:
             return self
-        size = self.grid.cell_size * (self.grid.cell_count / cells) ** 0.5
-        return replace(self, grid=Grid.covering(self.grid.extent, size))
+        grid = self.grid
+        size = grid.cell_size * (grid.cell_count / cells) ** 0.5
+        flat = Grid.covering(grid.extent, size)
+        return replace(
+            self, grid=replace(grid, cell_size=size, columns=flat.columns, rows=flat.rows)
+        )
 
     def parts(self, progress: Progress = None) -> Iterator[Part]:
         """Windows of the grid, each with its share of the progress."""
@@ -84,7 +90,7 @@ class Part:
         return self.window.centres().compress(self.mask.ravel(), axis=0)
 
     def image(self, values: np.ndarray) -> np.ndarray:
-        """One value for each target, laid out as rows and columns, with NaN elsewhere."""
+        """One value for each target, laid out in the window's shape, with NaN elsewhere."""
         image = np.full(self.mask.shape, np.nan)
         image[self.mask] = values
         return image

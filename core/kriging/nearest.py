@@ -47,7 +47,13 @@ class Nearest:
         self.description = str(search)
         numbers = observations.sites.variable_numbers()
         self._finders = [
-            Finder(search, observations.sites, np.flatnonzero(numbers == n), observations.places)
+            Finder(
+                search,
+                observations.sites,
+                np.flatnonzero(numbers == n),
+                observations.places,
+                observations.holes,
+            )
             for n in range(model.variable_count)
         ]
 

@@ -17,19 +17,22 @@ from ..samples.transforms import Transform, make_transform
 @dataclass(frozen=True)
 class Observations:
     """Values on the model's scale, each with `noise`: a variance of its own on top of the model's
-    measurement error. A non-detect enters as a stand-in value with a large noise."""
+    measurement error. A non-detect enters as a stand-in value with a large noise. Rows share
+    their number in `places` if they are replicates, and in `holes` if they are of one borehole."""
 
     sites: Sites
     values: np.ndarray
     noise: np.ndarray
     places: np.ndarray
+    holes: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.values)
 
     def take(self, rows: np.ndarray) -> Observations:
+        holes = None if self.holes is None else self.holes[rows]
         return Observations(
-            self.sites.take(rows), self.values[rows], self.noise[rows], self.places[rows]
+            self.sites.take(rows), self.values[rows], self.noise[rows], self.places[rows], holes
         )
 
     def diagonal(self, model: Model) -> np.ndarray:
@@ -102,4 +105,4 @@ def observe(samples: Samples, model: Model) -> tuple[Observations, tuple[Transfo
     replicated = np.bincount(samples.places)[samples.places] > 1
     needs_noise = replicated & (own_sills(model.error, sites) == 0)
     noise = 1e-9 * point_variance(model, sites) * needs_noise
-    return Observations(sites, values, noise, samples.places), transforms
+    return Observations(sites, values, noise, samples.places, samples.holes), transforms

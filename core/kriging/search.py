@@ -12,6 +12,7 @@ from ..limits import MAX_NEIGHBOURS
 from ..messages import SillmarkError, number
 from ..model.anisotropy import reduction
 from ..model.covariance import Sites
+from ..samples.samples import group_rows
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Search:
     With `radii` (one, two or three, oriented like a structure's ranges), only samples inside that
     ellipse count, and nearness is measured in its units. `sectors` divides it into equal angles,
     clockwise from its major axis, and each gives at most its share of `max_samples`. A target with
-    fewer than `min_samples` gets no estimate.
+    fewer than `min_samples` gets no estimate. `max_per_hole` caps the samples from one borehole.
     """
 
     max_samples: int = 32
@@ -31,6 +32,7 @@ class Search:
     dip: float = 0.0
     roll: float = 0.0
     sectors: int = 1
+    max_per_hole: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "radii", tuple(float(r) for r in np.atleast_1d(self.radii)))
@@ -46,6 +48,8 @@ class Search:
             raise SillmarkError("A search needs finite angles, in degrees.")
         if not 1 <= self.sectors <= self.max_samples:
             raise SillmarkError("Use from one sector up to as many as the search has samples.")
+        if self.max_per_hole is not None and self.max_per_hole < 1:
+            raise SillmarkError("Allow at least one sample from each hole, or set no cap.")
         if self.sectors > 1 and not self.radii:
             raise SillmarkError("Sectors divide a search ellipse. Give its radius as well.")
 
@@ -57,13 +61,25 @@ class Search:
             text += f" at azimuth {self.azimuth:g}°"
         if self.sectors > 1:
             text += f" in {self.sectors} sectors"
+        if self.max_per_hole:
+            text += f", up to {self.max_per_hole} from one hole"
         return text + (f", at least {self.min_samples}" if self.min_samples > 1 else "")
 
 
 class Finder:
     """Finds the neighbours of targets among some of the sites, exactly."""
 
-    def __init__(self, search: Search, sites: Sites, rows: np.ndarray, places: np.ndarray) -> None:
+    def __init__(
+        self,
+        search: Search,
+        sites: Sites,
+        rows: np.ndarray,
+        places: np.ndarray,
+        holes: np.ndarray | None = None,
+    ) -> None:
+        if holes is None:  # then those at one place on the map are a hole
+            holes = group_rows(sites.coordinates[:, :2]) if search.max_per_hole else places
+        self._holes = np.append(holes[rows], -1)
         self._search, self._rows = search, np.append(rows, -1)
         self._places = np.append(places[rows], -1)
         dimension = sites.coordinates.shape[1]
@@ -92,6 +108,8 @@ class Finder:
             exhausted = ~usable[:, -1] | (count == total)
             if barred is not None:
                 usable &= self._places[found] != barred[waiting, None]
+            if search.max_per_hole:
+                usable &= _ranks(np.where(usable, self._holes[found], -1)) < search.max_per_hole
             if search.sectors > 1:
                 usable &= self._within_share(points[waiting], found, usable)
             first = np.argsort(~usable, axis=1, kind="stable")[:, :width]
@@ -113,3 +131,13 @@ class Finder:
             own = usable & (sector == index)
             within |= own & (own.cumsum(axis=1) <= share)
         return within
+
+
+def _ranks(labels: np.ndarray) -> np.ndarray:
+    """For each entry, how many before it in its row have the same label."""
+    order = np.argsort(labels, axis=1, kind="stable")
+    ordered, positions = np.take_along_axis(labels, order, axis=1), np.arange(labels.shape[1])
+    starts = np.where(np.diff(ordered, axis=1, prepend=-2) != 0, positions, 0)
+    ranks = np.empty_like(order)
+    np.put_along_axis(ranks, order, positions - np.maximum.accumulate(starts, axis=1), axis=1)
+    return ranks

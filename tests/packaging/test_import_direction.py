@@ -8,7 +8,18 @@ import pytest
 
 from tools import ROOT
 
-SUBJECTS = ["lab", "samples", "model", "variogram", "kriging", "fitting", "simulation", "decisions"]
+SUBJECTS = [
+    "lab",
+    "samples",
+    "model",
+    "variogram",
+    "kriging",
+    "fitting",
+    "simulation",
+    "decisions",
+    "sampling",
+    "categories",
+]
 LIBRARIES = {
     "core": {"numpy", "scipy"},
     "ui": {"numpy", "scipy", "qgis"},

@@ -17,7 +17,7 @@ def test_a_grid_covers_its_extent_north_up():
 def test_windows_tile_the_grid():
     grid = Grid.covering((0, 0, 103, 97), 5)
     pieced = np.full((*grid.shape, 2), np.nan)
-    for row, column, window in grid.windows(8):
+    for row, column, window in grid.windows(64):
         part = window.centres().reshape(*window.shape, 2)
         pieced[row : row + window.rows, column : column + window.columns] = part
     assert np.array_equal(pieced.reshape(-1, 2), grid.centres())
