@@ -76,12 +76,17 @@ def check_count(count: int, least: int) -> None:
         raise SillmarkError(f"Ask for {least} to {limits.MAX_REALIZATIONS:,} realisations.")
 
 
-def checked_mask(grid: Grid, mask: Any) -> np.ndarray:
+def check_simulated_cells(grid: Grid) -> None:
+    """Refuse a grid that is too large, before anything of its size is allocated."""
     if grid.cell_count > limits.MAX_SIMULATED_CELLS:
         raise SillmarkError(
             f"The grid has {grid.cell_count:,} cells, and simulation takes up to"
             f" {limits.MAX_SIMULATED_CELLS:,}. Use larger cells, or a smaller extent."
         )
+
+
+def checked_mask(grid: Grid, mask: Any) -> np.ndarray:
+    check_simulated_cells(grid)
     mask = np.ones(grid.shape, dtype=bool) if mask is None else np.array(mask, dtype=bool)
     if mask.shape != grid.shape:
         raise SillmarkError(f"The mask has shape {mask.shape}. Give it the grid's, {grid.shape}.")
