@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..limits import MAX_STRUCTURES
 from ..messages import SillmarkError, choose
+from ..samples.samples import check_variable
 from ..samples.transforms import TRANSFORMS
 from .sills import Sill, as_sill, primary_sill, sill_matrix
 from .structure import Structure, Term
@@ -89,6 +91,31 @@ class Model(Term):
         """The sum of all sills, with the nugget and the error."""
         return sum(map(primary_sill, self._sills))
 
+    @property
+    def anisotropic(self) -> bool:
+        """Whether any structure has ranges along separate axes."""
+        return any(len(structure.ranges) > 1 for structure in self.structures)
+
+    @property
+    def main_azimuth(self) -> float:
+        """That of the anisotropic structure with the largest sill, in whole degrees below 180."""
+        stretched = [structure for structure in self.structures if len(structure.ranges) > 1]
+        if not stretched:
+            return 0.0
+        return float(round(max(stretched, key=lambda s: primary_sill(s.sill)).azimuth) % 180)
+
+    def variable(self, index: int) -> Model:
+        """The direct model of one variable, on its own scale."""
+        size = self.variable_count
+        check_variable(index, size)
+
+        def own(sill: Sill) -> float:
+            return max(float(sill_matrix(sill, size)[index, index]), 0.0)
+
+        structures = tuple(replace(s, sill=own(s.sill)) for s in self.structures)
+        scale = self.transforms[index]
+        return Model(structures, own(self.nugget), own(self.error), scale, self.trend)
+
     def semivariance(self, offsets: Any) -> np.ndarray:
         """γ between two measurements at each offset: (east, north) or (east, north, up)."""
         offsets = np.atleast_2d(np.asarray(offsets, dtype=float))
@@ -136,6 +163,12 @@ class Model(Term):
         from .text import format_model  # the text form is built on this class
 
         return format_model(self)
+
+
+def range_ratios(model: Model) -> list[float]:
+    """Each structure's range over that of the next shorter one."""
+    ranges = sorted(max(filter(math.isfinite, s.ranges)) for s in model.structures if s.bounded)
+    return [longer / shorter for shorter, longer in zip(ranges, ranges[1:])]
 
 
 def add_sills(first: Sill, second: Sill, size: int) -> Any:

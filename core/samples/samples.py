@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -26,6 +27,7 @@ class Samples:
     - `variables`: 0 for the variable to be mapped, and 1, 2, … for secondary ones.
     - `holes`: rows of one borehole share a number. By default each place is a hole of its own.
     - `covariates`: one column for each external drift.
+    - `name` and `unit` are the first variable's; `secondaries` has (name, unit) for the others.
     - `notes` and `rows_read`: the account of how these rows came from the user's.
 
     Rows at one place are replicates. `collect_samples` builds samples from untidy rows.
@@ -43,6 +45,7 @@ class Samples:
     distance_unit: str = ""
     notes: tuple[Note, ...] = ()
     rows_read: int | None = None
+    secondaries: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         count = len(self.coordinates)
@@ -96,9 +99,32 @@ class Samples:
         return int(self.variables.max()) + 1
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each variable."""
+        named = (self.name, *(name for name, _ in self.secondaries))
+        unnamed = (f"variable {at + 1}" for at in range(len(named), self.variable_count))
+        return (*named, *unnamed)[: self.variable_count]
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """The unit of each variable."""
+        units = (self.unit, *(unit for _, unit in self.secondaries))
+        return (units + ("",) * self.variable_count)[: self.variable_count]
+
+    @property
     def censored(self) -> np.ndarray:
         """True for the rows that are only bounds."""
         return self.censoring != DETECTED
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """16 hexadecimal digits that change with any row, and are the same on any machine."""
+        digest = hashlib.sha256()
+        for name in _PER_ROW:
+            if (array := getattr(self, name)) is not None:
+                digest.update(f"{name}{array.shape}".encode())
+                digest.update(array.astype("<f8" if array.dtype.kind == "f" else "<i8").tobytes())
+        return digest.hexdigest()[:16]
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -139,7 +165,10 @@ class Samples:
         """The rows of one variable, as samples of a single variable."""
         if self.variable_count == 1 and index == 0:
             return self
-        return replace(self, variables=_UNSET).take(self.variables == index)
+        check_variable(index, self.variable_count)
+        name, unit = self.names[index], self.units[index]
+        single = replace(self, variables=_UNSET, name=name, unit=unit, secondaries=())
+        return single.take(self.variables == index)
 
     def ids_where(self, rows: np.ndarray) -> tuple[int, ...]:
         """The ids of some rows, as a `Note` holds them."""
@@ -153,6 +182,12 @@ def check_sample_count(count: int) -> None:
             f"There are {counted(count, 'row')}, and the limit is {MAX_SAMPLES:,}."
             " Filter the layer, or map one part of the site at a time."
         )
+
+
+def check_variable(index: int, count: int) -> None:
+    """Refuse the number of a variable that is not there."""
+    if not 0 <= index < count:
+        raise SillmarkError(f"There is no variable {index}. Use a number from 0 to {count - 1}.")
 
 
 def as_coordinates(points: Any) -> np.ndarray:
