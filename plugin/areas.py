@@ -29,6 +29,19 @@ from .rasters import geotransform
 from .reading import open_features
 
 
+def memory_layer() -> tuple[Any, Any]:
+    """An empty OGR layer, after its data source, which must be kept for as long."""
+    vectors = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
+    return vectors, vectors.CreateLayer("polygons")
+
+
+def memory_raster(grid: Grid) -> Any:
+    """One band of bytes."""
+    raster = gdal.GetDriverByName("MEM").Create("", grid.columns, grid.rows, 1, gdal.GDT_Byte)
+    raster.SetGeoTransform(geotransform(grid))
+    return raster
+
+
 class Polygons:
     """Tells which cells have their centre inside any of some polygons."""
 
@@ -42,14 +55,12 @@ class Polygons:
 
     def __call__(self, grid: Grid) -> np.ndarray:
         # Made anew for each call, since GDAL's objects cannot be shared between threads.
-        vectors = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
-        layer = vectors.CreateLayer("polygons")
+        vectors, layer = memory_layer()
         for shape in self._shapes:
             feature = ogr.Feature(layer.GetLayerDefn())
             feature.SetGeometry(ogr.CreateGeometryFromWkb(shape))
             layer.CreateFeature(feature)
-        raster = gdal.GetDriverByName("MEM").Create("", grid.columns, grid.rows, 1, gdal.GDT_Byte)
-        raster.SetGeoTransform(geotransform(grid))
+        raster = memory_raster(grid)
         gdal.PushErrorHandler("CPLQuietErrorHandler")  # it warns that neither has a CRS
         try:
             gdal.RasterizeLayer(raster, [1], layer, burn_values=[1])

@@ -48,6 +48,14 @@ def distance_unit(crs: Crs) -> str:
     return QgsUnitTypes.toAbbreviatedString(crs.mapUnits()) or "map units"
 
 
+def metres_per_unit(crs: Crs) -> float | None:
+    """The length of a projected CRS's unit, if it is known."""
+    units = QgsUnitTypes.DistanceUnit
+    if not crs.isValid() or crs.mapUnits() == units.DistanceUnknownUnit:
+        return None
+    return QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), units.DistanceMeters)
+
+
 def transformer(
     source: Crs, target: Crs, context: QgsCoordinateTransformContext
 ) -> QgsCoordinateTransform | None:

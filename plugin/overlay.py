@@ -10,22 +10,19 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
-from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QImage, QLinearGradient, QPainter, QPen, QPolygonF, QTransform
+from qgis.PyQt.QtCore import QLineF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QImage, QLinearGradient, QPainter, QPen, QTransform
 
 from ..core.messages import number
 from ..ui.host import Site
-from ..ui.plots.colours import ACCENT, RAMPS, coloured, ramp_stops
-from ..ui.stages import Preview
-from ..ui.text import titled, tr
+from ..ui.plots.colours import ACCENT, RAMPS, coloured
+from ..ui.plots.markers import as_image, draw_marker, polygon
+from ..ui.preview import Preview
+from ..ui.text import tr
 from .crs import transformed, transformer
 
 _MOST_MARKERS = 5000
 _MOST_PAIRS = 2000
-
-
-def _polygon(points: Any) -> QPolygonF:
-    return QPolygonF([QPointF(x, y) for x, y in points])
 
 
 class Overlay(QgsMapCanvasItem):
@@ -35,7 +32,7 @@ class Overlay(QgsMapCanvasItem):
         self.site: Site | None = None
         self.preview: Preview | None = None
         self.pairs: tuple[tuple[int, int], ...] = ()
-        self._image, self._stops = QImage(), np.zeros(5)
+        self._image = QImage()
         self.updatePosition()
 
     def display(
@@ -44,10 +41,7 @@ class Overlay(QgsMapCanvasItem):
         if (site, preview, pairs) == (self.site, self.preview, self.pairs):
             return
         if preview is not None and preview is not self.preview:
-            self._stops = ramp_stops(preview.image, preview.transform)
-            pixels = coloured(preview.image, self._stops).tobytes()
-            rows, columns = preview.image.shape
-            self._image = QImage(pixels, columns, rows, QImage.Format.Format_RGBA8888).copy()
+            self._image = as_image(coloured(preview.image, preview.stops, preview.ramp))
         self.site, self.preview, self.pairs = site, preview, pairs
         self.update()
 
@@ -83,16 +77,16 @@ class Overlay(QgsMapCanvasItem):
             self._paint_preview(painter, site, self.preview)
         self._paint_samples(painter, site)
         if self.preview is not None:
-            self._paint_legend(painter, site)
+            self._paint_legend(painter, site, self.preview)
 
     def _paint_preview(self, painter: QPainter, site: Site, preview: Preview) -> None:
-        west, south, east, north = preview.area.grid.extent
+        west, south, east, north = preview.grid.extent
         corners = self._pixels(
             site, np.array([(west, north), (east, north), (east, south), (west, south)])
         )
         width, height = self._image.width(), self._image.height()
-        source, mapping = _polygon([(0, 0), (width, 0), (width, height), (0, height)]), QTransform()
-        if np.isfinite(corners).all() and QTransform.quadToQuad(source, _polygon(corners), mapping):
+        source, mapping = polygon([(0, 0), (width, 0), (width, height), (0, height)]), QTransform()
+        if np.isfinite(corners).all() and QTransform.quadToQuad(source, polygon(corners), mapping):
             painter.save()
             painter.setTransform(mapping, True)
             painter.drawImage(0, 0, self._image)
@@ -112,7 +106,7 @@ class Overlay(QgsMapCanvasItem):
             painter.setPen(QPen(QColor("#222222"), 1))
             pixels = self._pixels(site, samples.coordinates[rows])
             for (x, y), side in zip(pixels.tolist(), samples.censoring[rows].tolist()):
-                _marker(painter, x, y, side)
+                draw_marker(painter, x, y, side)
         painter.setPen(QPen(QColor(ACCENT), 2.5))
         for x, y in self._pixels(site, site.excluded[:_MOST_MARKERS]).tolist():
             painter.drawLines(
@@ -128,16 +122,16 @@ class Overlay(QgsMapCanvasItem):
         covered = (apart < (width / 2 + 30, height / 2 + 30)).all(axis=2).sum(axis=1)
         return QRectF(*corners[covered.argmin()].tolist(), width, height)
 
-    def _paint_legend(self, painter: QPainter, site: Site) -> None:
+    def _paint_legend(self, painter: QPainter, site: Site, preview: Preview) -> None:
         metrics, samples = painter.fontMetrics(), site.samples
-        title = tr("Preview: {}").format(titled(samples.name, samples.unit))
+        title = tr("Preview: {}").format(preview.title)
         line, width = metrics.height(), max(metrics.horizontalAdvance(title), 9 * metrics.height())
         below = bool((samples.censoring < 0).any())
         height = (3.2 + below) * line
         box = self._emptiest_corner(site, width, height)
         painter.fillRect(box.adjusted(-6, -4, 6, 4), QColor(255, 255, 255, 225))
         gradient = QLinearGradient(box.topLeft(), box.topRight())
-        for position, colour in enumerate(RAMPS["estimate"]):
+        for position, colour in enumerate(RAMPS[preview.ramp]):
             gradient.setColorAt(position / 4, QColor(colour))
         painter.fillRect(QRectF(box.left(), box.top() + 1.2 * line, width, 0.8 * line), gradient)
         painter.setPen(QColor("black"))
@@ -145,20 +139,9 @@ class Overlay(QgsMapCanvasItem):
         painter.drawText(box, align.AlignLeft, title)
         labels = box.adjusted(0, 2.1 * line, 0, 0)
         for stop, side in zip(
-            self._stops[::2], (align.AlignLeft, align.AlignHCenter, align.AlignRight)
+            preview.stops[::2], (align.AlignLeft, align.AlignHCenter, align.AlignRight)
         ):
             painter.drawText(labels, side, number(stop))
         if below:
             painter.drawText(labels.adjusted(16, line, 0, 0), align.AlignLeft, tr("non-detect"))
-            _marker(painter, box.left() + 6, labels.top() + 1.5 * line, -1)
-
-
-def _marker(painter: QPainter, x: float, y: float, side: int) -> None:
-    """A dot for a measurement, and a triangle that points past the limit for a bound."""
-    painter.setBrush(QColor("#e69f00" if side else "white"))
-    if side:
-        painter.drawPolygon(
-            _polygon([(x - 5, y + 3 * side), (x + 5, y + 3 * side), (x, y - 6 * side)])
-        )
-    else:
-        painter.drawEllipse(QPointF(x, y), 2.4, 2.4)
+            draw_marker(painter, box.left() + 6, labels.top() + 1.5 * line, -1)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsProcessingFeatureSource,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -28,7 +30,7 @@ from ..core.samples.collect import collect_samples
 from ..core.samples.samples import check_sample_count
 from ..ui.host import Site
 from ..ui.state.data import DataSettings
-from .crs import crs_of, distance_unit, transformed, transformer, working_crs
+from .crs import crs_of, distance_unit, metres_per_unit, transformed, transformer, working_crs
 
 _NOWHERE = (math.nan, math.nan)
 
@@ -53,6 +55,11 @@ def place_of(geometry: QgsGeometry) -> tuple[float, float]:
         return _NOWHERE
     point = (geometry.centroid() if geometry.isMultipart() else geometry).asPoint()
     return point.x(), point.y()
+
+
+def is_point_layer(layer: Any) -> bool:
+    points = QgsWkbTypes.GeometryType.PointGeometry
+    return isinstance(layer, QgsVectorLayer) and layer.geometryType() == points
 
 
 def check_points(source: Any) -> None:
@@ -160,17 +167,20 @@ class SiteReader:
                 f"One layer is in {like.samples.unit} and the other in {column.unit}."
                 " Convert one, so that both are in the same unit."
             )
-        samples = collect_samples(
+        collect = partial(
+            collect_samples,
             points,
             column,
             ids=rows.ids,
-            non_detects=data.non_detects,
             duplicates=data.duplicates,
             excluded=data.excluded,
             name=data.field,
             distance_unit=distance_unit(crs),
         )
-        return Site(replace(samples, notes=notes + samples.notes), crs, points[~kept])
+        samples = collect(non_detects=data.non_detects)
+        samples = replace(samples, notes=notes + samples.notes)
+        reported = samples if data.non_detects == "censored" else collect()
+        return Site(samples, reported, crs, metres_per_unit(crs), points[~kept])
 
 
 def _numbers_if_all(cells: list[object]) -> Any:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 from osgeo import gdal
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
@@ -14,6 +16,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
@@ -21,7 +24,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..core.messages import number
-from ..ui.plots.colours import RAMPS, ramp_stops
+from ..ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ..ui.text import tr
 from .rasters import NO_DATA
 
@@ -31,6 +34,8 @@ def style(layer: QgsMapLayer, kind: str) -> None:
         _style_raster(layer, kind)
     elif kind == "residuals":
         _style_residuals(layer)
+    elif kind == "zones":
+        _style_zones(layer)
     layer.triggerRepaint()
 
 
@@ -86,3 +91,15 @@ def _style_residuals(layer: QgsVectorLayer) -> None:
     classes = zip(edges, edges[1:], RAMPS["diverging"], (4, 2.8, 1.8, 2.8, 4), labels)
     ranges = [QgsRendererRange(a, b, marker(c, size), text) for a, b, c, size, text in classes]
     layer.setRenderer(QgsGraduatedSymbolRenderer("zscore", ranges))
+
+
+def _style_zones(layer: QgsVectorLayer) -> None:
+    def fill(colour: str) -> QgsFillSymbol:
+        symbol = QgsFillSymbol.createSimple(
+            {"color": colour, "outline_color": "#444444", "outline_width": "0.1"}
+        )
+        symbol.setOpacity(0.85)
+        return symbol
+
+    classes = [QgsRendererCategory(name, fill(colour), tr(name)) for name, colour in ZONES.items()]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("zone", classes))

@@ -28,6 +28,7 @@ from ..ui.text import tr
 from .processing.algorithms import ALGORITHMS
 from .processing.parameters import parameters_from
 from .processing.run import Output
+from .reading import is_point_layer
 from .styles import style
 from .writing import free_name
 
@@ -49,9 +50,15 @@ def algorithm_call(key: str, state: State, outputs: Sequence[str]) -> tuple[Any,
     stem = re.sub(r"\W+", "_", state.data.field).strip("_")[:40] or "sillmark"
     for name in outputs:
         ending = algorithm.parameterDefinition(name).defaultFileExtension()
-        word = key if name == "OUTPUT" else name.lower()
+        word = key if name in ("OUTPUT", "PDF") else name.lower()
         parameters[name] = str(free_name(output_folder(state)[0] / f"{stem}_{word}.{ending}"))
     return algorithm, parameters
+
+
+def project_context() -> QgsProcessingContext:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
 
 
 class AlgorithmTask(QgsTask):
@@ -59,9 +66,8 @@ class AlgorithmTask(QgsTask):
 
     ended = pyqtSignal(object)
 
-    def __init__(self, key: str, state: State, outputs: Sequence[str], **further: Any) -> None:
+    def __init__(self, key: str, state: State, outputs: Sequence[str]) -> None:
         self._algorithm, self._parameters = algorithm_call(key, state, outputs)
-        self._parameters |= further
         super().__init__(f"Sillmark: {self._algorithm.displayName()}", QgsTask.Flag.CanCancel)
         self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
         self.error = tr("Cancelled. Nothing was written.")
@@ -70,10 +76,8 @@ class AlgorithmTask(QgsTask):
         self.notes: list[Note] = []
         self._feedback = QgsProcessingFeedback(False)
         self._feedback.progressChanged.connect(self.setProgress)
-        context = QgsProcessingContext()
-        context.setProject(QgsProject.instance())
-        self._context = context
-        self._algorithm.prepareAlgorithm(self._parameters, context, self._feedback)
+        self._context = project_context()
+        self._algorithm.prepareAlgorithm(self._parameters, self._context, self._feedback)
 
     def start(self) -> None:
         QgsApplication.taskManager().addTask(self)
@@ -102,34 +106,34 @@ class AlgorithmTask(QgsTask):
 
 def add_outputs(outputs: Sequence[Output], title: str, beneath: Sequence[str]) -> list[QgsMapLayer]:
     """Add layers as a group just under the first of the layers `beneath`, or under the next of
-    them if that follows at once. Only the first raster is switched on."""
+    them if that follows at once. Points go above. Only the first is switched on."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
-    anchor = next(filter(None, map(root.findLayer, beneath)), None)
-    parent, position = (
-        (anchor.parent(), anchor.parent().children().index(anchor) + 1) if anchor else (root, 0)
-    )
+    nodes = [node for node in map(root.findLayer, beneath) if node]
+    parent, position = root, 0
+    if nodes:
+        parent = nodes[0].parent()
+        position = parent.children().index(nodes[0]) + 1
     following = parent.children()[position : position + 1]
-    if (
-        following
-        and following[0] in map(root.findLayer, beneath)
-        and _is_outline(following[0].layer())
-    ):
+    if following and following[0] in nodes and _is_outline(following[0].layer()):
         position += 1
-    group, layers = parent.insertGroup(position, title), []
-    for output in outputs:
-        is_raster = output.path.lower().endswith((".tif", ".tiff"))
-        layer = (QgsRasterLayer if is_raster else QgsVectorLayer)(output.path, output.title)
+    layers = [
+        (QgsRasterLayer if output.path.lower().endswith((".tif", ".tiff")) else QgsVectorLayer)(
+            output.path, output.title
+        )
+        for output in outputs
+    ]
+    for layer, output in zip(layers, outputs):
         style(layer, output.kind)
+    layers.sort(key=lambda layer: isinstance(layer, QgsRasterLayer))
+    if nodes and all(map(is_point_layer, layers)):
+        position = parent.children().index(nodes[0])
+    group = parent.insertGroup(position, title)
+    for layer in layers:
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
-        shown = not (is_raster and any(isinstance(other, QgsRasterLayer) for other in layers))
-        node.setItemVisibilityChecked(shown)
-        node.setExpanded(shown)
-        layers.append(layer)
-    if not any(isinstance(layer, QgsRasterLayer) for layer in layers) and anchor:
-        parent.insertChildNode(parent.children().index(anchor), group.clone())  # points on top
-        parent.removeChildNode(group)
+        node.setItemVisibilityChecked(layer is layers[0])
+        node.setExpanded(layer is layers[0])
     return layers
 
 

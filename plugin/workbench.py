@@ -5,9 +5,10 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import Qgis, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
 
@@ -23,11 +24,11 @@ from ..ui.state.mapping import AreaSettings
 from ..ui.text import tr
 from ..ui.widgets.extent_box import ExtentBox
 from .areas import AreaReader
-from .commands import command_line
+from .commands import command_line, command_words
 from .manual import open_manual
 from .overlay import Overlay
-from .reading import SiteReader
-from .tasks import AlgorithmTask, add_outputs, algorithm_call, output_folder
+from .reading import SiteReader, is_point_layer
+from .tasks import AlgorithmTask, add_outputs, algorithm_call, output_folder, project_context
 
 SCOPE, KEY = "sillmark", "state"
 
@@ -60,7 +61,7 @@ class Workbench(QObject):
         super().__init__()
         self.iface, self.project = iface, QgsProject.instance()
         self.tasks: list[AlgorithmTask] = []
-        self._mapped: State | None = None
+        self._mapped: dict[str, object] = {}
         self._watched: dict[str, _Watcher] = {}
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
@@ -111,11 +112,7 @@ class Workbench(QObject):
 
     def offer_layer(self, layer: Any) -> None:
         """Start from the active layer, unless the project has settings of its own."""
-        points = (
-            isinstance(layer, QgsVectorLayer)
-            and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-        )
-        if points and not self.project.readEntry(SCOPE, KEY)[1]:
+        if is_point_layer(layer) and not self.project.readEntry(SCOPE, KEY)[1]:
             self.dock.pick_layer(layer.id())
 
     def _store(self) -> None:
@@ -156,12 +153,10 @@ class Workbench(QObject):
         session = self.session
         self._watch(self._layer_ids())
         site = session.value("site") if self.dock.isVisible() else None
-        wanted = session.state.output.preview and _map_inputs(session.state) != _map_inputs(
-            self._mapped
-        )
-        self.overlay.display(
-            site, session.shown("preview") if site and wanted else None, session.highlighted
-        )
+        preview = self.dock.panel.preview() if site and session.state.output.preview else None
+        if preview and self._mapped.get(preview.of) == _map_inputs(session.state, preview.of):
+            preview = None
+        self.overlay.display(site, preview, session.highlighted)
 
     # The host of the dock.
 
@@ -232,7 +227,8 @@ class Workbench(QObject):
     def command(self, algorithm: str, outputs: Sequence[str]) -> str:
         if self.session.state.data.selected_only:
             self.tell(tr("A command cannot hold a selection, so it uses the whole layer."), True)
-        return command_line(algorithm, algorithm_call(algorithm, self._state_to_run(), outputs)[1])
+        call = algorithm_call(algorithm, self._state_to_run(), outputs)
+        return command_line(algorithm, command_words(*call, project_context()))
 
     def run(self, algorithm: str, outputs: Sequence[str]) -> None:
         self._cancel_tasks(algorithm)
@@ -255,13 +251,25 @@ class Workbench(QObject):
             self.tell(task.error, warning=not task.isCanceled())
         else:
             title = f"{state.data.field}: {task.title.lower()}"
-            add_outputs(task.outputs, title, [state.data.input, state.area.boundary])
-            self._mapped = state.changed(model=task.results.get("MODEL_TEXT", ""))
-            self._report(task)
+            if task.outputs:
+                add_outputs(task.outputs, title, [state.data.input, state.area.boundary])
+            if task.key == "report":
+                self._offer_report(task.results["OUTPUT"], task.results["PDF"])
+            ran = state.changed(model=task.results.get("MODEL_TEXT", ""))
+            self._mapped[task.key] = _map_inputs(ran, task.key)
+            self._tell_the_rest(task)
         self._follow()
         self.dock.refresh()
 
-    def _report(self, task: AlgorithmTask) -> None:
+    def _offer_report(self, *paths: str) -> None:
+        links = [
+            f'<a href="{html.escape(Path(path).as_uri())}">{html.escape(Path(path).name)}</a>'
+            for path in paths
+        ]
+        text = tr("The report is ready: {} and {}").format(*links)
+        self.iface.messageBar().pushMessage("Sillmark", text, Qgis.MessageLevel.Success, 0)
+
+    def _tell_the_rest(self, task: AlgorithmTask) -> None:
         """Say what the dock's own steps have not said already."""
         known = {note.text for panel in self.dock.panels.values() for note in panel.notes()}
         for note in task.notes:
@@ -271,5 +279,7 @@ class Workbench(QObject):
             self.tell(tr("Temporary files: the project is not saved."))
 
 
-def _map_inputs(state: State | None) -> object:
-    return state and (state.data, state.fit.model, state.area, state.kriging)
+def _map_inputs(state: State, algorithm: str) -> object:
+    """The settings that an algorithm's map depends on."""
+    decided = (state.output.threshold, state.simulation, state.decision.probability_method)
+    return state.data, state.fit.model, state.area, state.kriging, algorithm == "decide" and decided

@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBo
 
 from ..core.lab import guess_companions
 from .panels.data import DataPanel
+from .panels.decide import DecidePanel
 from .panels.map import MapPanel, map_outputs
 from .panels.panel import Panel
 from .panels.validate import ValidatePanel
@@ -20,7 +21,7 @@ from .text import tr
 from .widgets.buttons import button, icon_button, row
 from .widgets.controls import Control
 
-PANELS: tuple[type[Panel], ...] = (DataPanel, VariogramPanel, ValidatePanel, MapPanel)
+PANELS: tuple[type[Panel], ...] = (DataPanel, VariogramPanel, ValidatePanel, MapPanel, DecidePanel)
 
 
 class Dock(QgsDockWidget):
@@ -91,14 +92,19 @@ class Dock(QgsDockWidget):
             changes |= {"transform": "auto", "trend": "auto", "threshold": None, "mean": None}
         self.session.fit_automatically(field=field, guess_fields=False, **changes)
 
+    @property
+    def panel(self) -> Panel:
+        """The step that is open."""
+        return self.steps.currentWidget()
+
     def _step_changed(self) -> None:
-        self.plots.choose(self.steps.currentWidget().view)
-        self.refresh()
+        self.plots.choose(self.panel.view)
+        self.session.demand(self, self.panel.stages)
 
     def refresh(self) -> None:
         session = self.session
         self.plots.refresh()
-        self.steps.currentWidget().refresh()
+        self.panel.refresh()
         self.status.setText(f"{session.doing}…" if session.doing else session.host.activity())
         if session.dragging:
             return

@@ -17,10 +17,16 @@ from .state.mapping import AreaSettings
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """Samples, the CRS that their coordinates are in, and the places of those left out by hand."""
+    """Samples, the CRS that their coordinates are in, and the places of those left out by hand.
+
+    `as_reported` has the non-detects as bounds, whichever rule the samples follow. The CRS's unit
+    is `metres_per_unit` long, if that is known.
+    """
 
     samples: Samples
+    as_reported: Samples
     crs: Any
+    metres_per_unit: float | None
     excluded: np.ndarray
 
 

@@ -13,6 +13,7 @@ from .plots.export import save_image, save_table
 from .session import Session
 from .text import tr
 from .views.cloud import CloudView
+from .views.decision import DecisionView, SimulationCheckView
 from .views.summaries import HistogramView, ValidationView
 from .views.variogram import VariogramMapView, VariogramView
 from .views.view import View
@@ -25,6 +26,8 @@ VIEWS: dict[str, type[View]] = {
     "cloud": CloudView,
     "histogram": HistogramView,
     "validation": ValidationView,
+    "decision": DecisionView,
+    "realizations": SimulationCheckView,
 }
 
 

@@ -13,14 +13,13 @@ from ..core.fitting.fit import Fit, fit_model
 from ..core.kriging.kriging import Kriging
 from ..core.messages import Note, SillmarkError
 from ..core.model.model import Model
-from ..core.model.sills import primary_sill
 from ..core.model.text import parse_model
 from ..core.samples.samples import Samples
 from ..core.variogram.directions import Direction
 from ..core.variogram.empirical import BinnedPairs, EmpiricalVariogram, make_directions
 from .host import Host
 from .pipeline import Job
-from .stages import STAGES, fingerprint
+from .stages import STAGES
 from .state import State
 from .state.history import History
 from .text import tr
@@ -42,7 +41,6 @@ class Session(QObject):
         self.fitted_model: Model | None = None
         self._draft: State | None = None
         self._demands: dict[object, Collection[str]] = {}
-        self._fingerprint: tuple[Samples | None, str] = (None, "")
         self._closed = False
         self._variogram = lru_cache(maxsize=4)(BinnedPairs.variogram)
         self.jobs = {name: Job(self, stage.live) for name, stage in STAGES.items()}
@@ -174,9 +172,7 @@ class Session(QObject):
 
     def _fit_mark(self) -> str:
         samples, settings = self.samples, self.state.fit
-        if samples is not None and self._fingerprint[0] is not samples:
-            self._fingerprint = samples, fingerprint(samples)
-        return f"{self._fingerprint[1]} {settings.transform} {settings.trend}"
+        return f"{samples and samples.fingerprint} {settings.transform} {settings.trend}"
 
     @property
     def needs_fit(self) -> bool:
@@ -197,13 +193,17 @@ class Session(QObject):
             return None
 
     @property
+    def settled_model(self) -> Model | None:
+        """The model, unless it is a stand-in or is being dragged: for work that takes long."""
+        changing = self.needs_fit or self.state.fit.model != self.history.state.fit.model
+        return None if changing else self.model
+
+    @property
     def azimuth(self) -> float:
         """The first direction to plot: the user's, or that of the main anisotropic structure."""
         if self.state.variogram.azimuth is not None:
             return self.state.variogram.azimuth
-        stretched = [s for s in (self.model.structures if self.model else ()) if len(s.ranges) > 1]
-        main = max(stretched, key=lambda s: primary_sill(s.sill), default=None)
-        return round(main.azimuth) % 180 if main else 0.0
+        return self.model.main_azimuth if self.model else 0.0
 
     def directions(self, count: int) -> tuple[Direction, ...]:
         """One direction for all, or two or four at equal angles. The second is across the first."""
@@ -230,8 +230,7 @@ class Session(QObject):
 
     def empirical_to_fit(self) -> EmpiricalVariogram | None:
         """Four directions for an anisotropic model, and all as one otherwise."""
-        stretched = self.model and any(len(s.ranges) > 1 for s in self.model.structures)
-        return self.empirical(4 if stretched else 1)
+        return self.empirical(4 if self.model and self.model.anisotropic else 1)
 
     # Keeping the two in step.
 

@@ -27,3 +27,7 @@ def percent(share: float) -> str:
 def titled(name: str, unit: str) -> str:
     """`zinc (mg/kg)`, or just the name."""
     return f"{name} ({unit})" if unit else name
+
+
+def probability_title(field: str, threshold: float, unit: str) -> str:
+    return tr("Probability of {} > {}").format(field, with_unit(threshold, unit, 6))

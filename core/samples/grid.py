@@ -124,7 +124,7 @@ class Grid:
         indices = np.floor(np.array(steps) / self.cell_size)
         if self.levels:
             indices = np.vstack([np.floor((self.top - points[:, 2]) / self.level_height), indices])
-        inside = ((indices.T >= 0) & (indices.T < self.shape)).all(axis=1)
+        inside = np.all([(at >= 0) & (at < n) for at, n in zip(indices, self.shape)], axis=0)
         positions = np.ravel_multi_index(np.where(inside, indices, 0).astype(np.intp), self.shape)
         return np.where(inside, positions, -1)
 

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .samples import Samples
+from .transforms import make_transform
+
 
 @dataclass(frozen=True, eq=False)
 class Summary:
@@ -45,3 +48,10 @@ def summarise(values: np.ndarray, censored: np.ndarray, weights: np.ndarray) -> 
         np.histogram(values[censored], edges)[0] / len(values),
         np.histogram(values, edges, weights=weights)[0],
     )
+
+
+def summaries(samples: Samples, transform: str, weights: np.ndarray) -> tuple[Summary, Summary]:
+    """The samples in the data's units, and on the scale of a transform."""
+    scaled = make_transform(transform, samples).forward(samples.values)
+    before, after = (summarise(v, samples.censored, weights) for v in (samples.values, scaled))
+    return before, after

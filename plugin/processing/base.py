@@ -60,6 +60,11 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterRasterDestination(key, label, None, True, by_default)
         )
 
+    def add_bound_rasters(self) -> None:
+        self.add_raster("MEDIAN", tr("Median"))
+        self.add_raster("LOWER", tr("Lower 90 % bound"))
+        self.add_raster("UPPER", tr("Upper 90 % bound"))
+
     def add_table(self, key: str, label: str, kind: Any = None, by_default: bool = True) -> None:
         kind = QgsProcessing.SourceType.TypeVector if kind is None else kind
         self.addParameter(

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.kriging.kriging import Kriging
 from ...core.kriging.prediction import Prediction
-from ...core.messages import number
+from ...core.model.model import Model
+from ...core.samples.samples import Samples
 from ...core.samples.transforms import scale_label
 from ...ui.state.mapping import OutputSettings
-from ...ui.text import titled, tr
+from ...ui.text import probability_title, titled, tr
 
 QUANTITIES = ("estimate", "variance", "median", "lower", "upper", "probability")
 
@@ -24,11 +24,11 @@ def quantity(name: str, prediction: Prediction, settings: OutputSettings) -> np.
     return values if unfloored else np.maximum(values, settings.floor)
 
 
-def quantity_title(name: str, kriging: Kriging, settings: OutputSettings) -> str:
+def quantity_title(name: str, samples: Samples, model: Model, settings: OutputSettings) -> str:
     """A layer's name, which states its unit or its scale."""
-    field, unit = kriging.samples.name, kriging.samples.unit
+    field, unit = samples.name, samples.unit
     if name == "variance":
-        return tr("{} kriging variance").format(scale_label(kriging.model.transform, field))
+        return tr("{} kriging variance").format(scale_label(model.transform, field))
     if name == "probability":
         return probability_title(field, settings.threshold or 0.0, unit)
     words = {
@@ -38,7 +38,3 @@ def quantity_title(name: str, kriging: Kriging, settings: OutputSettings) -> str
         "upper": tr("{} upper 90 % bound"),
     }
     return titled(words[name].format(field), unit)
-
-
-def probability_title(field: str, threshold: float, unit: str) -> str:
-    return tr("Probability of {} > {}").format(field, f"{number(threshold, 6)} {unit}".strip())

@@ -18,20 +18,19 @@ class KrigeAlgorithm(SampledAlgorithm):
     summary = (
         "Maps the estimate and its variance. Only the samples and the field are needed: the model,"
         " the extent and the cell size are then chosen for you.\nA cell holds the estimate at its"
-        " centre. The estimate is the mean in the data's units, also after a transform. The"
-        " variance is on the model's scale, which its layer's name states. The lower and upper"
-        " bounds hold the truth nine times in ten.\nA layer in degrees or Web Mercator is mapped"
-        " in a local CRS in metres. Each raster's metadata records the model and the settings."
+        " centre, or on request its mean. The estimate is the mean in the data's units, also after"
+        " a transform. The variance is on the model's scale, which its layer's name states. The"
+        " lower and upper bounds hold the truth nine times in ten.\nA layer in degrees or Web"
+        " Mercator is mapped in a local CRS in metres. Each raster's metadata records the model and"
+        " the settings."
     )
     settings = (*SAMPLES, "model", *AREA, "threshold")
-    advanced = (*SEARCH, "floor", *READING)
+    advanced = (*SEARCH, "floor", "block_means", *READING)
 
     def add_parameters(self) -> None:
         self.add_raster("ESTIMATE", tr("Estimate"), by_default=True)
         self.add_raster("VARIANCE", tr("Kriging variance"), by_default=True)
-        self.add_raster("MEDIAN", tr("Median"))
-        self.add_raster("LOWER", tr("Lower 90 % bound"))
-        self.add_raster("UPPER", tr("Upper 90 % bound"))
+        self.add_bound_rasters()
         self.add_raster("PROBABILITY", tr("Probability of exceeding the threshold"))
         self.add_model_output()
 
@@ -55,7 +54,7 @@ class KrigeAlgorithm(SampledAlgorithm):
         specs = {
             key: run.raster(
                 key,
-                quantity_title(key.lower(), kriging, settings),
+                quantity_title(key.lower(), site.samples, kriging.model, settings),
                 key.lower() if key in ("VARIANCE", "PROBABILITY") else "estimate",
             )
             for key in run.raster_paths

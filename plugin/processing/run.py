@@ -49,21 +49,20 @@ class Run:
         self.results: dict[str, Any] = {}
         self.tables: dict[str, TableSpec] = {}
         self.outputs: list[Output] = []
+        self.wanted = {key for key in parameters if is_given(parameters, key, context)}
         self.raster_paths = {
             key: algorithm.parameterAsOutputLayer(parameters, key, context)
             for definition in algorithm.destinationParameterDefinitions()
-            if definition.type() == "rasterDestination" and self.wants(key := definition.name())
+            if definition.type() == "rasterDestination"
+            and (key := definition.name()) in self.wanted
         }
         self._sources: list[Any] = []
 
     # While opening.
 
-    def wants(self, key: str) -> bool:
-        return is_given(self.where[0], key, self.where[1])
-
     def source(self, key: str) -> Any:
         """An input layer, or None if it is not given."""
-        if not self.wants(key):
+        if key not in self.wanted:
             return None
         source = self.algorithm.parameterAsSource(self.where[0], key, self.where[1])
         if source is None:
@@ -77,7 +76,7 @@ class Run:
         return self.algorithm.parameterAsString(self.where[0], key, self.where[1]).strip()
 
     def file(self, key: str) -> Path | None:
-        if not self.wants(key):
+        if key not in self.wanted:
             return None
         return Path(self.algorithm.parameterAsFileOutput(self.where[0], key, self.where[1]))
 
@@ -127,7 +126,7 @@ class Run:
     def deliver(self, context: QgsProcessingContext) -> None:
         parameters = self.where[0]
         for key, table in self.tables.items():
-            if not self.wants(key):
+            if key not in self.wanted:
                 continue
             if _is_file(parameters[key], context):
                 asked = self.algorithm.parameterAsOutputLayer(parameters, key, context)

@@ -61,6 +61,7 @@ class SampledAlgorithm(Algorithm):
             **options,
         )
         run.say(fitted.reason)
+        run.metadata["REASON"] = fitted.reason
         run.note(fitted.notes)
         return fitted
 

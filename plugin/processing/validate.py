@@ -7,7 +7,7 @@ from qgis.core import QgsProcessing, QgsProcessingOutputNumber
 
 from ...core.messages import number
 from ...core.samples.collect import account
-from ...ui.stages import score
+from ...ui.stages.kriging import score
 from ...ui.state import option_names
 from ...ui.text import percent, tr
 from ..reading import SiteReader, open_features

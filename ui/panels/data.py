@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...core.messages import Note, number
+from ...core.messages import Note
 from ...core.samples.collect import account
-from ...core.samples.transforms import scale_label
-from ..text import titled, tr
+from ..tables import distribution_rows
+from ..text import tr
 from ..widgets.buttons import button, plain_label, row
 from ..widgets.figures import Figures
 from .panel import Panel
@@ -79,20 +79,4 @@ class DataPanel(Panel):
         if not (samples and model and distribution):
             self.figures.show_rows([])
             return
-        names = [titled(samples.name, samples.unit), scale_label(model.transform, samples.name)]
-        rows = [
-            [
-                "",
-                tr("min"),
-                tr("median"),
-                tr("max"),
-                tr("mean"),
-                tr("declustered"),
-                tr("s.d."),
-                tr("skew"),
-            ]
-        ]
-        for name, s in zip(names[: 1 + (model.transform != "none")], distribution.summaries):
-            values = s.minimum, s.median, s.maximum, s.mean, s.declustered_mean, s.deviation
-            rows.append([name, *map(number, values), f"{s.skewness:.1f}"])
-        self.figures.show_rows(rows)
+        self.figures.show_rows(distribution_rows(samples, model.transform, distribution.summaries))

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 
 from qgis.PyQt.QtWidgets import QApplication
 
+from ...core.decisions.cautions import hidden_exceedances
 from ...core.kriging.audit import floored
 from ...core.messages import Note, number
+from ..deciding import threshold_notes
 from ..session import Session
 from ..state import option_names
 from ..text import tr, with_unit
@@ -35,7 +37,9 @@ class MapPanel(Panel):
             self._copy_command,
         )
         self.group(
-            tr("Output"), self.form("preview", "floor", "bounds", "folder"), row(command, None)
+            tr("Output"),
+            self.form("preview", "floor", "block_means", "bounds", "folder"),
+            row(command, None),
         )
         self.group(tr("Search and known mean"), self.form(*option_names("kriging")))
 
@@ -53,6 +57,12 @@ class MapPanel(Panel):
                 yield from (
                     floored(notes, session.state.output.floor) if stage == "preview" else notes
                 )
+
+        if site := session.value("site"):
+            yield from threshold_notes(site, session.state.output.threshold)
+        threshold, preview = session.state.output.threshold, session.value("preview")
+        if site and preview and threshold is not None and not session.needs_fit:
+            yield from hidden_exceedances(site.samples, preview.grid, preview.image, threshold)
 
     def show_results(self) -> None:
         area, kriging = self.session.value("area"), self.session.kriging

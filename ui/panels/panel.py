@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.messages import Note
+from ..preview import Preview
 from ..session import Session
 from ..state.options import Kind
 from ..text import titled, tr
@@ -28,10 +29,12 @@ _WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.TEXT, Kind.IDS)
 
 
 class Panel(QScrollArea):
-    """`view` names the plot that goes with this step."""
+    """`view` names the plot that goes with this step, and `stages` those that run only while the
+    step is open."""
 
     title: ClassVar[str]
     view: ClassVar[str] = "variogram"
+    stages: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -58,6 +61,10 @@ class Panel(QScrollArea):
     def notes(self) -> Iterable[Note]:
         """What this step has to say just now."""
         return ()
+
+    def preview(self) -> Preview | None:
+        """What to draw on the map while this step is open."""
+        return self.session.shown("preview")
 
     def show_results(self) -> None:
         """Bring all but the notes and the controls up to date."""

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...core.kriging.verdict import verdict
-from ...core.messages import Note, number
-from ..stages import MOST_SCORED
-from ..text import percent, titled, tr
+from ...core.messages import Note
+from ..stages.kriging import MOST_SCORED
+from ..tables import score_rows
+from ..text import tr
 from ..widgets.buttons import button, row
 from ..widgets.controls import tip
 from ..widgets.figures import Figures
@@ -59,14 +60,4 @@ class ValidatePanel(Panel):
         )
         self.controls["test_field"].widget.setEnabled(bool(settings.test))
         self.residuals.setEnabled(score is not None)
-        if score is None:
-            self.figures.show_rows([])
-            return
-        figures = {
-            titled(tr("RMSE"), score.samples.unit): number(score.rmse),
-            tr("Mean residual"): number(score.mean_error),
-            tr("CRPS"): number(score.crps),
-            tr("90 % covers"): percent(score.coverage()),
-            tr("s.d. of z"): f"{score.zscore_deviation:.2f}",
-        }
-        self.figures.show_rows([list(figures), list(figures.values())])
+        self.figures.show_rows(score_rows(score) if score else [])

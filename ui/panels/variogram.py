@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ...core.fitting.advice import advise
 from ...core.fitting.least_squares import weighted_error
 from ...core.messages import Note, number
-from ...core.model.model import Model
+from ...core.model.model import range_ratios
 from ..exchange import Exchange
 from ..text import percent, tr, with_unit
 from ..widgets.buttons import button, plain_label, row, with_menu
@@ -15,14 +15,6 @@ from ..widgets.structure_table import StructureTable
 from ..windows.comparison import ComparisonWindow
 from ..windows.stages import StagesWindow
 from .panel import Panel
-
-
-def range_ratios(model: Model) -> list[float]:
-    """Each structure's range over that of the next shorter one."""
-    ranges = sorted(
-        max(r for r in s.ranges if r < float("inf")) for s in model.structures if s.bounded
-    )
-    return [longer / shorter for shorter, longer in zip(ranges, ranges[1:])]
 
 
 class VariogramPanel(Panel):

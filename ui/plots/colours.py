@@ -15,6 +15,8 @@ RAMPS = {
 }
 """Viridis, and ColorBrewer's purples and blue-to-red."""
 
+ZONES = {"clean": "#92c5de", "uncertain": "#fee090", "contaminated": "#b2182b"}
+
 
 def structure_colour(index: int) -> str:
     return STRUCTURES[index % len(STRUCTURES)]

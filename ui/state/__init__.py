@@ -8,6 +8,7 @@ from typing import Any
 
 from ...core.messages import SillmarkError
 from .data import DataSettings
+from .deciding import DecisionSettings, SimulationSettings
 from .mapping import AreaSettings, KrigingSettings, OutputSettings
 from .options import Kind, Option
 from .variography import ModelSettings, ValidationSettings, VariogramSettings
@@ -26,6 +27,8 @@ class State:
     area: AreaSettings = field(default_factory=AreaSettings)
     kriging: KrigingSettings = field(default_factory=KrigingSettings)
     output: OutputSettings = field(default_factory=OutputSettings)
+    simulation: SimulationSettings = field(default_factory=SimulationSettings)
+    decision: DecisionSettings = field(default_factory=DecisionSettings)
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, _GROUP_OF[name]), name)

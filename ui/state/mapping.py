@@ -124,6 +124,13 @@ class OutputSettings:
         "Three more rasters: the median, and the values that the truth lies between nine times in"
         " ten.",
     )
+    block_means: bool = option(
+        False,
+        Kind.FLAG,
+        "Mean over each cell",
+        "Estimate each cell's mean, in place of the value at its centre. A mean is known better, so"
+        " its variance is lower and its bounds are closer.",
+    )
     preview: bool = option(
         True, Kind.FLAG, "Preview on the map", "Show a coarse map that follows the model."
     )

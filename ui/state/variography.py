@@ -121,7 +121,9 @@ class ModelSettings:
     locked: tuple[str, ...] = ()
     automatic: bool = True
     fitted_to: str = ""
-    reason: str = ""
+    reason: str = option(
+        "", Kind.TEXT, "Why this model", "A sentence on how the model was chosen, for the report."
+    )
     warnings: tuple[str, ...] = ()
     record: str = "{}"
 

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 
-def html_table(rows: Sequence[Sequence[str]]) -> str:
+def html_table(rows: Sequence[Sequence[str]], attributes: str = 'cellpadding="1"') -> str:
     """The first row is the heading, and the first column names the rows. All stays text."""
     lines = []
     for position, cells in enumerate(rows):
@@ -19,7 +19,7 @@ def html_table(rows: Sequence[Sequence[str]]) -> str:
             for column, cell in enumerate(cells)
         )
         lines.append(f"<tr>{line}</tr>")
-    return f'<table width="100%" cellspacing="0" cellpadding="1">{"".join(lines)}</table>'
+    return f'<table width="100%" cellspacing="0" {attributes}>{"".join(lines)}</table>'
 
 
 class Figures(QLabel):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import json
 
-from ...core.messages import number
-from ...core.model.text import format_model
-from ..text import percent, tr
+from ..tables import comparison_rows
+from ..text import tr
 from ..widgets.buttons import plain_label
 from ..widgets.row_table import RowTable
 from .window import Window
@@ -51,11 +50,7 @@ class ComparisonWindow(Window):
         rows = session.value("comparison") or ()
         models, criteria = [row.model for row in rows], [row.criterion for row in rows]
         self.table.show_rows(
-            [
-                [row.label, number(row.rmse, 4), number(row.crps, 4), percent(row.coverage)]
-                + [f"{row.criterion:.1f}", format_model(row.model, 3)]
-                for row in rows
-            ],
+            comparison_rows(rows)[1:],
             models.index(session.model) if session.model in models else -1,
             criteria.index(min(criteria)) if rows else -1,
         )

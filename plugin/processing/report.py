@@ -1,0 +1,139 @@
+"""`sillmark:report`."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from qgis.core import QgsProcessingParameterFileDestination
+
+from ...core.files import replacing
+from ...core.fitting.advice import advise
+from ...core.fitting.compare import compare_models
+from ...core.kriging.kriging import Kriging
+from ...core.kriging.validation import cross_validate
+from ...core.kriging.verdict import verdict
+from ...core.messages import Note, SillmarkError
+from ...core.variogram.empirical import EmpiricalVariogram, empirical_variogram
+from ...ui.deciding import compare_rules
+from ...ui.preview import krige_images
+from ...ui.stages.kriging import MOST_SCORED
+from ...ui.text import tr
+from ..commands import command_line, command_words
+from ..report.findings import Findings
+from ..report.sections import write_report
+from ..units import UnitReader
+from .run import Run
+from .sampled import AREA, READING, SAMPLES, SEARCH
+from .simulated import AMOUNTS, SIMULATION, SimulatedAlgorithm
+
+
+class ReportAlgorithm(SimulatedAlgorithm):
+    key = "report"
+    title = "Write a report"
+    doing = "Writing the report"
+    summary = (
+        "Writes one self-contained HTML file, and on request a PDF, for a reader who must be"
+        " convinced. It has the findings, every warning, the maps, the account of the data, the"
+        " model and those it was compared with, the cross-validation, and the command that"
+        " reproduces it.\nWith a threshold it adds the zones and the area above it; with decision"
+        " units, a table of them."
+    )
+    settings = (*SAMPLES, "model", *AREA, "threshold", "confidence", "units", "unit_name_field")
+    advanced = (
+        *AMOUNTS,
+        *("probability_method", "realizations", "seed", *SIMULATION),
+        *("reason", "lag_width", "max_lag", *SEARCH, *READING),
+    )
+
+    def add_parameters(self) -> None:
+        destination = QgsProcessingParameterFileDestination
+        self.addParameter(destination("OUTPUT", tr("Report"), "HTML (*.html)", None, True))
+        self.addParameter(destination("PDF", tr("Report as PDF"), "PDF (*.pdf)", None, True, False))
+        self.add_model_output()
+
+    def open(self, run: Run) -> None:
+        self._paths = {key: path for key in ("OUTPUT", "PDF") if (path := run.file(key))}
+        if not self._paths:
+            raise SillmarkError("No output was asked for. Give a file for OUTPUT or PDF.")
+        super().open(run)
+        units = run.source("UNITS")
+        self._units = units and UnitReader(units, run.state, run.transform_context)
+        self._words = command_words(self, run.where[0], run.where[1])
+
+    def compute(self, run: Run) -> None:
+        document = write_report(self._find(run))
+        with ExitStack() as drafts:
+            for key, path in self._paths.items():
+                is_pdf = key == "PDF" or path.suffix.lower() == ".pdf"
+                data = document.as_pdf() if is_pdf else document.as_html().encode("utf-8")
+                drafts.enter_context(replacing(path)).write_bytes(data)
+        for key, path in self._paths.items():
+            run.results[key] = str(path)
+
+    def _find(self, run: Run) -> Findings:
+        state, site = run.state, self.read_site(run, run.progress(0, 0.03))
+        area, samples, threshold = self.area(run, site), site.samples, state.output.threshold
+        kriging = self.kriging(run, samples, 0.03, 0.15)
+        model = kriging.model
+        (estimate, variance), audit = krige_images(
+            kriging, area, ("estimate", "variance"), run.progress(0.15, 0.2)
+        )
+        validation = cross_validate(
+            kriging, max_withheld=MOST_SCORED, progress=run.progress(0.2, 0.25)
+        )
+        empirical = _variogram(run, kriging)
+        run.note(audit.notes() + advise(model, empirical, samples) + verdict(validation))
+        try:
+            options = {"transform": model.transform, "trend": model.trend}
+            compared = compare_models(samples, progress=run.progress(0.25, 0.5), **options)
+        except SillmarkError as error:
+            compared = ()
+            run.note([Note("not-compared", f"No other model could be compared. {error}")])
+        decision, rules = None, ()
+        if threshold is not None:
+            decision = self.decision(run, site, area, model, 0.5, 0.65)
+            if site.as_reported.censored.any():
+                settings = state.fit.transform, state.simulation, state.kriging
+                rules = compare_rules(area, site, threshold, *settings, run.progress(0.65, 0.85))
+        units = self._units and self._units.judge(site, model, run.progress(0.85, 1))
+        run.note(units.notes if units else ())
+        reason = (
+            run.metadata.get("REASON") or state.fit.reason or tr("This model was set by the user.")
+        )
+        pinned = {"MODEL": str(model), "REASON": reason, "SEED": str(state.simulation.seed or 0)}
+        outputs = {key: Path(path).name for key, path in self._paths.items()}
+        return Findings(
+            run.metadata["LAYER"],
+            site,
+            kriging,
+            reason,
+            empirical,
+            compared,
+            validation,
+            area.grid,
+            estimate,
+            variance,
+            area.within is not None,
+            decision,
+            run.metadata["METHOD"],
+            rules,
+            units,
+            tuple(run.notes),
+            command_line(self.key, {**self._words, **pinned, **outputs}),
+        )
+
+
+def _variogram(run: Run, kriging: Kriging) -> EmpiricalVariogram:
+    model, settings = kriging.model, run.state.variogram
+    return empirical_variogram(
+        kriging.completed(),
+        azimuths=[(model.main_azimuth + turn) % 180 for turn in (0, 90)]
+        if model.anisotropic
+        else None,
+        lag_width=settings.lag_width,
+        max_lag=settings.max_lag,
+        transform=model.transform,
+        trend=model.trend,
+        progress=run.progress(0.25, 0.25),
+    )

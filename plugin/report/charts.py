@@ -1,0 +1,83 @@
+"""The report's charts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.kriging.validation import Validation
+from ...core.model.model import Model
+from ...core.samples.samples import Samples
+from ...core.variogram.empirical import EmpiricalVariogram, curve_offsets, model_curve
+from ...ui.deciding import Decision, area_curve
+from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
+from ...ui.text import titled, tr
+from .figure import GREY, INK, Axes, Figure
+
+WIDTH = 660
+_BLUE, _PALE_BLUE = STRUCTURES[0], "#b9d8ea"
+
+
+def variogram_chart(empirical: EmpiricalVariogram, model: Model, scale: str, unit: str) -> Figure:
+    figure, curves = Figure(WIDTH, 220), empirical.curves
+    lags = np.linspace(1e-6, 1, 120) * empirical.max_lag
+    fitted = [model_curve(model, curve.direction, lags, empirical.dimension) for curve in curves]
+    heights = np.concatenate([[0, empirical.variance], *fitted, *(c.semivariance for c in curves)])
+    most = max(curve.pairs.max(initial=1) for curve in curves)
+    for position, (curve, total) in enumerate(zip(curves, fitted)):
+        along = curve.direction
+        title = (
+            tr("all directions")
+            if curve.azimuth is None
+            else f"{along.azimuth:g}° ± {along.tolerance:g}°"
+        )
+        labels = titled(tr("distance"), unit), tr("γ of {}").format(scale), title
+        axes = Axes(figure, position, len(curves), (0, empirical.max_lag), heights, labels)
+        axes.line(lags[[0, -1]], [empirical.variance] * 2, GREY, dashed=True)
+        offsets = curve_offsets(along, lags, empirical.dimension)
+        for index, structure in enumerate(model.structures):
+            own = structure.semivariance(offsets).mean(axis=1)
+            axes.line(lags, own, structure_colour(index), 1.3, dashed=True)
+        axes.line(lags, total, INK, 2)
+        axes.dots(curve.lag, curve.semivariance, "#555555", 1.5 + 2.5 * np.sqrt(curve.pairs / most))
+    return figure
+
+
+def validation_chart(validation: Validation, scale: str) -> Figure:
+    figure, censored = Figure(WIDTH, 210), validation.samples.censored
+    both = np.array([validation.prediction.scaled_estimate, validation.scaled_observed])
+    axes = Axes(figure, 0, 3, both, both, (tr("estimated"), tr("observed"), scale))
+    axes.line(*[[np.nanmin(both), np.nanmax(both)]] * 2, GREY, dashed=True)
+    axes.dots(*both[:, ~censored], _BLUE, 1.7)
+    axes.dots(*both[:, censored], STRUCTURES[1], 1.7)
+
+    zscores = np.clip(validation.zscore[~np.isnan(validation.zscore)], -3.99, 3.99)
+    counts, edges = np.histogram(zscores, 16, (-4, 4))
+    z = np.linspace(-4, 4, 61)
+    normal = 0.5 * len(zscores) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+    axes = Axes(
+        figure, 1, 3, z, [0, *counts, *normal], (tr("z-score"), tr("samples"), tr("errors"))
+    )
+    axes.band(np.repeat(edges, 2)[1:-1], np.zeros(32), np.repeat(counts, 2), _PALE_BLUE)
+    axes.line(z, normal, GREY, dashed=True)
+
+    levels = np.linspace(5, 95, 19)
+    axes = Axes(figure, 2, 3, (0, 100), (0, 100), (tr("nominal %"), tr("actual %"), tr("coverage")))
+    axes.line((0, 100), (0, 100), GREY, dashed=True)
+    axes.line(levels, [100 * validation.coverage(level / 100) for level in levels], _BLUE, 2)
+    return figure
+
+
+def decision_chart(decision: Decision, samples: Samples) -> Figure:
+    figure, (size, unit) = Figure(WIDTH, 210), decision.area_scale
+    thresholds, areas = area_curve(decision, samples)
+    low, middle, high = areas / size
+    labels = titled(samples.name, samples.unit), titled(tr("area above"), unit), tr("by threshold")
+    axes = Axes(figure, 0, 2, thresholds, (0, high.max()), labels)
+    axes.band(thresholds, low, high, _PALE_BLUE)
+    axes.line(thresholds, middle, _BLUE, 2)
+    axes.line([decision.threshold] * 2, (0, high.max()), ACCENT, dashed=True)
+    curve = decision.dig_curve
+    labels = titled(tr("area dug"), unit), tr("% left"), tr("risk left behind")
+    axes = Axes(figure, 1, 2, curve.dug / size, (0, 100), labels)
+    axes.line(curve.dug / size, 100 * curve.share_left, _BLUE, 2)
+    return figure

@@ -1,0 +1,98 @@
+"""The report's maps, each with its legend, a scale bar and north."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from qgis.core import QgsGeometry
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QColor, QLinearGradient, QPen
+
+from ...core.messages import number
+from ...core.samples.grid import Grid, round_up
+from ...core.samples.samples import Samples
+from ...ui.plots.colours import RAMPS, coloured
+from ...ui.plots.markers import as_image, draw_marker
+from ...ui.text import tr
+from .figure import ALIGN, GREY, INK, Figure
+
+_WIDTH, _TALLEST = 326, 330
+_MOST_MARKERS, _MOST_LABELS = 3000, 30
+
+
+class MapFigure(Figure):
+    def __init__(self, title: str, grid: Grid, samples: Samples) -> None:
+        self._grid, self._samples = grid, samples
+        west, south, east, north = grid.extent
+        self._scale = min((_WIDTH - 16) / (east - west), _TALLEST / (north - south))
+        width, height = self._scale * (east - west), self._scale * (north - south)
+        super().__init__(_WIDTH, round(height) + 104)
+        self._box = QRectF((_WIDTH - width) / 2, 24, width, height)
+        self.text(_WIDTH / 2, 10, title)
+
+    def _place(self, points: np.ndarray) -> np.ndarray:
+        offsets = (points[:, :2] - (self._grid.west, self._grid.north)) * (1, -1)
+        return offsets * self._scale + (self._box.left(), self._box.top())
+
+    def _draw_cells(self, pixels: np.ndarray) -> None:
+        self.painter.drawImage(self._box, as_image(pixels))
+        self._draw_samples()
+        self._draw_scale()
+
+    def draw_values(self, image: np.ndarray, stops: np.ndarray, ramp: str) -> MapFigure:
+        self._draw_cells(coloured(image, stops, ramp))
+        bar = QRectF(30, self.height - 42, _WIDTH - 60, 10)
+        gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+        for position, (colour, stop) in enumerate(zip(RAMPS[ramp], stops)):
+            gradient.setColorAt(position / 4, QColor(colour))
+            self.text(bar.left() + position * bar.width() / 4, bar.bottom() + 9, number(stop))
+        self.painter.fillRect(bar, gradient)
+        return self
+
+    def draw_classes(self, codes: np.ndarray, classes: Sequence[tuple[int, str, str]]) -> MapFigure:
+        """Each class is its code, its colour and its name."""
+        pixels = np.zeros((*codes.shape, 4), dtype=np.uint8)
+        for position, (code, colour, name) in enumerate(classes):
+            pixels[codes == code] = QColor(colour).getRgb()
+            left = 24 + position * 90
+            self.painter.fillRect(QRectF(left, self.height - 42, 14, 10), QColor(colour))
+            self.text(left + 18, self.height - 37, name, ALIGN.AlignLeft)
+        self._draw_cells(pixels)
+        return self
+
+    def draw_outlines(self, shapes: Sequence[QgsGeometry], names: Sequence[str]) -> MapFigure:
+        self.painter.setClipRect(self._box.adjusted(-2, -2, 2, 2))
+        for shape, name in zip(shapes, names):
+            for part in shape.asGeometryCollection():
+                for ring in part.asPolygon():
+                    self.line(self._place(np.array([tuple(point) for point in ring])), INK, 0.8)
+            inside = shape.pointOnSurface()
+            if len(shapes) <= _MOST_LABELS and not inside.isNull():
+                self.text(*self._place(np.array([tuple(inside.asPoint())]))[0], name[:14])
+        self.painter.setClipping(False)
+        return self
+
+    def _draw_samples(self) -> None:
+        samples = self._samples
+        rows = np.flatnonzero(self._grid.locate(samples.coordinates) >= 0)
+        if len(rows) > _MOST_MARKERS:
+            return
+        self.painter.setPen(QPen(QColor(INK), 0.5))
+        for (x, y), side in zip(
+            self._place(samples.coordinates[rows]).tolist(), samples.censoring[rows].tolist()
+        ):
+            draw_marker(self.painter, x, y, side, 0.6)
+
+    def _draw_scale(self) -> None:
+        length = round_up(
+            self._box.width() / self._scale / 6 if self._box.width() > 100 else 40 / self._scale
+        )
+        y, right = self._box.bottom() + 16, 30 + length * self._scale
+        self.line([(30, y - 4), (30, y), (right, y), (right, y - 4)], INK, 1.2)
+        self.text(
+            right + 5, y - 2, f"{number(length)} {self._samples.distance_unit}", ALIGN.AlignLeft
+        )
+        x = _WIDTH - 34
+        self.fill([(x - 4, y + 4), (x + 4, y + 4), (x, y - 9)], GREY)
+        self.text(x - 7, y - 2, tr("grid north"), ALIGN.AlignRight)

@@ -1,0 +1,260 @@
+"""The report, in the order that its reader asks: the answer, the doubts, then the evidence."""
+
+from __future__ import annotations
+
+import datetime
+import math
+
+import numpy as np
+import scipy
+from qgis.core import Qgis
+
+from ...core.decisions.zones import Zone
+from ...core.kriging.verdict import verdict
+from ...core.messages import number
+from ...core.model.model import range_ratios
+from ...core.model.sills import primary_sill
+from ...core.samples.collect import account
+from ...core.samples.spacing import declustering_weights
+from ...core.samples.summary import summaries
+from ...core.samples.transforms import scale_label
+from ...ui.deciding import ZONE_NAMES, Decision, rule_rows
+from ...ui.plots.colours import ZONES, ramp_stops
+from ...ui.tables import comparison_rows, distribution_rows, score_rows
+from ...ui.text import percent, probability_title, titled, tr, with_unit
+from ..about import version
+from ..crs import crs_name
+from .charts import decision_chart, validation_chart, variogram_chart
+from .document import Document
+from .findings import Findings
+from .maps import MapFigure
+
+_MOST_ROWS = 200
+
+
+def write_report(found: Findings) -> Document:
+    page = Document(tr("{} in {}").format(found.site.samples.name, found.layer))
+    today = datetime.date.today().isoformat()
+    page.paragraph(
+        tr("Geostatistical report, {}, by Sillmark {}.").format(today, version()), "caption"
+    )
+    for section in (_answer, _warnings, _maps, _units, _data, _model, _validation, _reproduction):
+        section(page, found)
+    return page
+
+
+def _answer(page: Document, found: Findings) -> None:
+    samples, decision = found.site.samples, found.decision
+    page.heading(tr("Findings"))
+    low, high, mean = (
+        with_unit(f(found.estimate), samples.unit) for f in (np.nanmin, np.nanmax, np.nanmean)
+    )
+    where = tr("within the boundary") if found.bounded else tr("over the mapped rectangle")
+    text = tr("From {:,} samples, estimates {} run from {} to {}, and average {}.")
+    page.paragraph(text.format(len(samples), where, low, high, mean))
+    if decision is None:
+        page.paragraph(tr("No threshold was given, so this report makes no finding on exceedance."))
+        return
+    area, threshold = decision.amounts.area, with_unit(decision.threshold, samples.unit, 6)
+    above = int(((samples.values > decision.threshold) & (samples.censoring >= 0)).sum())
+    text = tr(
+        "The threshold of {} is exceeded in {:,} of the samples. The area above it is about {} out"
+        " of {}, and lies between {} and {} with a probability of 90 %."
+    )
+    figures = area.p50, sum(decision.zone_areas.values()), area.p5, area.p95
+    page.paragraph(text.format(threshold, above, *map(decision.area_text, figures)))
+    page.table(decision.amount_rows())
+    _zones(page, decision)
+    caption = tr(
+        "Left: the median area above any threshold, with its band from P5 to P95. Right: the share"
+        " of the area above the threshold that is expected to remain, if the likeliest ground is"
+        " dug first."
+    )
+    page.figures([decision_chart(decision, samples)], caption)
+    if found.rules:
+        page.heading(tr("How the rule for non-detects matters"), 3)
+        heading = [
+            tr("Area above ({}), non-detects as").format(decision.area_unit),
+            "P5",
+            "P50",
+            "P95",
+        ]
+        page.table([heading, *(row[:-1] for row in rule_rows(found.rules))])
+        page.paragraph(tr("Each rule has an automatic fit of its own."), "caption")
+
+
+def _zones(page: Document, decision: Decision) -> None:
+    sure, total = 100 * decision.confidence, sum(decision.zone_areas.values())
+    meanings = {
+        Zone.CLEAN: f"≤ {100 - sure:g} %",
+        Zone.UNCERTAIN: f"{100 - sure:g} – {sure:g} %",
+        Zone.CONTAMINATED: f"≥ {sure:g} %",
+    }
+    rows = [
+        [tr(ZONE_NAMES[zone]), meanings[zone], decision.area_text(area), percent(area / total)]
+        for zone, area in decision.zone_areas.items()
+    ]
+    page.table([[tr("Zone"), tr("Probability of exceeding"), tr("Area"), tr("Share")], *rows])
+    text = tr(
+        "A zone's probability holds for each place in it, not for all of it at once: some ground in"
+        " the clean zone is expected to exceed. All probabilities are model-based, and hold as far"
+        " as the model does."
+    )
+    page.paragraph(text, "caption")
+
+
+def _warnings(page: Document, found: Findings) -> None:
+    page.heading(tr("Warnings"))
+    warnings = [note.text for note in found.notes if note.warning]
+    page.items(warnings or [tr("None of Sillmark's checks raised a warning.")])
+
+
+def _maps(page: Document, found: Findings) -> None:
+    samples, grid, decision = found.site.samples, found.grid, found.decision
+    transform = found.kriging.model.transform
+    page.heading(tr("Maps"), new_page=decision is not None)
+    estimate = MapFigure(
+        titled(tr("{} estimate").format(samples.name), samples.unit), grid, samples
+    )
+    variance = MapFigure(
+        tr("{} kriging variance").format(scale_label(transform, samples.name)), grid, samples
+    )
+    estimate.draw_values(found.estimate, ramp_stops(found.estimate, transform), "estimate")
+    variance.draw_values(found.variance, ramp_stops(found.variance), "variance")
+    caption = tr("By {}, in cells of {}. Dots are samples{}.").format(
+        found.kriging.description,
+        with_unit(grid.cell_size, samples.distance_unit),
+        tr(", and triangles are results beyond a limit") if samples.censored.any() else "",
+    )
+    page.figures([estimate, variance], caption)
+    if decision is None:
+        return
+    chance = MapFigure(
+        probability_title(samples.name, decision.threshold, samples.unit), grid, samples
+    )
+    zones = MapFigure(
+        tr("Zones at {:g} % confidence").format(100 * decision.confidence), grid, samples
+    )
+    chance.draw_values(decision.probability, np.linspace(0, 1, 5), "diverging")
+    zones.draw_classes(
+        decision.zones, [(zone, ZONES[name], tr(name)) for zone, name in ZONE_NAMES.items()]
+    )
+    if found.units:
+        zones.draw_outlines(found.units.shapes, found.units.names)
+    method = tr("indicator kriging") if decision.indicator else found.simulation
+    page.figures([chance, zones], tr("By {}.").format(method))
+
+
+def _units(page: Document, found: Findings) -> None:
+    if found.units is None:
+        return
+    page.heading(tr("Decision units"))
+    columns, unit = found.units.columns, found.site.samples.unit
+    order = np.argsort(-columns["ucl95_model_based"], kind="stable")
+    rows = [
+        [found.units.names[at], str(columns["samples"][at])]
+        + [
+            "–" if np.isnan(v) else number(v)
+            for v in (columns["mean"][at], columns["ucl95_model_based"][at])
+        ]
+        + [percent(columns["probability"][at]), tr(columns["zone"][at] or "–")]
+        for at in order[:_MOST_ROWS]
+    ]
+    heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % upper limit*")]
+    page.table([[*heading, tr("Mean exceeds"), tr("Zone")], *rows])
+    text = tr(
+        "* One-sided and model-based, by {}. It is not the design-based limit of a random sample."
+    )
+    more = tr(" The {} highest of {:,} units are shown.").format(_MOST_ROWS, len(order))
+    page.paragraph(text.format(found.units.method) + more * (len(order) > _MOST_ROWS), "caption")
+
+
+def _data(page: Document, found: Findings) -> None:
+    samples, crs = found.site.samples, found.site.crs
+    page.heading(tr("The data"), new_page=True)
+    where = crs_name(crs) if crs.isValid() else tr("no stated CRS")
+    unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
+    text = tr("{} Coordinates are in {}, and distances in {}.")
+    page.paragraph(text.format(account(samples), where, samples.distance_unit) + unit)
+    page.items(note.text for note in samples.notes)
+    transform, weights = found.kriging.model.transform, declustering_weights(samples)
+    page.table(distribution_rows(samples, transform, summaries(samples, transform, weights)))
+    text = tr("The declustered mean gives less weight to samples that lie close together.")
+    bounds = " " + tr("Non-detects count at their limits in this table only.")
+    page.paragraph(text + bounds * bool(samples.censored.any()), "caption")
+
+
+def _model(page: Document, found: Findings) -> None:
+    samples, model = found.site.samples, found.kriging.model
+    page.heading(tr("The variogram model"))
+    page.paragraph(str(model), "code")
+    page.paragraph(found.reason)
+    scale, unit = scale_label(model.transform, samples.name), samples.distance_unit
+    scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
+    caption = tr(
+        "Dots are the samples' semivariance, larger for more pairs. The bold line is the model,"
+        " coloured dashes are its structures, and grey dashes the sample variance."
+    )
+    page.figures([variogram_chart(found.empirical, model, scale, unit)], caption)
+    terms = [(tr("nugget"), model.nugget, "", "")] + [
+        (tr("measurement error"), model.error, "", "")
+    ] * bool(model.error)
+    for structure in model.structures:
+        ranges = " × ".join("∞" if math.isinf(r) else number(r) for r in structure.ranges)
+        terms.append(
+            (
+                structure.family,
+                structure.sill,
+                ranges,
+                f"{structure.azimuth:g}°" * (len(structure.ranges) > 1),
+            )
+        )
+    rows = [
+        [n, number(primary_sill(s)), percent(primary_sill(s) / model.total_sill), *rest]
+        for n, s, *rest in terms
+    ]
+    page.table(
+        [[tr("Term"), tr("Sill"), tr("Share"), titled(tr("Range"), unit), tr("Azimuth")], *rows]
+    )
+    text = tr("Ranges are practical ranges, and azimuths are clockwise from grid north.")
+    if ratios := range_ratios(model):
+        text += " " + tr("Ratio between successive ranges: {}.").format(
+            ", ".join(f"{r:.1f}" for r in ratios)
+        )
+    page.paragraph(text, "caption")
+    if found.compared:
+        page.heading(tr("Models compared"), 3)
+        page.table([row[:-1] for row in comparison_rows(found.compared)])
+        text = tr(
+            "Each is fitted by REML on the same scale, and scored by leaving one sample out at a"
+            " time. The criterion is Hannan and Quinn's, less the lowest: under 2 means little."
+        )
+        page.paragraph(text, "caption")
+
+
+def _validation(page: Document, found: Findings) -> None:
+    validation = found.validation
+    page.heading(tr("Cross-validation"))
+    text = tr(
+        "Each of {:,} samples was estimated from those at other places, with the model above."
+    )
+    notes = verdict(validation) + validation.notes
+    page.paragraph(" ".join([text.format(len(validation.samples)), *(note.text for note in notes)]))
+    page.table(score_rows(validation))
+    scale = scale_label(found.kriging.model.transform, validation.samples.name)
+    caption = tr(
+        "Dashes show the ideal. The model was fitted to these same samples, which flatters it a"
+        " little."
+    )
+    page.figures([validation_chart(validation, scale)], caption)
+
+
+def _reproduction(page: Document, found: Findings) -> None:
+    page.heading(tr("To reproduce this report"))
+    versions = f"Sillmark {version()}, QGIS {Qgis.version()}"
+    versions += f", numpy {np.__version__}, scipy {scipy.__version__}."
+    checksum = tr("The samples as used have the checksum {}.").format(
+        found.site.samples.fingerprint
+    )
+    page.paragraph(f"{versions} {checksum}")
+    page.paragraph(found.command, "code")

@@ -1,0 +1,254 @@
+"""From settings to decisions. The dock and the algorithms both come through here, so they agree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..core.decisions.amounts import Amounts, Interval, amounts
+from ..core.decisions.cautions import RuleArea, areas_by_rule, hidden_exceedances, limits_above
+from ..core.decisions.indicators import fit_indicators
+from ..core.decisions.zones import DigCurve, Zone, classify_zones, dig_curve, zone_areas
+from ..core.kriging.mapping import Area
+from ..core.messages import Note, SillmarkError, number
+from ..core.model.model import Model
+from ..core.model.text import format_model
+from ..core.progress import Progress, part
+from ..core.samples.samples import Samples
+from ..core.simulation.guards import check_simulated_cells
+from ..core.simulation.simulation import REALIZATIONS, Simulation
+from ..core.simulation.summary import Summary
+from .host import Site
+from .state import OPTIONS
+from .state.deciding import DecisionSettings, SimulationSettings
+from .state.mapping import KrigingSettings
+from .text import tr
+
+_DEFAULT_CELLS = 40_000
+ZONE_NAMES = {Zone.CLEAN: "clean", Zone.UNCERTAIN: "uncertain", Zone.CONTAMINATED: "contaminated"}
+_BOUNDS = {"median": 0.5, "lower": 0.05, "upper": 0.95}
+
+
+def simulated_area(area: Area, size_chosen: bool) -> Area:
+    """Unless the user chose a cell size, realisations get larger cells than a kriged map."""
+    area = area if size_chosen else area.coarsened(_DEFAULT_CELLS)
+    check_simulated_cells(area.grid)
+    return area
+
+
+def realization_count(settings: SimulationSettings) -> int:
+    return REALIZATIONS if settings.realizations is None else settings.realizations
+
+
+def confidence_of(settings: DecisionSettings) -> float:
+    """As a share."""
+    given = 90 if settings.confidence is None else settings.confidence
+    if not 50 <= given < 100:
+        raise SillmarkError("The confidence is in per cent, from 50 to below 100, such as 90.")
+    return given / 100
+
+
+def threshold_notes(site: Site, threshold: float | None) -> tuple[Note, ...]:
+    """Warnings that follow from the threshold and the samples alone."""
+    return () if threshold is None else limits_above(site.as_reported, threshold)
+
+
+def _options(area: Area, settings: SimulationSettings, kriging: KrigingSettings) -> dict[str, Any]:
+    sequential = settings.simulation_method == "sequential"
+    return {
+        "mask": area.mask(),
+        "method": settings.simulation_method,
+        "search": kriging.search() if sequential else None,
+        "model_uncertainty": settings.model_uncertainty == "yes",
+        "seed": settings.seed or 0,
+    }
+
+
+def make_simulation(
+    area: Area,
+    model: Model,
+    settings: SimulationSettings,
+    kriging: KrigingSettings,
+    progress: Progress,
+    conditional: bool = True,
+) -> Simulation:
+    options = _options(area, settings, kriging) | {"mean": kriging.mean, "conditional": conditional}
+    return Simulation(area.samples, model, area.grid, progress=progress, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """A summary of realisations that answers for any threshold, and how they were made."""
+
+    summary: Summary
+    description: str
+
+
+def simulate(
+    area: Area,
+    model: Model,
+    settings: SimulationSettings,
+    kriging: KrigingSettings,
+    progress: Progress,
+) -> Simulated:
+    simulation = make_simulation(area, model, settings, kriging, part(progress, 0, 0.2))
+    summary = simulation.summarize(realization_count(settings), progress=part(progress, 0.2, 1))
+    return Simulated(summary, simulation.description)
+
+
+@dataclass(frozen=True, eq=False)
+class IndicatorMaps:
+    """Images by name: `probability`, and on request `median`, `lower` and `upper`."""
+
+    images: dict[str, np.ndarray]
+    notes: tuple[Note, ...]
+
+
+def indicator_maps(
+    area: Area, threshold: float, settings: KrigingSettings, progress: Progress
+) -> IndicatorMaps:
+    kriging = fit_indicators(
+        area.samples, threshold, search=settings.search(), progress=part(progress, 0, 0.7)
+    )
+    mask = area.mask()
+    prediction = kriging.predict(area.grid.centres()[mask.ravel()], progress=part(progress, 0.7, 1))
+    values = {name: prediction.quantile(share) for name, share in _BOUNDS.items()}
+    images = {}
+    for name, inside in {**values, "probability": prediction.probability(threshold)}.items():
+        images[name] = np.full(mask.shape, np.nan)
+        images[name][mask] = inside
+    return IndicatorMaps(images, prediction.notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """The answers for one threshold. Areas are in m², or in map units² if there is no CRS."""
+
+    threshold: float
+    confidence: float
+    summary: Summary
+    indicator: IndicatorMaps | None
+    probability: np.ndarray
+    zones: np.ndarray
+    zone_areas: dict[Zone, float]
+    amounts: Amounts
+    dig_curve: DigCurve
+    square_metres: float
+    area_unit: str
+    notes: tuple[Note, ...]
+
+    def image(self, name: str) -> np.ndarray:
+        """`probability`, `median`, `lower` or `upper`, by the chosen method."""
+        if self.indicator:
+            return self.indicator.images[name]
+        return self.probability if name == "probability" else self.summary.quantile(_BOUNDS[name])
+
+    def area_above(self, threshold: float) -> Interval:
+        """For any other threshold."""
+        return Interval.of(self.summary.areas(threshold)).times(self.square_metres)
+
+    def area_text(self, area: float) -> str:
+        """In hectares on a large site."""
+        size, unit = self.area_scale
+        return f"{number(area / size)} {unit}"
+
+    @property
+    def area_scale(self) -> tuple[float, str]:
+        large = self.area_unit == "m²" and sum(self.zone_areas.values()) >= 1e5
+        return (1e4, "ha") if large else (1.0, self.area_unit)
+
+    def amount_rows(self) -> list[list[str]]:
+        """A table of P5, P50 and P95."""
+        size, unit = self.area_scale
+        named = {
+            tr("Area ({})").format(unit): self.amounts.area.times(1 / size),
+            tr("Volume (m³)"): self.amounts.volume,
+            tr("Mass (t)"): self.amounts.mass,
+            tr("Cost"): self.amounts.cost,
+        }
+        rows = [[name, *map(rough, (a.p5, a.p50, a.p95))] for name, a in named.items() if a]
+        return [[tr("Above the threshold"), "P5", "P50", "P95"], *rows]
+
+
+def rough(value: float) -> str:
+    """Three figures, with thousands apart: no amount here is known better."""
+    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e15 else number(value)
+
+
+def decide(
+    site: Site,
+    summary: Summary,
+    threshold: float,
+    settings: DecisionSettings,
+    indicator: IndicatorMaps | None,
+    progress: Progress = None,
+) -> Decision:
+    confidence, metres = confidence_of(settings), site.metres_per_unit or 1.0
+    probability = indicator.images["probability"] if indicator else summary.probability(threshold)
+    zones, cell_area = classify_zones(probability, confidence), summary.cell_area * metres**2
+    notes = [*summary.notes, *(indicator.notes if indicator else ())]
+    notes += hidden_exceedances(site.samples, summary.grid, summary.mean, threshold)
+    notes += threshold_notes(site, threshold)
+    if site.metres_per_unit is None and settings.thickness:
+        notes.append(Note("no-crs", tr("The layer has no CRS, so its unit is taken as the metre.")))
+    totals = amounts(
+        summary.areas(threshold),
+        metres_per_unit=metres,
+        thickness=settings.thickness,
+        density=settings.density,
+        unit_cost=settings.unit_cost,
+        cost_basis=settings.cost_basis,
+    )
+    return Decision(
+        threshold,
+        confidence,
+        summary,
+        indicator,
+        probability,
+        zones,
+        zone_areas(zones, cell_area),
+        totals,
+        dig_curve(probability, cell_area),
+        metres**2,
+        "m²" if site.metres_per_unit else tr("map units²"),
+        tuple(notes),
+    )
+
+
+def compare_rules(
+    area: Area,
+    site: Site,
+    threshold: float,
+    transform: str,
+    settings: SimulationSettings,
+    kriging: KrigingSettings,
+    progress: Progress,
+) -> tuple[RuleArea, ...]:
+    """The area above the threshold under each rule for non-detects, in m²."""
+    options = _options(area, settings, kriging) | {"count": realization_count(settings)}
+    results = areas_by_rule(
+        site.as_reported, area.grid, threshold, transform=transform, progress=progress, **options
+    )
+    factor = (site.metres_per_unit or 1.0) ** 2
+    return tuple(replace(r, area=r.area and r.area.times(factor)) for r in results)
+
+
+def rule_rows(results: tuple[RuleArea, ...]) -> list[list[str]]:
+    """For each rule: its name, P5, P50, P95, and its model or why it has none."""
+    return [
+        [tr(OPTIONS["non_detects"].choices[r.rule])]
+        + (list(map(rough, (r.area.p5, r.area.p50, r.area.p95))) if r.area else ["–"] * 3)
+        + [format_model(r.model, 3) if r.model else r.notes[0].text]
+        for r in results
+    ]
+
+
+def area_curve(decision: Decision, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+    """Thresholds across the samples' values, and rows of P5, P50 and P95 of the area above each."""
+    low, high = np.quantile(samples.values, [0, 0.98])
+    ends = min(low, decision.threshold), max(high, decision.threshold)
+    thresholds = ends[0] + np.linspace(0, 1, 60) ** 2 * (ends[1] - ends[0])
+    areas = [(a.p5, a.p50, a.p95) for a in map(decision.area_above, thresholds.tolist())]
+    return thresholds, np.array(areas).T

@@ -1,0 +1,107 @@
+"""The Decide step: where the threshold is exceeded, over how much area, and how sure that is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from ...core.messages import Note
+from ..deciding import ZONE_NAMES, threshold_notes
+from ..preview import Preview
+from ..text import probability_title, tr
+from ..widgets.buttons import button, plain_label, row, with_menu
+from ..widgets.figures import Figures
+from ..windows.rules import RulesWindow
+from .panel import Panel
+
+
+class DecidePanel(Panel):
+    title = "Decide"
+    view = "decision"
+    stages = ("simulated", "indicator", "decision")
+
+    def build(self) -> None:
+        session, run = self.session, self.session.host.run
+        self._preview: Preview | None = None
+        self.add(self.form("threshold", "confidence"))
+        self.figures = self.add(Figures())
+        self.zones = self.add(plain_label(tr("The areas of the three zones, at this confidence.")))
+        self.add_zones = button(
+            tr("Add zones"),
+            tr("Add the zones as polygons, and the probability as a raster, to the map."),
+            self._add_zones,
+        )
+        self.report = button(
+            tr("Report"),
+            tr("Write the data, the model, the checks and these figures as HTML and as PDF."),
+            partial(run, "report", ["OUTPUT", "PDF"]),
+        )
+        self.more = with_menu(
+            button(tr("More"), tr("Other outputs and checks."), lambda: None),
+            {
+                tr("Compare the rules for non-detects…"): lambda: RulesWindow.open(session, self),
+                tr("Add the realisations to the map"): partial(run, "simulate", ["OUTPUT"]),
+            },
+        )
+        self.add(row(self.add_zones, self.report, self.more))
+        self.add(self.note_list)
+        self.group(
+            tr("Volume, mass and cost"),
+            self.form("thickness", "density", "unit_cost", "cost_basis"),
+        )
+        self.test_units = button(
+            tr("Test the units"),
+            tr("Add a layer with each unit's mean, its upper limit and its chance of exceeding."),
+            partial(run, "decisionunits", ["OUTPUT"]),
+        )
+        self.group(
+            tr("Decision units"), self.form("units", "unit_name_field"), row(self.test_units, None)
+        )
+        settings = (
+            "realizations",
+            "seed",
+            "simulation_method",
+            "model_uncertainty",
+            "probability_method",
+        )
+        self.group(tr("Simulation"), self.form(*settings))
+
+    def _add_zones(self) -> None:
+        bounds = ["MEDIAN", "LOWER", "UPPER"] if self.session.state.output.bounds else []
+        self.session.host.run("decide", ["ZONES", "PROBABILITY", *bounds])
+
+    def notes(self) -> Iterable[Note]:
+        session = self.session
+        yield from session.problems("area", *self.stages)
+        if decision := session.value("decision"):
+            yield from decision.notes
+        elif site := session.value("site"):
+            yield from threshold_notes(site, session.state.output.threshold)
+
+    def preview(self) -> Preview | None:
+        decision, samples = self.session.shown("decision"), self.session.samples
+        if not (decision and samples):
+            return super().preview()
+        if self._preview is None or self._preview.image is not decision.probability:
+            title = probability_title(samples.name, decision.threshold, samples.unit)
+            stops, grid = np.linspace(0, 1, 5), decision.summary.grid
+            self._preview = Preview("decide", grid, decision.probability, stops, "diverging", title)
+        return self._preview
+
+    def show_results(self) -> None:
+        session = self.session
+        decision = session.shown("decision")
+        self.add_zones.setEnabled(decision is not None)
+        for widget in (self.report, self.more):
+            widget.setEnabled(session.model is not None)
+        self.test_units.setEnabled(bool(session.model and session.state.decision.units))
+        self.figures.show_rows(decision.amount_rows() if decision else [])
+        self.zones.setVisible(decision is not None)
+        if decision:
+            parts = [
+                f"{tr(ZONE_NAMES[z])} {decision.area_text(a)}"
+                for z, a in decision.zone_areas.items()
+            ]
+            self.zones.setText(tr("Zones: {}.").format(", ".join(parts)))

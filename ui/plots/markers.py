@@ -1,0 +1,31 @@
+"""What every map of ours draws: cells, outlines and samples."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPolygonF
+
+from .colours import STRUCTURES
+
+
+def polygon(points: Any) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in np.asarray(points).tolist()])
+
+
+def as_image(pixels: np.ndarray) -> QImage:
+    """From red, green, blue and alpha bytes for each cell."""
+    rows, columns, data = *pixels.shape[:2], pixels.tobytes()
+    return QImage(data, columns, rows, QImage.Format.Format_RGBA8888).copy()
+
+
+def draw_marker(painter: QPainter, x: float, y: float, side: int, size: float = 1.0) -> None:
+    """A dot for a measurement, and a triangle that points past the limit for a bound."""
+    painter.setBrush(QColor(STRUCTURES[1] if side else "white"))
+    if side:
+        corners = np.array([(-5, 3 * side), (5, 3 * side), (0, -6 * side)])
+        painter.drawPolygon(polygon(size * corners + (x, y)))
+    else:
+        painter.drawEllipse(QPointF(x, y), 2.4 * size, 2.4 * size)

@@ -1,0 +1,8 @@
+"""What is computed from what. A stage may use the results of those before it."""
+
+from __future__ import annotations
+
+from . import deciding, kriging, variography
+from .stage import Stage
+
+STAGES: dict[str, Stage] = {**variography.STAGES, **kriging.STAGES, **deciding.STAGES}
