@@ -136,6 +136,11 @@ class Samples:
         return int(self.places.max()) + 1
 
     @cached_property
+    def hole_numbers(self) -> np.ndarray:
+        """0, 1, 2, … for each borehole. With no `holes`, for each place on the map."""
+        return group_rows(self.coordinates[:, :2]) if self.holes is None else self.holes
+
+    @cached_property
     def strays(self) -> np.ndarray:
         """True for a few points that lie ten times as far from the middle as all the others."""
         flat = self.coordinates[:, :2]
