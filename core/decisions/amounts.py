@@ -35,17 +35,21 @@ class Interval:
 
 @dataclass(frozen=True)
 class Amounts:
-    """In m², m³, tonnes and the unit cost's currency. None where an input was not given."""
+    """In m², m³, tonnes and the unit cost's currency. None where an input was not given.
 
-    area: Interval
+    Amounts from volumes have no area.
+    """
+
+    area: Interval | None
     volume: Interval | None = None
     mass: Interval | None = None
     cost: Interval | None = None
 
 
 def amounts(
-    areas: np.ndarray,
+    areas: np.ndarray | None = None,
     *,
+    volumes: np.ndarray | None = None,
     metres_per_unit: float,
     thickness: float | None = None,
     density: float | None = None,
@@ -54,6 +58,7 @@ def amounts(
 ) -> Amounts:
     """From each realisation's area, in squares of a linear unit that is `metres_per_unit` long.
 
+    In 3-D give `volumes`, in cubes of that unit, in place of areas and a thickness.
     `thickness` is in metres whatever that unit is, and `density` in tonnes per m³. `unit_cost` is
     for a tonne, a m³ or a m², as `cost_basis` says. All three are taken as exact.
     """
@@ -72,11 +77,22 @@ def amounts(
             f"A density of {density:g} tonnes per m³ is above that of any material. Soil has about"
             " 1.8: divide kg per m³ by 1,000."
         )
-    area = Interval.of(areas).times(metres_per_unit**2)
-    volume = area.times(thickness) if thickness else None
+    area = None
+    if areas is not None and volumes is None:
+        area = Interval.of(areas).times(metres_per_unit**2)
+        volume = area.times(thickness) if thickness else None
+    elif volumes is not None and areas is None:
+        if thickness or (unit_cost and cost_basis == "area"):
+            raise SillmarkError(
+                "Volumes in 3-D take no thickness, and have no area to put a cost on. Leave the"
+                " thickness out, and give a cost for a tonne or a m³."
+            )
+        volume = Interval.of(volumes).times(metres_per_unit**3)
+    else:
+        raise SillmarkError("Give either the realisations' areas or their volumes.")
     mass = volume.times(density) if volume and density else None
     basis = {"area": area, "volume": volume, "mass": mass}[cost_basis]
-    if (density and not thickness) or (unit_cost and not basis):
-        missing = "density" if thickness else "thickness"
+    if (density and not volume) or (unit_cost and not basis):
+        missing = "density" if volume else "thickness"
         raise SillmarkError(f"The mass or the cost needs a {missing} as well. Give one.")
     return Amounts(area, volume, mass, basis.times(unit_cost) if basis and unit_cost else None)

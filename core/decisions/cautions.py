@@ -14,6 +14,7 @@ from ..progress import Progress, part
 from ..samples.collect import NON_DETECT_RULES, treat_non_detects
 from ..samples.grid import Grid
 from ..samples.samples import ABOVE, BELOW, Samples
+from ..simulation.guards import check_dimensions
 from ..simulation.simulation import REALIZATIONS, Simulation
 from ..simulation.summary import check_threshold
 from .amounts import Interval
@@ -23,15 +24,26 @@ def hidden_exceedances(
     samples: Samples, grid: Grid, estimate: np.ndarray, threshold: float
 ) -> tuple[Note, ...]:
     """A warning for the samples above the threshold whose cell in the map `estimate` is not."""
+    return hidden_note(samples, hidden_rows(samples, grid, estimate, threshold), threshold)
+
+
+def hidden_rows(samples: Samples, grid: Grid, estimate: np.ndarray, threshold: float) -> np.ndarray:
+    """The positions of those samples. The grid may be one window of a larger map."""
     check_threshold(threshold)
-    samples = samples.variable(0)
-    cells = grid.locate(samples.coordinates)
+    check_dimensions(samples, grid)
     exceeds = np.where(
         samples.censoring == ABOVE,
         samples.values >= threshold,
         (samples.values > threshold) & (samples.censoring != BELOW),
     )
-    named = samples.ids_where(exceeds & (cells >= 0) & (np.ravel(estimate)[cells] <= threshold))
+    rows = np.flatnonzero(exceeds & (samples.variables == 0))
+    cells = grid.locate(samples.coordinates[rows])
+    return rows[(cells >= 0) & (np.ravel(estimate)[cells] <= threshold)]
+
+
+def hidden_note(samples: Samples, rows: Any, threshold: float) -> tuple[Note, ...]:
+    """The warning for the `hidden_rows` of all windows together, in any order."""
+    named = samples.ids_where(np.unique(np.asarray(rows, dtype=np.intp)))
     if not named:
         return ()
     text = (
@@ -59,12 +71,16 @@ def limits_above(samples: Samples, threshold: float) -> tuple[Note, ...]:
 
 @dataclass(frozen=True)
 class RuleArea:
-    """One rule's own model and area, in squares of the grid's unit; or why it has none."""
+    """One rule's own model and area, in squares of the grid's unit; or why it has none.
+
+    In 3-D it has a `volume` in place of the area.
+    """
 
     rule: str
     model: Model | None
     area: Interval | None
     notes: tuple[Note, ...] = ()
+    volume: Interval | None = None
 
 
 def areas_by_rule(
@@ -77,11 +93,12 @@ def areas_by_rule(
     progress: Progress = None,
     **settings: Any,
 ) -> tuple[RuleArea, ...]:
-    """The area above the threshold under each rule for non-detects, each with its own fit.
+    """The area or volume above the threshold under each rule for non-detects, with its own fit.
 
     Give samples read as `censored`. `settings` go to `Simulation`. All rules share its seed.
     """
     check_threshold(threshold)
+    check_dimensions(samples, grid)
     if not samples.censored.any():
         raise SillmarkError(
             "The samples have no non-detects to compare rules for. If the field has some, read it"
@@ -100,8 +117,9 @@ def areas_by_rule(
         preparing = part(stage, 0.4, 0.6)
         simulation = Simulation(treated, fitted.model, grid, progress=preparing, **settings)
         summary = simulation.summarize(count, threshold=threshold, progress=part(stage, 0.6, 1))
-        area = Interval.of(summary.areas(threshold))
-        results.append(RuleArea(rule, fitted.model, area, fitted.notes + summary.notes))
+        area = None if grid.levels else Interval.of(summary.areas(threshold))
+        volume = Interval.of(summary.volumes(threshold)) if grid.levels else None
+        results.append(RuleArea(rule, fitted.model, area, fitted.notes + summary.notes, volume))
     if len(failures) == len(results):
         raise failures[0]
     return tuple(results)

@@ -36,6 +36,11 @@ _DRAWS = 2000
 _MOST_POINTS = 400
 """The doubt about a unit's mean is worked out on this many of its points, evenly spread."""
 _MOST_SAMPLES = 800
+_FIXED_MODEL = Note(
+    "fixed-model",
+    "With secondary variables the model is taken as exact, so the upper limits may be too low:"
+    " compare them with those from the mapped variable alone.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +115,13 @@ def unit_means(
     Each unit is a table of points spread evenly over it, a hundred or more, with a table of
     `covariates` if the samples have external drifts. Notes name units by their `ids`.
     Model uncertainty is on by default, since without it the upper limit is too often too low.
+    With secondary variables the model is taken as exact, and a note says so.
     """
+    if samples.dimension != 2:
+        raise SillmarkError(
+            "Decision units are polygons, and the samples are in 3-D. Take the samples of one depth"
+            " interval in 2-D, or simulate the volume above the threshold."
+        )
     if len(units) > MAX_UNITS:
         raise SillmarkError(f"There are over {MAX_UNITS:,} decision units. Take some at a time.")
     if any(given is not None and len(given) != len(units) for given in (covariates, ids)):
@@ -119,10 +130,13 @@ def unit_means(
     simulated = kriging.model.transform != "none"
     if simulated:
         check_simulable(kriging.model)
+    notes = kriging.notes
+    if model_uncertainty is True and samples.variable_count > 1:
+        model_uncertainty, notes = False, (*notes, _FIXED_MODEL)
     ready = 0.4 if model_uncertainty is True else 0.0
     stage = part(progress, 0, ready)
     drawn = plausible_models(samples, kriging.model, model_uncertainty, seed, locked, stage)
-    plausible, notes = drawn.models, kriging.notes + drawn.notes
+    plausible, notes = drawn.models, notes + drawn.notes
     drifts = [None] * len(units) if covariates is None else covariates
     found = _prepare(kriging, units, drifts, part(progress, ready, ready + 0.2))
     means = np.full(len(units), np.nan)
@@ -182,15 +196,21 @@ class _Errors:
     """The joint distribution of a unit's points under one model, without the nugget."""
 
     def __init__(self, kriging: Kriging) -> None:
-        self._kriging, self._tree = kriging, cKDTree(kriging.samples.coordinates)
+        self._kriging, samples = kriging, kriging.samples
+        rows = (np.flatnonzero(samples.variables == at) for at in range(samples.variable_count))
+        self._trees = [(own, cKDTree(samples.coordinates[own])) for own in rows]
 
     def _system(self, sites: Sites) -> System:
-        """That of all samples, or with many samples that of the nearest to each point."""
+        """That of all samples, or with many samples each variable's nearest to each point."""
         kriging, neighbourhood = self._kriging, self._kriging.neighbourhood
         if isinstance(neighbourhood, AllSamples):
             return neighbourhood.system
-        ranked = self._tree.query(sites.coordinates, 96)[1].T.ravel()
-        rows = ranked[np.sort(np.unique(ranked, return_index=True)[1])[:_MOST_SAMPLES]]
+        chosen = []
+        for own, tree in self._trees:
+            ranked = tree.query(sites.coordinates, min(96, len(own)))[1].T.ravel()
+            firsts = np.sort(np.unique(ranked, return_index=True)[1])
+            chosen.append(own[ranked[firsts[: _MOST_SAMPLES // len(self._trees)]]])
+        rows = np.concatenate(chosen)
         shared = neighbourhood.shared if isinstance(neighbourhood, Tiles) else None
         return System(kriging.model, kriging.observations.take(rows), kriging.drift, shared)
 

@@ -36,7 +36,10 @@ def classify_zones(probability: np.ndarray, confidence: float = 0.9) -> np.ndarr
 
 
 def zone_areas(zones: np.ndarray, cell_area: float) -> dict[Zone, float]:
-    """The area of the clean, the uncertain and the contaminated zone."""
+    """The area of the clean, the uncertain and the contaminated zone.
+
+    In 3-D, give a cell's volume for theirs: `Grid.cell_measure` is the one or the other.
+    """
     counts = np.bincount(zones.ravel(), minlength=len(Zone))
     return {zone: float(counts[zone] * cell_area) for zone in Zone if zone != Zone.OUTSIDE}
 
@@ -46,7 +49,7 @@ class DigCurve:
     """Digging the likeliest cells first, from none to all.
 
     With the area `dug`, the expected area above the threshold that is `left` in the ground, and
-    the highest `probability` of a cell that is left.
+    the highest `probability` of a cell that is left. In 3-D both are volumes.
     """
 
     dug: np.ndarray = field(repr=False)
@@ -60,7 +63,10 @@ class DigCurve:
 
 
 def dig_curve(probability: np.ndarray, cell_area: float) -> DigCurve:
-    """The curve of area dug against risk left behind, from a map of probabilities."""
+    """The curve of area dug against risk left behind, from a map of probabilities.
+
+    In 3-D, give a cell's volume. The ground that covers a dug cell is not counted as dug.
+    """
     rising = np.append(0.0, np.sort(probability[np.isfinite(probability)]))
     cells, left = len(rising) - 1, np.cumsum(rising)
     # Even steps of the risk as well as of the area, so that a small hot spot is drawn in detail.

@@ -49,17 +49,19 @@ class Grid:
             _refuse(*sides, self.cell_size, max(self.levels, 1))
 
     @classmethod
-    def covering(cls, extent: Extent, cell_size: float | None = None) -> Grid:
+    def covering(
+        cls, extent: Extent, cell_size: float | None = None, cells: int = _DEFAULT_CELLS
+    ) -> Grid:
         """The grid that starts at the extent's north-west corner and covers all of it.
 
-        The default cell size is a round number that gives some 100,000 cells.
+        The default cell size is a round number that gives no more than `cells`.
         """
         west, south, east, north = extent
         width, height = east - west, north - south
         if not (math.isfinite(width + height) and width > 0 and height > 0):
             raise SillmarkError("The extent has no area. Give one with a width and a height.")
         if cell_size is None:
-            even = math.sqrt(width * height / _DEFAULT_CELLS)
+            even = math.sqrt(width * height / cells)
             cell_size = round_up(max(even, max(width, height) / 4000))
         _check_cell_size(cell_size)
         if max(width / cell_size, 1) * max(height / cell_size, 1) > MAX_CELLS:
@@ -129,9 +131,9 @@ class Grid:
         return np.where(inside, positions, -1)
 
     def windows(self, cells: int = 1024**2) -> Iterator[tuple[int, int, Grid]]:
-        """Square parts of about this many cells through all levels, with their first row and
-        column."""
-        side = max(math.isqrt(cells // max(self.levels, 1)), 1)
+        """Square parts of up to this many cells through all levels, with their first row and
+        column. Their side is a power of two, as that of a GeoTIFF's tiles is."""
+        side = 2 ** int(math.log2(max(cells / max(self.levels, 1), 1)) / 2)
         for row in range(0, self.rows, side):
             for column in range(0, self.columns, side):
                 west, north = self.west + column * self.cell_size, self.north - row * self.cell_size
@@ -144,6 +146,20 @@ def site_extent(samples: Samples) -> Extent:
     low, high = (corner[:2] for corner in samples.bounds)
     margin = (float((high - low).max()) or samples.diagonal) / 20
     return (*(low - margin).tolist(), *(high + margin).tolist())
+
+
+def site_levels(
+    samples: Samples, bottom: float | None, top: float | None, level_height: float | None
+) -> tuple[float, float, float | None]:
+    """What `Grid.stacked` takes. An end that is not given is the samples', rounded outwards."""
+    low, high = (float(corner[2]) for corner in samples.bounds)
+    if low == high and None in (bottom, top):
+        raise SillmarkError("All samples lie at one depth. Clear the depth field, to map in 2-D.")
+    span = (high if top is None else top) - (low if bottom is None else bottom)
+    step = round_up(span / 25) if level_height is None and 0 < span < math.inf else level_height
+    if step and 0 < step < math.inf:
+        low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+    return low if bottom is None else bottom, high if top is None else top, step
 
 
 def round_up(value: float) -> float:

@@ -6,54 +6,73 @@ is then one sparse triangular solve, for any number of realisations.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.sparse import csr_matrix, identity
 from scipy.sparse.linalg import splu
 
-from ..kriging.search import Finder, Search
+from ..kriging.search import Finder, Search, _ranks
 from ..model.covariance import Sites
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..parallel import run_jobs
-from ..progress import Progress, report
+from ..progress import Progress, part, report
 
 _JOB_ENTRIES = 200_000
+_STRETCH_WEIGHTS = 500_000
+_FURTHEST = 4000
+"""A search that is short of points stops once it has looked at this many."""
 _JITTER = 1e-11
 
 
 class _EarlierFinder(Finder):
     """Finds the neighbours of the sites themselves, among those that come before each."""
 
-    def before(self, rows: np.ndarray) -> np.ndarray:
-        search, points = self._search, self._points[rows]
-        count = min((2 if search.sectors == 1 else 4) * search.max_samples + 4, len(self._points))
+    def before(self, rows: np.ndarray, further: int = 1) -> np.ndarray:
+        search, points, total = self._search, self._points[rows], len(self._points)
+        count = min(further * (2 if search.sectors == 1 else 4) * search.max_samples + 4, total)
         reach = 1 + 1e-12 if search.radii else np.inf
         found = self._tree.query(points, count, distance_upper_bound=reach)[1].reshape(-1, count)
         usable = found < rows[:, None]
+        if search.max_per_hole:
+            usable &= _ranks(np.where(usable, self._holes[found], -1)) < search.max_per_hole
         if search.sectors > 1:
             usable &= self._within_share(points, found, usable)
-        usable &= usable.sum(axis=1, keepdims=True) >= search.min_samples
+        counts = usable.sum(axis=1)
+        usable &= counts[:, None] >= search.min_samples
         first = np.argsort(~usable, axis=1, kind="stable")[:, : search.max_samples]
-        return np.take_along_axis(np.where(usable, found, -1), first, axis=1)
+        chosen = np.full((len(rows), search.max_samples), -1, dtype=np.int32)
+        chosen[:, : first.shape[1]] = np.take_along_axis(np.where(usable, found, -1), first, axis=1)
+        if search.max_per_hole and count < min(total, _FURTHEST):  # one hole may fill the search
+            short = np.flatnonzero((counts < search.max_samples) & (found[:, -1] < total))
+            for own in np.array_split(short, 4) if len(short) else ():
+                chosen[own] = self.before(rows[own], 4 * further)
+        return chosen
 
 
 def earlier_neighbours(
-    points: np.ndarray, given: int, search: Search, progress: Progress = None
+    points: np.ndarray,
+    given: int,
+    search: Search,
+    progress: Progress = None,
+    holes: np.ndarray | None = None,
 ) -> np.ndarray:
     """For each point after the first `given`, the earlier ones in its search, padded with -1.
 
+    `holes` numbers the boreholes of the given points. The cap for a hole spares all other points.
     Each tree holds only a fifth more than the points so far, so most of what it finds is usable.
     """
-    neighbours = np.full((len(points) - given, search.max_samples), -1, dtype=np.int32)
+    neighbours = np.empty((len(points) - given, search.max_samples), dtype=np.int32)
+    labels = np.arange(len(points))
+    if holes is not None:
+        labels[:given] = len(points) + holes
     start = given
     while start < len(points):
         end = min(start + max(start // 5, 8), len(points))
-        finder = _EarlierFinder(search, Sites(points[:end]), np.arange(end), np.arange(end))
-        for rows in np.array_split(np.arange(start, end), 1 + (end - start) // 5000):
-            found = finder.before(rows)
-            neighbours[rows - given, : found.shape[1]] = found
+        so_far = np.arange(end)
+        finder = _EarlierFinder(search, Sites(points[:end]), so_far, so_far, labels)
+        parts = np.array_split(so_far[start:], 1 + (end - start) // 2000)
+        for rows, found in zip(parts, run_jobs(finder.before, parts)):
+            neighbours[rows - given] = found
             report(progress, rows[-1] / len(points))
         start = end
     return neighbours
@@ -65,32 +84,59 @@ class Chain:
     def __init__(
         self, model: Model, points: np.ndarray, neighbours: np.ndarray, progress: Progress = None
     ) -> None:
-        count, given = len(neighbours), len(points) - len(neighbours)
+        self._count, given = len(neighbours), len(points) - len(neighbours)
+        length, self._stretches = max(_STRETCH_WEIGHTS // neighbours.shape[1], 1), []
+        for start in range(0, self._count, length):
+            own = neighbours[start : start + length]
+            stage = part(progress, start / self._count, (start + len(own)) / self._count)
+            self._stretches.append(_Stretch(model, points, given + start, own, stage))
+
+    def draw(self, given: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """The values at the later points. One row a realisation, in and out."""
+        values = np.empty((given.shape[1] + self._count, len(given)))
+        values[: given.shape[1]] = given.T
+        for stretch in self._stretches:
+            stretch.draw(values, rng)
+        return values[given.shape[1] :].T
+
+
+class _Stretch:
+    """The points of a chain from `first` on, one for each row of `neighbours`. Building the sparse
+    matrices takes several times their memory, so a long chain is built in stretches."""
+
+    def __init__(
+        self,
+        model: Model,
+        points: np.ndarray,
+        first: int,
+        neighbours: np.ndarray,
+        progress: Progress,
+    ) -> None:
+        count, used = len(neighbours), neighbours >= 0
+        self._rows = slice(first, first + count)
         weights, self._deviations = np.empty(neighbours.shape), np.empty(count)
         step = max(_JOB_ENTRIES // neighbours.shape[1] ** 2, 1)
         parts = [slice(start, start + step) for start in range(0, count, step)]
 
-        def jobs() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-            for rows in parts:
-                yield points[neighbours[rows]] - points[given:][rows, None], neighbours[rows] >= 0
+        def solve(rows: slice) -> tuple[np.ndarray, np.ndarray]:
+            offsets = points[neighbours[rows]] - points[self._rows][rows, None]
+            return _krige(model, offsets, used[rows])
 
-        for rows, solved in zip(parts, run_jobs(lambda job: _krige(model, *job), jobs())):
+        for rows, solved in zip(parts, run_jobs(solve, parts)):
             weights[rows], self._deviations[rows] = solved
             report(progress, rows.start / count)
-        used = neighbours >= 0
         starts = np.append(0, np.cumsum(used.sum(axis=1)))
-        matrix = csr_matrix((weights[used], neighbours[used], starts), (count, len(points)))
-        self._from_given = matrix[:, :given]
+        matrix = csr_matrix((weights[used], neighbours[used], starts), (count, first + count))
+        self._from_earlier = matrix[:, :first]
         # The transpose is upper triangular and stored by columns: it is its own factor.
-        upper = (identity(count, format="csr") - matrix[:, given:]).T
-        self._factor = splu(upper, "NATURAL", 0.0, relax=1, panel_size=1) if count else None
+        upper = (identity(count, format="csr") - matrix[:, first:]).T
+        self._factor = splu(upper, "NATURAL", 0.0, relax=1, panel_size=1)
 
-    def draw(self, given: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """The values at the later points. One row a realisation, in and out."""
-        own = rng.standard_normal((len(given), len(self._deviations))) * self._deviations
-        if self._factor is None:
-            return own
-        return self._factor.solve(own.T + self._from_given @ given.T, "T").T
+    def draw(self, values: np.ndarray, rng: np.random.Generator) -> None:
+        """Fill in this stretch of `values`, which has a row for each point of the chain."""
+        own = rng.standard_normal(values[self._rows].shape) * self._deviations[:, None]
+        own += self._from_earlier @ values[: self._rows.start]
+        values[self._rows] = self._factor.solve(own, "T")
 
 
 def _krige(model: Model, offsets: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -51,18 +51,21 @@ def add_kriged(
     targets: Sites,
     values: np.ndarray,
     fields: np.ndarray,
-    offset: float = 0.0,
+    offset: float | np.ndarray = 0.0,
     progress: Progress = None,
 ) -> None:
-    """Add to each row of `fields` the kriging of that row of `values`, less `offset`."""
+    """Add to each row of `fields` the kriging of that row of `values`, less `offset`.
+
+    The offset is one number, or one for each target.
+    """
     neighbourhood = kriging.neighbourhood
     if isinstance(neighbourhood, Tiles):
         pieces = _by_tiles(kriging, neighbourhood, targets, values)
     else:
         pieces = _at_once(kriging, targets, values)
-    done = 0.0
+    done, offsets = 0.0, np.broadcast_to(offset, len(targets))
     for columns, weights, estimates in pieces:
-        estimates -= offset
+        estimates -= offsets[columns]
         fields[:, columns] += estimates if weights is None else estimates * weights
         done += estimates.shape[1] if weights is None else float(weights.sum())
         report(progress, min(done / len(targets), 1.0))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from ..model.covariance import Sites
 from ..model.model import Model
-from ..model.sills import primary_sill
-from ..progress import Progress
+from ..model.sills import primary_sill, sill_matrix
+from ..progress import Progress, part
 from ..samples.samples import group_rows
 from .circulant import Embedding
 from .lattice import Lattice
@@ -62,7 +64,48 @@ class Fields:
                 at_places[row] += values
         if self._nugget:
             for array in (on_lattice, at_places):
-                array += rng.normal(0, self._nugget**0.5, array.shape)
+                array += self._nugget**0.5 * rng.standard_normal(array.shape, dtype=array.dtype)
         on_lattice = on_lattice.reshape(2, -1)
         at_places[:, places.on_node] = on_lattice[:, places.nodes]
         return on_lattice, at_places[:, places.of_point]
+
+
+class JointFields:
+    """Draws of a linear model of co-regionalisation: independent fields of sill 1, mixed.
+
+    Each of the `sites` gets its own variable, and the lattice gets the first `wanted` variables.
+    """
+
+    def __init__(
+        self, model: Model, lattice: Lattice, sites: Sites, wanted: int, progress: Progress = None
+    ) -> None:
+        self._variables, self._shape = sites.variable_numbers(), (wanted, math.prod(lattice.shape))
+        terms = [(Model(nugget=1.0), model.nugget)]
+        terms += [(replace(s, sill=1.0).as_model(), s.sill) for s in model.structures]
+        self._terms: list[tuple[Fields, np.ndarray]] = []
+        for at, (unit, sill) in enumerate(terms):
+            if len(loadings := _loadings(sill_matrix(sill, model.variable_count))):
+                stage = part(progress, at / len(terms), (at + 1) / len(terms))
+                self._terms.append((Fields(unit, lattice, sites.coordinates, stage), loadings))
+
+    def draw_pair(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """As `Fields.draw_pair`, with one flattened lattice after another in each row."""
+        on_lattice = np.zeros((2, *self._shape), dtype=np.float32)
+        at_sites = np.zeros((2, len(self._variables)))
+        for fields, loadings in self._terms:
+            for loading in loadings:
+                field, values = fields.draw_pair(rng)
+                at_sites += loading[self._variables] * values
+                for variable in range(self._shape[0]):
+                    on_lattice[:, variable] += float(loading[variable]) * field
+        return on_lattice.reshape(2, -1), at_sites
+
+
+def _loadings(sills: np.ndarray) -> np.ndarray:
+    """The fewest rows A with Aᵀ·A = `sills`. Correlations are factorised, since the variables'
+    units may differ by many powers of ten."""
+    deviations = np.sqrt(np.diag(sills))
+    scale = np.where(deviations > 0, deviations, 1.0)
+    shares, vectors = np.linalg.eigh(sills / np.outer(scale, scale))
+    kept = shares > 1e-12
+    return (vectors[:, kept] * np.sqrt(shares[kept])).T * deviations

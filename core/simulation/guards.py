@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..kriging.kriging import Kriging
+from ..kriging.search import Search
 from ..messages import Note, SillmarkError
 from ..model.covariance import Sites
 from ..model.model import Model
@@ -39,7 +40,7 @@ def doubts(kriging: Kriging, targets: Sites) -> tuple[Note, ...]:
     probes = targets.take(slice(None, None, 1 + len(targets) // _PROBES))
     prediction = kriging.predict(probes.coordinates, covariates=probes.covariates)
     topics = {note.topic for note in prediction.notes}
-    if kriging.model.transform == "none" and kriging.samples.values.min() >= 0:
+    if kriging.model.transform == "none" and kriging.samples.variable(0).values.min() >= 0:
         topics |= {"negative"} if 1 - prediction.probability(0).mean() > _MOST_NEGATIVE else set()
     return tuple(Note(topic, text) for topic, text in _DOUBTS.items() if topic in topics)
 
@@ -51,19 +52,40 @@ def checked_seed(seed: int) -> int:
 
 
 def check_simulable(model: Model) -> None:
-    """Refuse a model that has no Gaussian field of one variable."""
+    """Refuse a model that has no Gaussian field."""
     if not model.bounded:
         raise SillmarkError(
             "A power structure has no sill, so it cannot be simulated. Use an exponential or a"
             " Matérn structure with a long range in its place."
         )
+
+
+def check_dimensions(samples: Samples, grid: Grid) -> None:
+    if samples.dimension != grid.dimension:
+        cure = "Use a grid without levels" if grid.levels else "Give the grid levels"
+        raise SillmarkError(
+            f"The samples are in {samples.dimension}-D and the grid is in {grid.dimension}-D."
+            f" {cure}, or read the samples in {grid.dimension}-D."
+        )
+
+
+def check_sequential(model: Model, cells: int, search: Search) -> None:
     if model.variable_count > 1:
-        raise SillmarkError("Only one variable can be simulated. Use a model with plain sills.")
+        raise SillmarkError(
+            "The sequential method takes one variable. Use the circulant method, or leave out the"
+            " secondary variables."
+        )
+    most = search.max_samples
+    if most > limits.MAX_SEQUENTIAL_NEIGHBOURS or cells * most > limits.MAX_SEQUENTIAL_WEIGHTS:
+        raise SillmarkError(
+            f"Sequential simulation takes up to {limits.MAX_SEQUENTIAL_NEIGHBOURS} neighbours,"
+            f" and {limits.MAX_SEQUENTIAL_WEIGHTS:,} cells times neighbours, but here there are"
+            f" {cells:,} × {most:,}. Use fewer of either, or the circulant method."
+        )
 
 
-def check_samples(samples: Samples) -> None:
-    if samples.dimension != 2:
-        raise SillmarkError("A grid is in 2-D and the samples are in 3-D. Take one level of them.")
+def check_samples(samples: Samples, grid: Grid) -> None:
+    check_dimensions(samples, grid)
     if len(samples) > limits.MAX_CONDITIONING_SAMPLES:
         raise SillmarkError(
             f"There are {len(samples):,} samples, and simulation takes up to"
@@ -79,9 +101,10 @@ def check_count(count: int, least: int) -> None:
 def check_simulated_cells(grid: Grid) -> None:
     """Refuse a grid that is too large, before anything of its size is allocated."""
     if grid.cell_count > limits.MAX_SIMULATED_CELLS:
+        larger = "larger cells or thicker levels" if grid.levels else "larger cells"
         raise SillmarkError(
             f"The grid has {grid.cell_count:,} cells, and simulation takes up to"
-            f" {limits.MAX_SIMULATED_CELLS:,}. Use larger cells, or a smaller extent."
+            f" {limits.MAX_SIMULATED_CELLS:,}. Use {larger}, or a smaller extent."
         )
 
 

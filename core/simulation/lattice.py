@@ -21,8 +21,9 @@ class Lattice:
     def from_grid(cls, grid: Grid) -> Lattice:
         """The centres of a grid's cells."""
         size = grid.cell_size
-        origin = np.array([grid.west + size / 2, grid.north - size / 2])
-        return cls(origin, np.array([[0.0, -size], [size, 0.0]]), grid.shape)
+        origin = np.array([grid.west + size / 2, grid.north - size / 2, *grid.heights[:1]])
+        steps = np.diag([size, -size, -grid.level_height][: grid.dimension])[::-1]
+        return cls(origin, steps, grid.shape)
 
     def indices(self, points: np.ndarray) -> np.ndarray:
         """The index of each point, with its fraction."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,9 +16,10 @@ from ..model.covariance import Sites
 from ..model.model import Model
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
+from ..samples.samples import group_rows
 from .chain import Chain, earlier_neighbours
 from .conditioning import add_kriged, drift_terms, measured
-from .fields import Fields, Places
+from .fields import Fields, JointFields, Places
 from .lattice import Lattice
 
 _AMONG_SAMPLES = Search(48)
@@ -28,7 +30,8 @@ _PASSES_AT_ONCE = 8
 class Task:
     """The `nodes` of a lattice to simulate, which lie at `targets`, and what conditions them.
 
-    Batches are kept in single precision, less an `offset` so that this costs no digits.
+    For several variables at once, the targets repeat for each in turn. Batches are kept in single
+    precision, less an `offset` for each target so that this costs no digits.
     """
 
     model: Model
@@ -36,7 +39,7 @@ class Task:
     lattice: Lattice
     nodes: np.ndarray
     targets: Sites
-    offset: float
+    offset: np.ndarray
 
     @property
     def points(self) -> np.ndarray:
@@ -55,20 +58,28 @@ class Circulant:
 
     def __init__(self, task: Task, progress: Progress = None) -> None:
         self._task = task
-        self._fields = Fields(task.model, task.lattice, task.points, progress)
+        self._fields: Fields | JointFields
+        self._columns, size = task.nodes, math.prod(task.lattice.shape)
+        if task.model.variable_count == 1:
+            self._fields = Fields(task.model, task.lattice, task.points, progress)
+            return
+        sites = task.kriging.observations.sites if task.kriging else Sites(task.points)
+        wanted = len(task.targets) // len(task.nodes)
+        self._fields = JointFields(task.model, task.lattice, sites, wanted, progress)
+        self._columns = (size * np.arange(wanted)[:, None] + task.nodes).ravel()
 
     def batch(self, numbers: range, seed: Sequence[int], progress: Progress) -> np.ndarray:
         """One row for each of these realisations, and one column a target."""
-        task, kriging = self._task, self._task.kriging
-        fields = np.empty((len(numbers), len(task.nodes)), dtype=np.float32)
+        task, kriging, columns = self._task, self._task.kriging, self._columns
+        fields = np.empty((len(numbers), len(columns)), dtype=np.float32)
         misfit = np.empty((len(numbers), len(task.points)))
 
         def draw(first: int) -> None:
             rng, rows = _generator(seed, numbers[first]), slice(first, first + 2)
             on_lattice, at_samples = self._fields.draw_pair(rng)
             wanted = len(fields[rows])
-            whole = len(task.nodes) == on_lattice.shape[1]
-            fields[rows] = on_lattice[:wanted] if whole else on_lattice[:wanted].take(task.nodes, 1)
+            whole = len(columns) == on_lattice.shape[1]
+            fields[rows] = on_lattice[:wanted] if whole else on_lattice[:wanted].take(columns, 1)
             if kriging:
                 misfit[rows] = (
                     kriging.observations.values - measured(kriging, at_samples, rng)[:wanted]
@@ -106,12 +117,20 @@ class Sequential:
         self._at_places = Chain(task.model, points, neighbours, part(progress, 0, 0.05))
         path = np.vstack([points, task.targets.coordinates[self._path]])
         searched = path if search.radii else path @ frame  # with no ellipse, follow the model's
-        neighbours = earlier_neighbours(searched, len(points), search, part(progress, 0.05, 0.3))
+        stage = part(progress, 0.05, 0.3)
+        neighbours = earlier_neighbours(searched, len(points), search, stage, self._holes())
         self._along_path = Chain(task.model, path, neighbours, part(progress, 0.3, 0.9))
         self._estimate = np.zeros((1, len(task.nodes)))
         if task.kriging:
             values, stage = task.kriging.observations.values[None], part(progress, 0.9, 1)
             add_kriged(task.kriging, task.targets, values, self._estimate, task.offset, stage)
+
+    def _holes(self) -> np.ndarray:
+        """The borehole of each place, as a search for kriging counts them."""
+        places, kriging = self._places, self._task.kriging
+        if kriging is None or kriging.samples.holes is None:
+            return group_rows(places.points[:, :2])
+        return kriging.samples.holes[np.unique(places.of_point, return_index=True)[1]]
 
     def _start(
         self, count: int, rng: np.random.Generator, progress: Progress

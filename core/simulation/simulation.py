@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
 
-from .. import limits
 from ..kriging.kriging import Kriging
 from ..kriging.search import Search
 from ..messages import Note, SillmarkError, choose
@@ -25,6 +25,7 @@ from .guards import (
     TOO_SMOOTH,
     check_count,
     check_samples,
+    check_sequential,
     check_simulable,
     checked_mask,
     checked_seed,
@@ -45,6 +46,8 @@ _BATCH_VALUES, _BATCH_REALIZATIONS = 50_000_000, 256
 class Simulation:
     """Gaussian realisations of the true values at the centres of a grid's cells.
 
+    - `grid` has levels if the samples are in 3-D.
+    - Samples of several variables, with a matrix for each sill, give co-simulation of the first.
     - `samples` may be None, for fields about `mean`. With samples but not `conditional`, the fields
       take only their transform and drift.
     - `mask` is true for the cells to simulate, and `covariates` has the external drifts at those.
@@ -83,8 +86,11 @@ class Simulation:
         self.search = search or Search()
         check_simulable(self.model)
         self.mask = checked_mask(grid, mask)
-        self._check_method(search)
         self._nodes = np.flatnonzero(self.mask)
+        if self.method == "sequential":
+            check_sequential(self.model, len(self._nodes), self.search)
+        elif search is not None:
+            raise SillmarkError("Only the sequential method takes a search. Choose that one.")
         self._lattice = Lattice.from_grid(grid)
         self.targets = Sites(grid.centres()[self._nodes])
         self.models: tuple[Model, ...] = (self.model,)
@@ -92,11 +98,11 @@ class Simulation:
         rough = method == "sequential" and too_smooth(self.model)
         self.notes: tuple[Note, ...] = (TOO_SMOOTH,) if rough else ()
         if samples is None:
-            self.transform = self._transform_without_samples(bool(model_uncertainty))
+            self.transforms = self._transforms_without_samples(bool(model_uncertainty))
             return
-        check_samples(samples)
+        check_samples(samples, grid)
         self.kriging = Kriging(samples, self.model, mean=mean, progress=part(progress, 0, 0.1))
-        self.transform, self.notes = self.kriging.transforms[0], self.notes + self.kriging.notes
+        self.transforms, self.notes = self.kriging.transforms, self.notes + self.kriging.notes
         self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
         if not usable.all():
             raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
@@ -105,28 +111,23 @@ class Simulation:
         drawn = plausible_models(samples, self.model, model_uncertainty, seed, locked, stage)
         self.models, self.notes = drawn.models, self.notes + drawn.notes
 
-    def _check_method(self, search: Search | None) -> None:
-        if self.method == "circulant":
-            if search is not None:
-                raise SillmarkError("Only the sequential method takes a search. Choose that one.")
-            return
-        cells, most = int(self.mask.sum()), self.search.max_samples
-        if most > limits.MAX_SEQUENTIAL_NEIGHBOURS or cells * most > limits.MAX_SEQUENTIAL_WEIGHTS:
-            raise SillmarkError(
-                f"Sequential simulation takes up to {limits.MAX_SEQUENTIAL_NEIGHBOURS} neighbours,"
-                f" and {limits.MAX_SEQUENTIAL_WEIGHTS:,} cells times neighbours, but here there are"
-                f" {cells:,} × {most:,}. Use fewer of either, or the circulant method."
-            )
-
-    def _transform_without_samples(self, model_uncertainty: bool) -> Transform:
-        if model_uncertainty or self.model.transform == "normalscore" or self.has_trend:
+    def _transforms_without_samples(self, model_uncertainty: bool) -> tuple[Transform, ...]:
+        if model_uncertainty or "normalscore" in self.model.transforms or self.has_trend:
             raise SillmarkError(
                 "Normal scores, a trend and the model's uncertainty all come from samples."
                 " Give samples, or leave these out."
             )
         if not np.isfinite(self.mean or 0.0):
             raise SillmarkError("The mean must be a finite number, on the model's scale.")
-        return make_transform(self.model.transform, Samples(np.zeros((1, 2)), np.ones(1)))
+        if self.mean is not None and self.model.variable_count > 1:
+            raise SillmarkError("One mean cannot serve several variables. Leave it out, for zero.")
+        anywhere = Samples(np.zeros((1, 2)), np.ones(1))
+        return tuple(make_transform(name, anywhere) for name in self.model.transforms)
+
+    @property
+    def transform(self) -> Transform:
+        """That of the first variable."""
+        return self.transforms[0]
 
     @property
     def has_trend(self) -> bool:
@@ -139,7 +140,8 @@ class Simulation:
         if self.method == "sequential":
             text += f" sequential Gaussian simulation from {self.search}"
         else:
-            text += " Gaussian simulation by circulant embedding (random waves where it fails)"
+            kind = "co-simulation" if self.model.variable_count > 1 else "simulation"
+            text += f" Gaussian {kind} by circulant embedding (random waves where it fails)"
         if len(self.models) > 1:
             text += f", with {len(self.models)} models drawn for the variogram's uncertainty"
         return text
@@ -148,6 +150,15 @@ class Simulation:
         """Images in the data's units, one at a time, with NaN outside the mask."""
         check_count(count, 1)
         return (self._image(scaled) for scaled in self._scaled(count, progress))
+
+    def joint_realizations(self, count: int, progress: Progress = None) -> Iterator[np.ndarray]:
+        """The same `realizations`, each as a stack with an image for every variable."""
+        check_count(count, 1)
+        size = self.model.variable_count
+        return (
+            np.array([self._image(own, at) for at, own in enumerate(scaled.reshape(size, -1))])
+            for scaled in self._scaled(count, progress, size)
+        )
 
     def summarize(
         self,
@@ -173,37 +184,48 @@ class Simulation:
         report(progress, 1)
         return accumulator.summary(checker, self.notes)
 
-    def _image(self, scaled: np.ndarray) -> np.ndarray:
+    def _image(self, scaled: np.ndarray, variable: int = 0) -> np.ndarray:
         image = np.full(self.grid.shape, np.nan)
-        image[self.mask] = self.transform.backward(scaled)
+        image[self.mask] = self.transforms[variable].backward(scaled)
         return image
 
-    def _scaled(self, count: int, progress: Progress) -> Iterator[np.ndarray]:
-        """The masked cells of each realisation, on the model's scale."""
+    def _scaled(self, count: int, progress: Progress, variables: int = 1) -> Iterator[np.ndarray]:
+        """The masked cells of each realisation on the model's scale, one variable after another."""
+        targets = self.targets
+        if variables > 1:
+            variable, cell = np.divmod(np.arange(variables * len(targets)), len(targets))
+            targets = replace(targets.take(cell), variables=variable)
         models = self.models[:: -(-len(self.models) // count)]
         for index, model in enumerate(models):
             numbers = range(index * count // len(models), (index + 1) * count // len(models))
             stage = part(progress, numbers.start / count, numbers.stop / count)
-            yield from self._of_model(model, numbers, stage)
+            yield from self._of_model(model, targets, numbers, stage)
 
-    def _of_model(self, model: Model, numbers: range, progress: Progress) -> Iterator[np.ndarray]:
-        kriging, base, offset = self.kriging, np.array(self.mean or 0.0), 0.0
+    def _of_model(
+        self, model: Model, targets: Sites, numbers: range, progress: Progress
+    ) -> Iterator[np.ndarray]:
+        kriging, base, offset = self.kriging, np.array(self.mean or 0.0), np.zeros(len(targets))
         if kriging and model is not self.model:
             kriging = Kriging(kriging.samples, model, mean=self.mean, progress=part(progress, 0, 0))
         if kriging and self.conditional:
-            offset = float(np.median(kriging.observations.values))
+            values, variables = kriging.observations.values, kriging.samples.variables
+            medians = [np.median(values[variables == at]) for at in range(model.variable_count)]
+            offset = np.take(medians, targets.variable_numbers())
         elif kriging:
-            terms = drift_terms(kriging, self.targets, kriging.observations.values[None])
+            terms = drift_terms(kriging, targets, kriging.observations.values[None])
             kriging, base = None, base + terms[1] @ terms[0][0]
-        task = Task(model, kriging, self._lattice, self._nodes, self.targets, offset)
+        task, base = (
+            Task(model, kriging, self._lattice, self._nodes, targets, offset),
+            base + offset,
+        )
         seed, ready = (self.seed, numbers.start), 0.6 if self.method == "sequential" else 0.05
         method: Circulant | Sequential
         if self.method == "sequential":
             method = Sequential(task, self.search, seed, part(progress, 0, ready))
         else:
             method = Circulant(task, part(progress, 0, ready))
-        widest = max(len(self._nodes), 8 * len(task.points))
-        size = min(_BATCH_VALUES // widest, _BATCH_REALIZATIONS) // 2 * 2
+        widest = max(len(targets), 8 * len(task.points))
+        size = max(min(_BATCH_VALUES // widest, _BATCH_REALIZATIONS) // 2 * 2, 2)
         for first in range(0, len(numbers), size):
             own = numbers[first : first + size]
             ends = (ready + (1 - ready) * n / len(numbers) for n in (first, first + len(own)))
@@ -211,5 +233,5 @@ class Simulation:
             batch = method.batch(own, seed, part(stage, 0, 0.8))
             for row in range(len(own)):
                 report(stage, 0.8 + 0.2 * row / len(own))
-                yield batch[row].astype(float) + (base + offset)
+                yield batch[row] + base
             del batch  # before the next one is made

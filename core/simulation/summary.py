@@ -101,11 +101,24 @@ class Summary:
 
     def areas(self, threshold: float) -> np.ndarray:
         """Each realisation's area above any threshold, in squares of the grid's linear unit."""
+        if self.grid.levels:
+            raise SillmarkError("These realisations are in 3-D. Ask for volumes, not areas.")
+        return self._measures(threshold)
+
+    def volumes(self, threshold: float) -> np.ndarray:
+        """In 3-D, each realisation's volume above any threshold, in cubes of the linear unit."""
+        if not self.grid.levels:
+            raise SillmarkError(
+                "These realisations are in 2-D. Ask for areas, and give a thickness for a volume."
+            )
+        return self._measures(threshold)
+
+    def _measures(self, threshold: float) -> np.ndarray:
         level = _level(self._transform, threshold, self._spread)
         position = float(np.interp(level, self._levels, np.arange(len(self._levels))))
         below = min(int(position), len(self._levels) - 2)
         weights = np.array([below + 1 - position, position - below])
-        return self._cells_above[:, below : below + 2] @ weights * self.cell_area
+        return self._cells_above[:, below : below + 2] @ weights * self.grid.cell_measure
 
 
 class Accumulator:

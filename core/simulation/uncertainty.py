@@ -121,9 +121,14 @@ def draw_models(
     Its values are only the start, unless they are `locked`. A pure nugget gains an exponential
     structure, since a pattern that the samples did not prove may still be there.
     """
-    if samples.variable_count > 1 or samples.place_count < _FEWEST:
+    if samples.variable_count > 1:
         raise SillmarkError(
-            f"The model's uncertainty needs one variable, sampled at {_FEWEST} places or more."
+            "The model's uncertainty can be drawn for one variable only. Turn it off, or leave out"
+            " the secondary variables."
+        )
+    if samples.place_count < _FEWEST:
+        raise SillmarkError(
+            f"The model's uncertainty needs samples at {_FEWEST} places or more."
             " Turn it off, and treat the result as rough."
         )
     evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, part(progress, 0, 0))

@@ -5,7 +5,13 @@ import pytest
 
 from sillmark.core import Grid, Samples, SillmarkError
 from sillmark.core.decisions.amounts import amounts
-from sillmark.core.decisions.cautions import areas_by_rule, hidden_exceedances, limits_above
+from sillmark.core.decisions.cautions import (
+    areas_by_rule,
+    hidden_exceedances,
+    hidden_note,
+    hidden_rows,
+    limits_above,
+)
 from sillmark.core.decisions.indicators import fit_indicators
 from sillmark.core.decisions.zones import Zone, classify_zones, dig_curve, zone_areas
 from tests.support import meuse
@@ -51,6 +57,56 @@ def test_amounts_of_a_site_in_feet():
 def test_amounts_refuse(given, words):
     with pytest.raises(SillmarkError, match=words):
         amounts(np.ones(9), metres_per_unit=1, **given)
+
+
+def test_amounts_from_volumes_in_cubic_feet():
+    volumes = np.arange(1, 100) * 1000.0
+    found = amounts(volumes=volumes, metres_per_unit=0.3048, density=2, unit_cost=10)
+    assert found.area is None
+    assert (found.volume.p50, found.cost.p50) == pytest.approx((1415.84233, 28316.8466))
+    for given, words in [
+        ({"thickness": 1}, "no thickness"),
+        ({"unit_cost": 9, "cost_basis": "area"}, "no area"),
+        ({"unit_cost": 9}, "needs a density"),
+        ({"areas": volumes}, "either"),
+    ]:
+        with pytest.raises(SillmarkError, match=words):
+            amounts(volumes=volumes, metres_per_unit=1, **given)
+
+
+def test_zones_and_digging_in_levels():
+    stack = np.array([PROBABILITY, 1 - PROBABILITY])
+    volumes = zone_areas(classify_zones(stack), 4)
+    assert volumes == {Zone.CLEAN: 12, Zone.UNCERTAIN: 16, Zone.CONTAMINATED: 12}
+    curve = dig_curve(stack, 4)
+    assert (curve.dug[-1], curve.left[0]) == pytest.approx((40, 20))
+
+
+def test_hidden_samples_are_the_same_window_by_window():
+    rng, grid = np.random.default_rng(0), Grid(0, 10, 1, 10, 10).stacked(-4, 0, 2)
+    points, estimate = rng.uniform((0, 0, -4), (10, 10, 0), (80, 3)), rng.uniform(size=grid.shape)
+    samples = Samples(points, rng.uniform(size=80), variables=np.arange(80) % 2, ids=range(1, 81))
+    rows = [
+        hidden_rows(samples, own, estimate[:, row : row + 4, column : column + 4], 0.5)
+        for row, column, own in grid.windows(32)
+    ]
+    cells = np.abs(points[:, None] - grid.centres()).dot([1, 1, 0.5]).argmin(axis=1)
+    wanted = (samples.values > 0.5) & (estimate.ravel()[cells] <= 0.5) & (samples.variables == 0)
+    notes = hidden_note(samples, np.concatenate(rows), 0.5)
+    assert notes == hidden_exceedances(samples, grid, estimate, 0.5)
+    assert notes[0].ids == samples.ids_where(wanted)
+    with pytest.raises(SillmarkError, match="Give the grid levels"):
+        hidden_rows(samples, grid.flat, estimate[0], 0.5)
+
+
+def test_in_levels_each_rule_has_a_volume():
+    rng, grid = np.random.default_rng(0), Grid(0, 10, 2, 5, 5).stacked(-6, 0, 2)
+    values = rng.lognormal(size=20)
+    points = rng.uniform((0, 0, -6), (10, 10, 0), (20, 3))
+    samples = Samples(points, values.clip(0.7), -1 * (values < 0.7))
+    found = {r.rule: r for r in areas_by_rule(samples, grid, 0.8, transform="log", count=20)}
+    assert 0 < found["half"].volume.p50 < found["drop"].volume.p50 <= 600
+    assert found["half"].area is None
 
 
 def test_notes_name_their_samples():

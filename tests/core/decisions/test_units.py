@@ -1,5 +1,6 @@
 """Means over decision units, against gstat and against realisations of the whole grid."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -55,6 +56,38 @@ def test_many_samples_give_nearly_the_answer_of_one_system():
     exact = Kriging(samples, model, search=Search(1100)).predict([(40, 60)], block=offsets)
     found = with_fixed_model(samples, model, [offsets + (40, 60)])
     assert found.upper_limit[0] == pytest.approx(exact.upper[0], abs=0.2 * exact.variance[0] ** 0.5)
+
+
+@pytest.mark.parametrize("secondary", [60, 1100])
+def test_with_a_secondary_variable_it_is_block_cokriging(secondary):
+    rng = np.random.default_rng(0)
+    points, variables = rng.uniform(0, 100, (20 + secondary, 2)), np.arange(20 + secondary) >= 20
+    samples = Samples(points, wave_field(points, rng, 20) * (1 + variables), variables=variables)
+    model, offsets = (
+        "[0.1, 0; 0, 0.2] nugget + [1, 1.8; 1.8, 4] spherical(30)",
+        block_offsets(30, 9),
+    )
+    exact = Kriging(samples, model, search=Search(2000)).predict([(40, 60)], block=offsets)
+    found = unit_means(samples, model, [offsets + (40, 60)])
+    close = (1e-6 if secondary < 1000 else 0.2) * exact.variance[0] ** 0.5
+    assert found.upper_limit[0] == pytest.approx(exact.upper[0], abs=close)
+    assert [note.topic for note in found.notes] == ["fixed-model"]
+
+
+def test_with_a_secondary_variable_and_logs_it_agrees_with_co_simulation():
+    rng, grid = np.random.default_rng(0), Grid(20, 60, 2, 20, 20)
+    points, variables = rng.uniform(0, 80, (70, 2)), np.arange(70) >= 15
+    samples = Samples(points, np.exp(wave_field(points, rng, 20) / 2), variables=variables)
+    model = parse_model("[0.02, 0; 0, 0.02] nugget + [0.25, 0.22; 0.22, 0.25] spherical(30)")
+    model = replace(model, transform="log", secondary_transforms=("log",))
+    means = [image.mean() for image in Simulation(samples, model, grid).realizations(400)]
+    found = with_fixed_model(samples, model, [grid.centres()])
+    assert found.upper_limit[0] == pytest.approx(np.quantile(means, 0.95), rel=0.03)
+
+
+def test_samples_in_3d_are_refused():
+    with pytest.raises(SillmarkError, match="one depth"):
+        unit_means(Samples(np.eye(3), [1, 2, 3]), "1 spherical(9)", [np.eye(3)])
 
 
 def test_doubt_about_the_model_gives_students_limit():

@@ -3,7 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from sillmark.core import Grid, SillmarkError
+from sillmark.core import Grid, Samples, SillmarkError
+from sillmark.core.samples.grid import site_levels
 
 
 def test_a_grid_covers_its_extent_north_up():
@@ -34,3 +35,11 @@ def test_an_absurd_grid_is_refused_with_a_cell_size_that_would_do():
 def test_a_bad_cell_size(size):
     with pytest.raises(SillmarkError):
         Grid.covering((0, 0, 10, 10), size)
+
+
+def test_default_levels_are_round_and_hold_the_samples():
+    samples = Samples([(0, 0, -11.3), (5, 5, -0.2)], [1, 2])
+    assert site_levels(samples, None, None, None) == (-11.5, 0, 0.5)
+    assert site_levels(samples, -7, None, 2) == (-7, 0, 2)
+    with pytest.raises(SillmarkError, match="one depth"):
+        site_levels(samples.take([0]), None, None, None)

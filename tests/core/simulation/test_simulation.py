@@ -7,6 +7,8 @@ import pytest
 
 from sillmark.core import Cancelled, Grid, Kriging, Samples, Search, SillmarkError, parallel
 from sillmark.core import parse_model as parse
+from sillmark.core.model.covariance import Sites
+from sillmark.core.simulation.conditioning import add_kriged
 from sillmark.core.simulation.simulation import Simulation
 from tests.support import gaussian_field, wave_field
 
@@ -93,6 +95,19 @@ def test_many_samples_are_taken_tile_by_tile(method):
     samples, model = Samples(points, wave_field(points, rng, 9)), "0.02 nugget + 1 spherical(20)"
     summary = Simulation(samples, model, GRID, method=method).summarize(300)
     agrees_with_kriging(summary, Kriging(samples, model).predict(GRID.centres()))
+
+
+def test_conditioning_by_tiles_shares_krigings_one_drift():
+    rng = np.random.default_rng(0)
+    points, targets = rng.uniform(0, 100, (1100, 2)), rng.uniform(-60, 160, (300, 2))
+    samples = Samples(points, wave_field(points, rng, 9) + points[:, 0] / 20)
+    kriging = Kriging(samples, "0.02 nugget + 1 spherical(20) + linear trend")
+    found = np.zeros((1, len(targets)))
+    add_kriged(kriging, Sites(targets), samples.values[None], found)
+    np.testing.assert_allclose(found[0], kriging.predict(targets).estimate, atol=1e-6)
+    far = np.abs(targets - 50).max(axis=1) > 70  # beyond the range, only one plane is left
+    plane = np.column_stack([np.ones(far.sum()), targets[far]])
+    assert np.linalg.lstsq(plane, found[0, far], rcond=None)[1][0] < 1e-9
 
 
 @METHODS

@@ -25,8 +25,9 @@ def test_moments_and_counts_are_exact(both):
     np.testing.assert_array_equal(np.isfinite(summary.probability(500)), MASK)
     np.testing.assert_allclose(summary.mean, images.mean(axis=0), rtol=1e-9)
     np.testing.assert_allclose(summary.variance, images.var(axis=0, ddof=1), rtol=1e-9)
-    np.testing.assert_allclose(summary.frequency[MASK], (images > 500).mean(axis=0)[MASK])
-    np.testing.assert_allclose(summary.areas(500), (images > 500).sum(axis=(1, 2)) * 6400)
+    above = np.log(images / 500) > 1e-6 * 0.6**0.5  # equal but for rounding is not above
+    np.testing.assert_allclose(summary.frequency[MASK], above.mean(axis=0)[MASK])
+    np.testing.assert_allclose(summary.areas(500), above.sum(axis=(1, 2)) * 6400)
 
 
 @pytest.mark.parametrize("threshold", [-1, 0, 120, 333, 1500, 1e12])
