@@ -134,8 +134,12 @@ def _read(rows: Rows, index: int, name: str, numbers: list[int], options: Import
         (rows.layout.columns[i].unit for i in _companions(rows, index, Role.LIMIT)), ""
     )
     qualifiers, qualifier_name = _qualifiers(rows, index, numbers)
+    cells = rows.table.column(index, numbers)
+    if options.negatives_are_limits and options.no_data is not None:  # or -9 would become <9
+        codes = _is_no_data(read_column(cells, decimal=rows.decimal), options.no_data)
+        cells = ["" if is_code else cell for cell, is_code in zip(cells, codes)]
     return read_column(
-        rows.table.column(index, numbers),
+        cells,
         ids=numbers,
         qualifiers=qualifiers,
         qualifier_name=qualifier_name,
