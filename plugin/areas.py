@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,15 @@ from qgis.core import (
 from ..core.kriging.mapping import Area
 from ..core.messages import Note, SillmarkError, number
 from ..core.progress import Progress
-from ..core.samples.grid import Extent, Grid, site_extent
+from ..core.samples.grid import Extent, Grid, site_extent, site_levels
 from ..ui.host import Site
 from ..ui.state.mapping import AreaSettings
 from ..ui.widgets.extent_box import read_extent
 from .crs import Crs, crs_of, transformer
+from .features import open_features
 from .rasters import geotransform
-from .reading import open_features
+
+_CELLS_A_LEVEL = 30_000
 
 
 def memory_layer() -> tuple[Any, Any]:
@@ -134,8 +137,24 @@ class AreaReader:
         if settings.extent:
             extent = _read_extent(settings.extent, site.crs, self._context)
             notes += _check_near(site, extent, "extent")
-        grid = Grid.covering(extent, settings.cell_size)
-        return Area(grid, site.samples, polygons, settings.max_distance, tuple(notes))
+        if site.samples.dimension == 2:
+            grid = Grid.covering(extent, settings.cell_size)
+        else:
+            ends = (
+                e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)
+            )
+            levels = site_levels(site.samples, next(ends), next(ends), settings.level_height)
+            grid = Grid.covering(extent, settings.cell_size, _CELLS_A_LEVEL).stacked(*levels)
+        within = partial(_on_covariates, site, polygons) if site.covariates else polygons
+        return Area(grid, site.samples, within, settings.max_distance, tuple(notes))
+
+
+def _on_covariates(site: Site, polygons: Polygons | None, grid: Grid) -> np.ndarray:
+    """The cells inside the polygons at which all rasters have data."""
+    mask = polygons(grid) if polygons else np.ones(grid.shape, dtype=bool)
+    if site.covariates:
+        mask[mask] = np.isfinite(site.covariates(grid.centres()[mask.ravel()])).all(axis=1)
+    return mask
 
 
 def _check_near(site: Site, extent: Extent, what: str) -> list[Note]:

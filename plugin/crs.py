@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
@@ -15,8 +15,6 @@ from qgis.core import (
 )
 
 from ..core.messages import Note, SillmarkError
-
-Crs = QgsCoordinateReferenceSystem
 
 _WIDEST_FOR_UTM = 6.0
 """Degrees from a site's middle. Beyond this, one UTM zone would stretch distances by over 1 %."""

@@ -41,14 +41,7 @@ def open_example(workbench: Workbench) -> None:
         canvas.setExtent(extent.scaled(1.08))
         canvas.refresh()
 
-    workbench.dock.pick_field(
-        "zinc",
-        input=samples.id(),
-        boundary=boundary.id(),
-        extent="",
-        excluded=(),
-        selected_only=False,
-    )
+    workbench.dock.pick_layer(samples.id(), "zinc", boundary=boundary.id(), extent="", unit="mg/kg")
     later = QTimer(boundary)  # QGIS zooms to a project's first layer, once it is back in control
     later.setSingleShot(True)
     later.timeout.connect(zoom)

@@ -25,7 +25,7 @@ from ..core.lab.overrides import column_index
 from ..core.messages import Note, SillmarkError, listed
 from ..ui.windows.import_settings import Delivery, ImportSettings
 from .crs import Crs, crs_of
-from .reading import check_points, is_null, open_features, place_of
+from .features import check_points, is_null, open_features, place_of
 from .spreadsheets import is_workbook, open_table, sheet_names
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".gslib", ".out", ".prn")

@@ -5,18 +5,18 @@ It is a canvas item and no layer, so it never ends up in a project or a printed 
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import QLineF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QImage, QLinearGradient, QPainter, QPen, QTransform
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
-from ..core.messages import number
 from ..ui.host import Site
-from ..ui.plots.colours import ACCENT, RAMPS, coloured
-from ..ui.plots.markers import as_image, draw_marker, polygon
+from ..ui.plots.colours import ACCENT
+from ..ui.plots.markers import as_image, draw_marker, fill_with_ramp, polygon
 from ..ui.preview import Preview
 from ..ui.text import tr
 from .crs import transformed, transformer
@@ -25,25 +25,29 @@ _MOST_MARKERS = 5000
 _MOST_PAIRS = 2000
 
 
+@dataclass(frozen=True)
+class Scene:
+    """`pairs` holds rows of the samples, and `line` both ends of a section."""
+
+    site: Site | None = None
+    preview: Preview | None = None
+    level: int = 0
+    pairs: tuple[tuple[int, int], ...] = ()
+    line: tuple[float, ...] = ()
+
+
 class Overlay(QgsMapCanvasItem):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
-        self._canvas = canvas
-        self.site: Site | None = None
-        self.preview: Preview | None = None
-        self.pairs: tuple[tuple[int, int], ...] = ()
-        self._image = QImage()
+        self._canvas, self._image, self.shown = canvas, QImage(), Scene()
         self.updatePosition()
 
-    def display(
-        self, site: Site | None, preview: Preview | None, pairs: tuple[tuple[int, int], ...]
-    ) -> None:
-        if (site, preview, pairs) == (self.site, self.preview, self.pairs):
-            return
-        if preview is not None and preview is not self.preview:
-            self._image = as_image(coloured(preview.image, preview.stops, preview.ramp))
-        self.site, self.preview, self.pairs = site, preview, pairs
-        self.update()
+    def display(self, scene: Scene) -> None:
+        if scene != self.shown:
+            if preview := scene.preview:
+                self._image = as_image(preview.legend.pixels(preview.level(scene.level)))
+            self.shown = scene
+            self.update()
 
     def updatePosition(self) -> None:
         self.prepareGeometryChange()
@@ -67,17 +71,18 @@ class Overlay(QgsMapCanvasItem):
         return origin + (points - (centre.x(), centre.y())) / step @ (np.array(ends) - origin)
 
     def paint(self, painter: QPainter, option: Any = None, widget: Any = None) -> None:
-        site = self.site
+        site, preview = self.shown.site, self.shown.preview
         if site is None:
             return
-        painter.setRenderHints(
-            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-        )
-        if self.preview is not None:
-            self._paint_preview(painter, site, self.preview)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if preview is not None:
+            smooth = not preview.legend.classes
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
+            self._paint_preview(painter, site, preview)
+        self._paint_lines(painter, site)
         self._paint_samples(painter, site)
-        if self.preview is not None:
-            self._paint_legend(painter, site, self.preview)
+        if preview is not None:
+            self._paint_legend(painter, site, preview)
 
     def _paint_preview(self, painter: QPainter, site: Site, preview: Preview) -> None:
         west, south, east, north = preview.grid.extent
@@ -92,16 +97,25 @@ class Overlay(QgsMapCanvasItem):
             painter.drawImage(0, 0, self._image)
             painter.restore()
 
+    def _paint_lines(self, painter: QPainter, site: Site) -> None:
+        pairs = site.samples.coordinates[np.array(self.shown.pairs[:_MOST_PAIRS], int).ravel(), :2]
+        ends = self._pixels(site, np.vstack([np.reshape(self.shown.line, (-1, 2)), pairs]))
+        for colour, width in (("white", 3.6), (ACCENT, 2)) if len(ends) else ():
+            painter.setPen(QPen(QColor(colour), width))
+            painter.drawLines([QLineF(*line) for line in ends.reshape(-1, 4).tolist()])
+        for name, (x, y) in zip("AB" * bool(self.shown.line), ends[:2].tolist()):
+            painter.setBrush(QColor("white"))
+            painter.drawEllipse(box := QRectF(x - 9, y - 9, 18, 18))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+
     def _paint_samples(self, painter: QPainter, site: Site) -> None:
-        """The preview hides the layer's own symbols, so they are drawn again over it."""
-        samples = site.samples
-        if self.pairs:
-            ends = self._pixels(site, samples.coordinates[np.ravel(self.pairs[:_MOST_PAIRS])])
-            lines = [QLineF(*line) for line in ends.reshape(-1, 4).tolist()]
-            for colour, width in (("white", 3.6), (ACCENT, 2)):
-                painter.setPen(QPen(QColor(colour), width))
-                painter.drawLines(lines)
-        rows = np.flatnonzero(samples.censored | (self.preview is not None))
+        """The preview hides the layer's own symbols, so those in its level are drawn again."""
+        samples, preview = site.samples, self.shown.preview
+        drawn = (samples.censored | (preview is not None)) & (samples.variables == 0)
+        if preview is not None and preview.grid.levels:
+            level = (preview.grid.top - samples.coordinates[:, 2]) // preview.grid.level_height
+            drawn &= level == self.shown.level
+        rows = np.flatnonzero(drawn)
         if len(rows) <= _MOST_MARKERS:
             painter.setPen(QPen(QColor("#222222"), 1))
             pixels = self._pixels(site, samples.coordinates[rows])
@@ -123,25 +137,28 @@ class Overlay(QgsMapCanvasItem):
         return QRectF(*corners[covered.argmin()].tolist(), width, height)
 
     def _paint_legend(self, painter: QPainter, site: Site, preview: Preview) -> None:
-        metrics, samples = painter.fontMetrics(), site.samples
+        metrics, legend = painter.fontMetrics(), preview.legend
         title = tr("Preview: {}").format(preview.title)
-        line, width = metrics.height(), max(metrics.horizontalAdvance(title), 9 * metrics.height())
-        below = bool((samples.censoring < 0).any())
-        height = (3.2 + below) * line
-        box = self._emptiest_corner(site, width, height)
+        below = [(tr("non-detect"), "")] * bool((site.samples.censoring < 0).any())
+        listed, line = [*legend.classes, *below], metrics.height()
+        texts = [title, *(f"––– {words}" for words, _ in listed)]
+        width = min(max(9 * line, *map(metrics.horizontalAdvance, texts)), 24 * line)
+        start = (1.2 if legend.classes else 3.2) * line
+        box = self._emptiest_corner(site, width, start + len(listed) * line)
         painter.fillRect(box.adjusted(-6, -4, 6, 4), QColor(255, 255, 255, 225))
-        gradient = QLinearGradient(box.topLeft(), box.topRight())
-        for position, colour in enumerate(RAMPS[preview.ramp]):
-            gradient.setColorAt(position / 4, QColor(colour))
-        painter.fillRect(QRectF(box.left(), box.top() + 1.2 * line, width, 0.8 * line), gradient)
         painter.setPen(QColor("black"))
         align = Qt.AlignmentFlag
         painter.drawText(box, align.AlignLeft, title)
-        labels = box.adjusted(0, 2.1 * line, 0, 0)
-        for stop, side in zip(
-            preview.stops[::2], (align.AlignLeft, align.AlignHCenter, align.AlignRight)
-        ):
-            painter.drawText(labels, side, number(stop))
-        if below:
-            painter.drawText(labels.adjusted(16, line, 0, 0), align.AlignLeft, tr("non-detect"))
-            draw_marker(painter, box.left() + 6, labels.top() + 1.5 * line, -1)
+        if not legend.classes:
+            bar = QRectF(box.left(), box.top() + 1.2 * line, width, 0.8 * line)
+            fill_with_ramp(painter, bar, legend)
+            sides = align.AlignLeft, align.AlignHCenter, align.AlignRight
+            for (words, _), side in zip(legend.entries[::2], sides):
+                painter.drawText(box.adjusted(0, 2.1 * line, 0, 0), side, words)
+        for position, (words, colour) in enumerate(listed):
+            place = box.adjusted(16, start + position * line, 0, 0)
+            painter.drawText(place, align.AlignLeft, words)
+            if colour:
+                painter.fillRect(QRectF(box.left(), place.top() + 3, 12, line - 6), QColor(colour))
+            else:
+                draw_marker(painter, box.left() + 6, place.top() + 0.5 * line, -1)

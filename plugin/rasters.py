@@ -21,6 +21,7 @@ from .writing import free_name, gdal_checked
 NO_DATA = float(np.finfo(np.float32).min)
 _OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
 _OVERVIEWS_FROM = 2048
+_MOST_BANDS = 65_535
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,12 @@ class RasterSpec:
 
 def geotransform(grid: Grid) -> tuple[float, ...]:
     return grid.west, grid.cell_size, 0.0, grid.north, 0.0, -grid.cell_size
+
+
+def _tile_side(grid: Grid) -> int:
+    """Each of the grid's windows fills whole tiles, so that none is compressed twice."""
+    first = next(grid.windows())[2]
+    return 256 if first == grid else min(max(first.columns, first.rows), 256)
 
 
 class RasterSet:
@@ -75,7 +82,12 @@ class RasterSet:
             spec.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise unwritable(spec.path, error) from None
-        bands = spec.bands or [spec.title]
+        bands, tile = spec.bands or [spec.title], _tile_side(grid)
+        if len(bands) > _MOST_BANDS:
+            raise SillmarkError(
+                f"A GeoTIFF holds up to {_MOST_BANDS:,} bands, and this one would have"
+                f" {len(bands):,}. Ask for fewer realisations or levels."
+            )
         with gdal_checked(spec.path):
             dataset = self._datasets[name] = gdal.GetDriverByName("GTiff").Create(
                 str(self._drafts[name]),
@@ -83,7 +95,13 @@ class RasterSet:
                 grid.rows,
                 len(bands),
                 gdal.GDT_Float32,
-                [*_OPTIONS, "INTERLEAVE=BAND", "SPARSE_OK=TRUE"],
+                [
+                    *_OPTIONS,
+                    "INTERLEAVE=BAND",
+                    "SPARSE_OK=TRUE",
+                    f"BLOCKXSIZE={tile}",
+                    f"BLOCKYSIZE={tile}",
+                ],
             )
         dataset.SetGeoTransform(geotransform(grid))
         if self._crs.isValid():
@@ -102,16 +120,18 @@ class RasterSet:
     def write(
         self, name: str, image: np.ndarray, row: int = 0, column: int = 0, band: int = 1
     ) -> None:
-        """Write a window, where NaN means no data."""
+        """Write a window, where NaN means no data. Its levels go to one band after another."""
         cells = np.clip(image, NO_DATA / 2, -NO_DATA / 2).astype(np.float32)
         cells[np.isnan(cells)] = NO_DATA
+        rows, columns = cells.shape[-2:]
         with gdal_checked(self._specs[name].path):
-            target = self._datasets[name].GetRasterBand(band)
-            target.WriteRaster(column, row, cells.shape[1], cells.shape[0], cells.tobytes())
-            target.FlushCache()
+            for position, level in enumerate(cells.reshape(-1, rows, columns), band):
+                target = self._datasets[name].GetRasterBand(position)
+                target.WriteRaster(column, row, columns, rows, level.tobytes())
+                target.FlushCache()
 
     def _finish(self, name: str) -> None:
-        longest = max(self._grid.shape)
+        longest = max(self._grid.flat.shape)
         with gdal_checked(self._specs[name].path):
             if longest > _OVERVIEWS_FROM:
                 levels = [4**n for n in range(1, 12) if longest / 4**n >= 256]

@@ -1,192 +1,141 @@
-"""From a layer to `Samples`.
-
-A reader opens its features when it is made, on the GUI thread. What it then reads, on any thread,
-is the layer as it was at that moment, even if that is edited or removed meanwhile.
-"""
+"""From a layer to `Samples`, with any secondary variables and rasters."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateTransformContext,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsGeometry,
-    QgsProcessingFeatureSource,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer
 
 from ..core.lab import doubtful_companions, guess_companions, read_column
 from ..core.messages import Note, SillmarkError, counted, listed
-from ..core.progress import Progress, report
+from ..core.progress import Progress, part
 from ..core.samples.collect import collect_samples
-from ..core.samples.samples import check_sample_count
+from ..core.samples.combine import combine_samples
+from ..core.samples.samples import Samples
 from ..ui.host import Site
+from ..ui.state import Source
 from ..ui.state.data import DataSettings
-from .crs import crs_of, distance_unit, metres_per_unit, transformed, transformer, working_crs
-
-_NOWHERE = (math.nan, math.nan)
-
-
-def open_features(source: Any, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
-    """The features of a layer or a Processing source, with those of invalid geometry."""
-    request = request or QgsFeatureRequest()
-    if isinstance(source, QgsProcessingFeatureSource):
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        return source.getFeatures(request, unchecked)
-    return source.getFeatures(request)
-
-
-def is_null(value: object) -> bool:
-    """QGIS 3 gives an empty QVariant for NULL, and QGIS 4 gives None."""
-    return value is None or (hasattr(value, "isNull") and value.isNull())
-
-
-def place_of(geometry: QgsGeometry) -> tuple[float, float]:
-    """Where a feature lies: at its point, or at the middle of its several points."""
-    if geometry.isNull() or geometry.isEmpty():
-        return _NOWHERE
-    point = (geometry.centroid() if geometry.isMultipart() else geometry).asPoint()
-    return point.x(), point.y()
-
-
-def is_point_layer(layer: Any) -> bool:
-    points = QgsWkbTypes.GeometryType.PointGeometry
-    return isinstance(layer, QgsVectorLayer) and layer.geometryType() == points
-
-
-def check_points(source: Any) -> None:
-    if QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PointGeometry:
-        raise SillmarkError(
-            f"“{source.sourceName()}” is not a point layer. Make one with “Create points layer"
-            " from table”, “Centroids” or Sillmark's “Import lab results”."
-        )
+from .covariates import Covariates
+from .crs import distance_unit, metres_per_unit
+from .places import RowReader, Rows
 
 
 @dataclass(frozen=True)
-class _Rows:
-    ids: np.ndarray
-    points: np.ndarray
-    cells: dict[str, list[object]]
-    several_points: tuple[int, ...]
+class Layers:
+    """The layers, or Processing sources, that a `Source` names."""
+
+    samples: Any
+    selection: Sequence[int] | None = None
+    secondary: Any = None
+    rasters: Sequence[QgsRasterLayer] = ()
 
 
-class SiteReader:
-    """Reads the samples of a layer or a Processing source."""
+class _Field:
+    """One field of results, with the fields that qualify it."""
 
-    def __init__(
-        self,
-        source: Any,
-        data: DataSettings,
-        context: QgsCoordinateTransformContext,
-        selection: Sequence[int] | None = None,
-        notes: tuple[Note, ...] = (),
-    ) -> None:
-        check_points(source)
-        self._count = source.featureCount() if selection is None else len(selection)
-        check_sample_count(self._count)
-        self._own_crs, self._context = crs_of(source), context
-        self._data, found = _with_companions(data, source.fields().names())
-        self._notes = notes + found
-        if QgsWkbTypes.hasZ(source.wkbType()) or QgsWkbTypes.hasM(source.wkbType()):
-            self._notes += (Note("z", "The points' Z and M values are not used.", (), False),)
+    def __init__(self, data: DataSettings, source: Any) -> None:
+        self.data, self._notes = _with_companions(data, source.fields().names())
+        self.names = [data.field, *_companions(self.data).values()]
 
-        self._columns = {}
-        for name in filter(None, [self._data.field, *_companions(self._data).values()]):
-            self._columns[name] = source.fields().lookupField(name)
-            if self._columns[name] < 0:
-                raise SillmarkError(
-                    f"“{source.sourceName()}” has no field “{name}”. Choose one of:"
-                    f" {listed(source.fields().names(), 20)}."
-                )
-        request = QgsFeatureRequest().setSubsetOfAttributes(list(self._columns.values()))
-        if selection is not None:
-            request.setFilterFids(list(selection))
-        self._features = open_features(source, request)
-
-    def _rows(self, progress: Progress) -> _Rows:
-        ids, points, several = [], [], []
-        columns: list[tuple[int, list[object]]] = [(index, []) for index in self._columns.values()]
-        for row, feature in enumerate(self._features):
-            if not row % 2000:
-                check_sample_count(row)
-                report(progress, min(row / max(self._count, 1), 1.0))
-            geometry = feature.geometry()
-            try:
-                point = geometry.asPoint()
-                points.append((point.x(), point.y()))
-            except (TypeError, ValueError):
-                points.append(place_of(geometry))
-                if geometry.isMultipart() and geometry.constGet().partCount() > 1:
-                    several.append(feature.id())
-            ids.append(feature.id())
-            for index, cells in columns:
-                cell = feature[index]
-                cells.append(cell if type(cell) is float or not is_null(cell) else None)
-        order = np.argsort(ids, kind="stable")  # a selection comes in no fixed order
-        return _Rows(
-            np.array(ids, dtype=np.int64)[order],
-            np.array(points, dtype=float).reshape(-1, 2)[order],
-            {name: [c[i] for i in order] for name, (_, c) in zip(self._columns, columns)},
-            tuple(several),
-        )
-
-    def __call__(self, progress: Progress = None, like: Site | None = None) -> Site:
-        """Given another site, the samples are in its CRS, and must be in its unit."""
-        data, rows, notes = self._data, self._rows(progress), self._notes
-        if like is None:
-            crs, about_crs = working_crs(self._own_crs, rows.points, self._context)
-            notes += about_crs
-        else:
-            crs = like.crs
-        if named := rows.several_points:
-            text = (
-                f"{counted(len(named), 'multipoint')} taken as one sample each, at the middle of"
-                " its points: split them if each point was sampled."
-            )
-            notes += (Note("multipoints", text, named),)
-        points = transformed(rows.points, transformer(self._own_crs, crs, self._context))
-        kept = ~np.isin(rows.ids, data.excluded)
+    def samples(self, rows: Rows) -> tuple[Samples, Samples]:
+        """By the chosen rule for non-detects, and with those as bounds."""
+        data = self.data
         column = read_column(
-            _numbers_if_all(rows.cells[data.field]),
+            rows.cells[data.field],
             ids=rows.ids,
             qualifier_name=data.qualifier_field,
             decimal=data.decimal,
             negatives_are_limits=data.negatives_are_limits,
             **{role: rows.cells.get(name) for role, name in _companions(data).items()},
         )
-        if like and like.samples.unit and column.unit and like.samples.unit != column.unit:
+        if data.unit and column.unit and data.unit != column.unit:
             raise SillmarkError(
-                f"One layer is in {like.samples.unit} and the other in {column.unit}."
+                f"The layer gives its results in {column.unit}, not in {data.unit}. Clear the unit."
+            )
+
+        def collect(rule: str) -> Samples:
+            samples = collect_samples(
+                rows.points,
+                column,
+                ids=rows.ids,
+                non_detects=rule,
+                duplicates=data.duplicates,
+                excluded=data.excluded,
+                name=data.field,
+                distance_unit=distance_unit(rows.crs),
+            )
+            holes, notes = rows.holes_of(samples.ids), self._notes + rows.notes + samples.notes
+            return replace(samples, holes=holes, unit=samples.unit or data.unit, notes=notes)
+
+        samples = collect(data.non_detects)
+        return samples, samples if data.non_detects == "censored" else collect("censored")
+
+
+class SiteReader:
+    """Opens the layers when it is made, on the GUI thread, and reads them on any."""
+
+    def __init__(
+        self, layers: Layers, source: Source, context: QgsCoordinateTransformContext
+    ) -> None:
+        data, depth, secondaries = source.data, source.depth, source.secondaries
+        secondaries.check(data.field)
+        others = layers.samples if layers.secondary is None else layers.secondary
+        self._field = _Field(data, layers.samples)
+        self._others = [_Field(data.for_layer("", n), others) for n in secondaries.secondary_fields]
+        names = [name for other in self._others for name in other.names]
+        self._other_rows = None
+        if layers.secondary is not None:
+            self._other_rows = RowReader(others, names, depth, context)
+        names = self._field.names + names * (layers.secondary is None)
+        self._rows = RowReader(layers.samples, names, depth, context, layers.selection)
+        self._covariates = Covariates(layers.rasters, context) if layers.rasters else None
+        self._collocated = secondaries.covariate_use == "collocated"
+
+    def __call__(self, progress: Progress = None, like: Site | None = None) -> Site:
+        """Given another site, the samples are in its CRS, and must be in its unit."""
+        rows = self._rows(part(progress, 0, 0.8), like.crs if like else None)
+        samples, reported = self._field.samples(rows)
+        if like and like.samples.unit and samples.unit and like.samples.unit != samples.unit:
+            raise SillmarkError(
+                f"One layer is in {like.samples.unit} and the other in {samples.unit}."
                 " Convert one, so that both are in the same unit."
             )
-        collect = partial(
-            collect_samples,
-            points,
-            column,
-            ids=rows.ids,
-            duplicates=data.duplicates,
-            excluded=data.excluded,
-            name=data.field,
-            distance_unit=distance_unit(crs),
+        other_rows = (
+            self._other_rows(part(progress, 0.8, 1), rows.crs) if self._other_rows else rows
         )
-        samples = collect(non_detects=data.non_detects)
-        samples = replace(samples, notes=notes + samples.notes)
-        reported = samples if data.non_detects == "censored" else collect()
-        return Site(samples, reported, crs, metres_per_unit(crs), points[~kept])
+        if others := [other.samples(other_rows)[0] for other in self._others]:
+            samples = combine_samples(samples, *others)
+        covariates = None
+        if self._covariates:
+            covariates = partial(self._covariates.at, rows.crs)
+            samples = _with_covariates(samples, covariates(samples.coordinates), self._covariates)
+        samples.fingerprint  # noqa: B018 (cached here, off the GUI thread)
+        excluded = rows.points[np.isin(rows.ids, self._field.data.excluded)]
+        metres, collocated = metres_per_unit(rows.crs), self._collocated and bool(covariates)
+        return Site(
+            samples, reported, rows.crs, metres, excluded, rows.downward, covariates, collocated
+        )
 
 
-def _numbers_if_all(cells: list[object]) -> Any:
-    """An array if there is no text among the cells, which is far quicker to read."""
-    numeric = set(map(type, cells)) <= {float, int, type(None)}
-    return np.array(cells, dtype=float) if numeric else cells
+def _with_covariates(samples: Samples, table: np.ndarray, rasters: Covariates) -> Samples:
+    """Only the first variable needs them."""
+    first, names = samples.variables == 0, listed([f"“{name}”" for name in rasters.names])
+    lacking = first & np.isnan(table).any(axis=1)
+    if (first & ~lacking).sum() < 3 + table.shape[1]:
+        raise SillmarkError(f"Too few samples lie on data of {names}. Check its CRS and extent.")
+    for name, column in zip(rasters.names, table[first & ~lacking].T):
+        if not np.ptp(column):
+            raise SillmarkError(f"“{name}” has one value at all samples. Choose another raster.")
+    notes = [Note("covariates", f"With the first band of {names}.", warning=False)]
+    if named := samples.ids_where(lacking):
+        text = f"{counted(len(named), 'row')} left out: no data in {names} (id {listed(named)})."
+        notes.append(Note("no-covariate", text, named))
+    samples = replace(samples, covariates=np.nan_to_num(table), notes=(*samples.notes, *notes))
+    return samples.take(~lacking)
 
 
 def _companions(data: DataSettings) -> dict[str, str]:

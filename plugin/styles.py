@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from osgeo import gdal
 from qgis.core import (
@@ -26,30 +28,36 @@ from qgis.PyQt.QtGui import QColor
 from ..core.messages import number
 from ..ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ..ui.text import tr
+from .levels import mark_levels
 from .rasters import NO_DATA
 
 
-def style(layer: QgsMapLayer, kind: str) -> None:
+def style(layer: QgsMapLayer, kind: str, levels: str = "") -> None:
     if isinstance(layer, QgsRasterLayer):
-        _style_raster(layer, kind)
+        _style_raster(layer, kind, gdal.Open(layer.source()))
     elif kind == "residuals":
         _style_residuals(layer)
     elif kind == "zones":
         _style_zones(layer)
+    if levels:
+        mark_levels(layer, levels)
     layer.triggerRepaint()
 
 
-def _glance(path: str) -> tuple[np.ndarray, str]:
-    """The first band's values, thinned if there are many, and the scale of the model behind it."""
-    dataset = gdal.Open(path)
-    size = min(dataset.RasterXSize, 1000), min(dataset.RasterYSize, 1000)
-    data = dataset.GetRasterBand(1).ReadRaster(buf_xsize=size[0], buf_ysize=size[1])
-    values = np.frombuffer(data, dtype=np.float32)
-    return values[values != NO_DATA], dataset.GetMetadataItem("SILLMARK_SCALE") or "none"
+def _glance(dataset: Any) -> np.ndarray:
+    """The values of some bands, thinned if there are many."""
+    bands = np.unique(np.linspace(1, dataset.RasterCount, 12).astype(int)).tolist()
+    side = 1000 if len(bands) == 1 else 300
+    size = {
+        "buf_xsize": min(dataset.RasterXSize, side),
+        "buf_ysize": min(dataset.RasterYSize, side),
+    }
+    values = np.frombuffer(dataset.ReadRaster(band_list=bands, **size), dtype=np.float32)
+    return values[values != NO_DATA]
 
 
-def _style_raster(layer: QgsRasterLayer, kind: str) -> None:
-    values, scale = _glance(layer.source())
+def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any) -> None:
+    values, scale = _glance(dataset), dataset.GetMetadataItem("SILLMARK_SCALE") or "none"
     if kind == "probability":
         stops, colours = np.linspace(0, 1, 5), RAMPS["diverging"]
     else:

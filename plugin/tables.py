@@ -36,7 +36,7 @@ Row = tuple[Any, Sequence[Any]]
 
 @dataclass(frozen=True)
 class TableSpec:
-    """Features to write. `kind` decides how the layer is styled."""
+    """Features to write. `kind` decides how the layer is styled, and `levels` marks it as 3-D."""
 
     title: str
     fields: QgsFields
@@ -44,6 +44,7 @@ class TableSpec:
     geometry: Any = QgsWkbTypes.Type.NoGeometry
     crs: Crs | None = None
     kind: str = ""
+    levels: str = ""
 
 
 def make_fields(columns: Mapping[str, type], before: Iterable[QgsField] = ()) -> QgsFields:

@@ -25,10 +25,10 @@ from qgis.PyQt.QtCore import pyqtSignal
 from ..core.messages import Note
 from ..ui.state import State
 from ..ui.text import tr
+from .features import is_point_layer
 from .processing.algorithms import ALGORITHMS
 from .processing.parameters import parameters_from
 from .processing.run import Output
-from .reading import is_point_layer
 from .styles import style
 from .writing import free_name
 
@@ -124,7 +124,7 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: Sequence[str]) -
         for output in outputs
     ]
     for layer, output in zip(layers, outputs):
-        style(layer, output.kind)
+        style(layer, output.kind, output.levels)
     layers.sort(key=lambda layer: isinstance(layer, QgsRasterLayer))
     if nodes and all(map(is_point_layer, layers)):
         position = parent.children().index(nodes[0])

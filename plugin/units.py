@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsPoint
 
 from ..core.decisions.units import unit_means
-from ..core.decisions.zones import classify_zones
+from ..core.decisions.zones import Zone, classify_zones
 from ..core.messages import Note, SillmarkError, counted, listed
 from ..core.model.model import Model
 from ..core.progress import Progress, report
@@ -19,7 +19,7 @@ from ..ui.host import Site
 from ..ui.state import State
 from .areas import Polygons, check_polygons, corners, flat_polygon
 from .crs import crs_of, transformer
-from .reading import is_null, open_features
+from .features import is_null, open_features
 from .tables import TableSpec, make_fields, rows_with
 
 _POINTS, _MOST_CELLS = 300, 1_000_000
@@ -77,6 +77,8 @@ class UnitReader:
         self._confidence = confidence_of(state.decision)
 
     def judge(self, site: Site, model: Model, progress: Progress) -> JudgedUnits:
+        if site.collocated:
+            raise SillmarkError("Units cannot take a collocated variable. Use an external drift.")
         state, features = self._state, list(self._features)
         transform = transformer(self._crs, site.crs, self._context)
         shapes, points = [flat_polygon(f.geometry(), transform) for f in features], []
@@ -88,6 +90,7 @@ class UnitReader:
             site.samples,
             model,
             points,
+            covariates=site.covariates and list(map(site.covariates, points)),
             ids=ids,
             mean=state.kriging.mean,
             model_uncertainty=state.simulation.model_uncertainty != "no",
@@ -96,10 +99,10 @@ class UnitReader:
         )
         threshold = state.output.threshold
         chance = np.full(len(ids), np.nan) if threshold is None else means.probability(threshold)
-        zones = np.array(
-            [ZONE_NAMES.get(zone) for zone in classify_zones(chance, self._confidence)],
-            dtype=object,
-        )
+        codes = classify_zones(chance, self._confidence)
+        if threshold is not None:
+            codes[(codes == Zone.CLEAN) & (means.upper_limit > threshold)] = Zone.UNCERTAIN
+        zones = np.array([ZONE_NAMES.get(code) for code in codes], dtype=object)
         counts = np.array([_count_inside(shape, site) for shape in shapes], dtype=int)
         columns = dict(zip(_COLUMNS, (means.mean, means.upper_limit, chance, zones, counts)))
         rows = rows_with(((f.geometry(), f.attributes()) for f in features), columns.values())
@@ -119,7 +122,7 @@ class UnitReader:
 def _count_inside(shape: QgsGeometry, site: Site) -> int:
     if shape.isNull():
         return 0
-    points, box = site.samples.coordinates[:, :2], corners(shape.boundingBox())
+    points, box = site.samples.variable(0).coordinates[:, :2], corners(shape.boundingBox())
     near = points[((points >= box[:2]) & (points <= box[2:])).all(axis=1)]
     engine = QgsGeometry.createGeometryEngine(shape.constGet())
     engine.prepareGeometry()

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
+import numpy as np
 from qgis.core import Qgis, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
@@ -17,17 +18,21 @@ from ..core.messages import SillmarkError
 from ..core.progress import Progress
 from ..ui.dock import Dock
 from ..ui.host import Site
+from ..ui.section import section_line
 from ..ui.session import Session
-from ..ui.state import State, layer_options
-from ..ui.state.data import DataSettings
+from ..ui.state import Source, State, layer_ids
 from ..ui.state.mapping import AreaSettings
 from ..ui.text import tr
 from ..ui.widgets.extent_box import ExtentBox
 from .areas import AreaReader
 from .commands import command_line, command_words
+from .crs import transformed, transformer
+from .features import is_point_layer
+from .levels import show_level
 from .manual import open_manual
-from .overlay import Overlay
-from .reading import SiteReader, is_point_layer
+from .overlay import Overlay, Scene
+from .reading import Layers, SiteReader
+from .section_tool import SectionTool
 from .tasks import AlgorithmTask, add_outputs, algorithm_call, output_folder, project_context
 
 SCOPE, KEY = "sillmark", "state"
@@ -69,6 +74,8 @@ class Workbench(QObject):
         self.session = Session(self, self)
         self._pause.timeout.connect(self.session.layers_changed)
         self.overlay = Overlay(iface.mapCanvas())
+        self.section_tool = SectionTool(iface.mapCanvas())
+        self.section_tool.drawn.connect(self._section_drawn)
         self.dock = Dock(self.session, iface.mainWindow())
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         width = 31 * self.dock.fontMetrics().height()
@@ -94,6 +101,8 @@ class Workbench(QObject):
         self._pause.stop()
         self._cancel_tasks()
         self.session.close()
+        self.section_tool.end()
+        self.section_tool.deleteLater()
         self.iface.mapCanvas().scene().removeItem(self.overlay)
         self.iface.removeDockWidget(self.dock)
         self.dock.setParent(None)
@@ -126,14 +135,11 @@ class Workbench(QObject):
 
     def _layers_came_or_went(self, layers: Sequence[Any]) -> None:
         ids = {layer if isinstance(layer, str) else layer.id() for layer in layers}
-        if ids & self._layer_ids():
+        if ids & layer_ids(self.session.state):
             self._watch(set())
             self.session.layers_changed()
         else:
             self.dock.refresh()
-
-    def _layer_ids(self) -> set[str]:
-        return {self.session.state[name] for name in layer_options()} - {""}
 
     def _watch(self, ids: set[str]) -> None:
         for layer_id in self._watched.keys() - ids:
@@ -151,44 +157,60 @@ class Workbench(QObject):
     def _follow(self, *_: object) -> None:
         """The preview gives way once the real map has been made from the same settings."""
         session = self.session
-        self._watch(self._layer_ids())
-        site = session.value("site") if self.dock.isVisible() else None
-        preview = self.dock.panel.preview() if site and session.state.output.preview else None
+        self._watch(layer_ids(self.session.state))
+        site, area = session.site if self.dock.isVisible() else None, session.value("area")
+        preview = session.preview() if site and session.state.output.preview else None
         if preview and self._mapped.get(preview.of) == _map_inputs(session.state, preview.of):
             preview = None
-        self.overlay.display(site, preview, session.highlighted)
+        line: tuple[float, ...] = ()
+        if area and self.dock.plots.chooser.currentData() == "section":
+            line = tuple(section_line(area.grid, session.state.output.section).ravel().tolist())
+        self.overlay.display(Scene(site, preview, session.level, session.highlighted, line))
 
     # The host of the dock.
 
-    def _layer(self, layer_id: str, what: str) -> QgsVectorLayer:
+    def _layer(self, layer_id: str, what: str) -> Any:
         layer = self.project.mapLayer(layer_id)
-        if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
-            raise SillmarkError(
-                tr("The {} is no longer in the project, or cannot be opened. Pick another.").format(
-                    what
-                )
-            )
+        if layer_id and not (layer is not None and layer.isValid()):
+            text = tr("The {} is no longer in the project, or cannot be opened. Pick another.")
+            raise SillmarkError(text.format(what))
         return layer
 
-    def site_reader(
-        self, data: DataSettings, like: Site | None = None
-    ) -> Callable[[Progress], Site]:
-        layer = self._layer(data.input, tr("point layer"))
-        selection = layer.selectedFeatureIds() if data.selected_only else None
+    def layers(self, source: Source) -> Layers:
+        layer = self._layer(source.data.input, tr("point layer"))
+        selection = layer.selectedFeatureIds() if source.data.selected_only else None
         if selection == []:
             raise SillmarkError(
                 tr("No points are selected. Select some, or untick “Selected features only”.")
             )
-        return partial(
-            SiteReader(layer, data, self.project.transformContext(), selection), like=like
-        )
+        others = self._layer(source.secondaries.secondary, tr("secondary layer"))
+        rasters = [self._layer(key, tr("raster")) for key in source.secondaries.covariates]
+        return Layers(layer, selection, others, rasters)
+
+    def site_reader(self, source: Source, like: Site | None = None) -> Callable[[Progress], Site]:
+        reader = SiteReader(self.layers(source), source, self.project.transformContext())
+        return partial(reader, like=like)
 
     def area_reader(self, site: Site, settings: AreaSettings) -> Callable[[Progress], Area]:
-        boundary = self._layer(settings.boundary, tr("boundary")) if settings.boundary else None
+        boundary = self._layer(settings.boundary, tr("boundary"))
         return partial(AreaReader(boundary, settings, self.project.transformContext()), site)
 
     def extent_box(self) -> ExtentBox:
         return ExtentBox(self.iface.mapCanvas())
+
+    def draw_section(self) -> None:
+        self.section_tool.begin()
+
+    def _section_drawn(self, *ends: Any) -> None:
+        if site := self.session.site:
+            shown = self.iface.mapCanvas().mapSettings().destinationCrs()
+            transform = transformer(shown, site.crs, self.project.transformContext())
+            line = transformed(np.array([(end.x(), end.y()) for end in ends]), transform)
+            if np.isfinite(line).all():
+                self.session.set(section=tuple(line.ravel().tolist()))
+
+    def show_level(self, height: float) -> None:
+        show_level(self.project, height)
 
     def selection(self) -> list[int]:
         layer = self.project.mapLayer(self.session.state.data.input)
@@ -253,11 +275,14 @@ class Workbench(QObject):
             title = f"{state.data.field}: {task.title.lower()}"
             if task.outputs:
                 add_outputs(task.outputs, title, [state.data.input, state.area.boundary])
-            if task.key == "report":
-                self._offer_report(task.results["OUTPUT"], task.results["PDF"])
+                if self.session.three_d:
+                    self.session.show_level(self.session.level)
             ran = state.changed(model=task.results.get("MODEL_TEXT", ""))
             self._mapped[task.key] = _map_inputs(ran, task.key)
-            self._tell_the_rest(task)
+            if task.key == "report":
+                self._offer_report(task.results["OUTPUT"], task.results["PDF"])
+            else:
+                self._tell_the_rest(task)
         self._follow()
         self.dock.refresh()
 
@@ -282,4 +307,10 @@ class Workbench(QObject):
 def _map_inputs(state: State, algorithm: str) -> object:
     """The settings that an algorithm's map depends on."""
     decided = (state.output.threshold, state.simulation, state.decision.probability_method)
-    return state.data, state.fit.model, state.area, state.kriging, algorithm == "decide" and decided
+    return (
+        state.source,
+        state.fit.model,
+        state.area,
+        state.kriging,
+        algorithm == "decide" and decided,
+    )

@@ -6,10 +6,12 @@ import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsWkbTypes
 
+from ..core.decisions.zones import zone_areas
 from ..core.samples.grid import Grid
 from ..ui.deciding import ZONE_NAMES, Decision
+from ..ui.host import Site
 from .areas import memory_layer, memory_raster
-from .crs import Crs
+from .levels import levels_text
 from .tables import TableSpec, make_fields
 
 
@@ -30,15 +32,21 @@ def outlines(codes: np.ndarray, grid: Grid) -> dict[int, QgsGeometry]:
     return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in parts.items()}
 
 
-def zone_table(decision: Decision, crs: Crs, title: str) -> TableSpec:
-    shapes = outlines(decision.zones, decision.summary.grid)
-    rows = [
-        (
-            shapes[zone],
-            (name, decision.zone_areas[zone], decision.threshold, 100 * decision.confidence),
-        )
-        for zone, name in ZONE_NAMES.items()
-        if zone in shapes
-    ]
-    fields = make_fields({"zone": str, "area": float, "threshold": float, "confidence": float})
-    return TableSpec(title, fields, rows, QgsWkbTypes.Type.MultiPolygon, crs, "zones")
+def zone_table(decision: Decision, site: Site, title: str) -> TableSpec:
+    """A feature for each zone; in 3-D, for each zone of each level."""
+    grid, rows = decision.summary.grid, []
+    for level, zones in enumerate(decision.zones.reshape(-1, *grid.flat.shape)):
+        shapes, sizes = outlines(zones, grid.flat), zone_areas(zones, decision.cell_measure)
+        where = (level + 1, site.level_name(grid, level)) if grid.levels else ()
+        rows += [
+            (
+                shapes[zone],
+                (name, sizes[zone], decision.threshold, 100 * decision.confidence, *where),
+            )
+            for zone, name in ZONE_NAMES.items()
+            if zone in shapes
+        ]
+    columns = {"zone": str, decision.measure: float, "threshold": float, "confidence": float}
+    fields = make_fields(columns | ({"level": int, "level_name": str} if grid.levels else {}))
+    polygons = QgsWkbTypes.Type.MultiPolygon
+    return TableSpec(title, fields, rows, polygons, site.crs, "zones", levels_text(grid))

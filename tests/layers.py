@@ -6,6 +6,7 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
     QgsProcessingContext,
@@ -17,7 +18,8 @@ from qgis.core import (
 )
 
 from sillmark.plugin.about import EXAMPLE
-from sillmark.plugin.reading import is_null
+from sillmark.plugin.features import is_null
+from tests.support import wave_field
 
 MEUSE = str(EXAMPLE / "meuse.geojson")
 MEUSE_BOUNDARY = str(EXAMPLE / "meuse_boundary.geojson")
@@ -110,6 +112,7 @@ class Raster:
         cells = np.frombuffer(dataset.ReadRaster(buf_type=gdal.GDT_Float64)).reshape(shape)
         self.bands = np.where(cells == dataset.GetRasterBand(1).GetNoDataValue(), np.nan, cells)
         self.cells = self.bands[0]
+        self.labels = [dataset.GetRasterBand(n + 1).GetDescription() for n in range(shape[0])]
 
     def at(self, x, y):
         west, size, _, north, _, down = self.transform
@@ -120,3 +123,31 @@ class Raster:
     def centre(self, x, y):
         west, size, _, north, _, _ = self.transform
         return west + ((x - west) // size + 0.5) * size, north - ((north - y) // size + 0.5) * size
+
+
+def borehole_layer(holes=25, seed=1):
+    """Holes of six metres, sampled by the metre. Values fall with depth, and vary by place."""
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 100, (holes, 2))
+    rows = [
+        (x, y, f"BH {hole}", float(top), top + 1.0)
+        for hole, (x, y) in enumerate(places.tolist())
+        for top in range(6)
+    ]
+    points = np.array([(x, y, -top - 0.5) for x, y, _, top, _ in rows])
+    values = np.exp(5 + 0.4 * points[:, 2] + 0.6 * wave_field(points * (1, 1, 15), rng, 40))
+    rows = [(*row, value) for row, value in zip(rows, values.tolist())]
+    fields = "hole:string from_m:double to_m:double lead:double"
+    return point_layer(rows, fields=fields, name="boreholes"), points, values
+
+
+def write_raster(path, cells, west, north, size, crs=None):
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(path), *cells.shape[::-1], 1, gdal.GDT_Float64
+    )
+    dataset.SetGeoTransform((west, size, 0, north, 0, -size))
+    if crs:
+        dataset.SetProjection(QgsCoordinateReferenceSystem(crs).toWkt())
+    dataset.GetRasterBand(1).SetNoDataValue(-9999)
+    dataset.WriteRaster(0, 0, *cells.shape[::-1], np.nan_to_num(cells, nan=-9999).tobytes())
+    return str(path)

@@ -12,11 +12,11 @@ from ..core.decisions.cautions import RuleArea, areas_by_rule, hidden_exceedance
 from ..core.decisions.indicators import fit_indicators
 from ..core.decisions.zones import DigCurve, Zone, classify_zones, dig_curve, zone_areas
 from ..core.kriging.mapping import Area
+from ..core.kriging.search import Search
 from ..core.messages import Note, SillmarkError, number
 from ..core.model.model import Model
 from ..core.model.text import format_model
 from ..core.progress import Progress, part
-from ..core.samples.samples import Samples
 from ..core.simulation.guards import check_simulated_cells
 from ..core.simulation.simulation import REALIZATIONS, Simulation
 from ..core.simulation.summary import Summary
@@ -26,14 +26,14 @@ from .state.deciding import DecisionSettings, SimulationSettings
 from .state.mapping import KrigingSettings
 from .text import tr
 
-_DEFAULT_CELLS = 40_000
+_DEFAULT_CELLS = {2: 40_000, 3: 150_000}
 ZONE_NAMES = {Zone.CLEAN: "clean", Zone.UNCERTAIN: "uncertain", Zone.CONTAMINATED: "contaminated"}
 _BOUNDS = {"median": 0.5, "lower": 0.05, "upper": 0.95}
 
 
 def simulated_area(area: Area, size_chosen: bool) -> Area:
     """Unless the user chose a cell size, realisations get larger cells than a kriged map."""
-    area = area if size_chosen else area.coarsened(_DEFAULT_CELLS)
+    area = area if size_chosen else area.coarsened(_DEFAULT_CELLS[area.grid.dimension])
     check_simulated_cells(area.grid)
     return area
 
@@ -55,12 +55,19 @@ def threshold_notes(site: Site, threshold: float | None) -> tuple[Note, ...]:
     return () if threshold is None else limits_above(site.as_reported, threshold)
 
 
-def _options(area: Area, settings: SimulationSettings, kriging: KrigingSettings) -> dict[str, Any]:
-    sequential = settings.simulation_method == "sequential"
+def _options(
+    area: Area, site: Site, settings: SimulationSettings, search: Search | None
+) -> dict[str, Any]:
+    if site.collocated:
+        raise SillmarkError(
+            "Simulation cannot take a collocated variable. Use the rasters as an external drift."
+        )
+    mask = area.mask()
     return {
-        "mask": area.mask(),
+        "mask": mask,
+        "covariates": site.covariates and site.covariates(area.grid.centres()[mask.ravel()]),
         "method": settings.simulation_method,
-        "search": kriging.search() if sequential else None,
+        "search": search if settings.simulation_method == "sequential" else None,
         "model_uncertainty": settings.model_uncertainty == "yes",
         "seed": settings.seed or 0,
     }
@@ -68,14 +75,15 @@ def _options(area: Area, settings: SimulationSettings, kriging: KrigingSettings)
 
 def make_simulation(
     area: Area,
+    site: Site,
     model: Model,
     settings: SimulationSettings,
     kriging: KrigingSettings,
     progress: Progress,
-    conditional: bool = True,
 ) -> Simulation:
-    options = _options(area, settings, kriging) | {"mean": kriging.mean, "conditional": conditional}
-    return Simulation(area.samples, model, area.grid, progress=progress, **options)
+    options = _options(area, site, settings, kriging.search(model, area.grid.dimension))
+    options |= {"mean": kriging.mean, "conditional": settings.conditional}
+    return Simulation(site.samples, model, area.grid, progress=progress, **options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +96,13 @@ class Simulated:
 
 def simulate(
     area: Area,
+    site: Site,
     model: Model,
     settings: SimulationSettings,
     kriging: KrigingSettings,
     progress: Progress,
 ) -> Simulated:
-    simulation = make_simulation(area, model, settings, kriging, part(progress, 0, 0.2))
+    simulation = make_simulation(area, site, model, settings, kriging, part(progress, 0, 0.2))
     summary = simulation.summarize(realization_count(settings), progress=part(progress, 0.2, 1))
     return Simulated(summary, simulation.description)
 
@@ -107,13 +116,18 @@ class IndicatorMaps:
 
 
 def indicator_maps(
-    area: Area, threshold: float, settings: KrigingSettings, progress: Progress
+    area: Area, site: Site, threshold: float, settings: KrigingSettings, progress: Progress
 ) -> IndicatorMaps:
     kriging = fit_indicators(
-        area.samples, threshold, search=settings.search(), progress=part(progress, 0, 0.7)
+        site.drift_samples,
+        threshold,
+        search=settings.search(None, area.grid.dimension),
+        progress=part(progress, 0, 0.7),
     )
     mask = area.mask()
-    prediction = kriging.predict(area.grid.centres()[mask.ravel()], progress=part(progress, 0.7, 1))
+    targets = area.grid.centres()[mask.ravel()]
+    covariates = None if site.collocated else site.covariates_at(targets)
+    prediction = kriging.predict(targets, covariates=covariates, progress=part(progress, 0.7, 1))
     values = {name: prediction.quantile(share) for name, share in _BOUNDS.items()}
     images = {}
     for name, inside in {**values, "probability": prediction.probability(threshold)}.items():
@@ -122,21 +136,33 @@ def indicator_maps(
     return IndicatorMaps(images, prediction.notes)
 
 
+def measure_name(site: Site) -> str:
+    """What is measured above a threshold."""
+    return "area" if site.samples.dimension == 2 else "volume"
+
+
+def measure_unit(site: Site) -> str:
+    return ("m" if site.metres_per_unit else tr("map units")) + "²³"[site.samples.dimension - 2]
+
+
+def _in_metres(site: Site) -> float:
+    return (site.metres_per_unit or 1.0) ** site.samples.dimension
+
+
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """The answers for one threshold. Areas are in m², or in map units² if there is no CRS."""
+    """The answers for one threshold. A size is an area in m² or, in 3-D, a volume in m³."""
 
+    site: Site
     threshold: float
     confidence: float
     summary: Summary
     indicator: IndicatorMaps | None
     probability: np.ndarray
     zones: np.ndarray
-    zone_areas: dict[Zone, float]
+    zone_sizes: dict[Zone, float]
     amounts: Amounts
     dig_curve: DigCurve
-    square_metres: float
-    area_unit: str
     notes: tuple[Note, ...]
 
     def image(self, name: str) -> np.ndarray:
@@ -145,26 +171,34 @@ class Decision:
             return self.indicator.images[name]
         return self.probability if name == "probability" else self.summary.quantile(_BOUNDS[name])
 
-    def area_above(self, threshold: float) -> Interval:
-        """For any other threshold."""
-        return Interval.of(self.summary.areas(threshold)).times(self.square_metres)
-
-    def area_text(self, area: float) -> str:
-        """In hectares on a large site."""
-        size, unit = self.area_scale
-        return f"{number(area / size)} {unit}"
+    @property
+    def measure(self) -> str:
+        return measure_name(self.site)
 
     @property
-    def area_scale(self) -> tuple[float, str]:
-        large = self.area_unit == "m²" and sum(self.zone_areas.values()) >= 1e5
-        return (1e4, "ha") if large else (1.0, self.area_unit)
+    def cell_measure(self) -> float:
+        return self.summary.grid.cell_measure * _in_metres(self.site)
+
+    def size_above(self, threshold: float) -> Interval:
+        """For this threshold, or any other."""
+        sizes = self.summary.volumes if self.summary.grid.levels else self.summary.areas
+        return Interval.of(sizes(threshold)).times(_in_metres(self.site))
+
+    @property
+    def scale(self) -> tuple[float, str]:
+        """The unit in which sizes are shown: hectares on a large site."""
+        unit = measure_unit(self.site)
+        return (1e4, "ha") if unit == "m²" and sum(self.zone_sizes.values()) >= 1e5 else (1.0, unit)
+
+    def size_text(self, size: float) -> str:
+        return f"{rough(size / self.scale[0])} {self.scale[1]}"
 
     def amount_rows(self) -> list[list[str]]:
         """A table of P5, P50 and P95."""
-        size, unit = self.area_scale
+        (size, unit), area = self.scale, self.amounts.area
         named = {
-            tr("Area ({})").format(unit): self.amounts.area.times(1 / size),
-            tr("Volume (m³)"): self.amounts.volume,
+            tr("Area ({})").format(unit): area and area.times(1 / size),
+            tr("Volume ({})").format("m³" if area else unit): self.amounts.volume,
             tr("Mass (t)"): self.amounts.mass,
             tr("Cost"): self.amounts.cost,
         }
@@ -187,32 +221,33 @@ def decide(
 ) -> Decision:
     confidence, metres = confidence_of(settings), site.metres_per_unit or 1.0
     probability = indicator.images["probability"] if indicator else summary.probability(threshold)
-    zones, cell_area = classify_zones(probability, confidence), summary.cell_area * metres**2
+    zones, grid = classify_zones(probability, confidence), summary.grid
+    cell = grid.cell_measure * _in_metres(site)
     notes = [*summary.notes, *(indicator.notes if indicator else ())]
     notes += hidden_exceedances(site.samples, summary.grid, summary.mean, threshold)
     notes += threshold_notes(site, threshold)
-    if site.metres_per_unit is None and settings.thickness:
+    if site.metres_per_unit is None and (settings.thickness or settings.density):
         notes.append(Note("no-crs", tr("The layer has no CRS, so its unit is taken as the metre.")))
     totals = amounts(
-        summary.areas(threshold),
+        None if grid.levels else summary.areas(threshold),
+        volumes=summary.volumes(threshold) if grid.levels else None,
         metres_per_unit=metres,
-        thickness=settings.thickness,
+        thickness=None if grid.levels else settings.thickness,
         density=settings.density,
         unit_cost=settings.unit_cost,
         cost_basis=settings.cost_basis,
     )
     return Decision(
+        site,
         threshold,
         confidence,
         summary,
         indicator,
         probability,
         zones,
-        zone_areas(zones, cell_area),
+        zone_areas(zones, cell),
         totals,
-        dig_curve(probability, cell_area),
-        metres**2,
-        "m²" if site.metres_per_unit else tr("map units²"),
+        dig_curve(probability, cell),
         tuple(notes),
     )
 
@@ -226,13 +261,19 @@ def compare_rules(
     kriging: KrigingSettings,
     progress: Progress,
 ) -> tuple[RuleArea, ...]:
-    """The area above the threshold under each rule for non-detects, in m²."""
-    options = _options(area, settings, kriging) | {"count": realization_count(settings)}
-    results = areas_by_rule(
-        site.as_reported, area.grid, threshold, transform=transform, progress=progress, **options
+    """The area or volume above the threshold under each rule for non-detects, in metres.
+
+    It is the field alone that is compared, without secondary variables or rasters.
+    """
+    alone = replace(site, covariates=None, collocated=False)
+    options = _options(area, alone, settings, kriging.search(None, area.grid.dimension))
+    options |= {"count": realization_count(settings), "transform": transform}
+    results = areas_by_rule(site.as_reported, area.grid, threshold, progress=progress, **options)
+    sizes = (r.area or r.volume for r in results)
+    return tuple(
+        replace(result, area=size and size.times(_in_metres(site)), volume=None)
+        for result, size in zip(results, sizes)
     )
-    factor = (site.metres_per_unit or 1.0) ** 2
-    return tuple(replace(r, area=r.area and r.area.times(factor)) for r in results)
 
 
 def rule_rows(results: tuple[RuleArea, ...]) -> list[list[str]]:
@@ -245,10 +286,10 @@ def rule_rows(results: tuple[RuleArea, ...]) -> list[list[str]]:
     ]
 
 
-def area_curve(decision: Decision, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-    """Thresholds across the samples' values, and rows of P5, P50 and P95 of the area above each."""
-    low, high = np.quantile(samples.values, [0, 0.98])
+def size_curve(decision: Decision) -> tuple[np.ndarray, np.ndarray]:
+    """Thresholds across the samples' values, and rows of P5, P50 and P95 of the size above each."""
+    low, high = np.quantile(decision.site.as_reported.values, [0, 0.98])
     ends = min(low, decision.threshold), max(high, decision.threshold)
     thresholds = ends[0] + np.linspace(0, 1, 60) ** 2 * (ends[1] - ends[0])
-    areas = [(a.p5, a.p50, a.p95) for a in map(decision.area_above, thresholds.tolist())]
-    return thresholds, np.array(areas).T
+    sizes = [(s.p5, s.p50, s.p95) for s in map(decision.size_above, thresholds.tolist())]
+    return thresholds, np.array(sizes).T

@@ -17,11 +17,20 @@ from .panels.validate import ValidatePanel
 from .panels.variogram import VariogramPanel
 from .plot_area import PlotArea
 from .session import Session
+from .state import State, option_names
 from .text import tr
 from .widgets.buttons import button, icon_button, row
 from .widgets.controls import Control
+from .widgets.level_slider import LevelSlider
 
 PANELS: tuple[type[Panel], ...] = (DataPanel, VariogramPanel, ValidatePanel, MapPanel, DecidePanel)
+
+_FOR_A_NEW_LAYER = {
+    name: State()[name]
+    for name in ("excluded", "selected_only", "section", "top", "bottom", "level_height")
+    + option_names("depth")
+    + option_names("secondaries")
+}
 
 
 class Dock(QgsDockWidget):
@@ -72,16 +81,22 @@ class Dock(QgsDockWidget):
         column.addWidget(splitter, 1)
         footer = row(self.undo, self.redo, manual, self.status, self.make_map)
         footer.setStretchFactor(self.status, 1)
+        self.levels = LevelSlider(session)
+        column.addWidget(self.levels)
         column.addLayout(footer)
         self.setWidget(content)
+        session.preview = lambda: self.panel.preview()
         session.changed.connect(self.refresh)
         self.refresh()
 
-    def pick_layer(self, layer_id: str) -> None:
+    def pick_layer(self, layer_id: str, field: str = "", **changes: object) -> None:
         """Keep the field if the new layer has it too."""
-        layer, field = QgsProject.instance().mapLayer(layer_id), self.session.state.data.field
+        layer, field = (
+            QgsProject.instance().mapLayer(layer_id),
+            field or self.session.state.data.field,
+        )
         shared = layer is not None and field in layer.fields().names()
-        self.pick_field(field if shared else "", input=layer_id, excluded=(), selected_only=False)
+        self.pick_field(field if shared else "", input=layer_id, **_FOR_A_NEW_LAYER | changes)
 
     def pick_field(self, field: str, **changes: object) -> None:
         """Fill in the guessed fields, where the user sees them and can clear them."""
@@ -90,6 +105,11 @@ class Dock(QgsDockWidget):
         changes |= {f"{role}_field": name for role, name in vars(guessed).items()}
         if field != self.session.state.data.field:
             changes |= {"transform": "auto", "trend": "auto", "threshold": None, "mean": None}
+            secondaries = self.session.state.secondaries
+            if not secondaries.secondary:
+                others = tuple(name for name in secondaries.secondary_fields if name != field)
+                changes = {"secondary_fields": others} | changes
+            changes = {"unit": ""} | changes
         self.session.fit_automatically(field=field, guess_fields=False, **changes)
 
     @property
@@ -98,7 +118,7 @@ class Dock(QgsDockWidget):
         return self.steps.currentWidget()
 
     def _step_changed(self) -> None:
-        self.plots.choose(self.panel.view)
+        self.plots.choose(self.panel.plot())
         self.session.demand(self, self.panel.stages)
 
     def refresh(self) -> None:
@@ -108,6 +128,7 @@ class Dock(QgsDockWidget):
         self.status.setText(f"{session.doing}…" if session.doing else session.host.activity())
         if session.dragging:
             return
+        self.levels.refresh()
         self.layer.refresh()
         self.field.refresh()
         self.undo.setEnabled(bool(session.history.past))

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Callable, Protocol
 
 import numpy as np
 
 from ..core.kriging.mapping import Area
 from ..core.progress import Progress
+from ..core.samples.grid import Grid
 from ..core.samples.samples import Samples
-from .state.data import DataSettings
+from .state import Source
 from .state.mapping import AreaSettings
+from .text import tr
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +23,8 @@ class Site:
     """Samples, the CRS that their coordinates are in, and the places of those left out by hand.
 
     `as_reported` has the non-detects as bounds, whichever rule the samples follow. The CRS's unit
-    is `metres_per_unit` long, if that is known.
+    is `metres_per_unit` long, if that is known. In 3-D the third coordinate is always up, but the
+    user thinks in depths if `downward`. `covariates` gives any rasters' values at points.
     """
 
     samples: Samples
@@ -28,14 +32,38 @@ class Site:
     crs: Any
     metres_per_unit: float | None
     excluded: np.ndarray
+    downward: bool = False
+    covariates: Callable[[np.ndarray], np.ndarray] | None = None
+    collocated: bool = False
+
+    @cached_property
+    def drift_samples(self) -> Samples:
+        """The samples, with the rasters' values only if those are an external drift."""
+        return (
+            replace(self.samples, covariates=np.empty((len(self.samples), 0)))
+            if self.collocated
+            else self.samples
+        )
+
+    def covariates_at(self, points: np.ndarray) -> np.ndarray | None:
+        return self.covariates(points) if self.covariates else None
+
+    def level_name(self, grid: Grid, level: int) -> str:
+        """Such as `depth 1 to 1.5 m`."""
+        edges = grid.top - grid.level_height * np.array([level, level + 1])
+        ends = (f"{round(end, 9):.7g}" for end in sorted(self.as_user_height(edges).tolist()))
+        words = tr("depth {} to {} {}") if self.downward else tr("elevation {} to {} {}")
+        return words.format(*ends, self.samples.distance_unit)
+
+    def as_user_height(self, up: Any) -> Any:
+        """From a height to the user's depth or elevation, and back."""
+        return 0.0 - up if self.downward else up
 
 
 class Host(Protocol):
     """Each reader is made on the GUI thread, where layers may be touched, and runs on another."""
 
-    def site_reader(
-        self, data: DataSettings, like: Site | None = None
-    ) -> Callable[[Progress], Site]:
+    def site_reader(self, source: Source, like: Site | None = None) -> Callable[[Progress], Site]:
         """Reads samples, in the CRS of another site if that is given."""
 
     def area_reader(self, site: Site, settings: AreaSettings) -> Callable[[Progress], Area]:
@@ -52,6 +80,12 @@ class Host(Protocol):
 
     def extent_box(self) -> Any:
         """An `ExtentBox` that can draw on the map."""
+
+    def draw_section(self) -> None:
+        """Let the user draw the section's line on the map."""
+
+    def show_level(self, height: float) -> None:
+        """Turn our 3-D layers in the project to the level at this height."""
 
     def open_manual(self) -> None:
         """Show the manual."""

@@ -14,6 +14,7 @@ from .session import Session
 from .text import tr
 from .views.cloud import CloudView
 from .views.decision import DecisionView, SimulationCheckView
+from .views.section import SectionView
 from .views.summaries import HistogramView, ValidationView
 from .views.variogram import VariogramMapView, VariogramView
 from .views.view import View
@@ -28,6 +29,7 @@ VIEWS: dict[str, type[View]] = {
     "validation": ValidationView,
     "decision": DecisionView,
     "realizations": SimulationCheckView,
+    "section": SectionView,
 }
 
 
@@ -46,10 +48,10 @@ class PlotArea(QFrame):
         self._stack.addWidget(self.message)
         self._views: dict[str, View] = {}
         self.chooser = QComboBox()
+        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.chooser.setToolTip(tip(tr("Choose the plot.")))
         self.chooser.setAccessibleName(tr("Plot"))
-        for name, kind in VIEWS.items():
-            self.chooser.addItem(tr(kind.title), name)
+        self._offer_views()
         self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.view.stages))
         self.export = with_menu(
             icon_button("/mActionSaveMapAsImage.svg", tr("Save this plot, or its numbers.")),
@@ -61,6 +63,18 @@ class PlotArea(QFrame):
             },
         )
 
+    def _offer_views(self) -> None:
+        """Only those that suit the data."""
+        box, names = self.chooser, [name for name, k in VIEWS.items() if k.applies(self.session)]
+        if names != [box.itemData(index) for index in range(box.count())]:
+            chosen = box.currentData()
+            box.blockSignals(True)
+            box.clear()
+            for name in names:
+                box.addItem(tr(VIEWS[name].title), name)
+            box.setCurrentIndex(max(box.findData(chosen), 0))
+            box.blockSignals(False)
+
     @property
     def view(self) -> View:
         """Each is made when it is first chosen."""
@@ -71,9 +85,10 @@ class PlotArea(QFrame):
         return self._views[name]
 
     def choose(self, name: str) -> None:
-        self.chooser.setCurrentIndex(self.chooser.findData(name))
+        self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
 
     def refresh(self) -> None:
+        self._offer_views()
         session, view = self.session, self.view
         problems = session.problems("site", "fit", "completed", *view.stages)
         drawn = not problems and view.refresh()

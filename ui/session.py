@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Collection, Iterable
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -17,8 +17,9 @@ from ..core.model.text import parse_model
 from ..core.samples.samples import Samples
 from ..core.variogram.directions import Direction
 from ..core.variogram.empirical import BinnedPairs, EmpiricalVariogram, make_directions
-from .host import Host
+from .host import Host, Site
 from .pipeline import Job
+from .preview import Preview
 from .stages import STAGES
 from .state import State
 from .state.history import History
@@ -35,9 +36,13 @@ class Session(QObject):
 
     def __init__(self, host: Host, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.host, self.history = host, History()
-        self.revision = 0
+        self.host = host
+        self.history: History = History()
+        self.revision: int = 0
         self.highlighted: tuple[tuple[int, int], ...] = ()
+        self.level = 0
+        self.preview: Callable[[], Preview | None] = lambda: None
+        """Gives what the open step draws on the map."""
         self.fitted_model: Model | None = None
         self._draft: State | None = None
         self._demands: dict[object, Collection[str]] = {}
@@ -88,12 +93,19 @@ class Session(QObject):
 
     def refit(self) -> None:
         """Fit the present structures again by the chosen method, holding what is locked."""
-        samples, model, settings = self.samples, self.model, self.state.fit
+        samples, model, settings = self.fitted_samples, self.model, self.state.fit
         if samples is None or model is None:
             return
         empirical = self.empirical_to_fit() if settings.method == "wls" else None
-        options = {"method": settings.method, "locked": settings.locked, "empirical": empirical}
-        work = partial(fit_model, samples, model, transform=model.transform, **options)
+        work = partial(
+            fit_model,
+            samples,
+            model,
+            transform=model.transform,
+            method=settings.method,
+            locked=settings.locked,
+            empirical=empirical,
+        )
         self._refit_state = self.state
         self.refitting.request(object(), lambda: lambda progress: work(progress=progress))
         self.changed.emit()
@@ -130,6 +142,13 @@ class Session(QObject):
         self.highlighted = tuple(pairs)
         self.changed.emit()
 
+    def show_level(self, level: int) -> None:
+        """In 3-D, turn the preview and our layers on the map to a level."""
+        self.level = level
+        if area := self.value("area"):
+            self.host.show_level(float(area.grid.heights[level]))
+        self.changed.emit()
+
     # What follows from it.
 
     def value(self, stage: str) -> Any:
@@ -156,14 +175,26 @@ class Session(QObject):
         return next((tr(STAGES[name].doing) for name, job in self.jobs.items() if job.busy), "")
 
     @property
+    def site(self) -> Site | None:
+        return self.value("site")
+
+    @property
     def samples(self) -> Samples | None:
-        site = self.value("site")
-        return site and site.samples
+        return self.site.samples if self.site else None
+
+    @property
+    def fitted_samples(self) -> Samples | None:
+        """The samples that a model describes: without a collocated raster."""
+        return self.site.drift_samples if self.site else None
+
+    @property
+    def three_d(self) -> bool:
+        return self.state.depth.three_d
 
     @property
     def plotted_samples(self) -> Samples | None:
         """The samples, with a plausible value drawn for each non-detect."""
-        samples = self.samples
+        samples = self.fitted_samples
         return self.value("completed") if samples and samples.censored.any() else samples
 
     @property
@@ -171,7 +202,7 @@ class Session(QObject):
         return self.shown("kriging")
 
     def _fit_mark(self) -> str:
-        samples, settings = self.samples, self.state.fit
+        samples, settings = self.fitted_samples, self.state.fit
         return f"{samples and samples.fingerprint} {settings.transform} {settings.trend}"
 
     @property
@@ -274,7 +305,7 @@ class Session(QObject):
         asked, job = self._refit_state, self.refitting
         if asked is None:
             return
-        superseded = (asked.data, asked.fit) != (self.state.data, self.state.fit)
+        superseded = (asked.source, asked.fit) != (self.state.source, self.state.fit)
         if job.busy and not superseded:
             return
         if job.error:

@@ -31,7 +31,7 @@ from ...ui.text import tr
 from ..about import ICON
 from ..styles import style
 from .parameters import define, read_state
-from .run import Run
+from .run import Output, Run
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -145,9 +145,9 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     waiting: ClassVar[list[_Styler]] = []
 
-    def __init__(self, kind: str) -> None:
+    def __init__(self, output: Output) -> None:
         super().__init__()
-        self.kind = kind
+        self.output = output
         self.waiting[:] = [kept for kept in self.waiting if not sip.isdeleted(kept)] + [self]
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
@@ -155,7 +155,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             if other is not layer and other.source() == layer.source():
                 other.reload()  # its file has just been replaced
                 other.triggerRepaint()
-        style(layer, self.kind)
+        style(layer, self.output.kind, self.output.levels)
 
 
 def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
@@ -169,4 +169,4 @@ def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
         if context.willLoadLayerOnCompletion(output.path):
             details = context.layerToLoadOnCompletionDetails(output.path)
             details.name, details.forceName = output.title, True
-            details.setPostProcessor(_Styler(output.kind))
+            details.setPostProcessor(_Styler(output))

@@ -8,7 +8,7 @@ from ...ui.deciding import compare_rules, rule_rows
 from ...ui.text import tr
 from ..tables import TableSpec, make_fields
 from .run import Run
-from .sampled import AREA, READING, SAMPLES
+from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SECONDARIES
 from .simulated import SIMULATION, SimulatedAlgorithm
 
 
@@ -21,7 +21,13 @@ class CompareNonDetectsAlgorithm(SimulatedAlgorithm):
         " its own, and all share one seed. Areas are in m², as 5th, 50th and 95th percentiles."
     )
     settings = (*SAMPLES, *AREA, "threshold")
-    advanced = ("realizations", "seed", *SIMULATION, *(n for n in READING if n != "trend"))
+    advanced = (
+        "realizations",
+        "seed",
+        *SIMULATION,
+        *(n for n in READING if n != "trend"),
+        *(n for n in MAPPED_BEYOND if n not in SECONDARIES),
+    )
     needs_threshold = True
 
     def add_parameters(self) -> None:

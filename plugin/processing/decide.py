@@ -9,7 +9,7 @@ from ..tables import TableSpec, make_fields
 from ..zones import zone_table
 from .estimates import quantity_title
 from .run import Run
-from .sampled import AREA, READING, SAMPLES, SEARCH
+from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH
 from .simulated import AMOUNTS, SIMULATION, SimulatedAlgorithm
 
 _PERCENTILES = ("p5", "p50", "p95")
@@ -29,7 +29,15 @@ class DecideAlgorithm(SimulatedAlgorithm):
         " threshold that is left, when the likeliest ground is dug first."
     )
     settings = (*SAMPLES, "model", *AREA, "threshold", "confidence", *AMOUNTS)
-    advanced = ("probability_method", "realizations", "seed", *SIMULATION, *SEARCH, *READING)
+    advanced = (
+        "probability_method",
+        "realizations",
+        "seed",
+        *SIMULATION,
+        *SEARCH,
+        *READING,
+        *MAPPED_BEYOND,
+    )
     needs_threshold = True
 
     def add_parameters(self) -> None:
@@ -50,10 +58,10 @@ class DecideAlgorithm(SimulatedAlgorithm):
     def compute(self, run: Run) -> None:
         site, settings = self.read_site(run, run.progress(0, 0.05)), run.state.output
         area, samples = self.area(run, site), site.samples
-        model = self.model(run, samples, run.progress(0.05, 0.25))
+        model = self.model(run, site, run.progress(0.05, 0.25))
         decision = self.decision(run, site, area, model, 0.25, 0.95)
-        heading, *rows = decision.amount_rows()
-        for name, *figures in rows:
+        heading, *lines = decision.amount_rows()
+        for name, *figures in lines:
             run.say(f"{name}: " + ", ".join(map(" ".join, zip(heading[1:], figures))))
         for amount in _AMOUNTS:
             for percentile in _PERCENTILES:
@@ -70,12 +78,12 @@ class DecideAlgorithm(SimulatedAlgorithm):
             )
             for key in run.raster_paths
         }
-        with run.rasters(specs, area.grid, site.crs) as rasters:
+        with run.rasters(specs, area.grid, site) as rasters:
             for key in specs:
                 rasters.write(key, decision.image(key.lower()))
         if "ZONES" in run.wanted:
             title = tr("{} zones at {:g} %").format(samples.name, 100 * decision.confidence)
-            run.tables["ZONES"] = zone_table(decision, site.crs, title)
+            run.tables["ZONES"] = zone_table(decision, site, title)
         curve = decision.dig_curve
         columns = {"dug": curve.dug, "left": curve.left, "probability": curve.probability}
         rows = [(None, row) for row in zip(*(column.tolist() for column in columns.values()))]

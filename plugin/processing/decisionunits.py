@@ -9,7 +9,7 @@ from ...ui.deciding import threshold_notes
 from ...ui.text import tr
 from ..units import UnitReader
 from .run import Run
-from .sampled import READING, SAMPLES, SampledAlgorithm
+from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 
 
 class DecisionUnitsAlgorithm(SampledAlgorithm):
@@ -19,12 +19,13 @@ class DecisionUnitsAlgorithm(SampledAlgorithm):
     summary = (
         "Judges each polygon of a layer by its mean. It gives the mean in the data's units, its"
         " one-sided 95 % upper limit, the probability that it exceeds the threshold, the zone that"
-        " follows at your confidence, and the number of samples inside.\nThe limit is model-based:"
+        " follows at your confidence, and the number of samples inside. A unit is clean only if its"
+        " upper limit is below the threshold too.\nThe limit is model-based:"
         " it comes from block kriging, or from simulation after a transform, and is not the"
         " design-based limit of a random sample."
     )
     settings = (*SAMPLES, "model", "units", "threshold", "confidence")
-    advanced = ("unit_name_field", "model_uncertainty", "seed", "mean", *READING)
+    advanced = ("unit_name_field", "model_uncertainty", "seed", "mean", *READING, *SECONDARIES)
 
     def add_parameters(self) -> None:
         self.add_table("OUTPUT", tr("Tested units"), QgsProcessing.SourceType.TypeVectorPolygon)
@@ -38,7 +39,7 @@ class DecisionUnitsAlgorithm(SampledAlgorithm):
 
     def compute(self, run: Run) -> None:
         site = self.read_site(run, run.progress(0, 0.05))
-        model = self.model(run, site.samples, run.progress(0.05, 0.2))
+        model = self.model(run, site, run.progress(0.05, 0.2))
         judged = self._units.judge(site, model, run.progress(0.2, 1))
         run.say(f"Method: {judged.method}. Upper limits are model-based.")
         run.note(judged.notes + threshold_notes(site, run.state.output.threshold))

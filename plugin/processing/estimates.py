@@ -20,8 +20,9 @@ def quantity(name: str, prediction: Prediction, settings: OutputSettings) -> np.
             return np.full(len(prediction), np.nan)
         return prediction.probability(settings.threshold)
     values = getattr(prediction, name)
-    unfloored = name == "variance" or settings.floor is None
-    return values if unfloored else np.maximum(values, settings.floor)
+    if name == "variance" or settings.floor is None:
+        return values
+    return np.maximum(values, settings.floor)
 
 
 def quantity_title(name: str, samples: Samples, model: Model, settings: OutputSettings) -> str:

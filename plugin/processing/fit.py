@@ -7,7 +7,7 @@ from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParame
 from ...core.model.file import read_model, save_model
 from ...ui.text import tr
 from .run import Run
-from .sampled import READING, SAMPLES, SampledAlgorithm
+from .sampled import BEYOND, READING, SAMPLES, SampledAlgorithm
 
 
 class FitAlgorithm(SampledAlgorithm):
@@ -21,7 +21,7 @@ class FitAlgorithm(SampledAlgorithm):
         " text and the model file both serve as MODEL in the other algorithms."
     )
     settings = (*SAMPLES, "method")
-    advanced = READING
+    advanced = (*READING, *BEYOND)
 
     def add_parameters(self) -> None:
         texts = {
@@ -47,12 +47,12 @@ class FitAlgorithm(SampledAlgorithm):
         self._path = run.file("OUTPUT")
 
     def compute(self, run: Run) -> None:
-        samples = self.read_site(run, run.progress(0, 0.2)).samples
+        site = self.read_site(run, run.progress(0, 0.2))
         options = {"template": self._template, "locked": self._locked}
-        fitted = self.fit(run, samples, run.progress(0.2, 1), **options)
+        fitted = self.fit(run, site, run.progress(0.2, 1), **options)
         run.say(f"Model: {fitted.model}")
         run.results["MODEL_TEXT"] = str(fitted.model)
         if self._path:
-            record = {**fitted.record, "distance_unit": samples.distance_unit}
+            record = {**fitted.record, "distance_unit": site.samples.distance_unit}
             save_model(self._path, fitted.model, record)
             run.results["OUTPUT"] = str(self._path)

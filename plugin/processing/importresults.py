@@ -77,12 +77,12 @@ class ImportResultsAlgorithm(Algorithm):
 
     def open(self, run: Run) -> None:
         parameters, context = run.where
-        if not run.wants("INPUT"):
+        if "INPUT" not in run.wanted:
             raise SillmarkError("Give the laboratory's file as INPUT.")
         values = {
             name: read_value(self, IMPORT_OPTIONS[name].kind, parameters, name.upper(), context)
             for name in _OPTIONS
-            if run.wants(name.upper())
+            if name.upper() in run.wanted
         }
         given = parameters.get("LOCATIONS")
         if isinstance(given, QgsProcessingFeatureSourceDefinition):
@@ -95,7 +95,7 @@ class ImportResultsAlgorithm(Algorithm):
         locations = str(given) if is_file else "" if source is None else "LOCATIONS"
         path = self.parameterAsFile(parameters, "INPUT", context)
         crs = self.parameterAsCrs(parameters, "CRS", context)
-        if isinstance(parameters.get("CRS"), str) and run.wants("CRS") and not crs.isValid():
+        if isinstance(parameters.get("CRS"), str) and "CRS" in run.wanted and not crs.isValid():
             raise SillmarkError(f"“{parameters['CRS']}” is no CRS. Write it as in EPSG:28992.")
         _spare_inputs(parameters.get("OUTPUT"), path, locations)
         self._reader = DeliveryReader(ImportSettings(path, locations, **values), crs, source)
@@ -104,10 +104,11 @@ class ImportResultsAlgorithm(Algorithm):
         delivery = self._reader(run.progress(0, 0.6))
         if delivery.table and delivery.layout:
             run.say(how_it_was_read(delivery.table, delivery.layout))
+        lines = "Columns" if delivery.table and delivery.table.is_turned else "Rows"
         for note in delivery.notes:
             run.note([note])
             if note.ids and note.topic != "imported" and (note.warning or len(note.ids) > 3):
-                run.say(f"Rows concerned: {_spans(note.ids)}.")
+                run.say(f"{lines} concerned: {_spans(note.ids)}.")
         imported = delivery.imported
         if delivery.table is None or imported is None:
             raise SillmarkError(delivery.problem)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from ...core.decisions.cautions import hidden_note, hidden_rows
 from ...core.kriging.audit import floored
 from ...core.messages import SillmarkError
+from ...ui.deciding import threshold_notes
+from ...ui.preview import predict_part
 from ...ui.text import tr
 from ..areas import AreaReader
 from .estimates import quantity, quantity_title
 from .run import Run
-from .sampled import AREA, READING, SAMPLES, SEARCH, SampledAlgorithm
+from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm, describe_area
 
 
 class KrigeAlgorithm(SampledAlgorithm):
@@ -25,7 +28,7 @@ class KrigeAlgorithm(SampledAlgorithm):
         " the settings."
     )
     settings = (*SAMPLES, "model", *AREA, "threshold")
-    advanced = (*SEARCH, "floor", "block_means", *READING)
+    advanced = (*SEARCH, "floor", "block_means", *READING, *MAPPED_BEYOND)
 
     def add_parameters(self) -> None:
         self.add_raster("ESTIMATE", tr("Estimate"), by_default=True)
@@ -47,10 +50,10 @@ class KrigeAlgorithm(SampledAlgorithm):
     def compute(self, run: Run) -> None:
         site, settings = self.read_site(run, run.progress(0, 0.1)), run.state.output
         area = self._area_reader(site)
-        run.note(area.notes)
-        grid = area.grid
-        run.say(f"Grid: {grid.columns:,} × {grid.rows:,} cells of {grid.cell_size:g}.")
-        kriging = self.kriging(run, site.samples, 0.1, 0.3)
+        describe_area(run, area)
+        grid, threshold = area.grid, settings.threshold
+        block = (grid.cell_size, grid.cell_size, grid.level_height)[: grid.dimension]
+        kriging = self.kriging(run, site, 0.1, 0.3)
         specs = {
             key: run.raster(
                 key,
@@ -59,11 +62,16 @@ class KrigeAlgorithm(SampledAlgorithm):
             )
             for key in run.raster_paths
         }
-        with run.rasters(specs, grid, site.crs) as rasters:
-            audits = []
+        with run.rasters(specs, grid, site) as rasters:
+            audits, hidden = [], []
             for part in area.parts(run.progress(0.3, 1)):
-                prediction = kriging.predict(part.targets, progress=part.progress)
+                prediction = predict_part(
+                    site, kriging, part, block if settings.block_means else None
+                )
                 audits.append(prediction.audit)
+                if threshold is not None:
+                    estimate = part.image(prediction.estimate)
+                    hidden += hidden_rows(site.samples, part.window, estimate, threshold).tolist()
                 for key in specs:
                     image = part.image(quantity(key.lower(), prediction, settings))
                     rasters.write(key, image, part.row, part.column)
@@ -73,3 +81,6 @@ class KrigeAlgorithm(SampledAlgorithm):
                     "No cell has enough samples within the search. Widen it, or lower its minimum."
                 )
             run.note(floored(audit.notes(), settings.floor))
+            if threshold is not None:
+                run.note(hidden_note(site.samples, hidden, threshold))
+                run.note(threshold_notes(site, threshold))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessing,
@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
     QgsProperty,
@@ -28,11 +29,16 @@ from ...ui.state import OPTIONS, State
 from ...ui.state.options import Kind, Option
 from ...ui.text import tr
 from ...ui.widgets.extent_box import extent_text
-from ..reading import is_null
+from ..features import is_null
 
 LAYER_TYPES = {
     Kind.POINTS: QgsProcessing.SourceType.TypeVectorPoint,
     Kind.POLYGONS: QgsProcessing.SourceType.TypeVectorPolygon,
+}
+_AS_PARAMETER: dict[Kind, Callable[[Any], Any]] = {
+    Kind.IDS: lambda ids: ",".join(map(str, ids)),
+    Kind.FIELDS: lambda names: ";".join(names) + ";" * ("," in names[0]),
+    Kind.RASTERS: list,
 }
 _REQUIRED = ("input", "field")
 
@@ -64,6 +70,12 @@ def parameter_for(
         parameter = QgsProcessingParameterField(
             key, label, None, option.parent.upper(), optional=optional
         )
+    elif option.kind is Kind.FIELDS:
+        # As text, since a list of fields must belong to one layer, and these may be of either.
+        parameter = QgsProcessingParameterString(key, label, optional=True)
+    elif option.kind is Kind.RASTERS:
+        raster = QgsProcessing.SourceType.TypeRaster
+        parameter = QgsProcessingParameterMultipleLayers(key, label, raster, optional=True)
     elif option.kind in LAYER_TYPES:
         types = [LAYER_TYPES[option.kind]]
         parameter = QgsProcessingParameterFeatureSource(key, label, types, optional=optional)
@@ -81,7 +93,7 @@ def is_given(parameters: dict[str, Any], key: str, context: QgsProcessingContext
     value = parameters.get(key)
     if isinstance(value, QgsProperty):
         value = value.value(context.expressionContext())[0]
-    return not is_null(value) and value != ""
+    return not is_null(value) and value not in ("", [])
 
 
 def read_state(
@@ -114,10 +126,22 @@ def read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
         )
     if kind in LAYER_TYPES:
         return where[1]
+    if kind in (Kind.FIELDS, Kind.RASTERS):
+        return _names(where[0][where[1]], ";," if kind is Kind.FIELDS else "")
     text = algorithm.parameterAsString(*where)
     if kind is Kind.IDS:
         return tuple(round(value) for value in numbers_in(text, where[1]))
     return text if kind is Kind.FIELD else text.strip()
+
+
+def _names(value: Any, separators: str) -> tuple[str, ...]:
+    """From a list, or from text that is split at the first of `separators` that it holds."""
+    if isinstance(value, QgsProperty):
+        value = value.staticValue()
+    if isinstance(value, str) and (marks := [mark for mark in separators if mark in value]):
+        value = [name.strip() for name in value.split(marks[0]) if name.strip()]
+    values = value if isinstance(value, (list, tuple)) else [value]
+    return tuple(item.source() if hasattr(item, "source") else str(item) for item in values)
 
 
 def numbers_in(text: str, key: str) -> list[float]:
@@ -133,8 +157,7 @@ def parameters_from(state: State, names: Iterable[str]) -> dict[str, Any]:
     default, parameters = State(), {}
     for name in names:
         if (value := state[name]) != default[name]:
-            joined = OPTIONS[name].kind is Kind.IDS
-            parameters[name.upper()] = ",".join(map(str, value)) if joined else value
+            parameters[name.upper()] = _AS_PARAMETER.get(OPTIONS[name].kind, lambda v: v)(value)
     if state.data.selected_only:
         parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(state.data.input, True)
     return parameters

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
 from ...core.kriging.audit import floored
 from ...core.messages import Note, SillmarkError, counted
 from ...core.samples.samples import Samples
+from ...ui.deciding import threshold_notes
 from ...ui.text import tr
-from ..crs import transformed, transformer
-from ..reading import check_points, open_features, place_of
+from ..features import open_features
+from ..places import RowReader
 from ..tables import TableSpec, make_fields, rows_with
 from .estimates import QUANTITIES, quantity
 from .run import Run
-from .sampled import READING, SAMPLES, SEARCH, SampledAlgorithm
+from .sampled import BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm
 
 
 class PredictAlgorithm(SampledAlgorithm):
@@ -27,7 +30,7 @@ class PredictAlgorithm(SampledAlgorithm):
         " the threshold if one is given."
     )
     settings = (*SAMPLES, "model", "threshold")
-    advanced = (*SEARCH, "floor", *READING)
+    advanced = (*SEARCH, "floor", *READING, *BEYOND)
 
     def add_parameters(self) -> None:
         points = QgsProcessing.SourceType.TypeVectorPoint
@@ -42,31 +45,42 @@ class PredictAlgorithm(SampledAlgorithm):
         targets = run.source("TARGETS")
         if targets is None:
             raise SillmarkError("Give a point layer as TARGETS.")
-        check_points(targets)
+        depth = replace(run.state.depth, hole_field="")
+        self._places = RowReader(targets, (), depth, run.transform_context)
         self._features = open_features(targets)
         self._fields = make_fields(dict.fromkeys(QUANTITIES, float), targets.fields())
         self._geometry, self._crs = targets.wkbType(), targets.sourceCrs()
 
     def compute(self, run: Run) -> None:
         site, settings = self.read_site(run, run.progress(0, 0.1)), run.state.output
-        kriging = self.kriging(run, site.samples, 0.1, 0.4)
-        features = [(feature.geometry(), feature.attributes()) for feature in self._features]
-        points = np.array([place_of(geometry) for geometry, _ in features]).reshape(-1, 2)
-        points = transformed(points, transformer(self._crs, site.crs, run.transform_context))
-        run.note(_doubts(points, site.samples))
-        prediction = kriging.predict(points, progress=run.progress(0.4, 1))
+        kriging = self.kriging(run, site, 0.1, 0.4)
+        features = [(f.id(), f.geometry(), f.attributes()) for f in self._features]
+        places = self._places(run.progress(0.4, 0.4), site.crs)
+        points = places.points[places.ids.searchsorted([row[0] for row in features])]
+        covariates = site.covariates_at(points)
+        run.note(
+            _doubts(points, covariates, site.samples)
+            + list(threshold_notes(site, settings.threshold))
+        )
+        prediction = kriging.predict(points, covariates=covariates, progress=run.progress(0.4, 1))
         run.note(floored(prediction.notes, settings.floor))
-        rows = rows_with(features, [quantity(name, prediction, settings) for name in QUANTITIES])
+        rows = rows_with(
+            (row[1:] for row in features),
+            [quantity(name, prediction, settings) for name in QUANTITIES],
+        )
         title = tr("{} at targets").format(site.samples.name)
         run.tables["OUTPUT"] = TableSpec(title, self._fields, rows, self._geometry, self._crs)
 
 
-def _doubts(points: np.ndarray, samples: Samples) -> list[Note]:
+def _doubts(points: np.ndarray, covariates: np.ndarray | None, samples: Samples) -> list[Note]:
     notes = []
     if count := int(np.isnan(points).any(axis=1).sum()):
         notes.append(
             Note("no-place", f"No estimate for {counted(count, 'target')} with no position.")
         )
+    if covariates is not None and (count := int(np.isnan(covariates).any(axis=1).sum())):
+        text = f"No estimate for {counted(count, 'target')} where a raster has no data."
+        notes.append(Note("no-covariate", text))
     away = np.linalg.norm(points - sum(samples.bounds) / 2, axis=1)
     if count := int((away > 3 * samples.diagonal).sum()):
         text = (

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingParameterFileDestination
 
+from ...core.decisions.cautions import RuleArea
 from ...core.files import replacing
 from ...core.fitting.advice import advise
 from ...core.fitting.compare import compare_models
@@ -18,13 +19,14 @@ from ...core.variogram.empirical import EmpiricalVariogram, empirical_variogram
 from ...ui.deciding import compare_rules
 from ...ui.preview import krige_images
 from ...ui.stages.kriging import MOST_SCORED
+from ...ui.state import OPTIONS, State
 from ...ui.text import tr
 from ..commands import command_line, command_words
 from ..report.findings import Findings
 from ..report.sections import write_report
 from ..units import UnitReader
 from .run import Run
-from .sampled import AREA, READING, SAMPLES, SEARCH
+from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH
 from .simulated import AMOUNTS, SIMULATION, SimulatedAlgorithm
 
 
@@ -43,7 +45,7 @@ class ReportAlgorithm(SimulatedAlgorithm):
     advanced = (
         *AMOUNTS,
         *("probability_method", "realizations", "seed", *SIMULATION),
-        *("reason", "lag_width", "max_lag", *SEARCH, *READING),
+        *("reason", "lag_width", "max_lag", *SEARCH, *READING, *MAPPED_BEYOND),
     )
 
     def add_parameters(self) -> None:
@@ -74,29 +76,34 @@ class ReportAlgorithm(SimulatedAlgorithm):
     def _find(self, run: Run) -> Findings:
         state, site = run.state, self.read_site(run, run.progress(0, 0.03))
         area, samples, threshold = self.area(run, site), site.samples, state.output.threshold
-        kriging = self.kriging(run, samples, 0.03, 0.15)
+        kriging = self.kriging(run, site, 0.03, 0.15)
         model = kriging.model
         (estimate, variance), audit = krige_images(
-            kriging, area, ("estimate", "variance"), run.progress(0.15, 0.2)
+            site, kriging, area, ("estimate", "variance"), run.progress(0.15, 0.2)
         )
         validation = cross_validate(
             kriging, max_withheld=MOST_SCORED, progress=run.progress(0.2, 0.25)
         )
         empirical = _variogram(run, kriging)
-        run.note(audit.notes() + advise(model, empirical, samples) + verdict(validation))
+        run.note(
+            audit.notes()
+            + tuple(n for n in advise(model, empirical, samples) if n.topic != "few-pairs")
+            + verdict(validation)
+        )
         try:
             options = {"transform": model.transform, "trend": model.trend}
             compared = compare_models(samples, progress=run.progress(0.25, 0.5), **options)
         except SillmarkError as error:
             compared = ()
             run.note([Note("not-compared", f"No other model could be compared. {error}")])
-        decision, rules = None, ()
+        decision = None
+        rules: tuple[RuleArea, ...] = ()
         if threshold is not None:
             decision = self.decision(run, site, area, model, 0.5, 0.65)
             if site.as_reported.censored.any():
                 settings = state.fit.transform, state.simulation, state.kriging
                 rules = compare_rules(area, site, threshold, *settings, run.progress(0.65, 0.85))
-        units = self._units and self._units.judge(site, model, run.progress(0.85, 1))
+        units = self._units.judge(site, model, run.progress(0.85, 1)) if self._units else None
         run.note(units.notes if units else ())
         reason = (
             run.metadata.get("REASON") or state.fit.reason or tr("This model was set by the user.")
@@ -114,14 +121,24 @@ class ReportAlgorithm(SimulatedAlgorithm):
             area.grid,
             estimate,
             variance,
-            area.within is not None,
+            bool(state.area.boundary),
             decision,
+            _assumptions(state),
             run.metadata["METHOD"],
             rules,
             units,
             tuple(run.notes),
             command_line(self.key, {**self._words, **pinned, **outputs}),
         )
+
+
+def _assumptions(state: State) -> tuple[str, ...]:
+    """What the volume, the mass and the cost rest on."""
+    names = [name for name in AMOUNTS[state.depth.three_d : -1] if state[name] is not None]
+    words = [f"{tr(OPTIONS[name].label)} {state[name]:g}" for name in names]
+    if "unit_cost" in names:
+        words[-1] += " / " + tr(OPTIONS["cost_basis"].choices[state["cost_basis"]]).lower()
+    return tuple(words)
 
 
 def _variogram(run: Run, kriging: Kriging) -> EmpiricalVariogram:

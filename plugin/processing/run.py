@@ -14,9 +14,11 @@ from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingOutputLa
 from ...core.messages import Note, SillmarkError
 from ...core.progress import Progress
 from ...core.samples.grid import Grid
+from ...ui.host import Site
 from ...ui.state import State
 from ..about import version
 from ..crs import Crs
+from ..levels import levels_text, with_levels
 from ..rasters import RasterSet, RasterSpec
 from ..tables import TableSpec, write_to_file, write_to_sink
 from .parameters import is_given
@@ -30,6 +32,7 @@ class Output:
     path: str
     title: str
     kind: str
+    levels: str = ""
 
 
 class Run:
@@ -72,6 +75,14 @@ class Run:
         self._sources.append(source)
         return source
 
+    def raster_layers(self, key: str) -> list[Any]:
+        if not (names := self.state[key.lower()]):
+            return []
+        layers = self.algorithm.parameterAsLayerList(self.where[0], key, self.where[1])
+        if len(layers) != len(names):
+            raise SillmarkError(f"A raster for {key} cannot be opened. Check its path.")
+        return layers
+
     def text(self, key: str) -> str:
         return self.algorithm.parameterAsString(self.where[0], key, self.where[1]).strip()
 
@@ -104,7 +115,9 @@ class Run:
         return RasterSpec(Path(self.raster_paths[key]), title, kind, tuple(bands))
 
     @contextmanager
-    def rasters(self, specs: Mapping[str, RasterSpec], grid: Grid, crs: Crs) -> Iterator[RasterSet]:
+    def rasters(
+        self, specs: Mapping[str, RasterSpec], grid: Grid, site: Site
+    ) -> Iterator[RasterSet]:
         """Rasters to fill. Each records the model, the settings and the warnings of this run."""
         names = self.algorithm.settings + self.algorithm.advanced
         settings = {
@@ -112,14 +125,23 @@ class Run:
             for name in names
             if self.state[name] not in (None, "", ()) and self.state[name] != name.upper()
         }
-        with RasterSet(specs, grid, crs) as rasters:
+        if grid.levels:
+            specs = {key: with_levels(spec, grid, site) for key, spec in specs.items()}
+        with RasterSet(specs, grid, site.crs) as rasters:
             yield rasters
             warnings = " ".join(note.text for note in self.notes if note.warning)
             record = {"SETTINGS": json.dumps(settings, ensure_ascii=False), "WARNINGS": warnings}
             for key in specs:
                 rasters.describe(key, {**self.metadata, **record})
         for key, path in rasters.paths.items():
-            self._written(key, self.raster_paths[key], path, specs[key].title, specs[key].kind)
+            self._written(
+                key,
+                self.raster_paths[key],
+                path,
+                specs[key].title,
+                specs[key].kind,
+                levels_text(grid),
+            )
 
     # While delivering.
 
@@ -131,21 +153,23 @@ class Run:
             if _is_file(parameters[key], context):
                 asked = self.algorithm.parameterAsOutputLayer(parameters, key, context)
                 path = write_to_file(Path(asked), table, context)
-                self._written(key, asked, path, table.title, table.kind)
+                self._written(key, asked, path, table.title, table.kind, table.levels)
                 continue
             sink, name = self.algorithm.parameterAsSink(
                 parameters, key, context, table.fields, table.geometry, table.crs or Crs()
             )
             write_to_sink(sink, name, table)
             self.results[key] = name
-            self.outputs.append(Output(name, name, table.title, table.kind))
+            self.outputs.append(Output(name, name, table.title, table.kind, table.levels))
 
-    def _written(self, key: str, asked: str, path: Path, title: str, kind: str) -> None:
+    def _written(
+        self, key: str, asked: str, path: Path, title: str, kind: str, levels: str
+    ) -> None:
         moved = path != Path(asked)
         if moved:
             self.note([Note("in-use", f"“{asked}” is in use, so the result is in “{path.name}”.")])
         self.results[key] = str(path) if moved else asked
-        self.outputs.append(Output(asked, self.results[key], title, kind))
+        self.outputs.append(Output(asked, self.results[key], title, kind, levels))
 
 
 def _is_file(value: Any, context: QgsProcessingContext) -> bool:

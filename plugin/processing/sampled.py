@@ -9,16 +9,17 @@ from qgis.core import QgsProcessingOutputString
 
 from ...core.fitting.fit import Fit, fit_model
 from ...core.kriging.kriging import Kriging
+from ...core.kriging.mapping import Area
 from ...core.messages import SillmarkError
 from ...core.model.file import read_model
 from ...core.model.model import Model
 from ...core.progress import Progress
 from ...core.samples.collect import account
-from ...core.samples.samples import Samples
 from ...ui.host import Site
+from ...ui.stages.kriging import make_kriging
 from ...ui.state import option_names
-from ...ui.text import tr
-from ..reading import SiteReader
+from ...ui.text import grid_text, tr
+from ..reading import Layers, SiteReader
 from .base import Algorithm
 from .run import Run
 
@@ -27,19 +28,33 @@ READING = (
     "trend",
     *(name for name in option_names("data") if name not in ("input", "field", "selected_only")),
 )
+DEPTH = option_names("depth")
+SECONDARIES = option_names("secondaries")
 SEARCH = option_names("kriging")
-AREA = option_names("area")
+_LEVELS = ("top", "bottom", "level_height")
+AREA = tuple(name for name in option_names("area") if name not in _LEVELS)
+BEYOND = (*DEPTH, *SECONDARIES)
+"""Depth and several variables, which stay among the advanced parameters."""
+MAPPED_BEYOND = (*DEPTH, *_LEVELS, *SECONDARIES)
+
+
+def describe_area(run: Run, area: Area) -> None:
+    run.note(area.notes)
+    run.say(f"Grid: {grid_text(area.grid, area.samples.distance_unit)}.")
 
 
 class SampledAlgorithm(Algorithm):
     def open(self, run: Run) -> None:
         settings = run.state.fit
         self._given = read_model(settings.model, settings.transform) if settings.model else None
-        self._search = run.state.kriging.search()
+        run.state.kriging.search()  # refuses a wrong one at once
         source = run.source("INPUT")
         if source is None:
             raise SillmarkError("Give a point layer as INPUT.")
-        self._site_reader = SiteReader(source, run.state.data, run.transform_context)
+        self._layers = Layers(
+            source, None, run.source("SECONDARY"), run.raster_layers("COVARIATES")
+        )
+        self._site_reader = SiteReader(self._layers, run.state.source, run.transform_context)
         run.metadata["LAYER"] = source.sourceName()
 
     def read_site(self, run: Run, progress: Progress) -> Site:
@@ -50,10 +65,10 @@ class SampledAlgorithm(Algorithm):
         run.metadata |= {"FIELD": samples.name, "UNIT": samples.unit, "SAMPLES": account(samples)}
         return site
 
-    def fit(self, run: Run, samples: Samples, progress: Progress, **options: Any) -> Fit:
+    def fit(self, run: Run, site: Site, progress: Progress, **options: Any) -> Fit:
         settings = run.state.fit
         fitted = fit_model(
-            samples,
+            site.drift_samples,
             method=settings.method,
             transform=settings.transform,
             trend=settings.trend,
@@ -65,9 +80,9 @@ class SampledAlgorithm(Algorithm):
         run.note(fitted.notes)
         return fitted
 
-    def model(self, run: Run, samples: Samples, progress: Progress) -> Model:
+    def model(self, run: Run, site: Site, progress: Progress) -> Model:
         """The model that was given, or else a fitted one."""
-        model, trend = self._given or self.fit(run, samples, progress).model, run.state.fit.trend
+        model, trend = self._given or self.fit(run, site, progress).model, run.state.fit.trend
         if (model.trend, trend) == ("linear", "constant"):
             raise SillmarkError("The model has a linear trend, but TREND is constant. Use auto.")
         model = model if trend == "auto" else replace(model, trend=trend)
@@ -76,11 +91,10 @@ class SampledAlgorithm(Algorithm):
         run.results["MODEL_TEXT"] = str(model)
         return model
 
-    def kriging(self, run: Run, samples: Samples, start: float, end: float) -> Kriging:
+    def kriging(self, run: Run, site: Site, start: float, end: float) -> Kriging:
         middle = (start + 3 * end) / 4
-        model = self.model(run, samples, run.progress(start, middle))
-        mean, progress = run.state.kriging.mean, run.progress(middle, end)
-        kriging = Kriging(samples, model, mean=mean, search=self._search, progress=progress)
+        model = self.model(run, site, run.progress(start, middle))
+        kriging = make_kriging(site, model, run.state.kriging, run.progress(middle, end))
         run.say(f"Method: {kriging.description}.")
         run.note(kriging.notes)
         run.metadata["METHOD"] = kriging.description

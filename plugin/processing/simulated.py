@@ -17,7 +17,7 @@ from ...ui.deciding import (
 from ...ui.host import Site
 from ..areas import AreaReader
 from .run import Run
-from .sampled import SampledAlgorithm
+from .sampled import SampledAlgorithm, describe_area
 
 SIMULATION = ("simulation_method", "model_uncertainty")
 AMOUNTS = ("thickness", "density", "unit_cost", "cost_basis")
@@ -37,10 +37,7 @@ class SimulatedAlgorithm(SampledAlgorithm):
 
     def area(self, run: Run, site: Site) -> Area:
         area = simulated_area(self._area_reader(site), bool(run.state.area.cell_size))
-        run.note(area.notes)
-        run.say(
-            f"Grid: {area.grid.columns:,} × {area.grid.rows:,} cells of {area.grid.cell_size:g}."
-        )
+        describe_area(run, area)
         return area
 
     def describe(self, run: Run, description: str) -> None:
@@ -55,9 +52,13 @@ class SimulatedAlgorithm(SampledAlgorithm):
         state, indicator, threshold = run.state, None, run.state.output.threshold or 0.0
         if state.decision.probability_method == "indicator":
             middle = (start + end) / 2
-            indicator = indicator_maps(area, threshold, state.kriging, run.progress(start, middle))
+            indicator = indicator_maps(
+                area, site, threshold, state.kriging, run.progress(start, middle)
+            )
             run.metadata["PROBABILITY_METHOD"], start = "indicator kriging", middle
-        simulated = simulate(area, model, state.simulation, state.kriging, run.progress(start, end))
+        simulated = simulate(
+            area, site, model, state.simulation, state.kriging, run.progress(start, end)
+        )
         self.describe(run, simulated.description)
         decision = decide(site, simulated.summary, threshold, state.decision, indicator)
         run.note(decision.notes)

@@ -10,10 +10,11 @@ from ...core.samples.collect import account
 from ...ui.stages.kriging import score
 from ...ui.state import option_names
 from ...ui.text import percent, tr
-from ..reading import SiteReader, open_features
+from ..features import open_features
+from ..reading import Layers, SiteReader
 from ..tables import TableSpec, make_fields, rows_with
 from .run import Run
-from .sampled import READING, SAMPLES, SEARCH, SampledAlgorithm
+from .sampled import BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm
 
 _COLUMNS = ("observed", "estimate", "variance", "residual", "zscore")
 
@@ -30,7 +31,7 @@ class ValidateAlgorithm(SampledAlgorithm):
         " estimate, but no residual."
     )
     settings = (*SAMPLES, "model", *option_names("validation"))
-    advanced = (*SEARCH, *READING)
+    advanced = (*SEARCH, *READING, *BEYOND)
 
     def add_parameters(self) -> None:
         self.add_table("OUTPUT", tr("Residuals"), QgsProcessing.SourceType.TypeVectorPoint)
@@ -46,8 +47,8 @@ class ValidateAlgorithm(SampledAlgorithm):
         if scored is None:
             scored = run.source("INPUT")
         else:
-            data = run.state.data.for_layer("", run.state.validation.test_field)
-            self._test_reader = SiteReader(scored, data, run.transform_context)
+            layers = Layers(scored, rasters=self._layers.rasters)
+            self._test_reader = SiteReader(layers, run.state.test_source, run.transform_context)
         self._features = open_features(scored)
         self._fields = make_fields(dict.fromkeys(_COLUMNS, float), scored.fields())
         self._geometry, self._crs = scored.wkbType(), scored.sourceCrs()
@@ -58,7 +59,7 @@ class ValidateAlgorithm(SampledAlgorithm):
             test = self._test_reader(like=site).samples
             run.say(f"Test layer: {account(test)}")
             run.note(test.notes)
-        kriging = self.kriging(run, site.samples, 0.1, 0.5)
+        kriging = self.kriging(run, site, 0.1, 0.5)
         result = score(kriging, run.state.validation, test, run.progress(0.5, 1))
         run.note(result.notes + result.prediction.notes)
         run.results |= {

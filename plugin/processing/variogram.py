@@ -11,7 +11,7 @@ from ...ui.text import tr
 from ..tables import TableSpec, make_fields
 from .parameters import numbers_in
 from .run import Run
-from .sampled import READING, SAMPLES, SampledAlgorithm
+from .sampled import BEYOND, READING, SAMPLES, SampledAlgorithm
 
 
 class VariogramAlgorithm(SampledAlgorithm):
@@ -25,7 +25,7 @@ class VariogramAlgorithm(SampledAlgorithm):
         " removed only if you choose “linear”."
     )
     settings = (*SAMPLES, "lag_width", "max_lag", "tolerance")
-    advanced = ("bandwidth", "estimator", *READING)
+    advanced = ("bandwidth", "estimator", *READING, *BEYOND)
 
     def add_parameters(self) -> None:
         azimuths = QgsProcessingParameterString("AZIMUTHS", tr("Azimuths (°)"), optional=True)
@@ -38,10 +38,11 @@ class VariogramAlgorithm(SampledAlgorithm):
         self._azimuths = numbers_in(run.text("AZIMUTHS"), "AZIMUTHS")
 
     def compute(self, run: Run) -> None:
-        samples, settings = self.read_site(run, run.progress(0, 0.2)).samples, run.state.variogram
+        site, settings = self.read_site(run, run.progress(0, 0.2)), run.state.variogram
+        samples = site.drift_samples
         transform = run.state.fit.transform
         if transform == "auto" or samples.censored.any():
-            model = self.fit(run, samples, run.progress(0.2, 0.5)).model
+            model = self.fit(run, site, run.progress(0.2, 0.5)).model
             transform = model.transform
             if samples.censored.any():
                 run.say("Each non-detect enters as one value, drawn under the fitted model.")

@@ -8,7 +8,7 @@ from ...core.kriging.validation import Validation
 from ...core.model.model import Model
 from ...core.samples.samples import Samples
 from ...core.variogram.empirical import EmpiricalVariogram, curve_offsets, model_curve
-from ...ui.deciding import Decision, area_curve
+from ...ui.deciding import Decision, size_curve
 from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
 from ...ui.text import titled, tr
 from .figure import GREY, INK, Axes, Figure
@@ -46,9 +46,10 @@ def validation_chart(validation: Validation, scale: str) -> Figure:
     figure, censored = Figure(WIDTH, 210), validation.samples.censored
     both = np.array([validation.prediction.scaled_estimate, validation.scaled_observed])
     axes = Axes(figure, 0, 3, both, both, (tr("estimated"), tr("observed"), scale))
-    axes.line(*[[np.nanmin(both), np.nanmax(both)]] * 2, GREY, dashed=True)
-    axes.dots(*both[:, ~censored], _BLUE, 1.7)
-    axes.dots(*both[:, censored], STRUCTURES[1], 1.7)
+    ends = np.nanmin(both), np.nanmax(both)
+    axes.line(ends, ends, GREY, dashed=True)
+    for rows, colour in ((~censored, _BLUE), (censored, STRUCTURES[1])):
+        axes.dots(both[0, rows], both[1, rows], colour, 1.7)
 
     zscores = np.clip(validation.zscore[~np.isnan(validation.zscore)], -3.99, 3.99)
     counts, edges = np.histogram(zscores, 16, (-4, 4))
@@ -68,16 +69,24 @@ def validation_chart(validation: Validation, scale: str) -> Figure:
 
 
 def decision_chart(decision: Decision, samples: Samples) -> Figure:
-    figure, (size, unit) = Figure(WIDTH, 210), decision.area_scale
-    thresholds, areas = area_curve(decision, samples)
+    figure, (size, unit) = Figure(WIDTH, 210), decision.scale
+    thresholds, areas = size_curve(decision)
     low, middle, high = areas / size
-    labels = titled(samples.name, samples.unit), titled(tr("area above"), unit), tr("by threshold")
+    labels = (
+        titled(samples.name, samples.unit),
+        titled(tr("{} above").format(tr(decision.measure)), unit),
+        tr("by threshold"),
+    )
     axes = Axes(figure, 0, 2, thresholds, (0, high.max()), labels)
     axes.band(thresholds, low, high, _PALE_BLUE)
     axes.line(thresholds, middle, _BLUE, 2)
     axes.line([decision.threshold] * 2, (0, high.max()), ACCENT, dashed=True)
     curve = decision.dig_curve
-    labels = titled(tr("area dug"), unit), tr("% left"), tr("risk left behind")
+    labels = (
+        titled(tr("{} dug").format(tr(decision.measure)), unit),
+        tr("% left"),
+        tr("risk left behind"),
+    )
     axes = Axes(figure, 1, 2, curve.dug / size, (0, 100), labels)
     axes.line(curve.dug / size, 100 * curve.share_left, _BLUE, 2)
     return figure

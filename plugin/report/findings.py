@@ -33,6 +33,7 @@ class Findings:
     bounded: bool
     """Whether a boundary, rather than a rectangle, sets the area."""
     decision: Decision | None
+    assumptions: tuple[str, ...]
     simulation: str
     rules: tuple[RuleArea, ...]
     units: JudgedUnits | None

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QColor, QLinearGradient, QPen
+from qgis.PyQt.QtGui import QColor, QPen
 
 from ...core.messages import number
 from ...core.samples.grid import Grid, round_up
 from ...core.samples.samples import Samples
-from ...ui.plots.colours import RAMPS, coloured
-from ...ui.plots.markers import as_image, draw_marker
+from ...ui.plots.colours import Legend
+from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp
 from ...ui.text import tr
 from .figure import ALIGN, GREY, INK, Figure
 
@@ -35,30 +35,20 @@ class MapFigure(Figure):
         offsets = (points[:, :2] - (self._grid.west, self._grid.north)) * (1, -1)
         return offsets * self._scale + (self._box.left(), self._box.top())
 
-    def _draw_cells(self, pixels: np.ndarray) -> None:
-        self.painter.drawImage(self._box, as_image(pixels))
+    def draw_cells(self, image: np.ndarray, legend: Legend) -> MapFigure:
+        self.painter.drawImage(self._box, as_image(legend.pixels(image)))
         self._draw_samples()
         self._draw_scale()
-
-    def draw_values(self, image: np.ndarray, stops: np.ndarray, ramp: str) -> MapFigure:
-        self._draw_cells(coloured(image, stops, ramp))
         bar = QRectF(30, self.height - 42, _WIDTH - 60, 10)
-        gradient = QLinearGradient(bar.topLeft(), bar.topRight())
-        for position, (colour, stop) in enumerate(zip(RAMPS[ramp], stops)):
-            gradient.setColorAt(position / 4, QColor(colour))
-            self.text(bar.left() + position * bar.width() / 4, bar.bottom() + 9, number(stop))
-        self.painter.fillRect(bar, gradient)
-        return self
-
-    def draw_classes(self, codes: np.ndarray, classes: Sequence[tuple[int, str, str]]) -> MapFigure:
-        """Each class is its code, its colour and its name."""
-        pixels = np.zeros((*codes.shape, 4), dtype=np.uint8)
-        for position, (code, colour, name) in enumerate(classes):
-            pixels[codes == code] = QColor(colour).getRgb()
-            left = 24 + position * 90
-            self.painter.fillRect(QRectF(left, self.height - 42, 14, 10), QColor(colour))
-            self.text(left + 18, self.height - 37, name, ALIGN.AlignLeft)
-        self._draw_cells(pixels)
+        if not legend.classes:
+            fill_with_ramp(self.painter, bar, legend)
+        for position, (words, colour) in enumerate(legend.entries):
+            if legend.classes:
+                left = 24 + position * 90
+                self.painter.fillRect(QRectF(left, bar.top(), 14, 10), QColor(colour))
+                self.text(left + 18, bar.center().y(), words, ALIGN.AlignLeft)
+            else:
+                self.text(bar.left() + position * bar.width() / 4, bar.bottom() + 9, words)
         return self
 
     def draw_outlines(self, shapes: Sequence[QgsGeometry], names: Sequence[str]) -> MapFigure:
@@ -69,13 +59,16 @@ class MapFigure(Figure):
                     self.line(self._place(np.array([tuple(point) for point in ring])), INK, 0.8)
             inside = shape.pointOnSurface()
             if len(shapes) <= _MOST_LABELS and not inside.isNull():
-                self.text(*self._place(np.array([tuple(inside.asPoint())]))[0], name[:14])
+                x, y = self._place(np.array([tuple(inside.asPoint())]))[0]
+                self.text(x, y, name[:14])
         self.painter.setClipping(False)
         return self
 
     def _draw_samples(self) -> None:
         samples = self._samples
-        rows = np.flatnonzero(self._grid.locate(samples.coordinates) >= 0)
+        rows = np.flatnonzero(
+            (self._grid.locate(samples.coordinates) >= 0) & (samples.variables == 0)
+        )
         if len(rows) > _MOST_MARKERS:
             return
         self.painter.setPen(QPen(QColor(INK), 0.5))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -12,16 +13,16 @@ from qgis.core import Qgis
 from ...core.decisions.zones import Zone
 from ...core.kriging.verdict import verdict
 from ...core.messages import number
-from ...core.model.model import range_ratios
+from ...core.model.model import Model, range_ratios
 from ...core.model.sills import primary_sill
 from ...core.samples.collect import account
 from ...core.samples.spacing import declustering_weights
 from ...core.samples.summary import summaries
 from ...core.samples.transforms import scale_label
-from ...ui.deciding import ZONE_NAMES, Decision, rule_rows
-from ...ui.plots.colours import ZONES, ramp_stops
+from ...ui.deciding import ZONE_NAMES, Decision, measure_unit, rule_rows
+from ...ui.plots.colours import PROBABILITY, ZONES, Legend, ramp_stops
 from ...ui.tables import comparison_rows, distribution_rows, score_rows
-from ...ui.text import percent, probability_title, titled, tr, with_unit
+from ...ui.text import chance_text, percent, probability_title, titled, tr, with_unit
 from ..about import version
 from ..crs import crs_name
 from .charts import decision_chart, validation_chart, variogram_chart
@@ -44,7 +45,7 @@ def write_report(found: Findings) -> Document:
 
 
 def _answer(page: Document, found: Findings) -> None:
-    samples, decision = found.site.samples, found.decision
+    samples, decision = found.site.samples.variable(0), found.decision
     page.heading(tr("Findings"))
     low, high, mean = (
         with_unit(f(found.estimate), samples.unit) for f in (np.nanmin, np.nanmax, np.nanmean)
@@ -55,26 +56,33 @@ def _answer(page: Document, found: Findings) -> None:
     if decision is None:
         page.paragraph(tr("No threshold was given, so this report makes no finding on exceedance."))
         return
-    area, threshold = decision.amounts.area, with_unit(decision.threshold, samples.unit, 6)
+    area, threshold = (
+        decision.size_above(decision.threshold),
+        with_unit(decision.threshold, samples.unit, 6),
+    )
     above = int(((samples.values > decision.threshold) & (samples.censoring >= 0)).sum())
     text = tr(
-        "The threshold of {} is exceeded in {:,} of the samples. The area above it is about {} out"
+        "The threshold of {} is exceeded in {:,} of the samples. The {} above it is about {} out"
         " of {}, and lies between {} and {} with a probability of 90 %."
     )
-    figures = area.p50, sum(decision.zone_areas.values()), area.p5, area.p95
-    page.paragraph(text.format(threshold, above, *map(decision.area_text, figures)))
+    figures = area.p50, sum(decision.zone_sizes.values()), area.p5, area.p95
+    page.paragraph(
+        text.format(threshold, above, tr(decision.measure), *map(decision.size_text, figures))
+    )
     page.table(decision.amount_rows())
+    if found.assumptions:
+        page.paragraph(tr("Taken as exact: {}.").format("; ".join(found.assumptions)), "caption")
     _zones(page, decision)
     caption = tr(
-        "Left: the median area above any threshold, with its band from P5 to P95. Right: the share"
-        " of the area above the threshold that is expected to remain, if the likeliest ground is"
+        "Left: the median {0} above any threshold, with its band from P5 to P95. Right: the share"
+        " of the {0} above the threshold that is expected to remain, if the likeliest ground is"
         " dug first."
-    )
+    ).format(tr(decision.measure))
     page.figures([decision_chart(decision, samples)], caption)
     if found.rules:
         page.heading(tr("How the rule for non-detects matters"), 3)
         heading = [
-            tr("Area above ({}), non-detects as").format(decision.area_unit),
+            tr("Above the threshold ({}), with non-detects as").format(measure_unit(found.site)),
             "P5",
             "P50",
             "P95",
@@ -84,17 +92,27 @@ def _answer(page: Document, found: Findings) -> None:
 
 
 def _zones(page: Document, decision: Decision) -> None:
-    sure, total = 100 * decision.confidence, sum(decision.zone_areas.values())
+    sure, total = 100 * decision.confidence, sum(decision.zone_sizes.values())
     meanings = {
         Zone.CLEAN: f"≤ {100 - sure:g} %",
         Zone.UNCERTAIN: f"{100 - sure:g} – {sure:g} %",
         Zone.CONTAMINATED: f"≥ {sure:g} %",
     }
     rows = [
-        [tr(ZONE_NAMES[zone]), meanings[zone], decision.area_text(area), percent(area / total)]
-        for zone, area in decision.zone_areas.items()
+        [tr(ZONE_NAMES[zone]), meanings[zone], decision.size_text(area), percent(area / total)]
+        for zone, area in decision.zone_sizes.items()
     ]
-    page.table([[tr("Zone"), tr("Probability of exceeding"), tr("Area"), tr("Share")], *rows])
+    page.table(
+        [
+            [
+                tr("Zone"),
+                tr("Probability of exceeding"),
+                tr(decision.measure).capitalize(),
+                tr("Share"),
+            ],
+            *rows,
+        ]
+    )
     text = tr(
         "A zone's probability holds for each place in it, not for all of it at once: some ground in"
         " the clean zone is expected to exceed. All probabilities are model-based, and hold as far"
@@ -111,16 +129,21 @@ def _warnings(page: Document, found: Findings) -> None:
 
 def _maps(page: Document, found: Findings) -> None:
     samples, grid, decision = found.site.samples, found.grid, found.decision
-    transform = found.kriging.model.transform
+    transform, level = found.kriging.model.transform, _worst_level(found)
     page.heading(tr("Maps"), new_page=decision is not None)
-    estimate = MapFigure(
-        titled(tr("{} estimate").format(samples.name), samples.unit), grid, samples
-    )
-    variance = MapFigure(
-        tr("{} kriging variance").format(scale_label(transform, samples.name)), grid, samples
-    )
-    estimate.draw_values(found.estimate, ramp_stops(found.estimate, transform), "estimate")
-    variance.draw_values(found.variance, ramp_stops(found.variance), "variance")
+    if level is not None:
+        text = tr("Of {:,} levels, the maps show the one with the highest estimates: {}.")
+        page.paragraph(text.format(grid.levels, found.site.level_name(grid, level)))
+        grid = replace(grid, levels=1, top=grid.top - level * grid.level_height)
+
+    def draw(title: str, image: np.ndarray, legend: Legend) -> MapFigure:
+        shown = image if level is None else image[level]
+        return MapFigure(title, grid, samples).draw_cells(shown, legend)
+
+    title = titled(tr("{} estimate").format(samples.name), samples.unit)
+    estimate = draw(title, found.estimate, Legend(ramp_stops(found.estimate, transform)))
+    title = tr("{} kriging variance").format(scale_label(transform, samples.name))
+    variance = draw(title, found.variance, Legend(ramp_stops(found.variance), "variance"))
     caption = tr("By {}, in cells of {}. Dots are samples{}.").format(
         found.kriging.description,
         with_unit(grid.cell_size, samples.distance_unit),
@@ -129,20 +152,23 @@ def _maps(page: Document, found: Findings) -> None:
     page.figures([estimate, variance], caption)
     if decision is None:
         return
-    chance = MapFigure(
-        probability_title(samples.name, decision.threshold, samples.unit), grid, samples
-    )
-    zones = MapFigure(
-        tr("Zones at {:g} % confidence").format(100 * decision.confidence), grid, samples
-    )
-    chance.draw_values(decision.probability, np.linspace(0, 1, 5), "diverging")
-    zones.draw_classes(
-        decision.zones, [(zone, ZONES[name], tr(name)) for zone, name in ZONE_NAMES.items()]
+    title = probability_title(samples.name, decision.threshold, samples.unit)
+    chance = draw(title, decision.probability, PROBABILITY)
+    zones = draw(
+        tr("Zones at {:g} % confidence").format(100 * decision.confidence),
+        np.where(decision.zones == Zone.OUTSIDE, np.nan, decision.zones - 1.0),
+        Legend(classes=tuple((tr(name), ZONES[name]) for name in ZONE_NAMES.values())),
     )
     if found.units:
         zones.draw_outlines(found.units.shapes, found.units.names)
     method = tr("indicator kriging") if decision.indicator else found.simulation
     page.figures([chance, zones], tr("By {}.").format(method))
+
+
+def _worst_level(found: Findings) -> int | None:
+    if not found.grid.levels:
+        return None
+    return int(np.ma.masked_invalid(found.estimate).mean(axis=(1, 2)).argmax())
 
 
 def _units(page: Document, found: Findings) -> None:
@@ -157,13 +183,14 @@ def _units(page: Document, found: Findings) -> None:
             "–" if np.isnan(v) else number(v)
             for v in (columns["mean"][at], columns["ucl95_model_based"][at])
         ]
-        + [percent(columns["probability"][at]), tr(columns["zone"][at] or "–")]
+        + [chance_text(columns["probability"][at]), tr(columns["zone"][at] or "–")]
         for at in order[:_MOST_ROWS]
     ]
     heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % upper limit*")]
     page.table([[*heading, tr("Mean exceeds"), tr("Zone")], *rows])
     text = tr(
         "* One-sided and model-based, by {}. It is not the design-based limit of a random sample."
+        " A unit is clean only if this limit is below the threshold too."
     )
     more = tr(" The {} highest of {:,} units are shown.").format(_MOST_ROWS, len(order))
     page.paragraph(text.format(found.units.method) + more * (len(order) > _MOST_ROWS), "caption")
@@ -171,12 +198,13 @@ def _units(page: Document, found: Findings) -> None:
 
 def _data(page: Document, found: Findings) -> None:
     samples, crs = found.site.samples, found.site.crs
-    page.heading(tr("The data"), new_page=True)
+    page.heading(tr("The data"), new_page=found.units is None)
     where = crs_name(crs) if crs.isValid() else tr("no stated CRS")
     unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
     text = tr("{} Coordinates are in {}, and distances in {}.")
     page.paragraph(text.format(account(samples), where, samples.distance_unit) + unit)
     page.items(note.text for note in samples.notes)
+    samples = samples.variable(0)
     transform, weights = found.kriging.model.transform, declustering_weights(samples)
     page.table(distribution_rows(samples, transform, summaries(samples, transform, weights)))
     text = tr("The declustered mean gives less weight to samples that lie close together.")
@@ -193,7 +221,9 @@ def _model(page: Document, found: Findings) -> None:
     scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
     caption = tr(
         "Dots are the samples' semivariance, larger for more pairs. The bold line is the model,"
-        " coloured dashes are its structures, and grey dashes the sample variance."
+        " coloured dashes are its structures, and grey dashes the sample variance. A model that is"
+        " fitted by likelihood follows the samples themselves, and may pass wide of the dots at"
+        " long distances, which matter little to the map."
     )
     page.figures([variogram_chart(found.empirical, model, scale, unit)], caption)
     terms = [(tr("nugget"), model.nugget, "", "")] + [
@@ -224,12 +254,19 @@ def _model(page: Document, found: Findings) -> None:
     page.paragraph(text, "caption")
     if found.compared:
         page.heading(tr("Models compared"), 3)
-        page.table([row[:-1] for row in comparison_rows(found.compared)])
+        rows = [row[:-1] for row in comparison_rows(found.compared)]
+        for row, compared in zip(rows[1:], found.compared):
+            row[0] += tr(" (as used)") * (_form(compared.model) == _form(model))
+        page.table(rows)
         text = tr(
             "Each is fitted by REML on the same scale, and scored by leaving one sample out at a"
             " time. The criterion is Hannan and Quinn's, less the lowest: under 2 means little."
         )
         page.paragraph(text, "caption")
+
+
+def _form(model: Model) -> list[tuple[str, int]]:
+    return sorted((structure.family, len(structure.ranges)) for structure in model.structures)
 
 
 def _validation(page: Document, found: Findings) -> None:

@@ -22,16 +22,19 @@ def test_a_layer_and_a_field_are_enough_for_a_model_and_a_preview(user):
     user.pick(layer, "zinc")
     assert user.dock.plots.view.isVisible() and user.model.transform == "log"
     assert user.session.state.fit.reason in user.says("Variogram")
-    assert 100 < np.nanmedian(user.workbench.overlay.preview.image) < 1000
+    assert 100 < np.nanmedian(user.workbench.overlay.shown.preview.image) < 1000
 
 
 def test_drag_a_handle_then_make_the_map(meuse):
     plot = meuse.dock.plots.view.plot
-    panel, previews = plot.directions[0], [meuse.workbench.overlay.preview]
+    panel, previews = plot.directions[0], [meuse.workbench.overlay.shown.preview]
 
     def preview_and_score_follow():
         wait_until(lambda: not meuse.session.doing)
-        assert meuse.session.dragging and meuse.workbench.overlay.preview not in (*previews, None)
+        assert meuse.session.dragging and meuse.workbench.overlay.shown.preview not in (
+            *previews,
+            None,
+        )
         assert meuse.session.shown("score").rmse != score
 
     score = meuse.session.value("score").rmse
@@ -40,8 +43,8 @@ def test_drag_a_handle_then_make_the_map(meuse):
     assert (structure.sill, *structure.ranges) == pytest.approx((0.8, 1300), rel=0.03)
 
     layers = meuse.make_map()
-    assert set(layers) == {"zinc estimate", "ln zinc kriging variance"}
-    raster = Raster(layers["zinc estimate"].source())
+    assert set(layers) == {"zinc estimate (mg/kg)", "ln zinc kriging variance"}
+    raster = Raster(layers["zinc estimate (mg/kg)"].source())
     points = [raster.centre(*point) for point in [(179300, 330400), (181000, 333300)]]
     expected = Kriging(support.meuse(), str(meuse.model)).predict(points)
     for layer, values in zip(sorted(layers), (expected.variance, expected.estimate)):
@@ -52,9 +55,12 @@ def test_drag_a_handle_then_make_the_map(meuse):
     assert json.loads(raster.metadata["SILLMARK_SETTINGS"])["FIELD"] == "zinc"
     names = [node.name() for node in QgsProject.instance().layerTreeRoot().children()]
     assert names == ["Meuse samples", "Meuse boundary", "zinc: kriging"]
-    assert meuse.workbench.overlay.preview is None
+    assert meuse.workbench.overlay.shown.preview is None
 
-    assert meuse.make_map()["zinc estimate"].source() != layers["zinc estimate"].source()
+    assert (
+        meuse.make_map()["zinc estimate (mg/kg)"].source()
+        != layers["zinc estimate (mg/kg)"].source()
+    )
 
 
 def test_the_second_panel_drags_the_minor_axis_and_a_drag_is_one_step(meuse):
@@ -108,7 +114,7 @@ def test_only_the_selected_features(meuse):
     layer.selectByExpression("y > 332000")
     meuse.wait()
     assert len(meuse.session.samples) == layer.selectedFeatureCount() < 155
-    raster = Raster(meuse.make_map()["zinc estimate"].source())
+    raster = Raster(meuse.make_map()["zinc estimate (mg/kg)"].source())
     assert raster.metadata["SILLMARK_SAMPLES"].startswith(f"{layer.selectedFeatureCount()} rows")
 
 
@@ -124,7 +130,9 @@ def test_the_state_is_saved_in_the_project(meuse, tmp_path):
     assert meuse.session.state == state and len(meuse.session.samples) == 155
     assert meuse.dock.field.widget.currentField() == "zinc"
     layers = meuse.press(meuse.dock.make_map)
-    assert layers["zinc estimate"].source() == str(tmp_path / "sillmark" / "zinc_estimate.tif")
+    assert layers["zinc estimate (mg/kg)"].source() == str(
+        tmp_path / "sillmark" / "zinc_estimate.tif"
+    )
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_the_cloud_finds_an_outlier_which_is_left_out_on_the_record_and_put_back
     user.use_model("none: 1 nugget + 1 spherical(30)")
     view = user.view("Cloud")
     drag(view.plot, view.plot.panels[0], (60, 200), (1, 560))
-    pairs = user.workbench.overlay.pairs
+    pairs = user.workbench.overlay.shown.pairs
     assert len(pairs) > 5 and all(17 in pair for pair in pairs)
     user.press(view.leave_out)
     assert user.session.samples.values.max() < 20 and "by your choice (id 18)" in user.says("Data")

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QGridLayout
 
 from ...core.messages import Note
 from ...core.samples.collect import account
+from ..state import option_names
 from ..tables import distribution_rows
 from ..text import tr
 from ..widgets.buttons import button, plain_label, row
@@ -27,6 +32,7 @@ class DataPanel(Panel):
                 "trend",
                 "non_detects",
                 "duplicates",
+                "unit",
                 "selected_only",
                 transform=lambda value: session.fit_automatically(transform=value),
                 trend=lambda value: session.fit_automatically(trend=value),
@@ -44,6 +50,8 @@ class DataPanel(Panel):
                 "negatives_are_limits",
             ),
         )
+        self.group(tr("Depth and boreholes"), self._refitting_form(*option_names("depth")))
+        self.group(tr("Other variables"), self._refitting_form(*option_names("secondaries")))
         leave_out = button(
             tr("Leave out the selection"),
             tr("Leave out the samples that are selected on the map. The layer is not changed."),
@@ -56,6 +64,15 @@ class DataPanel(Panel):
             tr("Samples left out"), self.form("excluded"), row(leave_out, self.put_back, None)
         )
         self.group(tr("Declustering"), self.form("declustering_cell"))
+
+    def _refitting_form(self, *names: str) -> QGridLayout:
+        """Settings that a model made by hand may not outlive."""
+
+        def propose(name: str, value: Any) -> None:
+            others = {"secondary_fields": ()} if name == "secondary" else {}
+            self.session.fit_automatically(**{name: value}, **others)
+
+        return self.form(*names, **{name: partial(propose, name) for name in names})
 
     def notes(self) -> Iterable[Note]:
         session = self.session

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-import numpy as np
-
 from ...core.messages import Note
-from ..deciding import ZONE_NAMES, threshold_notes
+from ..deciding import ZONE_NAMES
+from ..plots.colours import PROBABILITY
 from ..preview import Preview
 from ..text import probability_title, tr
 from ..widgets.buttons import button, plain_label, row, with_menu
@@ -42,7 +41,7 @@ class DecidePanel(Panel):
             button(tr("More"), tr("Other outputs and checks."), lambda: None),
             {
                 tr("Compare the rules for non-detects…"): lambda: RulesWindow.open(session, self),
-                tr("Add the realisations to the map"): partial(run, "simulate", ["OUTPUT"]),
+                tr("Add the realisations to the map"): self._add_realizations,
             },
         )
         self.add(row(self.add_zones, self.report, self.more))
@@ -56,7 +55,7 @@ class DecidePanel(Panel):
             tr("Add a layer with each unit's mean, its upper limit and its chance of exceeding."),
             partial(run, "decisionunits", ["OUTPUT"]),
         )
-        self.group(
+        self.units = self.group(
             tr("Decision units"), self.form("units", "unit_name_field"), row(self.test_units, None)
         )
         settings = (
@@ -72,13 +71,15 @@ class DecidePanel(Panel):
         bounds = ["MEDIAN", "LOWER", "UPPER"] if self.session.state.output.bounds else []
         self.session.host.run("decide", ["ZONES", "PROBABILITY", *bounds])
 
+    def _add_realizations(self) -> None:
+        others = ["SECONDARY_OUTPUT"] * bool(self.session.state.secondaries.secondary_fields)
+        self.session.host.run("simulate", ["OUTPUT", *others])
+
     def notes(self) -> Iterable[Note]:
         session = self.session
         yield from session.problems("area", *self.stages)
         if decision := session.value("decision"):
             yield from decision.notes
-        elif site := session.value("site"):
-            yield from threshold_notes(site, session.state.output.threshold)
 
     def preview(self) -> Preview | None:
         decision, samples = self.session.shown("decision"), self.session.samples
@@ -86,13 +87,15 @@ class DecidePanel(Panel):
             return super().preview()
         if self._preview is None or self._preview.image is not decision.probability:
             title = probability_title(samples.name, decision.threshold, samples.unit)
-            stops, grid = np.linspace(0, 1, 5), decision.summary.grid
-            self._preview = Preview("decide", grid, decision.probability, stops, "diverging", title)
+            grid, image = decision.summary.grid, decision.probability
+            self._preview = Preview("decide", grid, image, PROBABILITY, title, shows_values=False)
         return self._preview
 
     def show_results(self) -> None:
         session = self.session
         decision = session.shown("decision")
+        self.reveal(not session.three_d, "thickness")
+        self.units.setVisible(not session.three_d)
         self.add_zones.setEnabled(decision is not None)
         for widget in (self.report, self.more):
             widget.setEnabled(session.model is not None)
@@ -101,7 +104,7 @@ class DecidePanel(Panel):
         self.zones.setVisible(decision is not None)
         if decision:
             parts = [
-                f"{tr(ZONE_NAMES[z])} {decision.area_text(a)}"
-                for z, a in decision.zone_areas.items()
+                f"{tr(ZONE_NAMES[z])} {decision.size_text(a)}"
+                for z, a in decision.zone_sizes.items()
             ]
             self.zones.setText(tr("Zones: {}.").format(", ".join(parts)))

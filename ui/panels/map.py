@@ -6,15 +6,16 @@ from collections.abc import Iterable
 
 from qgis.PyQt.QtWidgets import QApplication
 
-from ...core.decisions.cautions import hidden_exceedances
 from ...core.kriging.audit import floored
 from ...core.messages import Note, number
-from ..deciding import threshold_notes
 from ..session import Session
 from ..state import option_names
-from ..text import tr, with_unit
+from ..text import grid_text, tr
 from ..widgets.buttons import button, plain_label, row
 from .panel import Panel
+
+_LEVELS = ("top", "bottom", "level_height")
+_SEARCH_IN_3D = ("search_third_radius", "search_dip", "max_per_hole")
 
 
 def map_outputs(session: Session) -> list[str]:
@@ -27,8 +28,12 @@ def map_outputs(session: Session) -> list[str]:
 class MapPanel(Panel):
     title = "Map"
 
+    def plot(self) -> str:
+        return "section" if self.session.three_d else self.view
+
     def build(self) -> None:
         self.add(self.form("boundary", "cell_size", "threshold", "max_distance", "extent"))
+        self.add(self.form(*_LEVELS))
         self.summary = self.add(plain_label())
         self.add(self.note_list)
         command = button(
@@ -41,7 +46,12 @@ class MapPanel(Panel):
             self.form("preview", "floor", "block_means", "bounds", "folder"),
             row(command, None),
         )
-        self.group(tr("Search and known mean"), self.form(*option_names("kriging")))
+        self.group(
+            tr("Search and known mean"),
+            self.form(
+                *(n for n in option_names("kriging") if n not in _SEARCH_IN_3D), *_SEARCH_IN_3D
+            ),
+        )
 
     def _copy_command(self) -> None:
         host = self.session.host
@@ -50,7 +60,7 @@ class MapPanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("area", "kriging", "preview")
+        yield from session.problems("area", "kriging", "preview", "cautions")
         if not session.needs_fit:
             for stage in ("area", "kriging", "preview"):
                 notes = getattr(session.value(stage), "notes", ())
@@ -58,19 +68,13 @@ class MapPanel(Panel):
                     floored(notes, session.state.output.floor) if stage == "preview" else notes
                 )
 
-        if site := session.value("site"):
-            yield from threshold_notes(site, session.state.output.threshold)
-        threshold, preview = session.state.output.threshold, session.value("preview")
-        if site and preview and threshold is not None and not session.needs_fit:
-            yield from hidden_exceedances(site.samples, preview.grid, preview.image, threshold)
+            yield from session.value("cautions") or ()
 
     def show_results(self) -> None:
         area, kriging = self.session.value("area"), self.session.kriging
         self.suggest("cell_size", number(area.grid.cell_size) if area else "")
+        self.reveal(self.session.three_d, *_LEVELS, *_SEARCH_IN_3D)
         self.summary.setVisible(bool(area and kriging))
         if area and kriging:
-            size = with_unit(area.grid.cell_size, area.samples.distance_unit)
-            text = tr("{:,} × {:,} cells of {}, by {}.")
-            self.summary.setText(
-                text.format(area.grid.columns, area.grid.rows, size, kriging.description)
-            )
+            cells = grid_text(area.grid, area.samples.distance_unit)
+            self.summary.setText(tr("{}, by {}.").format(cells, kriging.description))

@@ -25,7 +25,7 @@ from ..text import titled, tr
 from ..widgets.controls import Control
 from ..widgets.notes import NoteList
 
-_WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.TEXT, Kind.IDS)
+_WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.IDS)
 
 
 class Panel(QScrollArea):
@@ -40,7 +40,7 @@ class Panel(QScrollArea):
         super().__init__(parent)
         self.session = session
         self.controls: dict[str, Control] = {}
-        self._lengths: dict[str, QLabel] = {}
+        self._labels: dict[str, QLabel] = {}
         self.note_list = NoteList()
         self.note_list.followed.connect(session.host.select)
         content = QWidget()
@@ -57,6 +57,9 @@ class Panel(QScrollArea):
     def build(self) -> None:
         """Add the contents, with `note_list` somewhere near the top."""
         raise NotImplementedError
+
+    def plot(self) -> str:
+        return self.view
 
     def notes(self) -> Iterable[Note]:
         """What this step has to say just now."""
@@ -77,9 +80,9 @@ class Panel(QScrollArea):
         samples = self.session.samples
         for name, control in self.controls.items():
             control.refresh()
-            if name in self._lengths:
+            if control.option.kind is Kind.LENGTH:
                 unit = samples.distance_unit if samples and len(samples.distance_unit) < 6 else ""
-                self._lengths[name].setText(titled(tr(control.option.label), unit))
+                self._labels[name].setText(titled(tr(control.option.label), unit))
 
     def add(self, item: QWidget | QLayout, into: QVBoxLayout | None = None) -> Any:
         column = self.column if into is None else into
@@ -99,7 +102,7 @@ class Panel(QScrollArea):
         for name in names:
             widget = self.control(name, proposers.get(name))
             option = self.controls[name].option
-            wide = option.kind in _WIDE or (option.kind is Kind.FLAG and len(option.label) > 28)
+            wide = option.kind in _WIDE or len(option.label) > 28 or len(names) == 1
             place += place % 2 if wide else 0
             line, column = place // 2, 2 * (place % 2)
             if option.kind is Kind.FLAG:
@@ -110,8 +113,7 @@ class Panel(QScrollArea):
                 label.setToolTip(widget.toolTip())
                 grid.addWidget(label, line, column)
                 grid.addWidget(widget, line, column + 1, 1, 3 if wide else 1)
-                if option.kind is Kind.LENGTH:
-                    self._lengths[name] = label
+                self._labels[name] = label
             place += 2 if wide else 1
         return grid
 
@@ -124,6 +126,13 @@ class Panel(QScrollArea):
             self.add(item, column)
         box.setCollapsed(True)
         return self.add(box)
+
+    def reveal(self, shown: bool, *names: str) -> None:
+        """Show or hide controls that apply only to some data."""
+        for name in names:
+            self.controls[name].widget.setVisible(shown)
+            if name in self._labels:
+                self._labels[name].setVisible(shown)
 
     def suggest(self, name: str, text: str) -> None:
         """Say in an empty box what is used in its place."""

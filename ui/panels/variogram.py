@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ...core.fitting.advice import advise
 from ...core.fitting.least_squares import weighted_error
@@ -76,7 +78,10 @@ class VariogramPanel(Panel):
         yield from (Note("fit", text) for text in settings.warnings)
         if (shown := session.empirical()) and (fitted := session.empirical_to_fit()):
             yield from shown.notes
-            yield from advise(model, fitted, samples)
+            by_eye = json.loads(settings.record).get("method") in ("wls", "manual")
+            for note in advise(model, fitted, samples):
+                # Likelihood does not use the lags.
+                yield note if by_eye or note.topic != "few-pairs" else replace(note, warning=False)
         if samples.censored.any():
             text = tr("In the plots, each non-detect is one value drawn under the fitted model.")
             yield Note("drawn", text, warning=False)

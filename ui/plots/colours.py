@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
 import numpy as np
+
+from ...core.messages import number
 
 STRUCTURES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 """Okabe and Ito's set, without the yellow and the black."""
@@ -36,9 +40,27 @@ def ramp_stops(values: np.ndarray, transform: str = "none") -> np.ndarray:
     return np.linspace(low, high, 5)
 
 
-def coloured(image: np.ndarray, stops: np.ndarray, ramp: str = "estimate") -> np.ndarray:
-    """Red, green, blue and alpha bytes for each cell. NaN is clear."""
-    colours = np.array([list(bytes.fromhex(colour[1:])) for colour in RAMPS[ramp]])
-    known = np.isfinite(image)
-    channels = [np.interp(np.where(known, image, 0), stops, channel) for channel in colours.T]
-    return np.stack([*channels, 255 * known], axis=-1).astype(np.uint8)
+@dataclass(frozen=True, eq=False)
+class Legend:
+    """A ramp whose five colours lie at `stops`; or `classes`, a name and a colour for each of the
+    codes 0, 1, 2, …"""
+
+    stops: np.ndarray = field(default_factory=lambda: np.linspace(0, 1, 5))
+    ramp: str = "estimate"
+    classes: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def entries(self) -> tuple[tuple[str, str], ...]:
+        """Words, and the colour that goes with them."""
+        return self.classes or tuple(zip(map(number, self.stops.tolist()), RAMPS[self.ramp]))
+
+    def pixels(self, image: np.ndarray) -> np.ndarray:
+        """Red, green, blue and alpha bytes for each cell. NaN is clear."""
+        colours = np.array([list(bytes.fromhex(colour[1:])) for _, colour in self.entries])
+        stops = np.arange(len(colours)) if self.classes else self.stops
+        known = np.isfinite(image)
+        channels = [np.interp(np.where(known, image, 0), stops, channel) for channel in colours.T]
+        return np.stack([*channels, 255 * known], axis=-1).astype(np.uint8)
+
+
+PROBABILITY = Legend(ramp="diverging")

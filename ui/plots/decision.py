@@ -42,16 +42,18 @@ class DecisionPlot(Plot):
     def _drag(self, start: np.ndarray, now: np.ndarray, going: bool) -> None:
         self.moved.emit(tidy(float(np.clip(now[0], *self._span))), going)
 
-    def show_areas(self, thresholds: np.ndarray, areas: np.ndarray, name: str, unit: str) -> None:
+    def show_areas(
+        self, thresholds: np.ndarray, areas: np.ndarray, name: str, measure: str, unit: str
+    ) -> None:
         """`areas` has rows of P5, P50 and P95, with a column for each threshold."""
         for curve, values in zip((self._edges[0], self._median, self._edges[1]), areas):
             curve.setData(thresholds, values)
         self._span = float(thresholds[0]), float(thresholds[-1])
         set_ranges(self.panels[0], thresholds, np.append(areas, 0), 0.04)
         self.label(self.panels[0], "bottom", name)
-        self.label(self.panels[0], "left", titled(tr("area above"), unit))
-        self.label(self.panels[1], "bottom", titled(tr("area dug"), unit))
-        self.label(self.panels[1], "left", tr("% of the area above that is left"))
+        self.label(self.panels[0], "left", titled(tr("{} above").format(tr(measure)), unit))
+        self.label(self.panels[1], "bottom", titled(tr("{} dug").format(tr(measure)), unit))
+        self.label(self.panels[1], "left", tr("% of it left in the ground"))
         self._areas = {"threshold": thresholds, **dict(zip(("p5", "p50", "p95"), areas))}
 
     def show_threshold(self, threshold: float, area: float, curve: DigCurve, size: float) -> None:

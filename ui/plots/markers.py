@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtCore import QPointF
-from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPolygonF
+from qgis.PyQt.QtCore import QPointF, QRectF
+from qgis.PyQt.QtGui import QColor, QImage, QLinearGradient, QPainter, QPolygonF
 
-from .colours import STRUCTURES
+from .colours import STRUCTURES, Legend
 
 
 def polygon(points: Any) -> QPolygonF:
@@ -19,6 +19,13 @@ def as_image(pixels: np.ndarray) -> QImage:
     """From red, green, blue and alpha bytes for each cell."""
     rows, columns, data = *pixels.shape[:2], pixels.tobytes()
     return QImage(data, columns, rows, QImage.Format.Format_RGBA8888).copy()
+
+
+def fill_with_ramp(painter: QPainter, bar: QRectF, legend: Legend) -> None:
+    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+    for position, (_, colour) in enumerate(legend.entries):
+        gradient.setColorAt(position / 4, QColor(colour))
+    painter.fillRect(bar, gradient)
 
 
 def draw_marker(painter: QPainter, x: float, y: float, side: int, size: float = 1.0) -> None:

@@ -39,15 +39,18 @@ class SimulationCheckPlot(Plot):
 
     def show_check(self, check: Check, scale: str, unit: str) -> None:
         heights = [0.0]
-        for axis, (many, model, dots) in zip(check.axes, self._items):
+        axes = check.axes[0], check.axes[-1]  # in 3-D, the last is the vertical
+        for axis, (many, model, dots) in zip(axes, self._items):
             many.setData(*_as_one_line(axis.lag, axis.realizations), connect="finite")
             model.setData(axis.lag, axis.model, pen=pg.mkPen(self.ink, width=2))
-            points = (axis.samples.lag, axis.samples.semivariance) if axis.samples else ([], [])
+            own = axis.samples
+            points = np.array([own.lag, own.semivariance] if own else [[], []])
             dots.setData(*points)
             heights += [*axis.realizations.ravel(), *axis.model, *points[1]]
-        for axis, panel in zip(check.axes, self.panels):
+        for axis, panel in zip(axes, self.panels):
             set_ranges(panel, np.append(axis.lag, 0), heights, 0.04)
-            self.label(panel, "bottom", titled(tr("along {:.0f}°").format(axis.azimuth), unit))
+            along = tr("vertical") if axis.dip else tr("along {:.0f}°").format(axis.azimuth)
+            self.label(panel, "bottom", titled(along, unit))
         self.label(self.panels[0], "left", tr("γ of {}").format(scale))
         many, _, dots = self._items[2]
         middles = (check.edges[1:] + check.edges[:-1]) / 2
@@ -58,6 +61,7 @@ class SimulationCheckPlot(Plot):
         self.label(self.panels[2], "bottom", scale)
         self.table = {
             "azimuth": [axis.azimuth for axis in check.axes for _ in axis.lag],
+            "dip": [axis.dip for axis in check.axes for _ in axis.lag],
             "lag": np.concatenate([axis.lag for axis in check.axes]),
             "realizations": np.concatenate([axis.realizations.mean(axis=0) for axis in check.axes]),
             "model": np.concatenate([axis.model for axis in check.axes]),

@@ -15,7 +15,7 @@ from ...core.model.model import Model
 from ...core.variogram.directions import Direction
 from ..text import titled, tr
 from .base import DASHED, Handle, Plot, add_to
-from .colours import RAMPS, coloured, structure_colour
+from .colours import RAMPS, Legend, structure_colour
 from .dragging import bearing, drag_axis
 
 _RIM = 1.12
@@ -83,7 +83,7 @@ class VariogramMapPlot(Plot):
     def _show_surface(self, surface: np.ndarray, reach: float, unit: str) -> None:
         self._surface = surface
         top = float(np.nanquantile(surface, 0.97)) or 1.0
-        self._image.setImage(coloured(surface, np.linspace(0, top, 5))[::-1], levels=(0, 255))
+        self._image.setImage(Legend(np.linspace(0, top, 5)).pixels(surface)[::-1], levels=(0, 255))
         self._image.setRect(QRectF(-reach, -reach, 2 * reach, 2 * reach))
         span = (-1.2 * reach, 1.2 * reach)
         self.panel.setRange(xRange=span, yRange=span, padding=0)
@@ -130,5 +130,5 @@ class VariogramMapPlot(Plot):
             for axis, handle in enumerate(handles):
                 length = (structure.ranges * 2)[axis]
                 # The major tip is the one away from the direction's handle.
-                tip = min(length, _RIM * reach) * _towards(structure.azimuth + 180 + 90 * axis)
-                handle.show_at(*tip, colour, self.ink, hollow=length > _RIM * reach)
+                x, y = min(length, _RIM * reach) * _towards(structure.azimuth + 180 + 90 * axis)
+                handle.show_at(x, y, colour, self.ink, hollow=length > _RIM * reach)

@@ -23,19 +23,23 @@ def _on_simulated_area(work: Any) -> Any:
 
 def _simulated_inputs(session: Session) -> tuple[Any, ...] | None:
     state = session.state
-    return given(_area(session), session.settled_model, state.simulation, state.kriging)
+    return given(
+        _area(session), session.site, session.settled_model, state.simulation, state.kriging
+    )
 
 
 def _indicator_inputs(session: Session) -> tuple[Any, ...] | None:
     state = session.state
     if state.decision.probability_method != "indicator":
         return None
-    return given(_area(session), session.history.state.output.threshold, state.kriging)
+    return given(
+        _area(session), session.site, session.history.state.output.threshold, state.kriging
+    )
 
 
 def _decision_inputs(session: Session) -> tuple[Any, ...] | None:
     state, simulated = session.state, session.value("simulated")
-    inputs = given(session.value("site"), simulated and simulated.summary, state.output.threshold)
+    inputs = given(session.site, simulated and simulated.summary, state.output.threshold)
     indicator = None if session.dragging else session.value("indicator")
     if not (session.dragging or indicator or state.decision.probability_method != "indicator"):
         return None
@@ -45,7 +49,7 @@ def _decision_inputs(session: Session) -> tuple[Any, ...] | None:
 def _rules_inputs(session: Session) -> tuple[Any, ...] | None:
     state = session.state
     settings = state.output.threshold, state.fit.transform, state.simulation, state.kriging
-    return given(_area(session), session.value("site"), *settings)
+    return given(_area(session), session.site, *settings)
 
 
 STAGES = {

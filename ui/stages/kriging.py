@@ -5,12 +5,16 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ...core.decisions.cautions import hidden_exceedances
 from ...core.kriging.kriging import Kriging
 from ...core.kriging.validation import Validation, cross_validate, spatial_blocks, validate
+from ...core.messages import Note
 from ...core.model.model import Model
 from ...core.progress import Progress
 from ...core.samples.samples import Samples
-from ..preview import estimate_preview
+from ..deciding import threshold_notes
+from ..host import Site
+from ..preview import Preview, estimate_preview
 from ..state.mapping import KrigingSettings
 from ..state.variography import ValidationSettings
 from .stage import Stage, given, plain
@@ -21,17 +25,19 @@ if TYPE_CHECKING:
 MOST_SCORED = 3000
 
 
-def _krige(
-    samples: Samples, model: Model, settings: KrigingSettings, progress: Progress
+def make_kriging(
+    site: Site, model: Model, settings: KrigingSettings, progress: Progress
 ) -> Kriging:
-    return Kriging(samples, model, mean=settings.mean, search=settings.search(), progress=progress)
+    search = settings.search(model, site.samples.dimension)
+    options = {"collocated": True} if site.collocated else {}
+    return Kriging(
+        site.samples, model, mean=settings.mean, search=search, progress=progress, **options
+    )
 
 
 def _test_inputs(session: Session) -> tuple[Any, ...] | None:
-    data, settings = session.state.data, session.state.validation
-    if not settings.test:
-        return None
-    return given(data.for_layer(settings.test, settings.test_field), session.value("site"))
+    state = session.state
+    return given(state.test_source, session.value("site")) if state.validation.test else None
 
 
 def _score_inputs(session: Session) -> tuple[Any, ...] | None:
@@ -57,6 +63,13 @@ def score(
     return cross_validate(kriging, groups, max_withheld=most, progress=progress)
 
 
+def _cautions(
+    site: Site, preview: Preview, threshold: float, progress: Progress
+) -> tuple[Note, ...]:
+    hidden = hidden_exceedances(site.samples, preview.grid, preview.image, threshold)
+    return hidden + threshold_notes(site, threshold)
+
+
 STAGES = {
     "area": Stage(
         "Reading the boundary",
@@ -64,18 +77,23 @@ STAGES = {
         lambda host, site, settings, revision: host.area_reader(site, settings),
     ),
     "kriging": Stage(
-        "Kriging", lambda s: given(s.samples, s.model, s.state.kriging), plain(_krige), live=True
+        "Kriging", lambda s: given(s.site, s.model, s.state.kriging), plain(make_kriging), live=True
     ),
     "test": Stage(
         "Reading the test layer",
         _test_inputs,
-        lambda host, data, site: host.site_reader(data, site),
+        lambda host, source, site: host.site_reader(source, site),
     ),
     "score": Stage("Validating", _score_inputs, plain(partial(score, most=MOST_SCORED)), live=True),
     "preview": Stage(
         "Kriging",
-        lambda s: given(s.kriging, s.value("area"), s.dragging),
+        lambda s: given(s.site, s.kriging, s.value("area"), s.dragging and not s.settled_model),
         plain(estimate_preview),
         live=True,
+    ),
+    "cautions": Stage(
+        "Checking the map",
+        lambda s: given(s.site, s.value("preview"), s.history.state.output.threshold),
+        plain(_cautions),
     ),
 }

@@ -29,7 +29,9 @@ _DOCK_PAIRS = 20_000_000
 
 def _fit_inputs(session: Session) -> tuple[Any, ...] | None:
     settings = session.state.fit
-    return (session.samples, settings.transform, settings.trend) if session.needs_fit else None
+    return (
+        (session.fitted_samples, settings.transform, settings.trend) if session.needs_fit else None
+    )
 
 
 def _fit(method: str, samples: Samples, transform: str, trend: str, progress: Progress) -> Fit:
@@ -38,7 +40,7 @@ def _fit(method: str, samples: Samples, transform: str, trend: str, progress: Pr
 
 def _completed_inputs(session: Session) -> tuple[Any, ...] | None:
     """Non-detects are drawn under the model as last fitted, so the points stay put during edits."""
-    samples = session.samples
+    samples = session.fitted_samples
     if samples is None or not samples.censored.any():
         return None
     return given(samples, session.fitted_model)
@@ -107,7 +109,7 @@ def _distribution(
 
 def _distribution_inputs(session: Session) -> tuple[Any, ...] | None:
     model, cell = session.model, session.state.variogram.declustering_cell
-    return model and (session.samples, model.transform, model.trend, cell)
+    return (session.samples, model.transform, model.trend, cell) if model else None
 
 
 def _cloud(samples: Samples, pairs: BinnedPairs, along: Direction, progress: Progress) -> Cloud:
@@ -125,14 +127,16 @@ def _compare(samples: Samples, transform: str, trend: str, progress: Progress) -
 
 def _comparison_inputs(session: Session) -> tuple[Any, ...] | None:
     model = None if session.needs_fit else session.model
-    return model and (session.samples, model.transform, model.trend)
+    return (session.fitted_samples, model.transform, model.trend) if model else None
 
 
 STAGES: dict[str, Stage] = {
     "site": Stage(
         "Reading the layer",
-        lambda s: (s.state.data, s.revision) if s.state.data.input and s.state.data.field else None,
-        lambda host, data, revision: host.site_reader(data),
+        lambda s: (
+            (s.state.source, s.revision) if s.state.data.input and s.state.data.field else None
+        ),
+        lambda host, source, revision: host.site_reader(source),
     ),
     "quick_fit": Stage("Fitting", _fit_inputs, plain(partial(_fit, "wls"))),
     "fit": Stage("Choosing a model", _fit_inputs, plain(partial(_fit, "auto"))),

@@ -9,11 +9,22 @@ from typing import Any
 from ...core.messages import SillmarkError
 from .data import DataSettings
 from .deciding import DecisionSettings, SimulationSettings
+from .depth import DepthSettings
 from .mapping import AreaSettings, KrigingSettings, OutputSettings
 from .options import Kind, Option
+from .secondaries import SecondarySettings
 from .variography import ModelSettings, ValidationSettings, VariogramSettings
 
 STATE_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Source:
+    """All the settings that say how samples are read."""
+
+    data: DataSettings
+    depth: DepthSettings
+    secondaries: SecondarySettings
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,8 @@ class State:
     """Settings in groups. No name occurs twice, so a setting is known by its name alone."""
 
     data: DataSettings = field(default_factory=DataSettings)
+    depth: DepthSettings = field(default_factory=DepthSettings)
+    secondaries: SecondarySettings = field(default_factory=SecondarySettings)
     variogram: VariogramSettings = field(default_factory=VariogramSettings)
     fit: ModelSettings = field(default_factory=ModelSettings)
     validation: ValidationSettings = field(default_factory=ValidationSettings)
@@ -29,6 +42,17 @@ class State:
     output: OutputSettings = field(default_factory=OutputSettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     decision: DecisionSettings = field(default_factory=DecisionSettings)
+
+    @property
+    def source(self) -> Source:
+        return Source(self.data, self.depth, self.secondaries)
+
+    @property
+    def test_source(self) -> Source:
+        """The test layer, read as the samples are."""
+        data = self.data.for_layer(self.validation.test, self.validation.test_field)
+        rasters = replace(self.secondaries, secondary="", secondary_fields=())
+        return Source(data, replace(self.depth, hole_field=""), rasters)
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, _GROUP_OF[name]), name)
@@ -92,6 +116,7 @@ def option_names(group: str) -> tuple[str, ...]:
     return tuple(setting.name for setting in _GROUPS[group] if setting.metadata)
 
 
-def layer_options() -> tuple[str, ...]:
-    """The options that hold the id of a layer."""
-    return tuple(name for name, o in OPTIONS.items() if o.kind in (Kind.POINTS, Kind.POLYGONS))
+def layer_ids(state: State) -> set[str]:
+    """The layers that the settings name."""
+    single = [name for name, o in OPTIONS.items() if o.kind in (Kind.POINTS, Kind.POLYGONS)]
+    return {*(state[name] for name in single), *state.secondaries.covariates} - {""}

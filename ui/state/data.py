@@ -37,6 +37,13 @@ class DataSettings:
         " large the measurement error is.",
         choices={"mean": "Mean", "maximum": "Maximum", "replicates": "Keep as replicates"},
     )
+    unit: str = option(
+        "",
+        Kind.TEXT,
+        "Unit",
+        "The unit of the results, such as mg/kg, for titles and the report. Nothing is converted.",
+        empty="as the layer says",
+    )
     guess_fields: bool = option(
         True,
         Kind.FLAG,

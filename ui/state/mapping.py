@@ -4,9 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...core.kriging.search import Search
 from ...core.messages import SillmarkError
+from ...core.model.families import Spherical
+from ...core.model.model import Model
+from ...core.model.sills import primary_sill
+from ...core.model.structure import Structure
 from .options import Kind, option
+
+_EVERYWHERE = 1000
+"""A search of this many ranges has a shape, but no limit to speak of."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,23 @@ class AreaSettings:
         "Blank beyond",
         "Leave a cell empty if no sample lies within this distance of it.",
         empty="no blanking",
+    )
+    top: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Top",
+        "In 3-D, where the levels start: a depth or an elevation, as the samples have it.",
+        empty="the samples'",
+    )
+    bottom: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Bottom",
+        "In 3-D, where the levels end: a depth or an elevation, as the samples have it.",
+        empty="the samples'",
+    )
+    level_height: float | None = option(
+        None, Kind.LENGTH, "Level height", "In 3-D, the thickness of a level.", empty="automatic"
     )
 
 
@@ -70,6 +96,27 @@ class KrigingSettings:
         "The direction of the search ellipse, in degrees clockwise from grid north.",
         empty="0",
     )
+    search_third_radius: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Search radius up",
+        "In 3-D, the radius along the third axis, which is vertical unless the search dips.",
+        empty="as the model",
+    )
+    search_dip: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Search dip (°)",
+        "In 3-D, degrees below the horizontal along the search azimuth.",
+        empty="0",
+    )
+    max_per_hole: int | None = option(
+        None,
+        Kind.COUNT,
+        "Most from a hole",
+        "In 3-D, take no more samples than this from one borehole, so that others are heard too.",
+        empty="no cap",
+    )
     sectors: int | None = option(
         None,
         Kind.COUNT,
@@ -85,20 +132,42 @@ class KrigingSettings:
         empty="estimated",
     )
 
-    def search(self) -> Search | None:
-        """The search that these settings ask for, if any."""
-        if self.search_radius is None and self.search_minor_radius is not None:
-            raise SillmarkError("Give the search radius as well as the radius across it.")
-        radii = tuple(r for r in (self.search_radius, self.search_minor_radius) if r is not None)
-        if not (radii or self.max_samples or self.min_samples or self.sectors):
+    def search(self, model: Model | None = None, dimension: int = 2) -> Search | None:
+        """The search that these settings ask for, if any.
+
+        In 3-D, where the nearest samples would all be of one hole, a search with no shape of its
+        own follows the ellipsoid of the model's main structure.
+        """
+        others = self.search_minor_radius, self.search_third_radius
+        if self.search_radius is None and others != (None, None):
+            raise SillmarkError("Give the search radius as well as the radius across or up.")
+        counts = self.max_samples, self.min_samples, self.sectors, self.max_per_hole
+        if self.search_radius is None and not any(counts):
             return None
+        radii = tuple(r for r in (self.search_radius, others[0]) if r is not None)
+        angles = self.search_azimuth or 0.0, self.search_dip or 0.0, 0.0
+        if dimension == 3:
+            shape = _ellipsoid(model)
+            if others == (None, None) and (self.search_azimuth, self.search_dip) == (None, None):
+                angles = shape.azimuth, shape.dip, shape.roll
+            lengths = np.minimum(shape.ranges, 100 * min(shape.ranges)).tolist()
+            major = _EVERYWHERE * lengths[0] if self.search_radius is None else self.search_radius
+            scaled = [major * length / lengths[0] for length in lengths]
+            radii = major, *(s if r is None else r for r, s in zip(others, scaled[1:]))
         return Search(
             self.max_samples or Search.max_samples,
             self.min_samples or 1,
             radii,
-            self.search_azimuth or 0.0,
+            *angles,
             sectors=self.sectors or 1,
+            max_per_hole=self.max_per_hole or None,
         )
+
+
+def _ellipsoid(model: Model | None) -> Structure:
+    """The structure with three ranges that has the largest sill, or a sphere."""
+    shaped = [s for s in (model.structures if model else ()) if len(s.ranges) == 3]
+    return max(shaped, key=lambda s: primary_sill(s.sill), default=Spherical(1, (1e3, 1e3, 1e3)))
 
 
 @dataclass(frozen=True)
@@ -141,3 +210,5 @@ class OutputSettings:
         "Where results are written. No file there is ever overwritten.",
         empty="beside the project, or temporary",
     )
+    section: tuple[float, ...] = ()
+    """East and north of both ends of the vertical section, if the user has drawn one."""

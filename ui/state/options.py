@@ -18,6 +18,8 @@ class Kind(Enum):
     TEXT = auto()
     IDS = auto()
     FIELD = auto()
+    FIELDS = auto()
+    RASTERS = auto()
     POINTS = auto()
     POLYGONS = auto()
     EXTENT = auto()
@@ -27,7 +29,7 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class Option:
     """`choices` maps each stored value to its words. `empty` says what no value means.
-    A field belongs to the layer of the option named `parent`."""
+    A field belongs to the layer of the option named `parent`, or else to the samples'."""
 
     kind: Kind
     label: str

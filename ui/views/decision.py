@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..deciding import area_curve
+from ..deciding import size_curve
 from ..plots.decision import DecisionPlot
 from ..plots.simulation_check import SimulationCheckPlot
 from ..session import Session
@@ -33,11 +33,13 @@ class DecisionView(View):
         decision, samples = self.session.shown("decision"), self.session.samples
         if not (decision and samples):
             return False
-        size, unit = decision.area_scale
+        size, unit = decision.scale
         if not self.session.dragging and self.is_new(decision):
-            thresholds, areas = area_curve(decision, samples)
-            self.plot.show_areas(thresholds, areas / size, titled(samples.name, samples.unit), unit)
-        middle = decision.amounts.area.p50 / size
+            thresholds, areas = size_curve(decision)
+            self.plot.show_areas(
+                thresholds, areas / size, titled(samples.name, samples.unit), decision.measure, unit
+            )
+        middle = decision.size_above(decision.threshold).p50 / size
         self.plot.show_threshold(decision.threshold, middle, decision.dig_curve, size)
         return True
 

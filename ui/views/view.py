@@ -24,6 +24,11 @@ class View(QWidget):
         self.plots: list[Plot] = []
         self._drawn: Any = None
 
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        """Whether it is offered for these data."""
+        return True
+
     def refresh(self) -> bool:
         """Draw the present state. False if what it needs is not there yet."""
         raise NotImplementedError

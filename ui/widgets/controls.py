@@ -7,8 +7,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject
-from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
+from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsRasterLayer
+from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from ..state import OPTIONS
@@ -137,11 +138,47 @@ def _field(control: Control) -> _Made:
     return box, show
 
 
+def _several(control: Control) -> _Made:
+    """Fields of a layer, or the project's rasters, each with a tick."""
+    box = shrinkable(QgsCheckableComboBox())
+    box.setDefaultText(tr(control.option.empty))
+    box.checkedItemsChanged.connect(lambda _: control.propose(tuple(box.checkedItemsData())))
+
+    def choices() -> dict[str, str]:
+        project, state = QgsProject.instance(), control.session.state
+        if control.option.kind is Kind.RASTERS:
+            layers = project.mapLayers().items()
+            return {key: layer.name() for key, layer in layers if isinstance(layer, QgsRasterLayer)}
+        other = state[control.option.parent]
+        layer, own = project.mapLayer(other or state["input"]), "" if other else state["field"]
+        return {name: name for name in (layer.fields().names() if layer else ()) if name != own}
+
+    def show(chosen: tuple[str, ...]) -> None:
+        entries = choices()
+        entries |= {key: tr("(missing)") for key in chosen if key not in entries}
+        box.blockSignals(True)
+        if list(entries.items()) != [
+            (box.itemData(i), box.itemText(i)) for i in range(box.count())
+        ]:
+            box.clear()
+            for key, words in entries.items():
+                box.addItemWithCheckState(words, Qt.CheckState.Unchecked, key)
+        for index, key in enumerate(entries):
+            state = Qt.CheckState.Checked if key in chosen else Qt.CheckState.Unchecked
+            if state != box.itemCheckState(index):
+                box.setItemCheckState(index, state)
+        box.blockSignals(False)
+
+    return box, show
+
+
 def _folder(control: Control) -> _Made:
     chooser = QgsFileWidget()
     chooser.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
     chooser.lineEdit().setPlaceholderText(tr(control.option.empty))
-    chooser.fileChanged.connect(lambda path: chooser.lineEdit().hasFocus() or control.propose(path))
+    chooser.fileChanged.connect(
+        lambda path: None if chooser.lineEdit().hasFocus() else control.propose(path)
+    )
     chooser.lineEdit().editingFinished.connect(lambda: control.propose(chooser.filePath()))
 
     def show(path: str) -> None:
@@ -166,6 +203,8 @@ _MAKERS: dict[Kind, Callable[[Control], _Made]] = {
     Kind.TEXT: _text,
     Kind.IDS: _text,
     Kind.FIELD: _field,
+    Kind.FIELDS: _several,
+    Kind.RASTERS: _several,
     Kind.POINTS: _layer,
     Kind.POLYGONS: _layer,
     Kind.FOLDER: _folder,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core.samples.collect import NON_DETECT_RULES
-from ..deciding import rule_rows
+from ..deciding import measure_name, measure_unit, rule_rows
 from ..text import tr
 from ..widgets.buttons import plain_label
 from ..widgets.row_table import RowTable
@@ -37,9 +37,9 @@ class RulesWindow(Window):
             rule_rows(results), NON_DETECT_RULES.index(session.state.data.non_detects)
         )
         if results:
-            text = tr("The area above {:g}, in {}. Click a row to use that rule.")
-            unit = "m²" if site.metres_per_unit else tr("map units²")
-            self.message.setText(text.format(session.state.output.threshold, unit))
+            text = tr("The {} above {:g}, in {}. Click a row to use that rule.")
+            words = tr(measure_name(site)), session.state.output.threshold, measure_unit(site)
+            self.message.setText(text.format(*words))
         elif site and session.state.output.threshold is None:
             self.message.setText(tr("Type a threshold in the Decide step first."))
         else:
