@@ -1,67 +1,161 @@
-"""The same work on Walker Lake, beside gstat."""
+"""The same work on Walker Lake, beside gstat, SAGA, PyKrige, GSTools and gstlearn.
+
+Each tool works in a process of its own. A peer first does a small copy of the work, to show that
+the results agree even if it is then stopped for being slower than another peer.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
 
-from sillmark.core import Grid, Kriging, Search, empirical_variogram
+from sillmark.core import Grid, Kriging, Search
+from sillmark.core.linalg import inner
 from tests.benchmarks.harness import (
     WALKER_MODEL,
-    WALKER_VGM,
-    frame,
-    run_r,
+    in_fresh_process,
     show,
     timed,
     walker_drawn,
     walker_samples,
-    walker_truth,
 )
+from tests.benchmarks.peers import with_sillmark
+from tests.benchmarks.peers.work import FINE_GRID, GRID, Unable
+
+PEERS = {
+    "gstat": "gstat",
+    "saga": "SAGA",
+    "pykrige": "PyKrige",
+    "gstools": "GSTools",
+    "gstlearn": "gstlearn",
+}
+_FIRST_LIMIT = 180
+_STARTING = 4
+"""Seconds that a peer may spend on starting and on passing data, on top of its limit."""
+_COARSE = Grid(0.5, 300.5, 20, 13, 15)
 
 
-def variogram_row():
-    samples = walker_drawn(20_000)
-    settings = {"azimuths": [0, 45, 90, 135], "lag_width": 100 / 15, "max_lag": 100}
-    seconds, ours = timed(lambda: empirical_variogram(samples, max_pairs=None, **settings))
-    theirs = run_r(
-        """coordinates(d) <- ~x + y
-        t <- system.time(v <- variogram(v ~ 1, d, width = 100/15, cutoff = 100,
-                                        alpha = c(0, 45, 90, 135)))
-        result <- list(seconds = t[[3]], gamma = v$gamma)""",
-        d=frame(samples.coordinates, samples.values),
-    )
-    gamma = np.concatenate([curve.semivariance for curve in ours.curves])
-    agreement = f"differs by {np.abs(gamma / theirs['gamma'] - 1).max():.0e}"
-    return "Variogram, 20,000 points, 4 directions", theirs["seconds"], seconds, agreement
+@dataclass(frozen=True)
+class Work:
+    """A function of the peers' modules, its arguments, and those of a small copy of the work.
+    The peer named `first` is likely to be the fastest, so its time limits that of the others."""
+
+    title: str
+    function: str
+    arguments: tuple
+    small: tuple
+    first: str
 
 
-def both_krige(samples, targets, most):
-    seconds, ours = timed(lambda: Kriging(samples, WALKER_MODEL).predict(targets).estimate)
-    theirs = run_r(
-        f"""coordinates(d) <- ~x + y; coordinates(g) <- ~x + y
-        t <- system.time(k <- krige(v ~ 1, d, g, {WALKER_VGM}, nmax = {most}, debug.level = 0))
-        result <- list(seconds = t[[3]], estimate = k$var1.pred)""",
-        d=frame(samples.coordinates, samples.values),
-        g=frame(targets),
-    )
-    return theirs["seconds"], seconds, np.array(theirs["estimate"]), ours
+def _call(tool, function, arguments):
+    return getattr(import_module(f"tests.benchmarks.peers.with_{tool}"), function)(*arguments)
 
 
-def all_samples_row():
-    *seconds, theirs, ours = both_krige(walker_samples(), walker_truth().coordinates, "Inf")
-    return "470 samples → 78,000 cells", *seconds, f"differs by {np.abs(ours - theirs).max():.0e}"
+def difference(work, arguments, answer):
+    """How far a peer's answer is from ours under the same model, as a share of the largest value.
+
+    Realisations are random, so there it is the RMS of their mean's distance from the kriging
+    estimate, in kriging standard deviations: 0.1 for a hundred perfect ones.
+    """
+    if work.function == "simulate":
+        estimate, variance = with_sillmark.krige(*arguments, None, answer.model).values
+        unknown = variance > 1e-6 * variance.max()
+        return (
+            f"{np.mean((answer.values[0] - estimate)[unknown] ** 2 / variance[unknown]) ** 0.5:.2f}"
+        )
+    model = () if work.function == "variogram" else (answer.model,)
+    ours = getattr(with_sillmark, work.function)(*arguments, *model).values[: len(answer.values)]
+    shares = np.abs(answer.values - ours).max(axis=1) / np.abs(ours).max(axis=1)
+    return ", ".join(f"{share:.0e}" for share in (shares if model else [shares.max()]))
 
 
-def tiles_row():
-    samples, targets = walker_drawn(10_000), Grid(0.5, 300.5, 0.56, 465, 538).centres()
-    *seconds, theirs, ours = both_krige(samples, targets, 32)
-    probes = np.random.default_rng(0).choice(len(targets), 2000, replace=False)
-    exact = Kriging(samples, WALKER_MODEL, search=Search(10_000)).predict(targets[probes]).estimate
-    far = [np.sqrt(np.mean((estimate[probes] - exact) ** 2)) for estimate in (theirs, ours)]
-    agreement = f"RMS from all samples: gstat's 32 nearest {far[0]:.2f}, ours {far[1]:.2f}"
-    return "10,000 samples → 250,000 cells", *seconds, agreement
+def race(work):
+    """The finished answers by peer, and each peer's cell in the tables of times and differences."""
+    answers, times, differences = {}, {}, {}
+    for tool in sorted(PEERS, key=lambda tool: tool != work.first):
+        limit = min([_FIRST_LIMIT, *(answer.seconds for answer in answers.values())])
+        try:
+            small = in_fresh_process(_call, tool, work.function, work.small)
+            differences[tool] = difference(work, work.small, small)
+            answers[tool] = answer = in_fresh_process(
+                _call, tool, work.function, work.arguments, timeout=limit + _STARTING
+            )
+            times[tool] = f"{answer.seconds:.3g}"
+        except Unable as reason:
+            times[tool], differences[tool] = str(reason), ""
+            continue
+        except TimeoutError:
+            times[tool] = f"> {limit:.3g}"
+        times[tool] += "" if small.model == WALKER_MODEL else " †"
+    return answers, [times[tool] for tool in PEERS], [differences[tool] for tool in PEERS]
+
+
+def works():
+    few, many, some = walker_samples(), walker_drawn(10_000), walker_drawn(500)
+    fewer = few.take(np.arange(0, len(few), 8))
+    variogram = (walker_drawn(20_000),)
+    return [
+        Work("Variogram, 20,000 points", "variogram", variogram, (some,), "gstat"),
+        Work("470 samples → 78,000 cells", "krige", (few, GRID, None), (fewer, _COARSE, None),
+             "pykrige"),
+        Work("10,000 samples → 250,000 cells, 32 nearest", "krige", (many, FINE_GRID, 32),
+             (some, _COARSE, 32), "gstat"),
+        Work("Leave-one-out, 470 samples", "leave_one_out", (few,), (fewer,), "gstlearn"),
+        Work("100 realisations of 78,000 cells", "simulate", (few, GRID), (fewer, _COARSE),
+             "gstat"),
+    ]  # fmt: skip
+
+
+def distances_from_all_samples(samples, *estimates):
+    """The RMS of each map's distance from kriging with all 10,000 samples, at 2,000 cells."""
+    probes = np.random.default_rng(0).choice(FINE_GRID.cell_count, 2000, replace=False)
+    kriging = Kriging(samples, WALKER_MODEL, search=Search(len(samples)))
+    exact = kriging.predict(FINE_GRID.centres()[probes]).estimate
+    return [float(np.mean((estimate[probes] - exact) ** 2) ** 0.5) for estimate in estimates]
+
+
+def product_rate():
+    """Operations a second in the product of two large matrices, on every core."""
+    matrix = np.random.default_rng(0).normal(size=(2000, 2000))
+    return 2 * len(matrix) ** 3 / min(timed(lambda: inner(matrix, matrix), 1)[0] for _ in range(5))
+
+
+def matern_costs():
+    """The time of the second row under a Matérn model, over that under an exponential one."""
+
+    def seconds(family, shape=""):
+        model = f"22000 nugget + 85000 {family}(75, 40, azimuth=166{shape})"
+        return with_sillmark.krige(walker_samples(), GRID, None, model).seconds
+
+    exponential = seconds("exponential")
+    return {nu: seconds("matern", f", nu={nu}") / exponential for nu in (0.3, 1.3, 2.5, 8)}
 
 
 def main():
-    rows = [variogram_row(), all_samples_row(), tiles_row()]
-    show(
-        ["Work", "gstat (s)", "Sillmark (s)", "Times as fast", "Result"],
-        [(work, float(peer), ours, peer / ours, note) for work, peer, ours, note in rows],
-    )
+    times, differences, others = [], [], []
+    for work in works():
+        answers, cells, agreement = race(work)
+        fastest = min(answer.seconds for answer in answers.values())
+        ours = in_fresh_process(_call, "sillmark", work.function, work.arguments)
+        if work.arguments[-1] == 32:
+            many = work.arguments[0]
+            tiles = in_fresh_process(_call, "sillmark", "krige", (many, FINE_GRID, None))
+            title = "10,000 samples → 250,000 cells, automatic"
+            times.append((title, *cells, tiles.seconds, fastest / tiles.seconds))
+            far = distances_from_all_samples(many, tiles.values[0], answers["gstat"].values[0])
+            others.append(("RMS from all 10,000 samples: our automatic neighbourhood", far[0]))
+            others.append(("RMS from all 10,000 samples: gstat's 32 nearest", far[1]))
+        if work.arguments[-1] is None:  # one triangular product for each cell
+            rate, most = (
+                len(work.arguments[0]) ** 2 * GRID.cell_count / ours.seconds,
+                product_rate(),
+            )
+            others.append(("The machine's matrix-product rate (GFLOP/s)", most / 1e9))
+            others.append(("Share of it in the second row", f"{rate / most:.0%}"))
+        times.append((work.title, *cells, ours.seconds, fastest / ours.seconds))
+        own = difference(work, work.arguments, ours) if work.function == "simulate" else ""
+        differences.append((work.title, *agreement, own))
+    others += [(f"Matérn, ν = {nu}, over exponential", cost) for nu, cost in matern_costs().items()]
+    show(["Seconds", *PEERS.values(), "Sillmark", "Times as fast"], times)
+    show(["Difference", *PEERS.values(), "Sillmark"], differences)
+    show(["Figure", "Value"], others)

@@ -1,8 +1,12 @@
 """What every benchmark shares: data, timing, R and tables."""
 
 import json
+import multiprocessing
 import os
+import resource
+import signal
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -86,6 +90,46 @@ def timed(work, repeats=3):
         result = work()
         times.append(time.perf_counter() - start)
     return float(np.median(times)), result
+
+
+def _answer(pipe, work, arguments):
+    os.setpgrp()  # so that a time-out also ends the programs that it started
+    pipe.send(None)
+    try:
+        pipe.send(work(*arguments))
+    except Exception as error:
+        pipe.send(error)
+
+
+def in_fresh_process(work, *arguments, timeout=None):
+    """What a function returns in a new Python. Raises `TimeoutError` after `timeout` seconds."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_answer, args=(theirs, work, arguments))
+    process.start()
+    theirs.close()
+    ours.recv()
+    answered = False
+    try:
+        if not (answered := ours.poll(timeout)):
+            raise TimeoutError
+        result = ours.recv()
+    finally:
+        if not answered:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.join()
+    if isinstance(result, Exception):
+        raise result
+    return result
+
+
+def peak_megabytes():
+    """The most memory that this process has held."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux counts a parent's memory in ru_maxrss
+        return round(int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return round(peak / 1e6 * (1 if sys.platform == "darwin" else 1024))
 
 
 def show(header, rows):
