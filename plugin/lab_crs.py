@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,7 +20,22 @@ _GRID_UNITS = {
 }
 
 
-def settle_crs(given: Crs, axes: Sequence[Heading], points: Sequence[Point]) -> tuple[Crs, Note]:
+def stand_ins() -> dict[str, Crs]:
+    """The CRSs for coordinates that are given none, by unit.
+
+    Make them before the work starts: QGIS empties a CRS when the thread that made it ends.
+    """
+    axes = 'AXIS["Easting",EAST],AXIS["Northing",NORTH]'
+    grids = {
+        many: Crs.fromWkt(f'LOCAL_CS["Local grid in {many}",UNIT["{one}",{size}],{axes}]')
+        for size, (one, many) in _GRID_UNITS.items()
+    }
+    return {"degrees": Crs("EPSG:4326"), **grids}
+
+
+def settle_crs(
+    given: Crs, axes: Sequence[Heading], points: Sequence[Point], by_unit: Mapping[str, Crs]
+) -> tuple[Crs, Note]:
     """Coordinates are never converted, and a projected CRS is never guessed."""
     x = axes[0] if axes else Heading("")
     unit = read_unit(x.unit)
@@ -29,9 +44,9 @@ def settle_crs(given: Crs, axes: Sequence[Heading], points: Sequence[Point]) -> 
     named_degrees = key(x.name) in _LONGITUDES or unit.kind == "°"
     if not given.isValid() and named_degrees and on_earth:
         text = "Took longitude and latitude as WGS 84; set the CRS if they have another datum."
-        return Crs("EPSG:4326"), Note("crs", text, warning=False)
+        return by_unit["degrees"], Note("crs", text, warning=False)
     if not given.isValid():
-        return _unplaced(unit, bool(on_earth and np.ptp(places, axis=0).max() < 15))
+        return _unplaced(unit, bool(on_earth and np.ptp(places, axis=0).max() < 15), by_unit)
     name = crs_name(given)
     if given.isGeographic() and (not on_earth or unit.kind == "length"):
         raise SillmarkError(
@@ -52,14 +67,13 @@ def settle_crs(given: Crs, axes: Sequence[Heading], points: Sequence[Point]) -> 
     return given, Note("crs", f"The coordinates are in {name}.", warning=False)
 
 
-def _unplaced(unit: Unit, may_be_degrees: bool) -> tuple[Crs, Note]:
+def _unplaced(unit: Unit, may_be_degrees: bool, by_unit: Mapping[str, Crs]) -> tuple[Crs, Note]:
     """A local grid keeps the unit that the headings state, so that distances carry it."""
     cure = "set the CRS if the points must line up with other layers"
     if unit.kind == "length" and unit.size in _GRID_UNITS:
-        one, many = _GRID_UNITS[unit.size]
-        axes = 'AXIS["Easting",EAST],AXIS["Northing",NORTH]'
-        crs = Crs.fromWkt(f'LOCAL_CS["Local grid in {many}",UNIT["{one}",{unit.size}],{axes}]')
-        return crs, Note("no-crs", f"Took the coordinates as a local grid in {many}; {cure}.")
+        name = _GRID_UNITS[unit.size][1]
+        text = f"Took the coordinates as a local grid in {name}; {cure}."
+        return by_unit[name], Note("no-crs", text)
     if may_be_degrees:
         cure = "set it to EPSG:4326 if they are degrees, or distances will be wrong"
     return Crs(), Note("no-crs", f"The coordinates have no CRS; {cure}.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from ..core.lab import Layout, Role, Table, guess_layout, import_results
+from ..core.lab import Layout, Role, Table, guess_layout, import_results, orient
 from ..core.lab.cells import as_text
 from ..core.lab.contents import describe, list_contents
 from ..core.lab.overrides import apply_overrides
@@ -13,7 +13,7 @@ from ..core.messages import Note, SillmarkError, listed
 from ..core.progress import Progress, part, report
 from ..ui.windows.import_settings import SEPARATORS, Delivery, ImportSettings
 from .crs import Crs, crs_name
-from .lab_crs import settle_crs
+from .lab_crs import settle_crs, stand_ins
 from .lab_locations import LocationsReader
 from .spreadsheets import open_table
 
@@ -22,7 +22,7 @@ class DeliveryReader:
     """Made on the GUI thread, with the layer of locations if there is one, and called on any."""
 
     def __init__(self, settings: ImportSettings, crs: Crs, locations: Any = None) -> None:
-        self._settings, self._crs = settings, crs
+        self._settings, self._crs, self._stand_ins = settings, crs, stand_ins()
         self._locations = LocationsReader(settings, locations) if settings.locations else None
 
     def __call__(self, progress: Progress = None, table: Table | None = None) -> Delivery:
@@ -49,12 +49,15 @@ class DeliveryReader:
 
     def _read(self, delivery: Delivery, progress: Progress) -> None:
         settings = self._settings
+        if delivery.table and delivery.table.is_turned and settings.samples_in == "rows":
+            delivery.table = None
         table = delivery.table = delivery.table or open_table(
             settings.input,
             sheet=settings.sheet,
             encoding=settings.encoding,
             separator=SEPARATORS[settings.separator],
         )
+        table = delivery.table = orient(table, settings.samples_in)
         report(progress, 0.2)
         delivery.layout = guess_layout(table, settings.header_row)
         layout = delivery.layout = apply_overrides(delivery.layout, settings.columns)
@@ -72,7 +75,7 @@ class DeliveryReader:
         own = self._locations.crs if self._locations else Crs()
         axes = locations.axes if locations else layout.axes
         delivery.crs, about_crs = settle_crs(
-            own if own.isValid() else self._crs, axes, imported.points
+            own if own.isValid() else self._crs, axes, imported.points, self._stand_ins
         )
         if own.isValid() and self._crs.isValid() and own != self._crs:
             text = (
@@ -94,6 +97,6 @@ def how_it_was_read(table: Table, layout: Layout) -> str:
         if column.role is not Role.IGNORE
     ]
     return (
-        f"Read {table.name} ({form}) with its header in row {layout.header_row}:"
+        f"Read {table.name} ({form}) with its header in {table.row_name} {layout.header_row}:"
         f" {listed(roles, 200)}."
     )

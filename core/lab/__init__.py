@@ -8,6 +8,7 @@ from .layout import Heading, Layout, Role, guess_layout
 from .locations import Location, Locations, read_locations
 from .selection import ImportOptions
 from .tables import Table, parse_table, read_table, table_from_rows
+from .turning import orient
 
 __all__ = [
     "Analyte",
@@ -27,6 +28,7 @@ __all__ = [
     "guess_companions",
     "guess_layout",
     "import_results",
+    "orient",
     "parse_table",
     "read_column",
     "read_locations",

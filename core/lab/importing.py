@@ -26,6 +26,7 @@ from .selection import (
     select_places,
 )
 from .tables import Table
+from .turning import orient
 
 _PLACE_FIELDS = ("location", "x", "y", "z", "depth", "depth_from", "depth_to", "date")
 _RESERVED = ("fid", "geom", "geometry", *_PLACE_FIELDS)
@@ -108,7 +109,9 @@ def import_results(
     several results of one analyte at one place become several points.
     """
     options = options or ImportOptions()
-    layout = layout or guess_layout(table)
+    if layout is None:
+        table = orient(table)
+        layout = guess_layout(table)
     rows = Rows(table, layout, options.decimal)
     _check_roles(table, layout, locations)
     report(progress, 0.15)
@@ -135,7 +138,7 @@ def import_results(
             (counts[point] > 1 for point in points),
         )
     summary = (
-        f"Imported {counted(len(rows.numbers), 'row')} of {table.name} as "
+        f"Imported {counted(len(rows.numbers), table.row_name)} of {table.name} as "
         f"{counted(len(points), 'point')} with {counted(len(analytes), 'analyte')}."
     )
     notes = [Note("imported", summary, tuple(rows.numbers), warning=False), *rows.notes]
@@ -256,5 +259,6 @@ def _unused_columns(rows: Rows) -> list[Note]:
         for index in rows.layout.find(Role.IGNORE)
         if any(map(as_text, rows.table.column(index, rows.numbers)))
     ]
-    text = f"Did not use {counted(len(names), 'column')}: {listed(names, 20)}."
+    count = counted(len(names), "row" if rows.table.is_turned else "column")
+    text = f"Did not use {count}: {listed(names, 20)}."
     return [Note("unused-columns", text, warning=False)] if names else []

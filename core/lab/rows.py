@@ -29,7 +29,8 @@ class Rows:
         self.table, self.layout = table, layout
         self.notes = list(table.notes)
         self.numbers = list(range(1, len(table.rows) + 1))
-        self.leave_out("empty-row", (all(c == "" for c in row) for row in table.rows), "empty")
+        why = "no sample" if table.is_turned else "empty"
+        self.leave_out("empty-row", (all(c == "" for c in row) for row in table.rows), why)
         header = table.rows[layout.header_row - 1]
         self.leave_out(
             "heading",
@@ -48,7 +49,8 @@ class Rows:
         gone = tuple(compress(self.numbers, flags))
         if gone:
             self.numbers = [row for row, flag in zip(self.numbers, flags) if not flag]
-            text = f"Left out {counted(len(gone), 'row')} ({listed(gone, 3)}): {why}."
+            count = counted(len(gone), self.table.row_name)
+            text = f"Left out {count} ({listed(gone, 3)}): {why}."
             self.notes.append(Note(topic, text, gone, warning))
 
     def warn(self, topic: str, text: str, which: Iterable[bool] | None = None) -> None:

@@ -41,7 +41,8 @@ class Table:
     """Rows of cells, titles and empty rows included, so that `rows[0]` is row 1 of the file.
 
     A cell is text or a float. `encoding` and `separator` are empty for a spreadsheet, which
-    has its `sheet`, one of the workbook's `sheets`.
+    has its `sheet`, one of the workbook's `sheets`. If it `is_turned`, its rows are the file's
+    columns.
     """
 
     name: str
@@ -51,6 +52,12 @@ class Table:
     notes: tuple[Note, ...] = ()
     sheet: str = ""
     sheets: tuple[str, ...] = ()
+    is_turned: bool = False
+
+    @property
+    def row_name(self) -> str:
+        """What a row is in the file."""
+        return "column" if self.is_turned else "row"
 
     def column(self, index: int, rows: Iterable[int]) -> list[str | float]:
         """A column's cells in the rows with these numbers, which count from 1."""

@@ -47,7 +47,6 @@ class _LayerOrTable(QgsProcessingParameterFeatureSource):
 
 class ImportResultsAlgorithm(Algorithm):
     key = "importresults"
-    title = "Import lab results"
     doing = "Importing"
     summary = (
         "Turns a laboratory's file into a point layer with a field for each analyte. Non-detects"

@@ -18,8 +18,8 @@ from .import_settings import IMPORT_OPTIONS, SEPARATORS, Delivery
 _TABLES = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.dat *.gslib *.out *.prn"
 _MOST_CHOICES = 300
 _DECLARED = (
-    "min_depth max_depth first_date last_date header_row encoding separator decimal date_order"
-    " no_data negatives_are_limits"
+    "min_depth max_depth first_date last_date samples_in header_row encoding separator decimal"
+    " date_order no_data negatives_are_limits"
 )
 _CUES = {"depths": "depths", "dates": "of dates", "locations": "ive locations"}
 
@@ -131,7 +131,9 @@ class ImportForm(QWidget):
             control.refresh()
         if state.input != self.file.filePath() and not self.file.lineEdit().hasFocus():
             self.file.setFilePath(state.input)
+        _explain(self.file, "input")  # it puts its path there
         self._show_places(state.locations)
+        _explain(self.crs, "crs")
         self._show_lists(delivery)
         self._show_guesses(delivery)
         contents, is_text = delivery.contents, not (table and table.sheet)
@@ -143,6 +145,7 @@ class ImportForm(QWidget):
             **dict.fromkeys(("depths", "min_depth"), has_depths),
             **dict.fromkeys(("dates", "first_date"), has_dates),
             **dict.fromkeys(("encoding", "separator"), is_text),
+            "header_row": not (table and table.is_turned),
             "date_order": has_dates or "date order" in asked or state.date_order != "auto",
         }
         for name, (label, holder, title) in self.rows.items():
@@ -168,7 +171,7 @@ class ImportForm(QWidget):
             "locations_sheet": (delivery.locations_sheets, delivery.locations_sheet),
             "locations_field": (delivery.locations_fields, delivery.locations_field),
         }
-        if table or not state.sheet:  # an empty sheet must not take the choice of another away
+        if table or not state.sheet:  # a sheet that is gone must leave the choice of another
             lists["sheet"] = (table.sheets, table.sheet) if table else ((), "")
         for name, (choices, chosen) in lists.items():
             _fill(self.boxes[name], [(each, each) for each in choices], state[name] or chosen)
@@ -200,6 +203,7 @@ class ImportForm(QWidget):
         )
         names = {mark: name for name, mark in SEPARATORS.items()}
         found = {
+            "samples_in": table and f"{table.row_name}s",
             "encoding": table and table.encoding,
             "separator": table and names.get(table.separator),
         }

@@ -43,8 +43,8 @@ class ImportSettings:
         "",
         Kind.TEXT,
         "Results",
-        "The laboratory's file: CSV, a workbook or GSLIB's format, with a column for each analyte"
-        " or a row for each result.",
+        "The laboratory's file: CSV, a workbook or GSLIB's format, with a row for each sample"
+        " or each result, or a column for each sample.",
     )
     locations: str = option(
         "",
@@ -76,6 +76,14 @@ class ImportSettings:
     )
     sheet: str = option(
         "", Kind.TEXT, "Sheet", "The workbook's sheet of results. By default, the longest."
+    )
+    samples_in: str = option(
+        "auto",
+        Kind.CHOICE,
+        "Samples in",
+        "Whether the file has a row for each sample or result, or a column for each sample with"
+        " the analytes down the side.",
+        choices={"auto": "From the file", "rows": "Rows", "columns": "Columns"},
     )
     header_row: int | None = option(
         None, Kind.COUNT, "Header row", "The row of headings, counted from 1. By default, guessed."

@@ -24,6 +24,7 @@ from .import_views import ColumnTable, PointSketch, PointTable
 _MOST_NOTES = 100
 _FOLLOWERS = {
     "sheet": ("header_row", "columns"),
+    "samples_in": ("header_row", "columns"),
     "separator": ("header_row", "columns"),
     "encoding": ("columns",),
     "header_row": ("columns",),

@@ -1,0 +1,134 @@
+from pathlib import Path
+
+import pytest
+import qgis.utils
+from qgis.core import QgsProject
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QTableWidget
+
+from sillmark.core.lab import read_table
+from sillmark.ui.windows.import_settings import ImportSettings
+from tests.layers import point_layer
+from tests.mouse import LEFT, choose, click, pause, type_into, wait_until
+from tests.workbooks import write_xlsx
+
+DATA = Path(__file__).parents[1] / "data/lab"
+
+
+@pytest.fixture
+def window(user):
+    QgsProject.instance().setFileName(str(user.folder / "site.qgz"))
+    user.menu("Import lab results…")
+    window = qgis.utils.plugins["sillmark"].importer.window
+    yield window
+    window.close()
+    window.state = ImportSettings()
+
+
+def says(window):
+    wait_until(lambda: not window.job.busy)
+    return " ".join(note.text for note in window.notes.notes)
+
+
+def pick(window, path, text=None):
+    if text:
+        path.write_text(text)
+    type_into(window.form.file.lineEdit(), str(path))
+    return says(window)
+
+
+def marked(window):
+    rows = window.form.rows.items()
+    return {name for name, (label, _, _) in rows if "⚠" in label.text() and label.isVisible()}
+
+
+def test_a_long_file_goes_to_the_dock_and_never_replaces_a_layer(user, window):
+    rows = read_table(DATA / "locations.csv").rows[1:]
+    places = [(float(x), float(y), name) for name, x, y in rows]
+    point_layer(places, crs="EPSG:28992", fields="name:string", name="wells")
+    assert "Give locations" in pick(window, DATA / "long_flag.csv")
+    assert marked(window) == {"locations"} and not window.start.isEnabled()
+    choose(window.form.places, "wells")
+    assert "several depths" in says(window) and marked(window) == {"depths"}
+    choose(window.form.boxes["depths"], window.form.boxes["depths"].itemText(1))
+    assert "as 39 points" in says(window) and window.points.rowCount() == 39
+
+    (first,) = user.press(window.start).values()
+    assert not window.isVisible()
+    assert (user.session.state.data.input, user.session.state.data.field) == (first.id(), "Cadmium")
+    assert "11 non-detects" in user.says("Data") and user.session.samples.unit == "mg/kg"
+    assert first.crs().authid() == "EPSG:28992" and "M999" in " ".join(first.metadata().history())
+
+    user.menu("Import lab results…")
+    says(window)
+    (second,) = user.press(window.start).values()
+    assert [Path(layer.source()).name for layer in (first, second)] == [
+        "long_flag_samples.gpkg",
+        "long_flag_samples_2.gpkg",
+    ]
+
+
+def test_the_control_that_settles_a_doubt_is_marked(user, window):
+    pick(window, user.folder / "a.csv", 'lon,lat,date,Cd\n5,50,01/02/2024,"1,234"')
+    assert marked(window) == {"decimal"} and not window.start.isEnabled()
+    choose(window.form.controls["decimal"].widget, "Comma")
+    assert "may be 2024-02-01" in says(window) and marked(window) == {"date_order"}
+    choose(window.form.controls["date_order"].widget, "Day first")
+    says(window)
+    assert [window.points.item(0, i).text() for i in (2, 3)] == ["2024-02-01", "1.234"]
+    assert not marked(window) and window.start.isEnabled()
+
+
+def test_a_role_is_changed_in_its_menu(user, window):
+    assert "with no non-detect" in pick(window, user.folder / "a.csv", "x,y,Cd,k\n0,0,1,U")
+    table = window.columns
+    QTest.mouseClick(table.viewport(), LEFT, pos=table.visualItemRect(table.item(3, 1)).center())
+    (action,) = [each for each in table.menu.actions() if each.text() == "qualifier"]
+    QTest.mouseClick(table.menu, LEFT, pos=table.menu.actionGeometry(action).center())
+    assert "with 1 non-detect" in says(window) and window.state.columns == "k=qualifier"
+
+
+def test_another_sheet_can_be_chosen_even_after_one_with_no_results(user, window):
+    short, long = [["x", "y", "Zn"], ["0", "0", "1"]], [["x", "y", "Cd"], *[["0", "0", "2"]] * 3]
+    assert "Cd: 3" in pick(
+        window, write_xlsx(user.folder / "a.xlsx", A=short, B=long, C=[["Report"]])
+    )
+    choose(window.form.boxes["sheet"], "C")
+    assert "no rows under" in says(window)
+    choose(window.form.boxes["sheet"], "A")
+    assert "Zn: 1" in says(window)
+
+
+def test_samples_in_columns_are_recognised_and_can_be_turned_back(user, window):
+    assert "Imported 2 columns" in pick(
+        window, user.folder / "a.csv", "Well,A,B\nx,5,6\ny,0,0\nCd,3,<1"
+    )
+    box = window.form.controls["samples_in"].widget
+    assert box.currentText() == "Columns (guessed)"
+    choose(box, "Rows")
+    assert "Found no coordinates" in says(window)
+
+
+def test_a_folder_that_cannot_be_written_leaves_the_window_open(user, window):
+    (user.folder / "sillmark").write_text("a file, where the folder should be")
+    pick(window, DATA / "wide_german_excel.csv")
+    assert user.press(window.start) == {}
+    assert "cannot be written" in says(window) and window.isVisible() and window.start.isEnabled()
+
+
+def test_closing_the_project_cancels_the_import(user, window):
+    pick(window, DATA / "wide_german_excel.csv")
+    click(window.start)
+    QgsProject.instance().clear()
+    user.wait()
+    assert QgsProject.instance().count() == 0 and window.start.isEnabled()
+
+
+def test_it_fits_a_small_screen_and_explains_every_control(window):
+    pick(window, DATA / "long_flag.csv")
+    pause()
+    assert not window.isModal()
+    assert window.frameGeometry().width() <= 1366 and window.frameGeometry().height() <= 728
+    controls = window.findChildren((QAbstractButton, QComboBox, QLineEdit, QTableWidget))
+    shown = [c for c in controls if c.isVisible() and not isinstance(c.parent(), QTableWidget)]
+    assert len(shown) > 15 and [c for c in shown if not c.toolTip()] == []
