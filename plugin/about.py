@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 ICON = ROOT / "resources" / "icons" / "sillmark.svg"
 EXAMPLE = ROOT / "resources" / "example"
+LANGUAGES = ROOT / "resources" / "i18n"
 MANUAL = ROOT / "docs"
 
 

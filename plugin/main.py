@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import Qgis, QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
-from .about import ICON
+from .about import ICON, LANGUAGES
 from .processing.provider import Provider
 from .requirements import missing_packages
 
@@ -29,10 +30,13 @@ class SillmarkPlugin:
         self.workbench: Workbench | None = None
         self.importer: Importer | None = None
         self.actions: list[QAction] = []
+        self._translator = QTranslator()
+        if self._translator.load(QLocale(QgsApplication.locale()), "sillmark", "_", str(LANGUAGES)):
+            QCoreApplication.installTranslator(self._translator)
 
     def initProcessing(self) -> None:
         if self.provider is None:
-            self.provider = Provider()
+            self.provider = Provider(lazy=self.iface is not None)  # qgis_process has none
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
@@ -65,6 +69,11 @@ class SillmarkPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider, self.workbench, self.actions = None, None, []
+        QCoreApplication.removeTranslator(self._translator)
+        # QGIS forgets the modules that were imported by name, but not the packages around them.
+        package = __name__.partition(".")[0]
+        for name in [name for name in sys.modules if name.startswith(f"{package}.")]:
+            del sys.modules[name]
 
     def _can_run(self) -> bool:
         if problem := missing_packages():

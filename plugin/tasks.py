@@ -26,7 +26,7 @@ from ..core.messages import Note
 from ..ui.state import State
 from ..ui.text import tr
 from .features import is_point_layer
-from .processing.algorithms import ALGORITHMS
+from .processing.algorithms import create_algorithm
 from .processing.parameters import parameters_from
 from .processing.run import Output
 from .styles import style
@@ -45,7 +45,7 @@ def output_folder(state: State) -> tuple[Path, bool]:
 
 def algorithm_call(key: str, state: State, outputs: Sequence[str]) -> tuple[Any, dict[str, Any]]:
     """An algorithm, and the parameters that make it do what the state says, into new files."""
-    algorithm = ALGORITHMS[key]().create()
+    algorithm = create_algorithm(key).create()
     parameters = parameters_from(state, algorithm.settings + algorithm.advanced)
     stem = re.sub(r"\W+", "_", state.data.field).strip("_")[:40] or "sillmark"
     for name in outputs:

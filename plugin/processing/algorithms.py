@@ -1,31 +1,94 @@
-"""Every algorithm, by its id."""
+"""Every algorithm, by its id. None is imported until it is wanted, so that QGIS starts quickly."""
 
-from .base import Algorithm
-from .comparenondetects import CompareNonDetectsAlgorithm
-from .decide import DecideAlgorithm
-from .decisionunits import DecisionUnitsAlgorithm
-from .fit import FitAlgorithm
-from .importresults import ImportResultsAlgorithm
-from .krige import KrigeAlgorithm
-from .predict import PredictAlgorithm
-from .report import ReportAlgorithm
-from .simulate import SimulateAlgorithm
-from .validate import ValidateAlgorithm
-from .variogram import VariogramAlgorithm
+from __future__ import annotations
 
-ALGORITHMS: dict[str, type[Algorithm]] = {
-    algorithm.key: algorithm
-    for algorithm in (
-        ImportResultsAlgorithm,
-        VariogramAlgorithm,
-        FitAlgorithm,
-        KrigeAlgorithm,
-        PredictAlgorithm,
-        ValidateAlgorithm,
-        SimulateAlgorithm,
-        DecideAlgorithm,
-        DecisionUnitsAlgorithm,
-        CompareNonDetectsAlgorithm,
-        ReportAlgorithm,
-    )
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingAlgorithm
+from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtGui import QIcon
+
+from ..about import ICON
+
+if TYPE_CHECKING:
+    from .base import Algorithm
+
+ALGORITHMS = {
+    "importresults": "Import lab results",
+    "variogram": "Empirical variogram",
+    "fit": "Fit a variogram model",
+    "krige": "Krige to rasters",
+    "predict": "Krige at points",
+    "validate": "Cross-validate",
+    "simulate": "Simulate",
+    "decide": "Zones and amounts above a threshold",
+    "decisionunits": "Test decision units",
+    "comparenondetects": "Compare the rules for non-detects",
+    "report": "Write a report",
+}
+"""The title of each. Its module has its id as name, and its class has that as `key`."""
+
+
+def create_algorithm(key: str) -> Algorithm:
+    """A new instance, whose parameters are yet to be added."""
+    members = vars(import_module(f".{key}", __package__)).values()
+    return next(m for m in members if isinstance(m, type) and vars(m).get("key") == key)()
+
+
+class Listed(QgsProcessingAlgorithm):
+    """What the toolbox shows of an algorithm."""
+
+    key: str
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return QCoreApplication.translate("Sillmark", ALGORITHMS[self.key])
+
+    def tags(self) -> list[str]:
+        return ["kriging", "variogram", "geostatistics", "interpolation"]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def createInstance(self) -> Algorithm:
+        return create_algorithm(self.key)
+
+
+class StandIn(Listed):
+    """Holds an algorithm's place in the registry. QGIS runs, edits and chains only the instances
+    that it creates from this, and what Python asks of the registry's own is passed on."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__()
+        self.key, self._instance = key, None
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        """The parameters are the instance's."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name not in _PASSED_ON:
+            return super().__getattribute__(name)
+        self._instance = self._instance or self.create()
+        return getattr(self._instance, name)
+
+    def shortDescription(self) -> str:
+        return create_algorithm(self.key).shortDescription()
+
+    def shortHelpString(self) -> str:
+        return create_algorithm(self.key).shortHelpString()
+
+
+_PASSED_ON = {
+    "parameterDefinitions",
+    "parameterDefinition",
+    "destinationParameterDefinitions",
+    "outputDefinitions",
+    "outputDefinition",
+    "countVisibleParameters",
+    "checkParameterValues",
+    "asPythonCommand",
+    "run",
 }

@@ -14,7 +14,6 @@ from typing import Any, ClassVar
 from qgis.core import (
     QgsMapLayer,
     QgsProcessing,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -23,22 +22,19 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtGui import QIcon
 
 from ...core.messages import Cancelled
 from ...ui.pipeline import explain
 from ...ui.text import tr
-from ..about import ICON
 from ..styles import style
+from .algorithms import Listed
 from .parameters import define, read_state
 from .run import Output, Run
 
 
-class Algorithm(QgsProcessingAlgorithm):
+class Algorithm(Listed):
     """`settings` and `advanced` name the options that become its parameters."""
 
-    key: ClassVar[str]
-    title: ClassVar[str]
     summary: ClassVar[str]
     doing: ClassVar[str] = "Working"
     settings: ClassVar[tuple[str, ...]] = ()
@@ -71,26 +67,11 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterFeatureSink(key, label, kind, None, True, by_default)
         )
 
-    def name(self) -> str:
-        return self.key
-
-    def displayName(self) -> str:
-        return tr(self.title)
-
     def shortHelpString(self) -> str:
         return html.escape(tr(self.summary), quote=False)
 
     def shortDescription(self) -> str:
         return self.shortHelpString().partition(". ")[0].rstrip(".") + "."
-
-    def tags(self) -> list[str]:
-        return ["kriging", "variogram", "geostatistics", "interpolation"]
-
-    def icon(self) -> QIcon:
-        return QIcon(str(ICON))
-
-    def createInstance(self) -> Algorithm:
-        return type(self)()
 
     def initAlgorithm(self, config: Any = None) -> None:
         for name in self.settings:

@@ -14,7 +14,6 @@ from .simulated import SIMULATION, SimulatedAlgorithm
 
 class CompareNonDetectsAlgorithm(SimulatedAlgorithm):
     key = "comparenondetects"
-    title = "Compare the rules for non-detects"
     summary = (
         "Shows how the area above a threshold changes with the rule for non-detects: as upper"
         " bounds, at half the limit, at the limit, or left out. Each rule gets an automatic fit of"

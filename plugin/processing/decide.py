@@ -18,7 +18,6 @@ _AMOUNTS = {"area": "Area (m²)", "volume": "Volume (m³)", "mass": "Mass (t)", 
 
 class DecideAlgorithm(SimulatedAlgorithm):
     key = "decide"
-    title = "Zones and amounts above a threshold"
     doing = "Zoning"
     summary = (
         "Finds where a threshold is exceeded, over how much area, and how sure that is.\nThe zones"

@@ -14,7 +14,6 @@ from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 
 class DecisionUnitsAlgorithm(SampledAlgorithm):
     key = "decisionunits"
-    title = "Test decision units"
     doing = "Testing units"
     summary = (
         "Judges each polygon of a layer by its mean. It gives the mean in the data's units, its"

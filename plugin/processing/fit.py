@@ -12,7 +12,6 @@ from .sampled import BEYOND, READING, SAMPLES, SampledAlgorithm
 
 class FitAlgorithm(SampledAlgorithm):
     key = "fit"
-    title = "Fit a variogram model"
     summary = (
         "Fits a variogram model to the samples. Left alone, it chooses the transform, the trend,"
         " the structures and the anisotropy, and says why in the log.\nTo choose the structures"

@@ -16,7 +16,6 @@ from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH, SampledAlgor
 
 class KrigeAlgorithm(SampledAlgorithm):
     key = "krige"
-    title = "Krige to rasters"
     doing = "Kriging"
     summary = (
         "Maps the estimate and its variance. Only the samples and the field are needed: the model,"

@@ -22,7 +22,6 @@ from .sampled import BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm
 
 class PredictAlgorithm(SampledAlgorithm):
     key = "predict"
-    title = "Krige at points"
     summary = (
         "Estimates the value at each point of another layer. The output is those points, in order,"
         " with the estimate (the mean, in the data's units), the kriging variance (on the model's"

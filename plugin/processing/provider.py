@@ -7,9 +7,16 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON, version
 from ..requirements import missing_packages
+from .algorithms import ALGORITHMS, StandIn, create_algorithm
 
 
 class Provider(QgsProcessingProvider):
+    """If `lazy`, stand-ins are listed, and numpy and scipy are not imported until one is used."""
+
+    def __init__(self, lazy: bool = False) -> None:
+        super().__init__()
+        self._lazy = lazy
+
     def id(self) -> str:
         return "sillmark"
 
@@ -35,7 +42,5 @@ class Provider(QgsProcessingProvider):
         if problem := missing_packages():
             QgsMessageLog.logMessage(problem, "Sillmark", Qgis.MessageLevel.Critical)
             return
-        from .algorithms import ALGORITHMS  # these need numpy and scipy
-
-        for algorithm in ALGORITHMS.values():
-            self.addAlgorithm(algorithm())
+        for key in ALGORITHMS:
+            self.addAlgorithm(StandIn(key) if self._lazy else create_algorithm(key))

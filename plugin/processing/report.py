@@ -32,7 +32,6 @@ from .simulated import AMOUNTS, SIMULATION, SimulatedAlgorithm
 
 class ReportAlgorithm(SimulatedAlgorithm):
     key = "report"
-    title = "Write a report"
     doing = "Writing the report"
     summary = (
         "Writes one self-contained HTML file, and on request a PDF, for a reader who must be"

@@ -15,7 +15,6 @@ from .simulated import SIMULATION, SimulatedAlgorithm
 
 class SimulateAlgorithm(SimulatedAlgorithm):
     key = "simulate"
-    title = "Simulate"
     doing = "Simulating"
     summary = (
         "Draws possible versions of the site that agree with the samples, and are as rough as the"

@@ -21,7 +21,6 @@ _COLUMNS = ("observed", "estimate", "variance", "residual", "zscore")
 
 class ValidateAlgorithm(SampledAlgorithm):
     key = "validate"
-    title = "Cross-validate"
     doing = "Validating"
     summary = (
         "Estimates each sample from the others, to show how good the map is. It can also withhold"

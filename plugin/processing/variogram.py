@@ -16,7 +16,6 @@ from .sampled import BEYOND, READING, SAMPLES, SampledAlgorithm
 
 class VariogramAlgorithm(SampledAlgorithm):
     key = "variogram"
-    title = "Empirical variogram"
     summary = (
         "Tabulates how much samples differ, by their distance and direction. Each row is one lag of"
         " one azimuth, at the mean distance of its pairs. With no azimuths, all directions are"

@@ -5,6 +5,7 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
 
+from tests.layers import MEUSE, MEUSE_MODEL
 from tests.mouse import click, pause, wait_until
 
 
@@ -42,3 +43,17 @@ def test_unloading_in_mid_work_leaves_nothing_and_a_reload_finds_the_state(meuse
     meuse.wait()
     assert str(meuse.model) == state.fit.model
     assert [len(traces(meuse.iface)[key]) for key in ("docks", "menus", "overlay")] == [1, 1, 1]
+
+
+def test_loading_imports_no_mathematics_and_the_toolbox_still_works(user, capsys):
+    import processing
+
+    assert qgis.utils.unloadPlugin("sillmark")
+    assert qgis.utils.loadPlugin("sillmark") and qgis.utils.startPlugin("sillmark")
+    pause(0.1)
+    assert not [name for name in sys.modules if name.startswith(("sillmark.core", "sillmark.ui"))]
+    processing.algorithmHelp("sillmark:krige")
+    assert "CELL_SIZE" in capsys.readouterr().out
+    options = {"INPUT": MEUSE, "FIELD": "zinc", "MODEL": MEUSE_MODEL}
+    assert 100 < processing.run("sillmark:validate", options)["RMSE"] < 300
+    user.menu("Variogram and kriging")
