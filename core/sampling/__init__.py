@@ -1,0 +1,1 @@
+"""What a sampling can resolve, and where the next samples should go."""

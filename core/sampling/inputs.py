@@ -1,0 +1,58 @@
+"""Checks and wording that the diagnosis, the experiment and the plan share."""
+
+from __future__ import annotations
+
+import math
+
+from ..messages import Note, SillmarkError, number
+from ..model.file import as_model
+from ..model.model import Model
+from ..model.structure import Term
+from ..samples.samples import Samples
+
+Z_90 = 1.6448536269514722
+"""A 90 % interval reaches this many standard deviations to each side."""
+
+
+def primary_model(model: Term | str) -> Model:
+    """The model of the mapped variable alone."""
+    return as_model(model).variable(0)
+
+
+def first_variable(samples: Samples) -> tuple[Samples, list[Note]]:
+    """The samples of the mapped variable, with a note if others are set aside. 3-D is refused."""
+    if samples.dimension == 3:
+        raise SillmarkError(
+            "Sampling is judged and planned in 2-D only, and these samples are in 3-D."
+            " Leave out the depth, and take one depth interval at a time."
+        )
+    text = f"Only “{samples.name}” is considered here, without the secondary variables."
+    notes = [Note("first-variable", text, warning=False)] if samples.variable_count > 1 else []
+    return samples.variable(0), notes
+
+
+def check_positive(value: float, what: str, or_zero: bool = False) -> None:
+    """Refuse what is not a finite number above zero."""
+    if not (0 < value < math.inf or (or_zero and value == 0)):
+        least = "of zero or more" if or_zero else "above zero"
+        raise SillmarkError(f"The {what} is {value:g}. Give a number {least}.")
+
+
+def with_unit(value: float, unit: str) -> str:
+    """`40 m`, `12°`, or the bare number if there is no unit."""
+    return f"{number(value)}{'' if unit in ('', '°') else ' '}{unit}"
+
+
+def variance_unit(samples: Samples, model: Model) -> str:
+    """The unit of a sill. Logarithms and normal scores have none."""
+    if not samples.unit:
+        return ""
+    return {"none": f"({samples.unit})²", "sqrt": samples.unit}.get(model.transform, "")
+
+
+def error_in_words(deviation: float, transform: str, unit: str = "") -> str:
+    """A standard deviation on a model's scale, as a person would say it."""
+    if transform == "log" and deviation < 10:
+        return f"a factor of {number(math.exp(deviation))}"
+    scales = {"none": unit, "log": "in logarithms", "sqrt": "in square roots"}
+    return "±" + with_unit(deviation, scales.get(transform, "in normal scores"))
