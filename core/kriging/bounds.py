@@ -49,13 +49,15 @@ class Settled:
     converged: bool
 
 
-def first_stand_ins(observations: Observations, bounds: Bounds, variance: float) -> Observations:
-    """Where the search starts: at each limit, with the model's whole variance as noise."""
+def first_stand_ins(
+    observations: Observations, bounds: Bounds, variance: float | np.ndarray
+) -> Observations:
+    """Where the search starts: at each limit, with its variable's whole variance as noise."""
     ends = np.array([bounds.lower, bounds.upper])
     finite = np.isfinite(ends)
     values, noise = observations.values.copy(), observations.noise.copy()
     values[bounds.rows] = np.where(finite, ends, 0).sum(axis=0) / np.maximum(finite.sum(axis=0), 1)
-    noise[bounds.rows] = variance
+    noise[bounds.rows] = np.atleast_1d(variance)[observations.sites.variable_numbers()[bounds.rows]]
     return replace(observations, values=values, noise=noise)
 
 

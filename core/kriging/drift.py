@@ -12,11 +12,12 @@ from ..model.covariance import Sites
 @dataclass(frozen=True)
 class Drift:
     """An unknown constant for each variable unless the mean is `known`, a plane for each if
-    `linear`, and a slope on each of the sites' covariates for the first."""
+    `linear`, and a slope on each of the sites' covariates for the first if `external`."""
 
     known: bool = False
     linear: bool = False
     variable_count: int = 1
+    external: bool = True
 
     @property
     def constant_count(self) -> int:
@@ -34,7 +35,7 @@ class Drift:
         parts = [constants]
         if self.linear:
             parts += [(sites.coordinates - origin) * own[:, None] for own in constants.T]
-        if sites.covariates is not None:
+        if sites.covariates is not None and self.external:
             parts.append(sites.covariates * constants[:, :1])
         return np.hstack(parts) if len(parts) > 1 else constants
 

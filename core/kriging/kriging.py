@@ -20,6 +20,7 @@ from ..samples.truncated import draw_truncated, truncated_normal
 from .audit import Audit
 from .blocks import Averaged, as_block, variance_within
 from .bounds import Bounds, Settled, first_stand_ins, settle
+from .collocation import Collocation, collocate
 from .drift import Drift
 from .nearest import Nearest
 from .neighbourhoods import AllSamples, Neighbourhood, Tiles
@@ -34,6 +35,8 @@ ALL_SAMPLES_UP_TO = 1000
 class Kriging:
     """Ordinary kriging; simple kriging given a `mean` on the model's scale; kriging with a trend
     if the model has one; and with external drifts or secondary variables if the samples have them.
+    If `collocated`, the samples' covariates are secondary variables, known at every target too,
+    and the model is that of the first variable alone.
 
     Without a `search`, all samples are used where that is cheap, and blended tiles beyond.
 
@@ -50,17 +53,26 @@ class Kriging:
         *,
         mean: float | None = None,
         search: Search | None = None,
+        collocated: bool = False,
         progress: Progress = None,
     ) -> None:
         self.samples, self.model, self.mean, self.search = samples, as_model(model), mean, search
         self._check_mean()
         observations, self.transforms = observe(samples, self.model)
         scaled = observations.values[samples.variables == 0]
-        observations = replace(observations, values=observations.values - (mean or 0.0))
-        self.drift = Drift(mean is not None, self.model.trend == "linear", samples.variable_count)
+        self.collocation = self._collocate(observations) if collocated else None
+        self.system_model = self.collocation.residual if self.collocation else self.model
+        """The model of the `observations`, from which any known part has been taken."""
+        self._known = np.zeros(len(samples)) + self._known_part(samples.covariates)
+        observations = replace(observations, values=observations.values - self._known)
+        linear = self.model.trend == "linear"
+        self.drift = Drift(mean is not None, linear, samples.variable_count, not collocated)
         self.bounds = Bounds.from_censoring(observations.values, samples.censoring)
-        self.observations = first_stand_ins(observations, self.bounds, self.model.total_sill)
-        self.neighbourhood = choose_neighbourhood(self.model, self.observations, self.drift, search)
+        variances = sum(map(np.diag, self.system_model.sills().values()))
+        self.observations = first_stand_ins(observations, self.bounds, variances)
+        self.neighbourhood = choose_neighbourhood(
+            self.system_model, self.observations, self.drift, search
+        )
         self.settled: Settled | None = None
         if len(self.bounds.rows):
             self.settled = settle(self.neighbourhood, self.observations, self.bounds, progress)
@@ -91,17 +103,41 @@ class Kriging:
                 " structure. Leave the mean out, and kriging will estimate it."
             )
 
+    def _collocate(self, observations: Observations) -> Collocation:
+        samples, count = self.samples, len(self.samples)
+        if samples.variable_count > 1:
+            raise SillmarkError(
+                "Collocated co-kriging cannot go with secondary variables. Use the covariates as"
+                " an external drift, or leave the secondary variables out."
+            )
+        rows = np.sort(np.random.default_rng(0).permutation(count)[:ALL_SAMPLES_UP_TO])
+        observations = observations.take(rows)
+        if samples.censored[rows].any():
+            scaled = replace(samples.take(rows), values=observations.values)
+            drawn = Kriging(scaled, replace(self.model, transform="none")).completed()
+            observations = replace(observations, values=drawn.values)
+        return collocate(self.model, observations)
+
+    def _known_part(self, covariates: np.ndarray | None) -> np.ndarray | float:
+        """What needs no kriging: a known mean, or what collocated covariates explain."""
+        if self.collocation and covariates is not None:
+            return self.collocation.explained(covariates)
+        return self.mean or 0.0
+
     def _bound_means(self) -> np.ndarray:
         settled, bounds = self.settled, self.bounds
         if settled is None:
             return np.empty(0)
         moments = settled.cavity_mean, settled.cavity_variance
-        return truncated_normal(*moments, bounds.lower, bounds.upper)[0] + (self.mean or 0.0)
+        return truncated_normal(*moments, bounds.lower, bounds.upper)[0] + self._known[bounds.rows]
 
     @property
     def description(self) -> str:
         """The kind of kriging and its neighbourhood, in words."""
         kind = "simple" if self.drift.known else "linear-trend" if self.drift.linear else "ordinary"
+        if self.collocation:
+            kind += f" collocated co-kriging (correlation {self.collocation.correlation:.2f})"
+            return f"{kind} from {self.neighbourhood.description}"
         kind += " co-kriging" if self.samples.variable_count > 1 else " kriging"
         kind += " with external drift" if self.samples.covariates.size else ""
         return f"{kind} from {self.neighbourhood.description}"
@@ -152,7 +188,7 @@ class Kriging:
         else:
             rows, moments = np.flatnonzero(usable), Moments.unknown(len(sites))
             moments.put(rows, self.neighbourhood.solve(sites.take(rows), block, progress, executor))
-        return self.prediction(moments, int(np.count_nonzero(~usable)), block)
+        return self.prediction(moments, int(np.count_nonzero(~usable)), block, sites.covariates)
 
     def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Sites, np.ndarray]:
         """Checked targets, and which of them are complete."""
@@ -172,14 +208,18 @@ class Kriging:
         return Sites(points, None, table if drifts else None), usable
 
     def prediction(
-        self, moments: Moments, placeless: int = 0, block: np.ndarray | None = None
+        self,
+        moments: Moments,
+        placeless: int = 0,
+        block: np.ndarray | None = None,
+        covariates: np.ndarray | None = None,
     ) -> Prediction:
         """The neighbourhood's moments as a prediction. `placeless` targets were never asked for."""
-        if self.mean is not None:
-            moments = replace(moments, mean=moments.mean + self.mean)
+        if self.mean is not None or self.collocation:
+            moments = replace(moments, mean=moments.mean + self._known_part(covariates))
         transform = self.transforms[0]
         if block is not None and transform.name != "none":
-            transform = Averaged(transform, variance_within(self.model, block))
+            transform = Averaged(transform, variance_within(self.system_model, block))
         return Prediction(moments, transform, replace(self._audit, placeless=placeless))
 
     def completed(self, seed: int = 0) -> Samples:
@@ -191,7 +231,7 @@ class Kriging:
             return self.samples
         moments = self.settled.cavity_mean, self.settled.cavity_variance
         draws = draw_truncated(*moments, self.bounds.lower, self.bounds.upper, seed)
-        draws += self.mean or 0.0
+        draws += self._known[self.bounds.rows]
         values = self.samples.values.copy()
         for index, transform in enumerate(self.transforms):
             own = self.samples.variables[self.bounds.rows] == index

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from ..messages import Note, SillmarkError, counted
 from ..model.sills import primary_sill
-from ..progress import Progress, report
+from ..progress import Progress, part, report
 from ..samples.samples import Samples, group_rows
 from .kriging import Kriging, choose_neighbourhood
 from .neighbourhoods import AllSamples
@@ -117,43 +117,54 @@ def cross_validate(
     groups: np.ndarray | None = None,
     *,
     max_withheld: int | None = None,
+    secondaries_too: bool = False,
     progress: Progress = None,
 ) -> Validation:
     """Estimate each sample from those at other places, or from those outside its group.
 
-    `groups` has a label for each sample, such as `spatial_blocks` gives. Where one system does not
-    hold all samples, the groups are dealt into ten folds, and a fold is withheld at a time.
-    `max_withheld` saves time on large data, by scoring only a random subset of that size.
+    `groups` has a label for each sample, such as `spatial_blocks` or `whole_holes` gives. Secondary
+    variables stay known, unless `secondaries_too` withholds those in the group or at the point.
+    Where one system does not hold all samples, the groups are dealt into ten folds, and a fold is
+    withheld at a time. `max_withheld` saves time on large data, by scoring only a random subset.
     """
     samples = kriging.samples
-    rows = np.flatnonzero(samples.variables == 0)
-    scored = samples.variable(0)
+    first = samples.variables == 0
+    rows, scored = np.flatnonzero(first), samples.variable(0)
     if max_withheld is not None and len(rows) > max_withheld:
         subset = np.sort(np.random.default_rng(0).choice(len(rows), max_withheld, replace=False))
         rows, scored = rows[subset], scored.take(subset)
+    if groups is None and secondaries_too:
+        groups = group_rows(samples.coordinates)
     if groups is None:
         moments = kriging.neighbourhood.leave_out(rows, progress)
         return _validation(kriging, scored, moments)
-    if np.shape(groups) != (len(samples),) or len(np.unique(groups)) < 2:
+    if np.shape(groups) != (len(samples),) or len(np.unique(np.asarray(groups)[first])) < 2:
         raise SillmarkError("Give a group for each sample, and at least two different groups.")
     numbers = np.unique(groups, return_inverse=True)[1]
+    staying = ~first & (not secondaries_too)
     if isinstance(kriging.neighbourhood, AllSamples):
+        numbers = np.where(staying, -1 - np.arange(len(samples)), numbers)
         moments = kriging.neighbourhood.system.leave_out(numbers).take(rows)
         return _validation(kriging, scored, moments)
-    folds = np.random.default_rng(0).permutation(numbers.max() + 1)[numbers] % _FOLDS
+    dealt = np.unique(numbers[first])
+    fold_of = np.full(numbers.max() + 1, -1)
+    fold_of[dealt] = np.random.default_rng(0).permutation(len(dealt)) % _FOLDS
+    folds = np.where(staying, -1, fold_of[numbers])
     moments = Moments.unknown(len(samples))
-    for fold in np.unique(folds):
+    for fold in np.unique(folds[rows]):
         kept = kriging.observations.take(np.flatnonzero(folds != fold))
-        rest = choose_neighbourhood(kriging.model, kept, kriging.drift, kriging.search)
+        rest = choose_neighbourhood(kriging.system_model, kept, kriging.drift, kriging.search)
         withheld = rows[folds[rows] == fold]
-        estimated = rest.solve(kriging.observations.sites.take(withheld))
+        stage = part(progress, fold / _FOLDS, (fold + 1) / _FOLDS)
+        estimated = rest.solve(kriging.observations.sites.take(withheld), progress=stage)
         moments.put(withheld, estimated.measured(primary_sill(kriging.model.error)))
-        report(progress, (fold + 1) / _FOLDS)
+    report(progress, 1)
     return _validation(kriging, scored, moments.take(rows))
 
 
 def validate(kriging: Kriging, test: Samples, *, progress: Progress = None) -> Validation:
-    """Estimate separate `test` samples."""
+    """Estimate separate `test` samples of the first variable."""
+    test = test.variable(0)
     sites, _ = kriging.target_sites(test.coordinates, test.covariates)
     moments = kriging.neighbourhood.solve(sites, progress=progress)
     return _validation(kriging, test, moments.measured(primary_sill(kriging.model.error)))
@@ -169,6 +180,14 @@ def spatial_blocks(samples: Samples, size: float | None = None) -> np.ndarray:
     return group_rows(np.floor((samples.coordinates[:, :2] - low) / size))
 
 
+def whole_holes(samples: Samples) -> np.ndarray:
+    """The borehole of each sample, as groups. Neighbours in its own hole flatter an estimate."""
+    holes = samples.hole_numbers
+    if not np.ptp(holes[samples.variables == 0]):
+        raise SillmarkError("All samples are of one hole. Withhold one sample at a time instead.")
+    return holes
+
+
 def _validation(kriging: Kriging, samples: Samples, moments: Moments) -> Validation:
     scaled = kriging.transforms[0].forward(samples.values)
-    return Validation(samples, kriging.prediction(moments), scaled)
+    return Validation(samples, kriging.prediction(moments, covariates=samples.covariates), scaled)

@@ -13,7 +13,7 @@ from ..limits import MAX_STRUCTURES
 from ..messages import SillmarkError, choose
 from ..samples.samples import check_variable
 from ..samples.transforms import TRANSFORMS
-from .sills import Sill, as_sill, primary_sill, sill_matrix
+from .sills import Sill, as_sill, primary_sill, sill_matrix, with_entry
 from .structure import Structure, Term
 
 TRENDS = ("constant", "linear")
@@ -115,6 +115,39 @@ class Model(Term):
         structures = tuple(replace(s, sill=own(s.sill)) for s in self.structures)
         scale = self.transforms[index]
         return Model(structures, own(self.nugget), own(self.error), scale, self.trend)
+
+    def sills(self) -> dict[str, np.ndarray]:
+        """Each sill as a matrix, by its name in `parameters`."""
+        names = ["nugget", "error", *(f"{at + 1}.sill" for at in range(len(self.structures)))]
+        size = self.variable_count
+        return {name: sill_matrix(sill, size) for name, sill in zip(names, self._sills)}
+
+    def with_sill(self, name: str, pair: tuple[int, int], value: float) -> Model:
+        """A copy with one entry of one of its `sills` changed, which stays positive semi-definite.
+
+        A direct sill takes its cross sills along. A cross sill stops at its limit.
+        """
+        size = self.variable_count
+        for index in pair:
+            check_variable(index, size)
+        sill = self.parameters()[choose(name, tuple(self.sills()), "sill of this model")]
+        return self.with_parameters({name: with_entry(sill, size, pair, value)})
+
+    def scaled(self, factor: float) -> Model:
+        """A copy with every sill multiplied."""
+        values = self.parameters()
+        return self.with_parameters({k: np.multiply(values[k], factor) for k in self.sills()})
+
+    def cross_semivariance(self, offsets: Any, pair: tuple[int, int]) -> np.ndarray:
+        """γ of a pair of variables at each offset. Measurement errors are independent."""
+        for index in pair:
+            check_variable(index, self.variable_count)
+        offsets = np.atleast_2d(np.asarray(offsets, dtype=float))
+        nugget, error, *sills = (matrix[pair] for matrix in self.sills().values())
+        total = error * (pair[0] == pair[1]) + nugget * offsets.any(axis=-1)
+        for sill, structure in zip(sills, self.structures):
+            total = total + sill * (1 - structure.correlation(structure.reduced_distance(offsets)))
+        return total
 
     def semivariance(self, offsets: Any) -> np.ndarray:
         """γ between two measurements at each offset: (east, north) or (east, north, up)."""

@@ -30,11 +30,10 @@ def as_sill(value: Any, what: str) -> Any:
         return abs(matrix.item())
     if matrix.ndim != 2 or matrix.shape != matrix.T.shape or not matrix.size:
         raise SillmarkError(f"The {what} must be a square matrix, with a row for each variable.")
-    deviation = np.sqrt(np.abs(np.diag(matrix)))
-    correlation = matrix / np.maximum(np.outer(deviation, deviation), 1e-150)
+    correlation = _correlations(matrix)
     if not np.allclose(correlation, correlation.T, rtol=0, atol=1e-9):
         raise SillmarkError(f"The {what} must be a symmetric matrix.")
-    if np.linalg.eigvalsh(correlation).min() < -1e-9:
+    if not _is_definite(matrix, 1e-9):
         raise SillmarkError(
             f"The {what} is not positive semi-definite. Use direct sills of zero or more, and"
             " cross sills no larger than the root of their product."
@@ -56,3 +55,50 @@ def sill_matrix(sill: Sill, size: int) -> np.ndarray:
 def primary_sill(sill: Sill) -> float:
     """The sill of the variable that is mapped."""
     return sill[0][0] if isinstance(sill, tuple) else sill
+
+
+def with_entry(sill: Sill, size: int, pair: tuple[int, int], value: float) -> Any:
+    """The sill with one entry set, as nearly as a positive semi-definite matrix allows.
+
+    A direct sill always gets its value, and takes its cross sills along, so that the correlations
+    stay. A cross sill stops at the limit that the other entries set.
+    """
+    matrix, (first, second) = np.array(sill_matrix(sill, size), dtype=float), pair
+    if first == second:
+        value, old = as_sill(value, "sill"), matrix[first, first]
+        factors = np.ones(size)
+        factors[first] = (value / old) ** 0.5 if old else 0.0
+        matrix *= np.outer(factors, factors)
+        matrix[first, first] = value
+        return as_sill(matrix, "sill")
+    if not np.isfinite(value):
+        raise SillmarkError("A cross sill must be a finite number.")
+    limit = (matrix[first, first] * matrix[second, second]) ** 0.5
+    valid, tried = matrix[first, second], float(np.clip(value, -limit, limit))
+    beyond = tried
+    for _ in range(40):  # the valid values are an interval, which holds the present one
+        matrix[first, second] = matrix[second, first] = tried
+        valid, beyond = (tried, beyond) if _is_definite(matrix) else (valid, tried)
+        tried = (valid + beyond) / 2
+    matrix[first, second] = matrix[second, first] = valid
+    return as_sill(matrix, "sill")
+
+
+def rounded_sill(sill: Sill, digits: int) -> Any:
+    """To so many significant figures. Cross sills give way if rounding would break the matrix."""
+    matrix = np.atleast_2d(sill)
+    for shrink in (0.0, *10.0 ** np.arange(-digits, 1)):
+        shrunk = np.where(np.eye(len(matrix)), matrix, matrix * (1 - shrink))
+        short = np.array([[float(f"{entry:.{digits}g}") for entry in row] for row in shrunk])
+        if _is_definite(short):
+            break
+    return as_sill(short, "sill")
+
+
+def _correlations(matrix: np.ndarray) -> np.ndarray:
+    deviation = np.sqrt(np.abs(np.diag(matrix)))
+    return matrix / np.maximum(np.outer(deviation, deviation), 1e-150)
+
+
+def _is_definite(matrix: np.ndarray, tolerance: float = 1e-12) -> bool:
+    return bool(np.linalg.eigvalsh(_correlations(matrix)).min() >= -tolerance)

@@ -15,7 +15,7 @@ from ..messages import SillmarkError, choose
 from ..samples.transforms import TRANSFORMS
 from .families import FAMILIES
 from .model import TRENDS, Model, add_sills
-from .sills import Sill, as_sill
+from .sills import Sill, as_sill, rounded_sill
 from .structure import ANGLE_NAMES, RANGE_NAMES, Structure
 
 TEXT_VERSION = 1
@@ -34,7 +34,8 @@ def format_model(model: Model, digits: int | None = None) -> str:
 
     def show(value: Sill) -> str:
         if isinstance(value, tuple):
-            return "[" + "; ".join(", ".join(map(show, row)) for row in value) + "]"
+            rows = rounded_sill(value, digits) if digits else value
+            return "[" + "; ".join(", ".join(map(show, row)) for row in rows) + "]"
         return repr(float(f"{value:.{digits}g}") if digits else value).removesuffix(".0")
 
     origin = {"error": model.error, "nugget": model.nugget}

@@ -1,0 +1,72 @@
+"""Collocated co-kriging, under the intrinsic Markov model.
+
+The covariates share the variable's correlogram, so the variable is a regression on them plus an
+independent residual, whose covariance is 1 − r² times its own. Co-kriging from the covariates at
+the target and at the samples is then exactly kriging of that residual (Rivoirard, 2001).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..linalg import whiten
+from ..messages import SillmarkError
+from ..model.model import Model
+from .drift import Drift
+from .observations import Observations
+from .system import System
+
+_LEAST_LEFT = 1e-4
+"""The share of the variance that stays with the residual, however good the regression."""
+
+
+@dataclass(frozen=True, eq=False)
+class Collocation:
+    """The `slopes` on the covariates about their `centre`, and the `residual`'s model.
+
+    `correlation` is signed for one covariate, and the multiple correlation for several.
+    """
+
+    centre: np.ndarray
+    slopes: np.ndarray
+    correlation: float
+    residual: Model
+
+    def explained(self, covariates: np.ndarray) -> np.ndarray:
+        """The part of the variable that follows these covariates, on the model's scale."""
+        return (covariates - self.centre) @ self.slopes
+
+
+def collocate(model: Model, observations: Observations) -> Collocation:
+    """Regress by generalised least squares, which is the likelihood's estimate under this model.
+
+    The plain correlation would credit a smooth raster with explaining the short distances too,
+    and so understate every variance.
+    """
+    sites = observations.sites
+    if sites.covariates is None:
+        raise SillmarkError("Collocated co-kriging needs a covariate at each sample. Give one.")
+    centre, count = sites.covariates.mean(axis=0), sites.covariates.shape[1]
+    values = observations.values - observations.values.mean()
+    sites = replace(sites, covariates=sites.covariates - centre)
+    drift = Drift(linear=model.trend == "linear")
+    system = System(model, replace(observations, sites=sites, values=values), drift)
+    basis, coefficients = system.drift_estimate.basis, system.drift_estimate.coefficients
+    # The covariates come last, so only the directions that they add draw on them.
+    added = basis[-count:].any(axis=0)
+    freedom = len(values) - len(coefficients)
+    if not added.any() or freedom < 2:
+        raise SillmarkError(
+            "The samples cannot show how the values follow the covariate: they are too few, or it"
+            " is the same at all of them. Choose another, or none."
+        )
+    left = float((whiten(system.factor, values[None].copy()) ** 2).sum() - (coefficients**2).sum())
+    whole = left + float((coefficients[added] ** 2).sum())
+    share = left / freedom / (whole / (freedom + added.sum())) if whole > 0 else 1.0
+    share = float(np.clip(share, _LEAST_LEFT, 1.0))
+    slopes = basis[-count:] @ coefficients
+    sign = -1 if count == 1 and slopes[0] < 0 else 1
+    residual = replace(model.scaled(share), error=model.error)
+    return Collocation(centre, slopes, sign * (1 - share) ** 0.5, residual)
