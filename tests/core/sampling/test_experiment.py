@@ -10,7 +10,7 @@ from tests.support import plain_kriging
 
 
 def test_on_the_preset_the_apparent_nugget_rises_until_it_holds_the_micro_variance():
-    results = [run_experiment(seed=seed) for seed in range(4)]
+    results = [run_experiment(seed=seed) for seed in range(6)]
     mean = np.mean([[s.apparent_nugget for s in result.surveys] for result in results], axis=0)
     expected = [survey.expected_nugget for survey in results[0].surveys]
     assert mean[0] < mean[1] < mean[2]
