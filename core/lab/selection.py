@@ -16,7 +16,7 @@ from .dates import DATE_ORDERS, AmbiguousDate, read_dates
 from .depths import read_depths
 from .layout import Role
 from .locations import Locations
-from .names import phrases, words
+from .names import key, phrases, words
 from .rows import Rows
 
 _CONTROL_CODES = phrases(
@@ -26,6 +26,10 @@ _CONTROL_CODES = phrases(
 _CONTROL_WORDS = re.compile(
     r"\b(blanks?|blanco|blindwert|blindprobe|spiked?|surrogate|rinsate|standard|"
     r"quality control(?!.*field)|lab(oratory)? (control|dup|duplicate|replicate))\b"
+)
+_SUMMARIES = phrases(
+    "total totals subtotal grandtotal sum summe gesamt mean average avg mittelwert moyenne median "
+    "min minimum max maximum count stdev stddev standarddeviation"
 )
 _FIELD_WORDS = phrases(
     "n normal fd fr fs dup duplicate replicate field sample routine regular reg primary original "
@@ -70,7 +74,7 @@ class ImportOptions:
 
 
 def drop_quality_control(rows: Rows) -> None:
-    """Leave out blanks, spikes and standards. Field duplicates are samples, and stay."""
+    """Leave out blanks, spikes, standards and totals. Field duplicates are samples, and stay."""
     for index in rows.layout.find(Role.SAMPLE_TYPE):
         cells = [as_text(cell) for cell in rows.table.column(index, rows.numbers)]
         kinds = {cell: " ".join(words(cell)) for cell in set(cells)}
@@ -101,6 +105,10 @@ def drop_quality_control(rows: Rows) -> None:
     }
     why = f"named like quality control ({_quoted(blanks)})"
     rows.leave_out("quality-control", (name in blanks for name in names), why)
+    summaries = {name for name in set(rows.texts(Role.LOCATION)) if key(name) in _SUMMARIES}
+    why = f"named like a summary of other rows ({_quoted(summaries)}); rename any that is a sample"
+    which = (name in summaries for name in rows.texts(Role.LOCATION))
+    rows.leave_out("summary", which, why, True)
     superseded = (read_flag(text) is False for text in rows.texts(Role.REPORTABLE))
     rows.leave_out("not-reportable", superseded, "marked as not reportable")
 

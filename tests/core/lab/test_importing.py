@@ -259,3 +259,13 @@ def test_any_bytes_give_a_result_or_our_error():
         results += 1
         assert all(len(record) == len(result.fields()) for record in result.records())
     assert results > 80
+
+
+def test_a_row_of_means_is_no_sample():
+    result = imported("Well,x,y,Cd\nA,0,0,1\nB,2,2,3\nMean,1,1,2\nTotal:,2,2,4")
+    assert cells(result) == {"Cd": ["1", "3"]} and topics(result)["summary"] == (4, 5)
+
+
+def test_a_unit_in_capitals_is_converted():
+    result = imported("x,y,Cd,Unit\n0,0,1,MG/KG\n1,0,2,MG/KG\n2,2,300," + "µg/kg".upper())
+    assert cells(result) == {"Cd": ["1", "2", "0.3"]}
