@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, Callable
@@ -39,8 +40,8 @@ from .waves import too_smooth
 
 METHODS = ("circulant", "sequential")
 REALIZATIONS = 200
-_BATCH_VALUES, _BATCH_REALIZATIONS = 50_000_000, 256
-"""A batch shares the covariances between samples and cells. This one takes 200 MB."""
+_BATCH_VALUES, _BATCH_REALIZATIONS = 70_000_000, 256
+"""A batch shares the covariances between samples and cells. This one takes 280 MB."""
 
 
 class Simulation:
@@ -214,18 +215,15 @@ class Simulation:
         elif kriging:
             terms = drift_terms(kriging, targets, kriging.observations.values[None])
             kriging, base = None, base + terms[1] @ terms[0][0]
-        task, base = (
-            Task(model, kriging, self._lattice, self._nodes, targets, offset),
-            base + offset,
-        )
+        task = Task(model, kriging, self._lattice, self._nodes, targets, offset)
+        base = base + offset
         seed, ready = (self.seed, numbers.start), 0.6 if self.method == "sequential" else 0.05
         method: Circulant | Sequential
         if self.method == "sequential":
             method = Sequential(task, self.search, seed, part(progress, 0, ready))
         else:
             method = Circulant(task, part(progress, 0, ready))
-        widest = max(len(targets), 8 * len(task.points))
-        size = max(min(_BATCH_VALUES // widest, _BATCH_REALIZATIONS) // 2 * 2, 2)
+        size = _batch_size(len(numbers), max(len(targets), 8 * len(task.points)))
         for first in range(0, len(numbers), size):
             own = numbers[first : first + size]
             ends = (ready + (1 - ready) * n / len(numbers) for n in (first, first + len(own)))
@@ -235,3 +233,10 @@ class Simulation:
                 report(stage, 0.8 + 0.2 * row / len(own))
                 yield batch[row] + base
             del batch  # before the next one is made
+
+
+def _batch_size(count: int, values_each: int) -> int:
+    """An even size, since fields come in pairs, for the fewest batches that fit in memory."""
+    most_pairs = max(min(_BATCH_VALUES // values_each, _BATCH_REALIZATIONS) // 2, 1)
+    batches = math.ceil(count / 2 / most_pairs)
+    return 2 * math.ceil(count / 2 / batches)

@@ -1,66 +1,60 @@
-"""The speed of simulation beside gstat, and the memory that a million cells take."""
+"""The time and memory that realisations of a million cells take, in 2-D and in 3-D."""
 
-import multiprocessing
-import resource
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 
-from sillmark.core import Grid
+import numpy as np
+
+from sillmark.core import Grid, Samples
 from sillmark.core.simulation.simulation import Simulation
 from tests.benchmarks.harness import (
     WALKER_MODEL,
-    WALKER_VGM,
-    frame,
-    run_r,
+    in_fresh_process,
+    local_data,
+    peak_megabytes,
     show,
-    timed,
     walker_samples,
 )
 
-GRID = Grid(0.5, 300.5, 1, 260, 300)
+HEADER = [
+    "Work",
+    "Seconds",
+    "Processor seconds",
+    "Peak memory (MB)",
+    "Variance ÷ kriging's, in sampled cells",
+]
+BABBITT_MODEL = (
+    "log: 0.27 nugget + 0.73 spherical(140, 140, 47) + 0.4 spherical(1320, 1320, 440)"  # as fitted
+)
 
 
-def speed():
-    samples, rows = walker_samples(), []
-    theirs = run_r(
-        f"""coordinates(d) <- ~x + y; gridded(g) <- ~x + y
-        t <- system.time(krige(v ~ 1, d, g, {WALKER_VGM}, nmax = 32, nsim = 100, debug.level = 0))
-        result <- list(seconds = t[[3]], processor = t[[1]] + t[[2]])""",
-        d=frame(samples.coordinates, samples.values),
-        g=frame(GRID.centres()),
-    )
-    rows.append(("gstat, sequential", *map(float, theirs.values()), 1))
-    for method in ("circulant", "sequential"):
-
-        def work(method=method):
-            return list(Simulation(samples, WALKER_MODEL, GRID, method=method).realizations(100))
-
-        start, seconds = time.process_time(), timed(work)[0]
-        processor = (time.process_time() - start) / 3
-        rows.append((f"Sillmark, {method}", seconds, processor, theirs["seconds"] / seconds))
-    show(
-        ["100 realisations of 78,000 cells", "Seconds", "Processor seconds", "Times as fast"], rows
-    )
+def summarised(samples, model, grid, count, threshold):
+    """A row of the table, for all that the Decide step asks of the realisations."""
+    start, processor = time.perf_counter(), time.process_time()
+    simulation = Simulation(samples, model, grid)
+    summary = simulation.summarize(count, threshold=threshold)
+    measures = summary.volumes if grid.levels else summary.areas
+    summary.probability(0.8 * threshold), measures(0.8 * threshold), summary.check
+    costs = time.perf_counter() - start, time.process_time() - processor, peak_megabytes()
+    cells = np.setdiff1d(grid.locate(samples.coordinates), -1)
+    kriged = simulation.kriging.predict(grid.centres()[cells]).variance
+    ratio = summary.scaled_variance.ravel()[cells].sum() / kriged.sum()
+    work = f"{count:,} realisations of {grid.cell_count:,} cells from {len(samples):,} samples"
+    return f"{work}, {grid.dimension}-D", *map(round, costs), f"{ratio:.3f}"
 
 
-def million_cells():
-    """Seconds, and the peak memory of the whole process in MB."""
-    start = time.perf_counter()
-    simulation = Simulation(walker_samples(), WALKER_MODEL, Grid(0, 300, 0.3, 1000, 1000))
-    summary = simulation.summarize(1000, threshold=500)
-    summary.probability(400), summary.areas(400), summary.check
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+def walker_lake():
+    return summarised(walker_samples(), WALKER_MODEL, Grid(0, 300, 0.3, 1000, 1000), 1000, 500)
 
 
-def memory():
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        seconds, peak = fresh.submit(million_cells).result()
-    work = "1,000 realisations of a million cells, summarised"
-    show(["Work", "Seconds", "Peak memory (MB)"], [(work, round(seconds), round(peak))])
+def babbitt():
+    """Copper, without the one assay of zero, which has no logarithm."""
+    rows = np.genfromtxt(local_data("babbitt_drillholes.csv.gz"), delimiter=",", names=True)
+    rows = rows[rows["cu"] > 0]
+    samples = Samples(np.column_stack([rows[axis] for axis in "xyz"]), rows["cu"])
+    grid = Grid.covering((2288200, 413700, 2304100, 425100), 85).stacked(-1260, 1620, 72)
+    return summarised(samples, BABBITT_MODEL, grid, 200, 0.5)
 
 
 def main():
-    speed()
-    memory()
+    for case in (walker_lake, babbitt):
+        show(HEADER, [in_fresh_process(case)])

@@ -10,7 +10,7 @@ from sillmark.core import parse_model as parse
 from sillmark.core.model.covariance import Sites
 from sillmark.core.simulation.conditioning import add_kriged
 from sillmark.core.simulation.simulation import Simulation
-from tests.support import gaussian_field, wave_field
+from tests.support import gaussian_field, plain_semivariances, wave_field
 
 GRID = Grid(1000, 2060, 3, 24, 20)
 NESTED = "0.1 nugget + 0.4 spherical(14, 7, azimuth=90) + 0.6 exponential(20, 45, azimuth=90)"
@@ -108,6 +108,21 @@ def test_conditioning_by_tiles_shares_krigings_one_drift():
     far = np.abs(targets - 50).max(axis=1) > 70  # beyond the range, only one plane is left
     plane = np.column_stack([np.ones(far.sum()), targets[far]])
     assert np.linalg.lstsq(plane, found[0, far], rcond=None)[1][0] < 1e-9
+
+
+@pytest.mark.parametrize("trend", ["", " + linear trend"])
+def test_conditioning_by_tiles_leaves_krigings_variance_in_gaps_and_beyond(trend):
+    """Conditioning is linear, so its weights give the realisations' variance without any draws."""
+    rng, model = np.random.default_rng(0), parse("0.3 nugget + 1 exponential(150)" + trend)
+    points, targets = rng.uniform(0, 100, (1300, 2)), rng.uniform(-40, 140, (100, 2))
+    points = points[np.hypot(*(points - 40).T) > 25]
+    kriging = Kriging(Samples(points, wave_field(points, rng, 9)), model)
+    assert "tiles" in kriging.description
+    weights = np.zeros((len(points), len(targets)))
+    add_kriged(kriging, Sites(targets), np.eye(len(points)), weights)
+    towards, among = (plain_semivariances(model, points, own) for own in (targets, points))
+    variance = (weights * (2 * towards - among @ weights)).sum(axis=0)
+    np.testing.assert_allclose(variance, kriging.predict(targets).variance, rtol=0.05)
 
 
 @METHODS
