@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..fitting.fit import fit_model
+from ..kriging.checks import check_threshold
 from ..messages import Note, SillmarkError, counted, listed, number
 from ..model.model import Model
 from ..progress import Progress, part
@@ -16,7 +17,6 @@ from ..samples.grid import Grid
 from ..samples.samples import ABOVE, BELOW, Samples
 from ..simulation.guards import check_dimensions
 from ..simulation.simulation import REALIZATIONS, Simulation
-from ..simulation.summary import check_threshold
 from .amounts import Interval
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..fitting.fit import fit
+from ..kriging.checks import check_threshold
 from ..kriging.indicator import IndicatorKriging, indicators
 from ..kriging.search import Search
 from ..messages import SillmarkError, number
 from ..progress import Progress, part
 from ..samples.samples import Samples
 from ..samples.transforms import NormalScore
-from ..simulation.summary import check_threshold
 
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _FEWEST = 3

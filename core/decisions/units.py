@@ -15,6 +15,7 @@ from scipy.linalg import cholesky
 from scipy.spatial import cKDTree
 from scipy.special import ndtr, ndtri
 
+from ..kriging.checks import check_share, check_threshold
 from ..kriging.kriging import Kriging
 from ..kriging.neighbourhoods import AllSamples, Tiles
 from ..kriging.system import System
@@ -29,7 +30,6 @@ from ..progress import Progress, part, report
 from ..samples.samples import Samples
 from ..samples.transforms import Transform
 from ..simulation.guards import check_simulable, checked_seed
-from ..simulation.summary import check_threshold
 from ..simulation.uncertainty import PlausibleModels, plausible_models
 
 _DRAWS = 2000
@@ -64,8 +64,7 @@ class UnitMeans:
 
     def quantile(self, share: float) -> np.ndarray:
         """The value that each true mean stays below with this probability."""
-        if not 0 < share < 1:
-            raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
+        check_share(share)
         if self._deviations is None:
             return np.quantile(self._centres, share, axis=1)
         ends = self._centres + ndtri(share) * self._deviations

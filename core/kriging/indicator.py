@@ -15,6 +15,7 @@ from ..model.structure import Term
 from ..progress import Progress, part
 from ..samples.samples import ABOVE, BELOW, Samples
 from ..samples.transforms import NormalScore
+from .checks import check_share, check_threshold
 from .kriging import Kriging
 from .search import Search
 
@@ -61,8 +62,7 @@ class IndicatorPrediction:
 
     def probability(self, threshold: float) -> np.ndarray:
         """The probability that the truth is above `threshold`."""
-        if not np.isfinite(threshold):
-            raise SillmarkError("The threshold must be a finite number, in the data's units.")
+        check_threshold(threshold)
         position = float(np.interp(threshold, self.levels, np.arange(len(self.levels))))
         below = min(int(position), len(self.levels) - 2)
         share = position - below
@@ -70,8 +70,7 @@ class IndicatorPrediction:
 
     def quantile(self, share: float) -> np.ndarray:
         """The value that the truth stays below with this probability."""
-        if not 0 < share < 1:
-            raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
+        check_share(share)
         upper = np.maximum((self.exceedance > 1 - share).sum(axis=0), 1)
         high, low = np.take_along_axis(self.exceedance, np.array([upper - 1, upper]), axis=0)
         width = self.levels[upper] - self.levels[upper - 1]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from ..kriging.checks import check_share, check_threshold
 from ..messages import Note, SillmarkError
 from ..samples.grid import Grid
 from ..samples.transforms import Transform
@@ -17,11 +18,6 @@ _LEVELS = 2048
 _ROUNDING = 1e-6
 """As a share of the model's spread. A sample that equals the threshold is not above it."""
 _ENOUGH = 100
-
-
-def check_threshold(threshold: float) -> None:
-    if not np.isfinite(threshold):
-        raise SillmarkError("The threshold must be a finite number, in the data's units.")
 
 
 def _level(transform: Transform, threshold: float, spread: float) -> float:
@@ -94,8 +90,7 @@ class Summary:
 
     def quantile(self, share: float) -> np.ndarray:
         """The value that each cell stays below with this probability: 0.5 for the median."""
-        if not 0 < share < 1:
-            raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
+        check_share(share)
         deviation = np.sqrt(self.scaled_variance)
         return self._transform.backward(self.scaled_mean + ndtri(share) * deviation)
 

@@ -1,0 +1,15 @@
+"""What may be asked of any predicted distribution."""
+
+import math
+
+from ..messages import SillmarkError
+
+
+def check_threshold(threshold: float) -> None:
+    if not math.isfinite(threshold):
+        raise SillmarkError("The threshold must be a finite number, in the data's units.")
+
+
+def check_share(share: float) -> None:
+    if not 0 < share < 1:
+        raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
