@@ -41,3 +41,26 @@ def reduction(
             " Give three, as in spherical(400, 200, 40), or one."
         )
     return axes(azimuth, dip, roll)[: len(lengths), :dimension].T / np.array(lengths)
+
+
+def bearing(vector: np.ndarray) -> tuple[float, float]:
+    """The azimuth, from 0° to 360°, and the dip of a vector."""
+    east, north, up = vector
+    dip = math.degrees(math.atan2(-up, math.hypot(east, north)))
+    return math.degrees(math.atan2(east, north)) % 360, dip
+
+
+def upright(
+    lengths: tuple[float, ...], azimuth: float, dip: float, roll: float
+) -> tuple[tuple[float, ...], float, float, float]:
+    """The same ellipsoid, with its steepest axis third, the longer of the others first, an azimuth
+    below 180°, and a roll within 90°."""
+    frame = axes(azimuth, dip, roll)
+    third = int(np.abs(frame[:, 2]).argmax())
+    first, second = sorted({0, 1, 2} - {third}, key=lambda axis: (-lengths[axis], axis))
+    azimuth, dip = bearing(frame[first])
+    if azimuth >= 180:
+        azimuth, dip = azimuth - 180, -dip
+    _, left, top = axes(azimuth, dip)
+    roll = math.degrees(math.atan2(frame[second] @ top, frame[second] @ left))
+    return (lengths[first], lengths[second], lengths[third]), azimuth, dip, (roll + 90) % 180 - 90

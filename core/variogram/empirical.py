@@ -2,84 +2,30 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from ..limits import MAX_LAGS
 from ..messages import Note, SillmarkError, choose, number
-from ..model.model import Model
-from ..progress import Progress
-from ..samples.samples import Samples
+from ..progress import Progress, part
+from ..samples.samples import Samples, check_variable
 from ..samples.spacing import neighbour_distances
-from .directions import Compass, Direction, Sorter, sorter_for
+from . import depth
+from .cross import Scattered, Sums, covariance_sums, cross_sums, direct_sums, share_points
+from .curves import Curve, EmpiricalVariogram, Pair, curve_offsets, model_curve
+from .directions import Compass, Direction, Sorter
+from .lags import default_lags
 from .pairs import Lags, PairSums, sum_pairs
 from .values import scaled_values
+
+__all__ = ["Curve", "EmpiricalVariogram", "curve_offsets", "default_lags", "model_curve"]
 
 ESTIMATORS = ("matheron", "cressie")
 MAX_PAIRS = 200_000_000
 """By default, lags with more pairs than this in all are estimated from subsets of the samples."""
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """One direction's bins that hold pairs: their mean distance, count and semivariance."""
-
-    direction: Direction
-    lag: np.ndarray = field(repr=False)
-    pairs: np.ndarray = field(repr=False)
-    semivariance: np.ndarray = field(repr=False)
-
-    @property
-    def azimuth(self) -> float | None:
-        """None for all directions at once."""
-        return None if self.direction.is_omnidirectional else self.direction.azimuth
-
-
-@dataclass(frozen=True, eq=False)
-class EmpiricalVariogram:
-    """One curve for each direction, with the sample `variance` on the same scale."""
-
-    curves: tuple[Curve, ...]
-    variance: float
-    lag_width: float
-    max_lag: float
-    dimension: int = 2
-    transform: str = "none"
-    trend: str = "constant"
-    estimator: str = "matheron"
-    notes: tuple[Note, ...] = ()
-
-
-def default_lags(
-    samples: Samples, width: float | None = None, maximum: float | None = None
-) -> Lags:
-    """Lags to a third of the site's diagonal, or half of it for few samples.
-
-    There are 15, or fewer where bins would hold few pairs or be narrower than a grid's spacing.
-    """
-    for value, what in ((width, "lag width"), (maximum, "maximum lag")):
-        if value is not None and not 0 < value < math.inf:
-            raise SillmarkError(f"The {what} must be above zero. Leave it empty for a default.")
-    if not samples.diagonal:
-        raise SillmarkError("All samples lie at one place. Check the coordinates.")
-    if width is None or maximum is None:
-        closest = float(np.quantile(neighbour_distances(samples), 0.1))
-        reach = maximum or max(samples.diagonal / (3 if len(samples) > 80 else 2), 2.1 * closest)
-        count = min(max(round(1.3 * len(samples) ** 0.5), 4), 15, max(int(reach / closest), 1))
-        if maximum is not None:
-            width = maximum / count
-        else:
-            width = width or float(f"{max(reach / count, closest * 1.01):.2g}")
-            maximum = width * max(round(reach / width), 1)
-    if maximum / width > MAX_LAGS:
-        raise SillmarkError(
-            f"A lag width of {width:g} gives more than {MAX_LAGS} lags up to {number(maximum)}."
-            f" Use a width of at least {number(1.01 * maximum / MAX_LAGS)}."
-        )
-    return Lags(width, maximum)
 
 
 def make_directions(
@@ -94,10 +40,12 @@ def make_directions(
 
 
 class BinnedPairs:
-    """The pairs of some samples, binned once.
+    """The pairs of some samples, binned once, for one variable or a `pair` of them.
 
     Without `directions` they are binned by half degrees in the plane, and `variogram` then gives
-    any direction at once, exactly so where its edges fall on half degrees.
+    any direction at once, exactly so where its edges fall on half degrees. In 3-D, give the
+    directions: steep ones and down-hole take the vertical lags, and the others the plain ones.
+    `transform` is the first variable's, or one for each as in `Model.transforms`.
     """
 
     def __init__(
@@ -105,52 +53,106 @@ class BinnedPairs:
         samples: Samples,
         directions: Sequence[Direction] | None = None,
         *,
+        pair: Pair = (0, 0),
         lag_width: float | None = None,
         max_lag: float | None = None,
+        vertical_lag_width: float | None = None,
+        vertical_max_lag: float | None = None,
         estimator: str = "matheron",
-        transform: str = "none",
+        transform: str | Sequence[str] = "none",
         trend: str = "constant",
         max_pairs: int | None = MAX_PAIRS,
         progress: Progress = None,
     ) -> None:
-        samples = samples.variable(0)
+        for index in pair:
+            check_variable(index, samples.variable_count)
+        scales = [transform] if isinstance(transform, str) else list(transform)
+        scales += ["none"] * samples.variable_count
         self.estimator = choose(estimator, ESTIMATORS, "variogram estimator")
-        self.transform, self.trend, self.dimension = transform, trend, samples.dimension
-        self.values = scaled_values(samples, transform, trend)
-        self.variance = float(self.values.var(ddof=1)) if len(samples) > 1 else 0.0
-        self.lags = default_lags(samples, lag_width, max_lag)
-        sorter: Sorter = sorter_for(directions, self.dimension) if directions else Compass()
-        robust = estimator == "cressie"
-        self.sums: PairSums = sum_pairs(
-            samples.coordinates, self.values, self.lags, sorter, robust, max_pairs, progress
-        )
-        if not self.sums.sums[0].any():
-            closest = float(neighbour_distances(samples).min())
+        self.transform, self.trend, self.dimension = scales[pair[0]], trend, samples.dimension
+        self.pair, self._samples, self._max_pairs = pair, samples, max_pairs
+        own = {index: samples.variable(index) for index in (0, *pair)}
+        self._values = {index: scaled_values(own[index], scales[index], trend) for index in pair}
+        self.values = self._values[pair[0]]
+        self._apart = pair[0] != pair[1] and not share_points(own[pair[0]], own[pair[1]])
+
+        self.lags = default_lags(own[0], lag_width, max_lag)
+        batches: dict[tuple[Lags, bool], list[Direction]] = {}
+        for direction in directions or ():
+            lags = self.lags
+            if self.dimension == 3 and depth.is_steep(direction):
+                lags = default_lags(own[0], vertical_lag_width, vertical_max_lag, direction)
+            elif self.dimension == 3 and direction.dip:
+                lags = default_lags(own[0], lag_width, max_lag, direction)
+            batches.setdefault((lags, isinstance(direction, depth.DownHole)), []).append(direction)
+        batches = batches or {(self.lags, False): []}
+        self._batches = [
+            (
+                batch,
+                self._sum(batch, *key, part(progress, at / len(batches), (at + 1) / len(batches))),
+            )
+            for at, (key, batch) in enumerate(batches.items())
+        ]
+        self.sums: PairSums = self._batches[0][1].sums
+        self.variance = self._batches[0][1].variance
+        if pair == (0, 0) and not any(sums.sums.sums[0].any() for _, sums in self._batches):
+            closest = float(neighbour_distances(own[0]).min())
+            reach = self.sums.lags.maximum
             raise SillmarkError(
-                f"No two samples are as close as the maximum lag of {number(self.lags.maximum)}:"
+                f"No two samples are as close as the maximum lag of {number(reach)}:"
                 f" the closest are {number(closest)} apart. Use a longer maximum lag."
             )
 
+    def _sum(self, batch: list[Direction], lags: Lags, in_holes: bool, progress: Progress) -> Sums:
+        samples, points = self._samples, self._samples.coordinates
+        if in_holes:  # a fourth coordinate puts other holes out of reach
+            points, batch = (
+                np.column_stack([points, samples.hole_numbers * 2 * lags.maximum]),
+                [Direction()],
+            )
+        sorter: Sorter = depth.sorter_in_depth(batch, self.dimension) if batch else Compass()
+        robust = self.estimator == "cressie" and not self._apart
+        most = None if self._apart else self._max_pairs
+
+        def summer(at: np.ndarray, values: np.ndarray, stage: Progress) -> PairSums:
+            return sum_pairs(at, values, lags, sorter, robust, most, stage)
+
+        one, other = (Scattered(points[samples.variables == n], self._values[n]) for n in self.pair)
+        if self._apart:
+            each = self._max_pairs and max(math.isqrt(self._max_pairs // 2), 2)
+            return covariance_sums(one, other, summer, each, progress)
+        if self.pair[0] != self.pair[1]:
+            return cross_sums(one, other, summer, progress)
+        return direct_sums(one, summer, progress)
+
     def curve(self, direction: Direction) -> Curve:
-        sums = self.sums.sums[:, self.sums.sorter.members(direction)].sum(axis=1)
-        pairs, distances, differences = sums[:, sums[0] > 0]
+        found = next((s for batch, s in self._batches if direction in batch), self._batches[0][1])
+        sums, in_holes = found.sums, isinstance(direction, depth.DownHole)
+        members = sums.sorter.members(Direction() if in_holes else direction)
+        table = sums.sums[:, members].sum(axis=1)
+        held = table[0] > 0
+        pairs, distances, differences = table[:, held]
+        level = semivariance(pairs, differences, sums.robust)
+        if found.less:
+            level -= semivariance(pairs, found.less.sums[2, members].sum(axis=0)[held], sums.robust)
+        counts, lags = np.rint(pairs).astype(np.int64), sums.lags
         return Curve(
-            direction,
-            distances / pairs,
-            np.rint(pairs).astype(np.int64),
-            semivariance(pairs, differences, self.sums.robust),
+            direction, distances / pairs, counts, level * found.unit, lags.width, lags.maximum
         )
 
     def variogram(self, directions: Sequence[Direction]) -> EmpiricalVariogram:
         curves = tuple(self.curve(direction) for direction in directions)
-        notes = [
-            Note("no-pairs", f"No pairs lie along azimuth {curve.azimuth:g}°: widen the tolerance.")
-            for curve in curves
-            if not len(curve.lag)
-        ]
-        if self.sums.thinned:
+        notes = [_no_pairs(curve.direction) for curve in curves if not len(curve.lag)]
+        if any(sums.sums.thinned for _, sums in self._batches):
             text = "Pairs are counted on random subsets of the samples, larger for shorter lags."
             notes.append(Note("thinned", text, warning=False))
+        if self._apart:
+            one, other = (self._samples.names[index] for index in self.pair)
+            text = (
+                f"“{one}” and “{other}” share too few points for a cross variogram, so their cross"
+                " covariance is shown, which falls to zero with distance."
+            )
+            notes.append(Note("cross-covariance", text, warning=False))
         return EmpiricalVariogram(
             curves,
             self.variance,
@@ -161,7 +163,16 @@ class BinnedPairs:
             self.trend,
             self.estimator,
             tuple(notes),
+            self.pair,
+            self._apart,
         )
+
+
+def _no_pairs(direction: Direction) -> Note:
+    name = depth.direction_name(direction)
+    if name[0].isalpha():
+        return Note("no-pairs", f"The curve for “{name}” has no pairs: use longer lags.")
+    return Note("no-pairs", f"No pairs lie along azimuth {name}: widen the tolerance.")
 
 
 def semivariance(pairs: np.ndarray, differences: np.ndarray, robust: bool) -> np.ndarray:
@@ -171,16 +182,37 @@ def semivariance(pairs: np.ndarray, differences: np.ndarray, robust: bool) -> np
     return 0.5 * differences / pairs
 
 
+def bin_all_pairs(
+    samples: Samples,
+    directions: Sequence[Direction] | None = None,
+    *,
+    progress: Progress = None,
+    **options: Any,
+) -> dict[Pair, BinnedPairs]:
+    """`BinnedPairs` for each variable and each pair of them: (0, 0), (0, 1), …, (1, 1), …"""
+    pairs = list(itertools.combinations_with_replacement(range(samples.variable_count), 2))
+    stages = (part(progress, at / len(pairs), (at + 1) / len(pairs)) for at in range(len(pairs)))
+    return {
+        pair: BinnedPairs(samples, directions, pair=pair, progress=stage, **options)
+        for pair, stage in zip(pairs, stages)
+    }
+
+
 def empirical_variogram(
     samples: Samples,
     *,
     azimuths: Sequence[float] | None = None,
+    dips: Sequence[float] | None = None,
+    down_hole: bool = False,
+    pair: Pair = (0, 0),
     tolerance: float | None = None,
     bandwidth: float | None = None,
     lag_width: float | None = None,
     max_lag: float | None = None,
+    vertical_lag_width: float | None = None,
+    vertical_max_lag: float | None = None,
     estimator: str = "matheron",
-    transform: str = "none",
+    transform: str | Sequence[str] = "none",
     trend: str = "constant",
     max_pairs: int | None = MAX_PAIRS,
     progress: Progress = None,
@@ -190,13 +222,25 @@ def empirical_variogram(
     Azimuths are degrees clockwise from north. A pair counts if it lies within `tolerance` degrees
     of one, and within `bandwidth` of its line. `estimator` is `matheron`, or `cressie` to resist
     outliers. With `trend="linear"`, it is the variogram of the residuals from a plane.
+
+    In 3-D, `dips` gives each azimuth its degrees below the horizontal, and `down_hole` adds a curve
+    of the pairs within boreholes. That and dips beyond 60° take the vertical lags. For the others,
+    with no `bandwidth`, a pair lies within a twentieth of the site's thickness of their plane.
+
+    `pair` numbers two variables for a cross variogram, with a `transform` for each variable.
     """
-    directions = make_directions(azimuths, tolerance, bandwidth)
+    directions = _directions(samples, azimuths, dips, tolerance, bandwidth)
+    if down_hole:
+        asked = () if directions == (Direction(),) else directions
+        directions = (*asked, depth.down_hole(samples))
     return BinnedPairs(
         samples,
         directions,
+        pair=pair,
         lag_width=lag_width,
         max_lag=max_lag,
+        vertical_lag_width=vertical_lag_width,
+        vertical_max_lag=vertical_max_lag,
         estimator=estimator,
         transform=transform,
         trend=trend,
@@ -205,14 +249,25 @@ def empirical_variogram(
     ).variogram(directions)
 
 
-def curve_offsets(direction: Direction, lags: np.ndarray, dimension: int) -> np.ndarray:
-    """`offsets[lag, turn, axis]` over which a model is averaged to compare with a curve: along
-    the direction's axis, or all round the horizon if it has none."""
-    turns = np.arange(0, 180, 15) if direction.is_omnidirectional else ()
-    vectors = [Direction(turn).vector(dimension) for turn in turns] or [direction.vector(dimension)]
-    return np.asarray(lags)[:, None, None] * np.array(vectors)
-
-
-def model_curve(model: Model, direction: Direction, lags: np.ndarray, dimension: int) -> np.ndarray:
-    """The model's semivariance along a direction, to set beside that direction's curve."""
-    return model.semivariance(curve_offsets(direction, lags, dimension)).mean(axis=1)
+def _directions(
+    samples: Samples,
+    azimuths: Sequence[float] | None,
+    dips: Sequence[float] | None,
+    tolerance: float | None,
+    bandwidth: float | None,
+) -> tuple[Direction, ...]:
+    turns, tilts = ([] if given is None else list(given) for given in (azimuths, dips))
+    if samples.dimension == 2 and any(tilts):
+        raise SillmarkError("A dip needs samples in 3-D. Give their depths, or no dips.")
+    if samples.dimension == 2 or not (turns or tilts):
+        return make_directions(turns, tolerance, bandwidth)
+    turns, tilts = turns or [0.0], tilts or [0.0]
+    if len(turns) != len(tilts) and 1 not in (len(turns), len(tilts)):
+        raise SillmarkError("Give one dip for each azimuth, or one for all.")
+    if not all(abs(dip) <= 90 for dip in tilts):
+        raise SillmarkError("A dip must be from −90° to 90°, where 90° is straight down.")
+    tolerance = make_directions(sorted(set(turns)), tolerance)[0].tolerance
+    return tuple(
+        depth.aimed(samples, float(azimuth), float(dip), tolerance, bandwidth)
+        for azimuth, dip in np.broadcast(turns, tilts)
+    )

@@ -1,0 +1,59 @@
+"""The lags of a variogram, where the user leaves them open."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..limits import MAX_LAGS
+from ..messages import SillmarkError, number
+from ..samples.samples import Samples
+from ..samples.spacing import neighbour_distances
+from .depth import DownHole, hole_spans, is_steep, thickness
+from .directions import Direction
+from .pairs import Lags
+
+
+def default_lags(
+    samples: Samples,
+    width: float | None = None,
+    maximum: float | None = None,
+    direction: Direction | None = None,
+) -> Lags:
+    """Lags to a third of the site's diagonal, or half of it for few samples.
+
+    There are 15, or fewer where bins would hold few pairs or be narrower than a grid's spacing.
+    Along a `direction` that dips, they end sooner: at half the way through the site or the holes.
+    """
+    for value, what in ((width, "lag width"), (maximum, "maximum lag")):
+        if value is not None and not 0 < value < math.inf:
+            raise SillmarkError(f"The {what} must be above zero. Leave it empty for a default.")
+    if not samples.diagonal:
+        raise SillmarkError("All samples lie at one place. Check the coordinates.")
+    if width is None or maximum is None:
+        closest = float(np.quantile(neighbour_distances(samples), 0.1))
+        reach = maximum or max(_reach(samples, direction), 2.1 * closest)
+        count = min(max(round(1.3 * len(samples) ** 0.5), 4), 15, max(int(reach / closest), 1))
+        if maximum is not None:
+            width = maximum / count
+        else:
+            width = width or float(f"{max(reach / count, closest * 1.01):.2g}")
+            maximum = width * max(round(reach / width), 1)
+    if maximum / width > MAX_LAGS:
+        raise SillmarkError(
+            f"A lag width of {width:g} gives more than {MAX_LAGS} lags up to {number(maximum)}."
+            f" Use a width of at least {number(1.01 * maximum / MAX_LAGS)}."
+        )
+    return Lags(width, maximum)
+
+
+def _reach(samples: Samples, direction: Direction | None) -> float:
+    level = samples.diagonal / (3 if len(samples) > 80 else 2)
+    if direction is None or samples.dimension == 2:
+        return level
+    spans = hole_spans(samples)[0] if is_steep(direction) else ()
+    if len(spans):
+        return float(np.quantile(np.linalg.norm(spans, axis=1), 0.75)) / 2
+    slope = 0 if isinstance(direction, DownHole) else abs(direction.vector(3)[2])
+    return min(level, thickness(samples) / 2 / slope) if slope > 1e-9 else level
