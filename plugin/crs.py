@@ -34,7 +34,8 @@ def crs_of(source: Any) -> Crs:
 def crs_name(crs: Crs) -> str:
     if crs.authid():
         return f"{crs.description()} ({crs.authid()})"
-    return crs.toProj().split(" +x_0")[0] or crs.description()
+    name = crs.description()
+    return crs.toProj().split(" +x_0")[0] if name.lower() in ("", "unknown") else name
 
 
 def distance_unit(crs: Crs) -> str:

@@ -18,6 +18,18 @@ _GRID_UNITS = {
     0.3048: ("foot", "feet"),
     1000.0: ("kilometre", "kilometres"),
 }
+# A projection at 0° N 0° E, in the open sea. A CRS with no place on Earth would be more apt, but
+# QGIS reports an error each time that it tries to transform one.
+_LOCAL_GRID = (
+    'PROJCS["Local grid in {many}",GEOGCS["WGS 84",DATUM["WGS_1984",'
+    'SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
+    'UNIT["degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],'
+    'PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",0],'
+    'PARAMETER["scale_factor",1],PARAMETER["false_easting",0],PARAMETER["false_northing",0],'
+    'UNIT["{one}",{size}]]'
+)
+_GRID_REACH = 500_000
+"""Metres from the origin. Larger coordinates have a CRS of their own, and would fall on land."""
 
 
 def stand_ins() -> dict[str, Crs]:
@@ -25,9 +37,8 @@ def stand_ins() -> dict[str, Crs]:
 
     Make them before the work starts: QGIS empties a CRS when the thread that made it ends.
     """
-    axes = 'AXIS["Easting",EAST],AXIS["Northing",NORTH]'
     grids = {
-        many: Crs.fromWkt(f'LOCAL_CS["Local grid in {many}",UNIT["{one}",{size}],{axes}]')
+        many: Crs.fromWkt(_LOCAL_GRID.format(many=many, one=one, size=size))
         for size, (one, many) in _GRID_UNITS.items()
     }
     return {"degrees": Crs("EPSG:4326"), **grids}
@@ -46,7 +57,8 @@ def settle_crs(
         text = "Took longitude and latitude as WGS 84; set the CRS if they have another datum."
         return by_unit["degrees"], Note("crs", text, warning=False)
     if not given.isValid():
-        return _unplaced(unit, bool(on_earth and np.ptp(places, axis=0).max() < 15), by_unit)
+        may_be_degrees = bool(on_earth and np.ptp(places, axis=0).max() < 15)
+        return _unplaced(unit, float(np.abs(places).max()), may_be_degrees, by_unit)
     name = crs_name(given)
     if given.isGeographic() and (not on_earth or unit.kind == "length"):
         raise SillmarkError(
@@ -67,13 +79,16 @@ def settle_crs(
     return given, Note("crs", f"The coordinates are in {name}.", warning=False)
 
 
-def _unplaced(unit: Unit, may_be_degrees: bool, by_unit: Mapping[str, Crs]) -> tuple[Crs, Note]:
+def _unplaced(
+    unit: Unit, reach: float, may_be_degrees: bool, by_unit: Mapping[str, Crs]
+) -> tuple[Crs, Note]:
     """A local grid keeps the unit that the headings state, so that distances carry it."""
     cure = "set the CRS if the points must line up with other layers"
-    if unit.kind == "length" and unit.size in _GRID_UNITS:
+    if unit.kind == "length" and unit.size in _GRID_UNITS and reach * unit.size <= _GRID_REACH:
         name = _GRID_UNITS[unit.size][1]
         text = f"Took the coordinates as a local grid in {name}; {cure}."
         return by_unit[name], Note("no-crs", text)
+    cure = "set it, so that distances have a unit and the points line up with other layers"
     if may_be_degrees:
         cure = "set it to EPSG:4326 if they are degrees, or distances will be wrong"
     return Crs(), Note("no-crs", f"The coordinates have no CRS; {cure}.")

@@ -109,6 +109,15 @@ def test_samples_in_columns_are_recognised_and_can_be_turned_back(user, window):
     assert "Found no coordinates" in says(window)
 
 
+def test_a_local_grid_is_mapped_with_no_complaint_from_qgis(user, window):
+    rows = "".join(f"{x},{y},{1 + x + y}\n" for x in range(0, 50, 10) for y in range(0, 40, 10))
+    pick(window, user.folder / "a.csv", f"x_ft,y_ft,Cd\n{rows}")
+    user.press(window.start)
+    assert len(user.make_map()) == 2
+    pause(0.5)
+    assert "transform" not in user.told()
+
+
 def test_a_folder_that_cannot_be_written_leaves_the_window_open(user, window):
     (user.folder / "sillmark").write_text("a file, where the folder should be")
     pick(window, DATA / "wide_german_excel.csv")

@@ -122,6 +122,11 @@ def test_no_crs_means_what_the_headings_say(import_text, header, unit, authority
     assert f"Distances are in {unit}." in kriged.log
 
 
+def test_coordinates_too_large_for_a_local_grid_get_no_crs(import_text):
+    done = import_text("x_m,y_m,Cd\n500100,5700100,1")
+    assert not crs_of(done.layer()).isValid() and "have no CRS" in done.warnings
+
+
 @pytest.mark.parametrize(
     ("text", "parameters", "message"),
     [
