@@ -1,0 +1,182 @@
+"""Truncated pluri-Gaussian simulation: two Gaussian fields, cut into categories by a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..kriging.kriging import Kriging
+from ..messages import Note, SillmarkError
+from ..model.covariance import Sites
+from ..model.model import Model
+from ..model.sills import primary_sill
+from ..model.structure import Term
+from ..parallel import run_jobs
+from ..progress import Progress, part, report
+from ..samples.grid import Grid
+from ..samples.samples import Samples
+from ..simulation.conditioning import add_kriged
+from ..simulation.fields import Fields
+from ..simulation.lattice import Lattice
+from .contacts import candidate_rules
+from .fitting import fit_latent
+from .kriging import checked_models
+from .latent import LatentValues
+from .rules import ContactRule, as_rule
+from .samples import CategorySamples
+from .simulation import CategorySimulation
+from .truncation import thresholds, truncate
+from .variograms import indicator_variograms
+
+MAX_BOUNDED_SAMPLES = 20_000
+"""Each keeps 8 kB of weights for each field."""
+_BATCH_VALUES, _BATCH_REALIZATIONS = 25_000_000, 128
+_TRACE = 1e-6
+"""The variance of an error that keeps the kriging of a smooth field solvable."""
+_MANY_SKIPS = 0.02
+_UNSETTLED = Note(
+    "unsettled",
+    "The latent models barely allow the samples' contacts, so realisations may be distorted near"
+    " them: try another rule, or shorter latent ranges.",
+)
+
+
+class PluriGaussianSimulation(CategorySimulation):
+    """Two independent Gaussian fields, conditioned on the samples' thresholds and then truncated.
+
+    `rule` is a `ContactRule` or its text, and by default the best of `candidate_rules`. `models`
+    has one for each field that the rule cuts, and is fitted if left out. Only their shapes count:
+    each is scaled to a total sill of 1.
+    """
+
+    def __init__(
+        self,
+        categories: CategorySamples,
+        grid: Grid,
+        rule: ContactRule | str | None = None,
+        models: Sequence[Term | str] | None = None,
+        *,
+        mask: Any = None,
+        proportions: Any = None,
+        seed: int = 0,
+        progress: Progress = None,
+    ) -> None:
+        super().__init__(categories, grid, mask, proportions, seed)
+        if len(self._known) > MAX_BOUNDED_SAMPLES:
+            raise SillmarkError(
+                f"Pluri-Gaussian simulation takes up to {MAX_BOUNDED_SAMPLES:,} samples, with those"
+                f" in one cell counted as one, and here there are {len(self._known):,}. Use larger"
+                " cells, fewer samples, or sequential indicator simulation."
+            )
+        if not rule:
+            if models is not None:
+                raise SillmarkError("Latent models belong to a contact rule. Give that as well.")
+            rule = candidate_rules(categories, 1, part(progress, 0, 0.05))[0].rule
+        self.rule, labels = as_rule(rule), categories.labels
+        self.description = f"truncated pluri-Gaussian simulation with the rule {self.rule}"
+        self.thresholds = thresholds(self.rule.rectangles(labels, self.proportions))
+        if models is None:
+            variograms = indicator_variograms(categories, part(progress, 0.05, 0.15))
+            models = fit_latent(variograms, self.rule, self.proportions)
+        count = len(self.rule.fields)
+        self.models = tuple(map(_standardised, checked_models(models, count, "latent field")))
+        self._fields = []
+        for at, (field, model) in enumerate(zip(self.rule.fields, self.models)):
+            bounds = self.thresholds[field, self._known.values.astype(np.intp)]
+            stage = part(progress, 0.15 + 0.85 * at / count, 0.15 + 0.85 * (at + 1) / count)
+            self._fields.append(
+                _Field(model, self._lattice, self._nodes, self._known, self._sampled, bounds, stage)
+            )
+        self.notes += () if all(own.values.converged for own in self._fields) else (_UNSETTLED,)
+
+    def latent_fields(self, count: int, progress: Progress = None) -> Iterator[np.ndarray]:
+        """For each realisation, both fields at the masked cells: a row each. One that the rule
+        does not cut is zero."""
+        size = min(max(_BATCH_VALUES // len(self._nodes) // 2, 1) * 2, _BATCH_REALIZATIONS)
+        for first in range(0, count, size):
+            wanted = min(size, count - first)
+            stage = part(progress, first / count, (first + wanted) / count)
+            batch = np.zeros((2, wanted, len(self._nodes)), dtype=np.float32)
+            share = 0.9 / len(self._fields)
+            for at, (field, own) in enumerate(zip(self.rule.fields, self._fields)):
+                rng = self._generator(first, field)
+                own.fill(batch[field], rng, part(stage, at * share, (at + 1) * share))
+            for row in range(wanted):
+                report(stage, 0.9 + 0.1 * row / wanted)
+                yield batch[:, row].astype(float)
+            del batch  # before the next one is made
+
+    def _draw(self, count: int, progress: Progress) -> Iterator[np.ndarray]:
+        return (truncate(latent, self.thresholds) for latent in self.latent_fields(count, progress))
+
+    def _inspect(self, image: np.ndarray) -> tuple[Note, ...]:
+        """The fields cannot make a forbidden contact, but cells can step over a thin body."""
+        labels = self.categories.labels
+        banned = np.zeros((len(labels),) * 2, dtype=bool)
+        for pair in self.rule.forbidden(labels, self.proportions):
+            banned[labels.index(pair[0]), labels.index(pair[1])] = True
+        contacts = skips = 0
+        for axis in range(image.ndim):
+            here, there = np.delete(image, -1, axis), np.delete(image, 0, axis)
+            differ = (here != there) & (here >= 0) & (there >= 0)
+            contacts += int(differ.sum())
+            skips += int((banned | banned.T)[here[differ], there[differ]].sum())
+        if not skips:
+            return ()
+        text = (
+            f"In the first realisation, {skips:,} of {contacts:,} contacts between cells join"
+            " categories that the rule keeps apart, because what lies between is thinner than a"
+            " cell: use finer cells to show it."
+        )
+        return (Note("skipped-contacts", text, warning=skips > _MANY_SKIPS * contacts),)
+
+
+def _standardised(model: Model) -> Model:
+    total = model.total_sill
+    structures = tuple(replace(s, sill=primary_sill(s.sill) / total) for s in model.structures)
+    return Model(structures, model.origin / total)
+
+
+class _Field:
+    """One latent field at some `nodes` of a lattice. The first of the `known` samples lie at the
+    `sampled` ones among those, and each sample has a row of `bounds`."""
+
+    def __init__(
+        self,
+        model: Model,
+        lattice: Lattice,
+        nodes: np.ndarray,
+        known: Samples,
+        sampled: np.ndarray,
+        bounds: np.ndarray,
+        progress: Progress,
+    ) -> None:
+        bounded = np.isfinite(bounds).any(axis=1)  # the other samples say nothing of this field
+        self._nodes, self._sampled = nodes, sampled[bounded[: len(sampled)]]
+        self._targets = Sites(lattice.points(nodes))
+        points, (lower, upper) = known.coordinates[bounded], bounds[bounded].T
+        # Single precision must not carry a sample over its threshold.
+        lower, upper = lower + _TRACE, upper - _TRACE
+        traced = replace(model, error=_TRACE)
+        self.values = LatentValues(traced, points, lower, upper, part(progress, 0, 0.9))
+        self._kriging = Kriging(Samples(points, np.zeros(len(points))), traced, mean=0.0)
+        self._free = Fields(model, lattice, points, part(progress, 0.9, 1))
+
+    def fill(self, fields: np.ndarray, rng: np.random.Generator, progress: Progress) -> None:
+        """Put a conditional realisation in each row."""
+        values = self.values.draw(len(fields), rng, part(progress, 0, 0.1))
+        misfit, seeds = values.copy(), rng.integers(2**63, size=len(fields))
+
+        def draw(first: int) -> None:
+            rows = slice(first, first + 2)
+            on_lattice, at_samples = self._free.draw_pair(np.random.default_rng(seeds[first]))
+            fields[rows] = on_lattice[: len(seeds[rows]), self._nodes]
+            misfit[rows] -= at_samples[: len(seeds[rows])]
+
+        for done, _ in enumerate(run_jobs(draw, range(0, len(fields), 2))):
+            report(progress, 0.1 + 0.8 * done / len(fields))
+        add_kriged(self._kriging, self._targets, misfit, fields, progress=part(progress, 0.5, 1))
+        fields[:, self._sampled] = values[:, : len(self._sampled)]
