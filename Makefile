@@ -16,25 +16,52 @@ SCREEN := QT_QPA_PLATFORM=xcb xvfb-run --auto-servernum --server-args="-screen 0
 VENDOR := _vendor/__init__.py
 RIVALS := build/rivals/ready
 STUBS := build/stubs/numpy-1.24.2
+NEWEST := build/newest/bin/python
+OLDEST_LIBRARIES := LD_LIBRARY_PATH="$$PWD/build/python3.9/lib"
+OLDEST := $(OLDEST_LIBRARIES) build/oldest/bin/python
 
-.PHONY: help run test test-core lint zip bench setup clean system-python system-qgis
-.NOTPARALLEL:
+# The slowest first, so that the last ones fill the gaps. JOBS of them run at a time.
+SUITES := test-desktop test-plugin test-oldest test-newest test-packaging test-ui test-qt6
+JOBS = $(shell getconf _NPROCESSORS_ONLN)
+PYTEST = pytest --quiet $(ARGS)
+
+.PHONY: help run test test-core $(SUITES) lint zip translations screenshots bench setup clean
+.PHONY: setup-test system-python system-qgis system-test
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "make %-15s %s\n", $$1, $$2}' Makefile
 
 run: setup ## Open QGIS with the plugin and the example; with no display, krige the example
 	@$(PY) -m tools.run
 
-test: setup test-core ## Run every test: the core without QGIS, the rest in real QGIS
-	@$(REQUIRE) test
-	$(SCREEN) $(PY) -m pytest tests/ui $(ARGS)
-	$(SCREEN) $(PY) -m pytest tests/plugin $(ARGS)
-	$(SCREEN) $(PY) -m tools.in_qgis pytest tests/desktop $(ARGS)
-	$(SCREEN) $(PY) -m pytest tests/packaging $(ARGS)
+# One BLAS thread each, since the suites share the cores.
+test: setup-test ## Run the seven suites below, side by side
+	@OPENBLAS_NUM_THREADS=1 $(MAKE) --no-print-directory --keep-going --jobs=$(JOBS) \
+		--output-sync=target $(SUITES)
 
-test-core: $(VENV)/ready ## Test the core alone, which needs no QGIS
-	$(PY) -m pytest tests/core --without-qgis $(ARGS)
+test-oldest: build/oldest/ready ## Test the core on Python 3.9, numpy 1.22 and scipy 1.7
+	$(OLDEST) -m $(PYTEST) tests/core --without-qgis
+
+test-newest: build/newest/ready ## Test the core on the newest numpy and scipy
+	$(NEWEST) -m $(PYTEST) tests/core --without-qgis
+
+test-qt6: build/newest/ready $(VENDOR) system-qgis ## Test the plots and widgets on Qt 6
+	QT_QPA_PLATFORM=offscreen $(NEWEST) -m $(PYTEST) -p tests.qt6 tests/ui
+
+test-ui: setup system-test ## Test the plots and widgets on QGIS's own Qt
+	$(SCREEN) $(PY) -m $(PYTEST) tests/ui
+
+test-plugin: setup system-test ## Test the algorithms, in QGIS without its window
+	$(SCREEN) $(PY) -m $(PYTEST) tests/plugin
+
+test-desktop: setup system-test ## Test the installed zip, in the real QGIS window
+	$(SCREEN) $(PY) -m tools.in_qgis $(PYTEST) tests/desktop
+
+test-packaging: setup system-test ## Test the zip, pip, qgis_process and the tools
+	$(SCREEN) $(PY) -m $(PYTEST) tests/packaging
+
+test-core: $(VENV)/ready ## Test the core on the system's numpy and scipy, which needs no QGIS
+	$(PY) -m $(PYTEST) tests/core --without-qgis
 
 lint: $(VENV)/ready $(VENDOR) $(STUBS) ## Check style, formatting and types
 	$(PY) -m ruff check .
@@ -44,6 +71,12 @@ lint: $(VENV)/ready $(VENDOR) $(STUBS) ## Check style, formatting and types
 zip: $(VENV)/ready $(VENDOR) ## Write and check dist/sillmark-VERSION.zip
 	@$(PY) -m tools.plugin_zip --email="$(EMAIL)" --homepage="$(HOMEPAGE)" \
 		--repository="$(REPOSITORY)" --tracker="$(TRACKER)"
+
+translations: setup ## Collect the interface's text in build/sillmark.ts, for translators
+	@$(PY) -m tools.translations
+
+screenshots: setup system-test ## Take the manual's pictures again
+	$(SCREEN) $(PY) -m tools.in_qgis tools.screenshots
 
 bench: setup $(RIVALS) ## Measure speed and accuracy beside other tools; CASES="..." picks cases
 	@$(REQUIRE) bench
@@ -55,13 +88,34 @@ clean: ## Remove all that make has built in this folder
 	rm -rf build dist _vendor
 	find . -name __pycache__ -prune -exec rm -rf {} +
 
-system-python system-qgis:
+setup-test: setup system-test build/oldest/ready build/newest/ready
+
+system-python system-qgis system-test:
 	@$(REQUIRE) $(@:system-%=%)
+
+# Under `make -j` too, apt runs once at a time.
+system-qgis: | system-python
+system-test: | system-qgis
 
 $(VENV)/ready: tools/requirements.txt tools/__init__.py tools/stage.py | system-python
 	"$(PYTHON)" -m venv --system-site-packages $(VENV)
 	$(PIP) install -r $<
 	$(PY) -m tools.stage
+	@touch $@
+
+build/oldest/ready: tools/requirements-oldest.txt tools/oldest_python.sh tools/__init__.py \
+		| $(VENV)/ready
+	@rm -rf build/oldest build/python3.9
+	python=$$(PYTHON="$(PYTHON)" sh tools/oldest_python.sh build/python3.9) && \
+		$(OLDEST_LIBRARIES) "$$python" -m venv --without-pip build/oldest
+	$(OLDEST_LIBRARIES) $(PIP) --python build/oldest install --only-binary :all: -r $<
+	$(OLDEST) -m tools.stage
+	@touch $@
+
+build/newest/ready: tools/requirements-newest.txt tools/__init__.py | $(VENV)/ready
+	"$(PYTHON)" -m venv --clear --without-pip build/newest
+	$(PIP) --python build/newest install --only-binary :all: -r $<
+	$(NEWEST) -m tools.stage
 	@touch $@
 
 $(VENDOR): tools/requirements-vendor.txt tools/vendor.py | $(VENV)/ready

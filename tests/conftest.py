@@ -1,6 +1,9 @@
 """What every test folder shares. `make setup` makes `sillmark` and `tools` importable."""
 
+import platform
 import sys
+from contextlib import suppress
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -29,6 +32,20 @@ def pytest_configure(config):
     if config.getoption("--without-qgis"):
         # Importing a name that maps to None raises ModuleNotFoundError.
         sys.modules.update(dict.fromkeys(["qgis", "PyQt5", "PyQt6", "osgeo"]))
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say what was really tested."""
+    found = [f"Python {platform.python_version()}"]
+    for name, module, attribute in (
+        ("numpy", "numpy", "__version__"),
+        ("scipy", "scipy", "__version__"),
+        ("Qt", "qgis.PyQt.QtCore", "QT_VERSION_STR"),
+        ("QGIS", "qgis.core", "Qgis.QGIS_VERSION"),
+    ):
+        with suppress(KeyError, AttributeError):
+            found.append(f"{name} {attrgetter(attribute)(sys.modules[module])}")
+    terminalreporter.write_line(f"On {', '.join(found)}")
 
 
 @pytest.fixture(scope="session")

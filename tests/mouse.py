@@ -55,9 +55,19 @@ def send(plot, kind, scene_point, button, buttons):
     QApplication.sendEvent(viewport, event)
 
 
+def settle(plot, panel):
+    """An axis finds its width when it is painted, and only then does the panel move."""
+    place, now = None, panel.getViewBox().sceneBoundingRect()
+    while place != now:
+        pause()
+        plot.canvas.grab()
+        pause()
+        place, now = now, panel.getViewBox().sceneBoundingRect()
+
+
 def drag(plot, panel, start, end, steps=4, midway=None):
     """Drag from one point of a panel to another, both in the plot's own units."""
-    pause()
+    settle(plot, panel)
     first, last = (panel.getViewBox().mapViewToScene(QPointF(*point)) for point in (start, end))
     send(plot, QEvent.Type.MouseMove, first, NONE, NONE)
     send(plot, QEvent.Type.MouseButtonPress, first, LEFT, LEFT)

@@ -12,12 +12,8 @@ from typing import Any, Optional
 
 from . import PACKAGE
 
-# The plugin is on, and QGIS does not go online for news or updates.
-SETTINGS = f"""\
-[PythonPlugins]
-{PACKAGE}=true
-processing=true
-
+# QGIS does not go online for news or updates.
+SETTINGS = """\
 [qgis]
 checkVersion=false
 
@@ -30,6 +26,9 @@ plugin_installer\\checkOnStart=false
 
 [plugin-manager]
 automatically-check-for-updates=false
+
+[PythonPlugins]
+processing=true
 """
 
 
@@ -44,17 +43,22 @@ class Profile:
     folder: Path
 
     @classmethod
+    def create(cls, folder: Path, more_settings: str = "") -> "Profile":
+        """A profile without the plugin. Earlier settings stay."""
+        for name in ("QGIS3.ini", "QGIS4.ini"):
+            settings = folder / "profiles/default/QGIS" / name
+            if not settings.exists():
+                settings.parent.mkdir(parents=True, exist_ok=True)
+                settings.write_text(SETTINGS + more_settings, encoding="utf-8")
+        return cls(folder.resolve())
+
+    @classmethod
     def install(cls, plugin_zip: Path, folder: Path) -> "Profile":
-        """Unpack and enable the plugin. An earlier copy goes; earlier settings stay."""
-        profile = cls(folder.resolve())
+        """Unpack and enable the plugin, in place of an earlier copy."""
+        profile = cls.create(folder, f"{PACKAGE}=true\n")
         shutil.rmtree(profile.plugin, ignore_errors=True)
         with zipfile.ZipFile(plugin_zip) as archive:
             archive.extractall(profile.plugin.parent)
-        for name in ("QGIS3.ini", "QGIS4.ini"):
-            settings = profile.folder / "profiles/default/QGIS" / name
-            if not settings.exists():
-                settings.parent.mkdir(exist_ok=True)
-                settings.write_text(SETTINGS, encoding="utf-8")
         return profile
 
     @property

@@ -14,7 +14,8 @@ from . import CONTENT, PACKAGE
 
 MAX_BYTES = 25_000_000
 REQUIRED = ("name", "description", "about", "version", "author", "qgisMinimumVersion")
-PICTURES = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".gif": b"GIF8"}
+# Pictures and Qt's compiled translations are data, and are known by how they start.
+DATA_FILES = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".gif": b"GIF8", ".qm": b"<\xb8d\x18"}
 
 # Needed to publish but not to install, so they may be absent. Each has its form.
 _URL = r"https?://\S+"
@@ -55,7 +56,7 @@ def _file_problems(archive: zipfile.ZipFile) -> Iterator[str]:
 
 
 def _is_binary(name: str, data: bytes) -> bool:
-    signature = PICTURES.get(PurePosixPath(name).suffix)
+    signature = DATA_FILES.get(PurePosixPath(name).suffix)
     return not data.startswith(signature) if signature else b"\0" in data
 
 

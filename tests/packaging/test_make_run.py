@@ -1,6 +1,7 @@
-"""What `make run` does, with the zip installed outside the checkout."""
+"""What `make run` and a new user do, with the zip installed outside the checkout."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,18 +10,7 @@ from osgeo import gdal
 from tools.qgis_profile import ProcessError, Profile
 from tools.run import STARTUP, krige_example
 
-REPORT_AND_QUIT = """
-import json, os, traceback
-from qgis.core import QgsProject
-try:
-    exec({startup!r})
-    report = [os.path.basename(x.source()) for x in QgsProject.instance().mapLayers().values()]
-except BaseException:
-    report = traceback.format_exc()
-with open({path!r}, "w") as file:
-    json.dump(report, file)
-os._exit(0)
-"""
+NEW_USER = Path(__file__).with_name("install_from_zip.py")
 
 
 def test_with_no_display_the_example_is_kriged(installed, tmp_path, capsys):
@@ -41,10 +31,15 @@ def test_a_failed_run_raises_what_qgis_printed(installed):
         installed.run("sillmark:nothing")
 
 
-def test_with_a_display_qgis_opens_the_example(plugin_zip, tmp_path):
-    report, script = tmp_path / "report.json", tmp_path / "startup.py"
-    script.write_text(REPORT_AND_QUIT.format(startup=STARTUP, path=str(report)))
-    Profile.install(plugin_zip, tmp_path / "own profile").desktop(script, timeout=120)
-    layers = json.loads(report.read_text())
-    assert isinstance(layers, list), layers
-    assert {"meuse.geojson", "meuse_boundary.geojson"} <= {name.split("|")[0] for name in layers}
+def test_qgis_installs_the_zip_in_a_clean_profile_and_maps_the_example(plugin_zip, tmp_path):
+    path, script = tmp_path / "report.json", tmp_path / "startup.py"
+    given = {"ZIP": str(plugin_zip), "STARTUP": STARTUP, "REPORT": str(path)}
+    script.write_text(f"import runpy; runpy.run_path({str(NEW_USER)!r}, {given!r})")
+    profile = Profile.create(tmp_path / "own profile")
+    profile.desktop(script, timeout=300)
+    report = json.loads(path.read_text())
+    assert isinstance(report, dict), report
+    assert report["was_there"] is False and report["enabled"] is True
+    assert Path(report["folder"]) == profile.plugin
+    assert {"meuse.geojson", "meuse_boundary.geojson"} <= set(report["layers"])
+    assert any(name.endswith(".tif") for name in report["layers"])
