@@ -14,6 +14,7 @@ from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Structure
 from ..samples.samples import Samples
+from ..variogram.depth import direction_name
 from ..variogram.empirical import Curve, EmpiricalVariogram
 
 _RANGES_APART = 3
@@ -110,11 +111,14 @@ def _on_variogram(model: Model, empirical: EmpiricalVariogram) -> Iterator[Note]
             f"{thin} of the {sum(map(len, counts))} lags {'has' if thin == 1 else 'have'} fewer"
             f" than {_FEWEST_PAIRS} pairs, too few to trust: widen the lags or the tolerance.",
         )
-    if any(isinstance(structure, Hole) for structure in model.structures):
+    crossed = empirical.pair[0] != empirical.pair[1]
+    if crossed or any(isinstance(structure, Hole) for structure in model.structures):
         return
     for curve in empirical.curves:
         if (lag := _dip(curve)) is not None:
-            along = "" if curve.azimuth is None else f" along {curve.azimuth:g}°"
+            name = direction_name(curve.direction)
+            along = "" if curve.direction.is_omnidirectional else f" ({name})"
+            along = f" along {name}" if name[-1] == "°" else along
             yield Note(
                 "hole-effect",
                 f"The variogram{along} dips near a lag of {number(lag)}, as it does when a pattern"

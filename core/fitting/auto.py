@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..messages import Note, counted, number
+from ..model.anisotropy import axes, bearing
 from ..model.families import Exponential, Matern, Spherical
 from ..model.model import Model
 from ..progress import Progress, part
 from ..samples.samples import Samples
+from ..samples.transforms import scale_label
 from .candidates import (
+    ANISOTROPIC,
     ISOTROPIC,
     LAYERED,
+    TILTED,
     Candidate,
     best_of,
     first_candidate,
     forms_for,
     pure_nugget,
     refitted,
-    scaled_sills,
     with_family,
     with_form,
     with_structures,
@@ -35,6 +40,8 @@ NESTED_FAMILIES = ((Spherical, Spherical), (Matern, Exponential))
 _FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE, _FEWEST_FOR_FLAT = 15, 30, 60
 _CLOSE = 3.0
 """A candidate whose criterion is within this of the best may yet win once it has grown."""
+_CLOSE_FORM = 10.0
+"""A simpler form that is within this of the best may yet win in another family."""
 _LEAST_RATIO = 1.1
 """A rounder ellipse than this changes no map, however sure the data are of it."""
 _CLEARLY_SKEWED = 2.0
@@ -62,9 +69,11 @@ class Choice:
 class _Search:
     """Grows candidates, counts them, and turns that count into progress."""
 
-    def __init__(self, evidence: Evidence, restricted: bool, progress: Progress) -> None:
+    def __init__(
+        self, evidence: Evidence, restricted: bool, progress: Progress, others: tuple[str, ...]
+    ) -> None:
         self.evidence, self._restricted, self._progress = evidence, restricted, progress
-        self.weighed = 0
+        self._others, self.weighed = others, 0
 
     def step(self) -> Progress:
         self.weighed += 1
@@ -74,11 +83,11 @@ class _Search:
         return part(self._progress, *[1 - 0.88**self.weighed] * 2)
 
     def likelihood(self, transform: str, trend: str) -> Likelihood:
-        return Likelihood(self.evidence, transform, trend, self._restricted)
+        return Likelihood(self.evidence, transform, trend, self._restricted, self._others)
 
     def first(self, transform: str, trend: str) -> Candidate:
         likelihood = self.likelihood(transform, trend)
-        if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE:
+        if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE and not self._others:
             return _assumed_shape(likelihood, self.step())
         return first_candidate(likelihood, self.step())
 
@@ -88,14 +97,15 @@ class _Search:
             return candidate
         return refitted(candidate, candidate.likelihood.restrained(), self.pause())
 
-    def reshaped(self, candidate: Candidate) -> Candidate:
-        """The candidate, or an anisotropic form of it if that is better."""
+    def forms(self, candidate: Candidate) -> list[Candidate]:
+        """The candidate, and each anisotropic form of it that beats the one before."""
+        kept = [candidate]
         for form in forms_for(candidate.likelihood):
-            shaped = with_form(candidate, form, self.step())
-            ranges = shaped.model.structures[0].ranges[: 3 if form == LAYERED else 2]
-            if max(ranges) > _LEAST_RATIO * min(ranges):
-                candidate = best_of([candidate, shaped])
-        return candidate
+            shaped = with_form(kept[-1], form, self.step())
+            ranges = shaped.model.structures[0].ranges[: 2 if form == ANISOTROPIC else 3]
+            if max(ranges) > _LEAST_RATIO * min(ranges) and best_of([kept[-1], shaped]) is shaped:
+                kept.append(shaped)
+        return kept
 
     def grown(self, first: Candidate) -> Candidate:
         """The best family, anisotropy and number of structures on one scale."""
@@ -105,14 +115,18 @@ class _Search:
         noise = pure_nugget(first, self.step())
         if places < _FEWEST_FOR_CHOICE:
             return first if _beats_noise(first, noise) else noise
-        shaped = self.reshaped(first)
-        others = [with_family(shaped, family, self.step()) for family in (Spherical, Matern)]
-        single = best_of([shaped, *others])
+        # An ellipse may only have made up for the wrong family, so simpler forms stay in the race.
+        forms = self.forms(first)
+        reach = forms[-1].criterion + _CLOSE_FORM * first.dispersion
+        forms = [form for form in forms if form.criterion < reach]
+        others = [with_family(f, kind, self.step()) for f in forms for kind in (Spherical, Matern)]
+        single = best_of([*forms, *others])
+        shaped = next(form for form in forms if form.form == single.form)
         if not _beats_noise(single, noise):
             return noise
         double = best_of([with_structures(shaped, pair, self.step()) for pair in NESTED_FAMILIES])
         if double.form == ISOTROPIC and double.criterion < single.criterion + _CLOSE:
-            double = self.reshaped(double)
+            double = self.forms(double)[-1]
         if best_of([single, double]) is single:
             return single
         families = [type(structure) for structure in double.model.structures]
@@ -181,7 +195,7 @@ def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
     shape = Model((Exponential(0.75, likelihood.evidence.whole.diagonal / 2),), nugget=0.25)
     if likelihood.evidence.replicated:
         shape = replace(shape, nugget=0.125, error=0.125)
-    sized = [scaled_sills(shape, likelihood.variance * 1.1**power) for power in range(-12, 36)]
+    sized = [shape.scaled(likelihood.variance * 1.1**power) for power in range(-12, 36)]
     held = [name for name in shape.parameters() if name != "error"]
     found = [maximise(likelihood, model, held, part(progress, 0, 0)) for model in sized]
     return Candidate(max(found, key=lambda maximum: maximum.log_likelihood))
@@ -198,19 +212,23 @@ def choose_model(
     restricted: bool = True,
     progress: Progress = None,
     grow: bool = True,
+    others: tuple[str, ...] = (),
 ) -> Choice:
-    """Choose the transform and trend where they are `auto`, and if `grow` the structures too."""
+    """Choose the transform and trend where they are `auto`, and if `grow` the structures too.
+
+    For several variables, give the `transform`, and the `others` of those after the first.
+    """
     quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0, 0))
-    search = _Search(quick, restricted, part(progress, 0, 1 if quick is evidence else 0.7))
+    search = _Search(quick, restricted, part(progress, 0, 1 if quick is evidence else 0.7), others)
     notes: list[Note] = []
     if transform == "auto":
         best, notes = search.on_best_scale(trend, grow)
     else:
         first = search.first(transform, "constant" if trend == "auto" else trend)
         best = search.completed(first, trend, grow)
-    notes += few_samples(evidence.samples)
+    notes += few_samples(evidence.samples.variable(0))
     if quick is not evidence:
-        final = Likelihood(evidence, best.model.transform, best.model.trend, restricted)
+        final = Likelihood(evidence, best.model.transform, best.model.trend, restricted, others)
         best = refitted(best, final.restrained(), part(progress, 0.7, 1))
     return Choice(best.maximum, _reason(best, search.weighed), tuple(notes), search.weighed)
 
@@ -231,7 +249,10 @@ def few_samples(samples: Samples) -> list[Note]:
 def _reason(candidate: Candidate, weighed: int) -> str:
     model, samples = candidate.model, candidate.likelihood.evidence.samples
     scale = _SCALES[model.transform] + (" less a linear trend" if model.trend == "linear" else "")
-    if samples.place_count < _FEWEST_FOR_SHAPE:
+    if model.variable_count > 1:
+        each = (scale_label(*named) for named in zip(model.transforms, samples.names))
+        scale = ", ".join(each) + " together" + ", less a linear trend" * (model.trend == "linear")
+    elif samples.place_count < _FEWEST_FOR_SHAPE:
         return (
             f"{samples.place_count} places are too few to show a variogram's shape, so a middling"
             f" one is assumed for {scale}, and only its height is fitted."
@@ -249,6 +270,10 @@ def _reason(candidate: Candidate, weighed: int) -> str:
         how = "alike in all directions"
     elif candidate.form == LAYERED:
         how = "with a separate vertical range"
+    elif candidate.form == TILTED:
+        normal = axes(first.azimuth, first.dip, first.roll)[int(np.argmin(first.ranges))]
+        towards, dip = bearing(normal if normal[2] > 0 else -normal)
+        how = f"reaching furthest in a plane that dips {90 + dip:.0f}° towards {towards:.0f}°"
     else:
         along, across = first.ranges[:2]
         azimuth = round(first.azimuth + 90 * (across > along)) % 180

@@ -15,6 +15,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..progress import Progress, report
+from ..samples.samples import group_rows
 
 _FIRST, _OWN, _NEAR, _FAR = 120, 40, 48, 12
 """Samples in the first block and in the others, and the near and far ones that a block is given."""
@@ -31,6 +32,9 @@ class Block:
     products: np.ndarray
     together: np.ndarray
     """The pairs that lie at one place."""
+    variables: np.ndarray | None = None
+    kinds: np.ndarray | None = None
+    """With several variables, that of each row, and each pair's flat place in a matrix of sills."""
 
 
 @lru_cache(maxsize=32)
@@ -39,12 +43,20 @@ def lower_triangle(size: int) -> np.ndarray:
     return np.flatnonzero(np.tri(size, k=-1, dtype=bool))
 
 
-def make_blocks(points: np.ndarray, exact_up_to: int, progress: Progress = None) -> list[Block]:
+def make_blocks(
+    points: np.ndarray,
+    exact_up_to: int,
+    progress: Progress = None,
+    variables: np.ndarray | None = None,
+) -> list[Block]:
     """One block, or for many points compact ones, from a coarse scatter down to the finest."""
     if len(points) <= max(exact_up_to, _FIRST):
-        return [_block(points, np.arange(len(points)), 0)]
+        return [_block(points, np.arange(len(points)), 0, variables)]
     plain = _without_units(points)
     order = np.lexsort(plain.T)[np.random.default_rng(0).permutation(len(points))]
+    if variables is not None:  # the variables at one point come together
+        place = group_rows(plain)
+        order = np.argsort(np.random.default_rng(0).permutation(len(points))[place], kind="stable")
     groups, start = [order[:_FIRST]], _FIRST
     while start < len(order):
         groups += _compact_groups(plain, order[start : 4 * start])
@@ -53,8 +65,9 @@ def make_blocks(points: np.ndarray, exact_up_to: int, progress: Progress = None)
     ordered = plain[order]
     for group in groups:
         report(progress, start / len(order))
-        given = order[_neighbours(ordered[:start], plain[group])]
-        blocks.append(_block(points, np.append(given, group), len(given)))
+        earlier = None if variables is None else variables[order[:start]]
+        given = order[_neighbours(ordered[:start], plain[group], earlier)]
+        blocks.append(_block(points, np.append(given, group), len(given), variables))
         start += len(group)
     return blocks
 
@@ -65,11 +78,16 @@ def _without_units(points: np.ndarray) -> np.ndarray:
     return np.rint(moved * (2**20 / moved.max()) + 0.123)
 
 
-def _block(points: np.ndarray, rows: np.ndarray, given: int) -> Block:
+def _block(points: np.ndarray, rows: np.ndarray, given: int, variables: np.ndarray | None) -> Block:
     first, second = np.divmod(lower_triangle(len(rows)), len(rows))
     offsets = [axis[first] - axis[second] for axis in points[rows].T]
     products = np.array([offsets[i] * offsets[j] for i, j in zip(*np.triu_indices(len(offsets)))])
-    return Block(rows, given, products, np.flatnonzero(~products.any(axis=0)))
+    together = np.flatnonzero(~products.any(axis=0))
+    if variables is None:
+        return Block(rows, given, products, together)
+    own = variables[rows]
+    kinds = own[first] * (variables.max() + 1) + own[second]
+    return Block(rows, given, products, together, own, kinds)
 
 
 def _compact_groups(points: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
@@ -82,13 +100,20 @@ def _compact_groups(points: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray
         yield from _compact_groups(points, half)
 
 
-def _neighbours(earlier: np.ndarray, own: np.ndarray) -> np.ndarray:
-    """The nearest earlier points, and a few ever farther ones, which inform on long ranges."""
+def _neighbours(earlier: np.ndarray, own: np.ndarray, variables: np.ndarray | None) -> np.ndarray:
+    """The nearest earlier points, and a few ever farther ones, which inform on long ranges.
+
+    Each variable gets its share, so that a dense one cannot crowd out a sparse one.
+    """
     if not len(earlier):
         return np.empty(0, dtype=np.intp)
     ranked = np.argsort(cdist(own, earlier, "sqeuclidean").min(axis=0), kind="stable")
     far = np.geomspace(_NEAR + 4, min(len(ranked) - 1, 20 * _NEAR), _FAR).astype(int)
-    return ranked[np.append(np.arange(_NEAR), far)]
+    if variables is None:
+        return ranked[np.append(np.arange(_NEAR), far)]
+    present = np.unique(variables)
+    near = [ranked[variables[ranked] == n][: 3 * _NEAR // 2 // len(present)] for n in present]
+    return np.union1d(np.concatenate(near), ranked[far])
 
 
 def subset_rows(points: np.ndarray, most: int) -> np.ndarray:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ..model.families import Exponential, Matern
+from ..model.families import Exponential, Gaussian, Matern
 from ..model.model import Model
-from ..model.sills import primary_sill
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
 from ..progress import Progress
 from .likelihood import Likelihood
 from .maximise import Maximum, Ties, cold_starts, maximise, maximise_from
 
-ISOTROPIC, LAYERED, ANISOTROPIC = "isotropic", "layered", "anisotropic"
+ISOTROPIC, LAYERED, ANISOTROPIC, TILTED = "isotropic", "layered", "anisotropic", "tilted"
 """Forms of anisotropy, which all structures share. Layered: only the vertical range differs."""
 _POWERS = {"none": 1.0, "sqrt": 0.5, "log": 0.0}
 
@@ -52,7 +52,7 @@ class Candidate:
         """
         count, used = len(self.likelihood.evidence.samples), self.maximum.parameter_count
         price = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
-        ranges = self.model.structures[0].ranges if self.form == ANISOTROPIC else (1, 1)
+        ranges = self.model.structures[0].ranges if self.form in (ANISOTROPIC, TILTED) else (1, 1)
         return (
             self.deviance + (price * used + math.log(ranges[0] / ranges[1]) ** 2) * self.dispersion
         )
@@ -64,9 +64,10 @@ def _jacobian(likelihood: Likelihood) -> float:
     A bound has a probability, which needs none; and REML has one density fewer for each drift.
     A zero counts as half the least positive value, since a root's slope is infinite there.
     Normal scores have no smooth slope, so they cannot be compared with other scales.
+    The scales of several variables are chosen beforehand, and need no comparing.
     """
     power, samples = _POWERS.get(likelihood.transform, 1.0), likelihood.evidence.samples
-    if power == 1:
+    if power == 1 or samples.variable_count > 1:
         return 0.0
     values = np.maximum(samples.values, samples.values[samples.values > 0].min() / 2)
     slopes = math.log(power or 1) + (power - 1) * np.log(values[~samples.censored])
@@ -82,8 +83,8 @@ def best_of(candidates: Sequence[Candidate]) -> Candidate:
 
 
 def _constraints(model: Model, form: str) -> tuple[list[str], Ties]:
-    """Smoothness stays as it is, ellipsoids stay level, and all have the first one's shape."""
-    held = ("nu", "dip", "roll", *(["azimuth"] if form == LAYERED else []))
+    """Smoothness stays as it is, ellipsoids stay level unless tilted, and all share one shape."""
+    held = ("nu", *{LAYERED: ANGLE_NAMES, TILTED: ()}.get(form, ("dip", "roll")))
     locked, ties = [], {}
     for name in model.parameters():
         at, _, kind = name.partition(".")
@@ -120,20 +121,14 @@ def refitted(candidate: Candidate, likelihood: Likelihood, progress: Progress = 
     """The same structures, for other evidence, another trend or another scale."""
     model = candidate.model
     if likelihood.transform != model.transform:
-        factor = likelihood.variance / candidate.likelihood.variance
-        model = scaled_sills(model, factor)
+        model = model.scaled(likelihood.variance / candidate.likelihood.variance)
     locked, ties = _constraints(model, candidate.form)
     return replace(candidate, maximum=maximise(likelihood, model, locked, progress, ties))
 
 
-def scaled_sills(model: Model, factor: float) -> Model:
-    names = ["nugget", "error", *(f"{at + 1}.sill" for at in range(len(model.structures)))]
-    values = model.parameters()
-    return model.with_parameters({name: values[name] * factor for name in names})
-
-
-def _like(family: type[Structure], old: Structure, sill: float, stretch: float) -> Structure:
-    return family(sill, tuple(length * stretch for length in old.ranges), old.azimuth)
+def _like(family: type[Structure], old: Structure, sill: Any, stretch: float) -> Structure:
+    ranges = tuple(length * stretch for length in old.ranges)
+    return family(sill, ranges, old.azimuth, old.dip, old.roll)
 
 
 def with_family(
@@ -141,12 +136,12 @@ def with_family(
 ) -> Candidate:
     """A candidate of one structure, with another family in its place."""
     model, old = candidate.model, candidate.model.structures[0]
-    sill = primary_sill(old.sill)
-    moved = 0.1 * sill * (family is Matern)
+    sill = np.array(old.sill)
+    moved = 0.1 * sill * (family in (Matern, Gaussian))  # a smooth family needs more of a nugget
     starts = [
         replace(
             model,
-            nugget=primary_sill(model.nugget) + share * moved,
+            nugget=model.nugget + share * moved,
             structures=(_like(family, old, sill - share * moved, stretch),),
         )
         for stretch in (0.3, 0.45, 0.67, 1.0)
@@ -161,15 +156,15 @@ def with_structures(
     """One structure more: one of the candidate's is split in two, or its nugget gives up a short
     one. The result has these families, from short to long."""
     model, evidence = candidate.model, candidate.likelihood.evidence
-    nugget, shape = primary_sill(model.nugget), model.structures[0]
-    parts = [(s.ranges[0], primary_sill(s.sill)) for s in model.structures]
+    nugget, shape = np.array(model.nugget), model.structures[0]
+    parts = [(s.ranges[0], np.array(s.sill)) for s in model.structures]
     choices = []
     for at, (length, sill) in enumerate(parts):
         others = parts[:at] + parts[at + 1 :]
         for short, long, share in ((0.3, 1.5, 0.3), (0.1, 1, 0.15), (0.6, 4, 0.6)):
             split = [(length * short, sill * share), (length * long, sill * (1 - share))]
             choices.append((nugget, others + split))
-    for length in np.geomspace(2 * evidence.shortest, min(parts)[0] / 3, 3):
+    for length in np.geomspace(2 * evidence.shortest, min(r for r, _ in parts) / 3, 3):
         taken = 0.6 * nugget + 0.1 * parts[0][1]
         choices.append((0.4 * nugget, [(length, taken), *((r, 0.8 * s) for r, s in parts)]))
     starts = [
@@ -178,7 +173,9 @@ def with_structures(
             nugget=rest,
             structures=tuple(
                 _like(family, shape, sill, min(length, evidence.longest) / shape.ranges[0])
-                for family, (length, sill) in zip(families, sorted(chosen))
+                for family, (length, sill) in zip(
+                    families, sorted(chosen, key=lambda part: part[0])
+                )
             ),
         )
         for rest, chosen in choices
@@ -187,18 +184,25 @@ def with_structures(
 
 
 def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Candidate:
-    """The same structures, flattened into layers or stretched along some azimuth."""
+    """The same structures, flattened into layers, stretched along some azimuth, or tilted."""
     model = candidate.model
-    shapes: list[tuple[tuple[float, ...], float]]
+    shapes: list[tuple[tuple[float, ...], dict[str, float]]]
     if form == LAYERED:
-        shapes = [((wide, wide, thin), 0) for wide in (1, 3, 10) for thin in (1, 0.3, 0.1)]
+        shapes = [((wide, wide, thin), {}) for wide in (1, 3, 10) for thin in (1, 0.3, 0.1)]
+    elif form == ANISOTROPIC:
+        shapes = [((1.4, 0.7, 1), {"azimuth": azimuth}) for azimuth in range(0, 180, 30)]
     else:
-        shapes = [((1.4, 0.7, 1), azimuth) for azimuth in range(0, 180, 30)]
+        factors = (1.5, 1.3, 0.5) if candidate.form == ISOTROPIC else (1.05, 0.95, 1)
+        shapes = [(factors, {"dip": 0.0, "roll": 0.0})] + [
+            (factors, {"dip": tilt * math.cos(turn), "roll": tilt * math.sin(turn)})
+            for tilt in (5, 15, 40)
+            for turn in np.arange(6) * math.pi / 3
+        ]
     dimension = candidate.likelihood.evidence.samples.dimension
 
-    def reshaped(structure: Structure, factors: Sequence[float], azimuth: float) -> Structure:
+    def reshaped(structure: Structure, factors: Sequence[float], angles: Any) -> Structure:
         ranges = np.resize(structure.ranges, dimension) * factors[:dimension]
-        return replace(structure, ranges=tuple(ranges), azimuth=azimuth)
+        return replace(structure, ranges=tuple(ranges), **angles)
 
     starts = [
         replace(model, structures=tuple(reshaped(s, *shape) for s in model.structures))
@@ -221,4 +225,4 @@ def forms_for(likelihood: Likelihood) -> list[str]:
     width, depth = spread_shares(likelihood)
     if width < 1e-3:
         return []
-    return [LAYERED, ANISOTROPIC] if depth > 1e-9 else [ANISOTROPIC]
+    return [LAYERED, ANISOTROPIC, TILTED] if depth > 1e-9 else [ANISOTROPIC]

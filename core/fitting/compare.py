@@ -56,6 +56,7 @@ def compare_models(
 
     All are for one transform and trend, chosen first where `auto`. Of many samples, a subset is
     used for both fits and scores. The rows go from simple to elaborate, isotropic ones first.
+    Of several variables, the first is taken alone.
     """
     choose(transform, ("auto", *TRANSFORMS), "transform")
     choose(trend, ("auto", *TRENDS), "trend")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..messages import Note, SillmarkError, counted
 from ..progress import Progress, report
@@ -41,14 +42,21 @@ class Evidence:
     def exact(self) -> bool:
         return len(self.blocks) == 1
 
-    def scaled(self, transform: str) -> np.ndarray:
-        """The values, or their limits, on the scale that kriging all the samples would use."""
-        basis = self.whole
+    @property
+    def replicated_variables(self) -> np.ndarray:
+        """The same, for each variable."""
+        samples = self.samples
+        shared = np.bincount(samples.places)[samples.places] > 1
+        return np.bincount(samples.variables, shared) > 0
+
+    def scaled(self, transform: str, variable: int = 0) -> np.ndarray:
+        """A variable's values or limits, on the scale that kriging all the samples would use."""
+        basis = self.whole.variable(variable)
         if transform == "normalscore" and len(basis) > _MOST_SCORED:
             rows = np.random.default_rng(0).choice(len(basis), _MOST_SCORED, replace=False)
             ends = [basis.values.argmin(), basis.values.argmax()]
             basis = basis.take(np.union1d(rows, ends))
-        return make_transform(transform, basis).forward(self.samples.values)
+        return make_transform(transform, basis).forward(self.samples.variable(variable).values)
 
     def thinned(self, most: int, exact_up_to: int, progress: Progress = None) -> Evidence:
         """Evidence that is quicker to weigh, or this very one if it is quick enough."""
@@ -64,8 +72,21 @@ def gather(
     progress: Progress = None,
 ) -> Evidence:
     """The evidence on the first variable. Stray points are no part of it."""
-    whole = samples.variable(0)
+    return gather_all(samples.variable(0), most, exact_up_to, progress)
+
+
+def gather_all(
+    whole: Samples,
+    most: int = MOST_SAMPLES,
+    exact_up_to: int = EXACT_UP_TO,
+    progress: Progress = None,
+) -> Evidence:
+    """The evidence on all the variables."""
     report(progress, 0)
+    if not np.bincount(whole.variables, ~whole.strays).all():
+        raise SillmarkError(
+            "One variable's samples all lie far from the others'. Check the CRS of its layer."
+        )
     site = whole.take(~whole.strays) if whole.strays.any() else whole
     return _evidence(whole, site, most, exact_up_to, progress)
 
@@ -81,7 +102,7 @@ def _evidence(
     if named := whole.ids_where(whole.strays):
         text = f"The fit leaves out {counted(len(named), 'point')} far from all the others."
         notes.append(Note("fit-strays", text, named, warning=False))
-    used = site.take(subset_rows(site.coordinates, most))
+    used = site.take(_subset(site, most))
     if len(used) < len(site):
         text = (
             f"The model is fitted to {len(used):,} of the {len(whole):,} samples, spread over the"
@@ -89,16 +110,40 @@ def _evidence(
         )
         notes.append(Note("fit-subset", text, warning=False))
     used = _without_copies(used)
-    if measured_places(used) < 2 or not (np.ptp(used.values) or used.censored.any()):
-        raise SillmarkError(
-            f"Too few results of “{whole.name}” are measured and differ from the others to fit a"
-            " model. Type a model, or give non-detects a value such as half the limit."
-        )
+    each = [used.variable(index) for index in range(used.variable_count)]
+    for own in each:
+        if measured_places(own) < 2 or not (np.ptp(own.values) or own.censored.any()):
+            raise SillmarkError(
+                f"Too few results of “{own.name}” are measured and differ from the others to fit a"
+                " model. Type a model, or give non-detects a value such as half the limit."
+            )
     longest = _LONGEST * whole.diagonal
-    closest = float(np.quantile(neighbour_distances(used), 0.05))
+    closest = min(float(np.quantile(neighbour_distances(own), 0.05)) for own in each)
     shortest = min(max(closest, 1e-6 * longest), longest / 10)
-    blocks = make_blocks(used.coordinates, exact_up_to, progress)
+    variables = used.variables if len(each) > 1 else None
+    blocks = make_blocks(used.coordinates, exact_up_to, progress, variables)
     return Evidence(whole, used, blocks, shortest, longest, tuple(notes))
+
+
+def _subset(site: Samples, most: int) -> np.ndarray:
+    """Each variable gets a fair share, and a secondary first gives its rows nearest to the
+    primary's, since only close pairs show how the two go together."""
+    if site.variable_count == 1 or len(site) <= most:
+        return subset_rows(site.coordinates, most)
+    counts, points = np.bincount(site.variables), site.coordinates
+    shares = np.zeros_like(counts)
+    for done, index in enumerate(np.argsort(counts, kind="stable")):
+        shares[index] = min(counts[index], (most - shares.sum()) // (len(counts) - done))
+    chosen: list[np.ndarray] = []
+    for index, share in enumerate(shares):
+        own = np.flatnonzero(site.variables == index)
+        rows = subset_rows(points[own], share)
+        if chosen:
+            nearest = cKDTree(points[own], balanced_tree=False).query(points[chosen[0]])[1]
+            rows = np.append(nearest, rows)
+            rows = rows[np.sort(np.unique(rows, return_index=True)[1])[:share]]
+        chosen.append(own[rows])
+    return np.sort(np.concatenate(chosen))
 
 
 def measured_places(samples: Samples) -> int:
@@ -127,3 +172,19 @@ def replicate_error(samples: Samples, transform: str) -> float | None:
     values = values - values[np.unique(places, return_index=True)[1]][places]
     departures = values - (np.bincount(places, values) / counts)[places]
     return float(departures @ departures) / (len(places) - len(counts))
+
+
+def rough_covariance(samples: Samples, residuals: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """A positive definite matrix to start from, by pairing the variables' nearest samples."""
+    size = len(variances)
+    if size == 1:
+        return variances.reshape(1, 1)
+    rows = sorted((np.flatnonzero(samples.variables == n) for n in range(size)), key=len)
+    order, points = samples.variables[[own[0] for own in rows]], samples.coordinates
+    table = np.empty((size, len(rows[0])))
+    for index, own in zip(order, rows):
+        nearest = residuals[own[cKDTree(points[own]).query(points[rows[0]])[1]]]
+        table[index] = nearest / (np.linalg.norm(nearest) or 1.0)
+    correlation = 0.95 * table @ table.T
+    np.fill_diagonal(correlation, 1.0)
+    return correlation * np.sqrt(np.outer(variances, variances))

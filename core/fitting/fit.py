@@ -17,9 +17,12 @@ from ..progress import Progress, part, report
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
-from ..variogram.empirical import BinnedPairs, EmpiricalVariogram, make_directions
+from ..variogram.curves import EmpiricalVariogram, Pair
+from ..variogram.depth import directions_to_fit, thickness
+from ..variogram.empirical import bin_all_pairs, make_directions
 from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples
-from .evidence import gather, replicate_error
+from .coregionalisation import check_enough, fit_matrix, secondary_scales, template_for
+from .evidence import gather, gather_all, replicate_error
 from .least_squares import fit_least_squares, weighted_error
 from .likelihood import Likelihood
 from .maximise import Maximum, cold_starts, maximise, maximise_from
@@ -28,6 +31,7 @@ from .parameters import free_parameters
 METHODS = ("auto", "wls", "ml", "reml")
 _NAMES = {"ml": "maximum likelihood", "reml": "restricted maximum likelihood (REML)"}
 _CLIMBS = 3
+_PAIRS_IN_DEPTH = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -59,22 +63,27 @@ def fit_model(
     choose(method, METHODS, "fitting method")
     choose(transform, ("auto", *TRANSFORMS), "transform")
     choose(trend, ("auto", *TRENDS), "trend")
-    samples = samples.variable(0)
-    check_varies(samples)
+    for index in range(samples.variable_count):
+        check_varies(samples.variable(index))
+    if samples.variable_count > 1:
+        check_enough(samples)
     start = _start(template, transform, trend, locked)
-    if method == "wls":
-        if start is None and empirical is None:
-            start = _chosen_template(samples, transform, trend, part(progress, 0, 0.5))
-            progress = part(progress, 0.5, 1)
-        result = _fit_variogram(
-            samples, start or Nugget() + Spherical(), locked, empirical, progress
-        )
+    if start is None and method == "wls":
+        if empirical:
+            transform, trend = empirical.transform, empirical.trend
+        scale = _chosen_scale(samples, transform, trend, part(progress, 0, 0.3))
+        start, progress = _plain_template(samples, *scale), part(progress, 0.3, 1)
+    if start and start.variable_count != samples.variable_count:
+        start = template_for(samples, start, locked, part(progress, 0, 0.2))
+        progress = part(progress, 0.2, 1)
+    if start and method == "wls":
+        result = _fit_variogram(samples, start, locked, empirical, progress)
     elif start is None:
         result = _fit_automatically(samples, method, transform, trend, progress)
     else:
         result = _fit_template(samples, start, method, locked, progress)
     report(progress, 1)
-    about = {"method": result.method, "field": samples.name, "samples": len(samples)}
+    about = {"method": result.method, "field": samples.name, "samples": len(samples.variable(0))}
     record = {**about, "locked": sorted(locked), "reason": result.reason, **result.record}
     return replace(result, record=record)
 
@@ -88,8 +97,6 @@ def _start(
             raise SillmarkError("Locks need a model to take their values from. Give a template.")
         return None
     start = as_model(template)
-    if start.variable_count > 1:
-        raise SillmarkError("Only one variable can be fitted. Give a template with plain sills.")
     scale = agreed_transform(None if start.transform == "none" else start.transform, transform)
     return replace(start, transform=scale, trend=start.trend if trend == "auto" else trend)
 
@@ -107,8 +114,14 @@ def _likelihood_record(maximum: Maximum) -> dict[str, Any]:
 def _fit_automatically(
     samples: Samples, method: str, transform: str, trend: str, progress: Progress
 ) -> Fit:
-    evidence = gather(samples, progress=part(progress, 0, 0.05))
-    choice = choose_model(evidence, transform, trend, method != "ml", part(progress, 0.05, 1))
+    others: tuple[str, ...] = ()
+    if samples.variable_count > 1:
+        transform, trend = _chosen_scale(samples, transform, trend, part(progress, 0, 0.05))
+        others = secondary_scales(samples, part(progress, 0.05, 0.1))
+        progress = part(progress, 0.1, 1)
+    evidence = gather_all(samples, progress=part(progress, 0, 0.05))
+    stage = part(progress, 0.05, 1)
+    choice = choose_model(evidence, transform, trend, method != "ml", stage, others=others)
     record = {**_likelihood_record(choice.maximum), "models_tried": choice.weighed}
     notes = evidence.notes + choice.notes
     return Fit(choice.maximum.presented(), method, choice.reason, notes, record)
@@ -118,14 +131,14 @@ def _fit_template(
     samples: Samples, template: Model, method: str, locked: Collection[str], progress: Progress
 ) -> Fit:
     free_parameters(template, locked)  # refuses unknown locks before the slow work
-    evidence = gather(samples, progress=part(progress, 0, 0.05))
-    notes = [*evidence.notes, *few_samples(evidence.samples)]
+    evidence = gather_all(samples, progress=part(progress, 0, 0.05))
+    notes = [*evidence.notes, *few_samples(evidence.samples.variable(0))]
     if method == "ml" and not template.bounded:
         text = "A power structure has no full likelihood, so REML is used."
         notes.append(Note("power-reml", text, warning=False))
     restrain = Likelihood.restrained if method == "auto" else lambda plain: plain
     method = "ml" if method == "ml" and template.bounded else "reml"
-    settings = template.transform, template.trend, method == "reml"
+    settings = template.transform, template.trend, method == "reml", template.secondary_transforms
     quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0.05, 0.05))
     likelihood = restrain(Likelihood(quick, *settings))
     starts = cold_starts(likelihood, template, locked)
@@ -137,24 +150,43 @@ def _fit_template(
     return Fit(best.presented(locked), method, reason, tuple(notes), _likelihood_record(best))
 
 
-def _chosen_template(samples: Samples, transform: str, trend: str, progress: Progress) -> Model:
-    """For least squares: one spherical structure, on the scale that likelihood chooses."""
-    if "auto" in (transform, trend):
-        evidence = gather(samples, SEARCH_EXACT_UP_TO, progress=part(progress, 0, 0))
-        chosen = choose_model(evidence, transform, trend, progress=progress, grow=False)
-        transform, trend = chosen.maximum.model.transform, chosen.maximum.model.trend
-    return replace(Nugget() + Spherical(), transform=transform, trend=trend)
+def _chosen_scale(
+    samples: Samples, transform: str, trend: str, progress: Progress
+) -> tuple[str, str]:
+    """The first variable's transform and trend, as likelihood chooses them for a simple model."""
+    if "auto" not in (transform, trend):
+        return transform, trend
+    evidence = gather(samples, SEARCH_EXACT_UP_TO, progress=part(progress, 0, 0))
+    chosen = choose_model(evidence, transform, trend, progress=progress, grow=False).maximum.model
+    return chosen.transform, chosen.trend
 
 
-def _variogram_for(samples: Samples, template: Model, progress: Progress) -> EmpiricalVariogram:
-    """In as many directions as the template needs: one, four, or those and the vertical."""
-    axes = max((len(structure.ranges) for structure in template.structures), default=1)
-    directions = make_directions((0, 45, 90, 135) if axes > 1 else None)
-    if axes == samples.dimension == 3:
-        directions += (replace(directions[0], dip=90),)
-    return BinnedPairs(
-        samples, directions, transform=template.transform, trend=template.trend, progress=progress
-    ).variogram(directions)
+def _plain_template(samples: Samples, transform: str, trend: str) -> Model:
+    """For least squares: one spherical structure, which is an ellipsoid where there is depth."""
+    deep = samples.dimension == 3 and thickness(samples) > 0
+    plain = Nugget() + Spherical(1, (1, 1, 1) if deep else 1)
+    return replace(plain, transform=transform, trend=trend)
+
+
+def _variograms_for(
+    samples: Samples, template: Model, given: EmpiricalVariogram | None, progress: Progress
+) -> dict[Pair, EmpiricalVariogram]:
+    """Like the one given, or else in as many directions as the template needs."""
+    if given and samples.variable_count == 1:
+        return {(0, 0): given}
+    options: dict[str, Any] = {"transform": template.transforms, "trend": template.trend}
+    if given:
+        directions = tuple(curve.direction for curve in given.curves)
+        options["estimator"] = given.estimator
+        if samples.dimension == 2:
+            options |= {"lag_width": given.lag_width, "max_lag": given.max_lag}
+    elif template.anisotropic and samples.dimension == 3:
+        directions = directions_to_fit(samples.variable(0))
+        options["max_pairs"] = _PAIRS_IN_DEPTH
+    else:
+        directions = make_directions((0, 45, 90, 135) if template.anisotropic else None)
+    binned = bin_all_pairs(samples, directions, progress=progress, **options)
+    return {pair: pairs.variogram(directions) for pair, pairs in binned.items()}
 
 
 def _fit_variogram(
@@ -164,23 +196,30 @@ def _fit_variogram(
     given: EmpiricalVariogram | None,
     progress: Progress,
 ) -> Fit:
-    scale = given.transform if given else template.transform
-    if "error" not in locked and (error := replicate_error(samples, scale)) is not None:
-        template = replace(template, error=float(f"{error:.4g}"))
-    notes = tuple(few_samples(samples))
-    if given is None and samples.censored.any():
+    if given:
+        template = replace(template, transform=given.transform, trend=given.trend)
+    for index, scale in enumerate(template.transforms if "error" not in locked else ()):
+        if (error := replicate_error(samples.variable(index), scale)) is not None:
+            template = template.with_sill("error", (index, index), float(f"{error:.4g}"))
+    notes, several = tuple(few_samples(samples.variable(0))), samples.variable_count > 1
+    if (given is None or several) and samples.censored.any():
         # Draws that followed the least-squares fit itself would feed on it, and inflate the sill.
         guide = _fit_template(samples, template, "reml", locked, part(progress, 0, 0.4)).model
         samples = Kriging(samples, guide, progress=part(progress, 0.4, 0.6)).completed()
         progress = part(progress, 0.6, 1)
-    empirical = given or _variogram_for(samples, template, part(progress, 0, 0.7))
-    model = fit_least_squares(empirical, template, locked, part(progress, 0.7, 1))
+    variograms = _variograms_for(samples, template, given, part(progress, 0, 0.7))
+    empirical, progress = variograms[0, 0], part(progress, 0.7, 1)
+    if several:
+        model = fit_matrix(variograms, template, locked, progress)
+    else:
+        model = fit_least_squares(empirical, template, locked, progress)
     record = {
         "lag_width": empirical.lag_width,
         "max_lag": empirical.max_lag,
         "weighted_error": weighted_error(empirical, model),
     }
-    return Fit(model, "wls", "Fitted to the variogram by weighted least squares.", notes, record)
+    reason = f"Fitted to the variogram{'s' * several} by weighted least squares."
+    return Fit(model, "wls", reason, notes, record)
 
 
 def fit(
@@ -193,7 +232,7 @@ def fit(
     locked: Collection[str] = (),
     progress: Progress = None,
 ) -> Model:
-    """A model for the samples' first variable.
+    """A model for the samples: for several variables, a linear model of co-regionalisation.
 
     With no `template`, the structures are chosen, as are the `transform` and `trend` if `auto`.
     `method` is `wls` (weighted least squares), `ml`, `reml`, or `auto`, which uses REML.
@@ -202,6 +241,8 @@ def fit(
     or three ranges is fitted with its anisotropy. The template's values matter only where `locked`
     names them, as `Model.parameters` does: `locked=["nugget", "1.azimuth"]`. Its transform and
     trend hold unless others are asked for, and its measurement error unless there are replicates.
+
+    `transform` is the first variable's. The others' are chosen, unless the template has matrices.
     """
     return fit_model(
         samples,

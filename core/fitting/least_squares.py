@@ -7,7 +7,7 @@ lags and variance.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from scipy.optimize import least_squares, nnls
 from ..messages import SillmarkError
 from ..model.model import Model
 from ..progress import Progress, report
-from ..variogram.empirical import EmpiricalVariogram, curve_offsets, model_curve
+from ..variogram.empirical import EmpiricalVariogram, curve_offsets
 from .parameters import Geometry, free_parameters, is_sill, rounded, tidied, with_power_ranges
 
 _REFINED_STARTS = 4
@@ -27,26 +27,30 @@ _LONGEST = 4.0
 
 def bin_weights(empirical: EmpiricalVariogram) -> np.ndarray:
     """pairs/lag², since kriging depends most on short lags. A lag counts as at least half a bin,
-    so that a few very close pairs cannot decide the fit. The weights sum to 1."""
-    weights = np.concatenate(
-        [
-            curve.pairs / np.maximum(curve.lag / empirical.lag_width, 0.5) ** 2
-            for curve in empirical.curves
-        ]
-    )
-    return weights / weights.sum()
+    so that a few very close pairs cannot decide the fit. The weights sum to 1.
+
+    Curves with lags of their own, as in 3-D, are weighed apart and then count alike. Otherwise the
+    many short pairs down the holes would leave the level curves no say.
+    """
+    widths = np.array([curve.lag_width or empirical.lag_width for curve in empirical.curves])
+    each = [c.pairs / np.maximum(c.lag / w, 0.5) ** 2 for c, w in zip(empirical.curves, widths)]
+    totals = np.array([weights.sum() for weights in each])
+    means = [totals[widths == width].mean() or 1.0 for width in widths]
+    weights = np.concatenate([weights / mean for weights, mean in zip(each, means)])
+    return weights / (weights.sum() or 1.0)
 
 
-def _observed(empirical: EmpiricalVariogram) -> np.ndarray:
+def observed_levels(empirical: EmpiricalVariogram) -> np.ndarray:
+    """The points of all the curves, in the order of `bin_weights`."""
     return np.concatenate([curve.semivariance for curve in empirical.curves])
 
 
 def weighted_error(empirical: EmpiricalVariogram, model: Model) -> float:
     """The weighted root mean square misfit, as a share of the weighted root mean semivariance²."""
     fitted = np.concatenate(
-        [model_curve(model, c.direction, c.lag, empirical.dimension) for c in empirical.curves]
+        [empirical.model_curve(model, c.direction, c.lag) for c in empirical.curves]
     )
-    observed, weights = _observed(empirical), bin_weights(empirical)
+    observed, weights = observed_levels(empirical), bin_weights(empirical)
     size = float(weights @ observed**2)
     return (float(weights @ (fitted - observed) ** 2) / size) ** 0.5 if size else np.nan
 
@@ -56,7 +60,7 @@ class _Problem:
 
     def __init__(self, empirical: EmpiricalVariogram, template: Model, free: list[str]) -> None:
         self._root_weights = np.sqrt(bin_weights(empirical))
-        observed = _observed(empirical)
+        observed = observed_levels(empirical)
         self._scale = float(np.linalg.norm(self._root_weights * observed))
         if not self._scale:
             raise SillmarkError(
@@ -100,7 +104,8 @@ class _Problem:
 
     def starts(self) -> Iterator[np.ndarray]:
         rungs = 12 if len(self.geometry.template.structures) < 3 else 6
-        return self.geometry.starts(1.5 * self.first, 1.5 * self.last, rungs, _MOST_STARTS)
+        ends, in_depth = (1.5 * self.first, 1.5 * self.last), self._offsets.shape[-1] == 3
+        return self.geometry.starts(*ends, rungs, _MOST_STARTS, flattened=in_depth)
 
 
 def fit_least_squares(
@@ -110,21 +115,40 @@ def fit_least_squares(
     progress: Progress = None,
 ) -> Model:
     """The template's structures, fitted. Its values matter only where they are `locked`."""
-    if not any(len(curve.lag) for curve in empirical.curves):
+    fitted = fit_shared_geometry([empirical], template.variable(0), locked, progress)[0]
+    return rounded(tidied(fitted, locked), locked)
+
+
+def fit_shared_geometry(
+    variograms: Sequence[EmpiricalVariogram],
+    template: Model,
+    locked: Collection[str],
+    progress: Progress,
+) -> list[Model]:
+    """A model for each variable's direct variogram, all with the same ranges and angles."""
+    if not all(len(observed_levels(empirical)) for empirical in variograms):
         raise SillmarkError("The variogram has no pairs to fit. Widen the tolerance or the lags.")
-    template = with_power_ranges(template, locked, empirical.max_lag)
-    problem = _Problem(empirical, template, free_parameters(template, locked))
+    template = with_power_ranges(template, locked, variograms[0].max_lag)
+    free = free_parameters(template, locked)
+    problems = [_Problem(e, template.variable(at), free) for at, e in enumerate(variograms)]
+    lead = problems[0]
+    for problem in problems:
+        problem.geometry = replace(lead.geometry, template=problem.geometry.template)
+
+    def residuals(vector: np.ndarray) -> np.ndarray:
+        return np.concatenate([problem.residuals(vector) for problem in problems])
+
     best = np.empty(0)
-    if problem.geometry.names:
-        starts = {tuple(np.round(start, 9)): start for start in problem.starts()}.values()
-        ranked = sorted(
-            starts, key=lambda start: round(np.linalg.norm(problem.residuals(start)), 9)
-        )
+    if lead.geometry.names:
+        starts = {tuple(np.round(start, 9)): start for start in lead.starts()}.values()
+        ranked = sorted(starts, key=lambda start: round(np.linalg.norm(residuals(start)), 9))
         results = []
         for done, start in enumerate(ranked[:_REFINED_STARTS]):
             report(progress, done / _REFINED_STARTS)
-            bounds = problem.geometry.bounds()
-            results.append(least_squares(problem.residuals, start, bounds=bounds, max_nfev=60))
+            bounds = lead.geometry.bounds()
+            results.append(least_squares(residuals, start, bounds=bounds, max_nfev=60))
         best = min(results, key=lambda result: round(result.cost, 10)).x
-    fitted = replace(problem.model(best), transform=empirical.transform, trend=empirical.trend)
-    return rounded(tidied(fitted, locked), locked)
+    return [
+        replace(problem.model(best), transform=empirical.transform, trend=empirical.trend)
+        for problem, empirical in zip(problems, variograms)
+    ]

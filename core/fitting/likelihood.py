@@ -29,7 +29,7 @@ from ..progress import Progress
 from ..samples.truncated import truncated_normal
 from ..variogram.values import scaled_values
 from .blocks import Block
-from .evidence import Evidence, measured_places
+from .evidence import Evidence, measured_places, rough_covariance
 from .pair_covariance import PairCovariance
 from .parameters import is_sill
 
@@ -55,7 +55,8 @@ class Likelihood:
     """The likelihood of models for the evidence on one scale, with one form of the mean.
 
     If there are bounds, evaluate `settled(model)`: at that model its value is EP's marginal
-    likelihood, and its gradient is that likelihood's too.
+    likelihood, and its gradient is that likelihood's too. Evidence on several variables needs
+    `secondary_transforms`, the scales of those after the first.
     """
 
     def __init__(
@@ -64,14 +65,20 @@ class Likelihood:
         transform: str = "none",
         trend: str = "constant",
         restricted: bool = True,
+        secondary_transforms: tuple[str, ...] = (),
     ) -> None:
         self.evidence, self.transform, self.trend = evidence, transform, trend
-        self.restricted = restricted
-        samples = evidence.samples
-        values = evidence.scaled(transform)
-        self.values = values = values - values.mean()
-        sites = Sites(samples.coordinates, None, samples.covariates - samples.covariates[0])
-        columns = Drift(linear=trend == "linear").columns(sites, samples.coordinates.mean(axis=0))
+        self.restricted, self.secondary_transforms = restricted, secondary_transforms
+        samples, size = evidence.samples, evidence.samples.variable_count
+        owns = [samples.variables == index for index in range(size)]
+        self.values = values = np.empty(len(samples))
+        for index, own in enumerate(owns):
+            scaled = evidence.scaled((transform, *secondary_transforms)[index], index)
+            values[own] = scaled - scaled.mean()
+        covariates = samples.covariates - samples.covariates[owns[0].argmax()]
+        sites = Sites(samples.coordinates, samples.variables if size > 1 else None, covariates)
+        drift = Drift(False, trend == "linear", size)
+        columns = drift.columns(sites, samples.coordinates.mean(axis=0))
         basis = independent_basis(columns)
         self.columns = columns @ basis[:, basis.any(axis=0)]
         # With no more measured values than drift columns, the bounds allow any large sill.
@@ -81,14 +88,18 @@ class Likelihood:
                 " Use a constant mean, and fewer external drifts."
             )
         residuals = values - self.columns @ (values @ self.columns)
-        self.variance = max(float(residuals.var()), 1e-9 * float(values.var())) or 1.0
+        self.variances = np.array(
+            [max(residuals[own].var(), 1e-9 * values[own].var()) or 1.0 for own in owns]
+        )
+        self.variance = float(self.variances[0])
         """The size of the values' variation: the unit in which sills are sought."""
+        self.covariance = rough_covariance(samples, residuals, self.variances)
         self._extent = np.ptp(samples.coordinates, axis=0)
         self._bounds = Bounds.from_censoring(values, samples.censoring)
         observations = Observations(sites, values, np.zeros(len(values)), samples.places)
-        self._observations = first_stand_ins(observations, self._bounds, self.variance)
+        self._observations = first_stand_ins(observations, self._bounds, self.variances)
         self._bound_term = 0.0
-        self._free_sill = math.inf
+        self._free_sills = np.full(size, math.inf)
 
     @property
     def has_bounds(self) -> bool:
@@ -107,11 +118,12 @@ class Likelihood:
         full = solution.full + self._bound_term
         value = full + self.restricted * solution.restriction
         gradient = covariance.gradient()
-        if model.bounded and model.total_sill > self._free_sill:
-            excess = math.log(model.total_sill / self._free_sill) / _SILL_SPREAD
-            value -= excess**2 / 2
-            sills = np.array([is_sill(name) for name in names], dtype=bool)
-            gradient = gradient - sills * excess / (_SILL_SPREAD * model.total_sill)
+        totals = sum(map(np.diag, model.sills().values()))
+        if model.bounded and (totals > self._free_sills).any():
+            excess = np.log(np.maximum(totals / self._free_sills, 1)) / _SILL_SPREAD
+            value -= float(excess @ excess) / 2
+            price = np.diag(excess / (_SILL_SPREAD * totals)).ravel()
+            gradient -= np.hstack([np.empty(0), *(price if is_sill(n) else 0 for n in names)])
         return Evaluation(value, gradient, full)
 
     def restrained(self) -> Likelihood:
@@ -121,11 +133,13 @@ class Likelihood:
         higher sill. Left free, the sill drifts to a level that they never show, and inflates every
         estimate and interval away from them.
         """
-        variance = self.variance
+        variances = self.variances.copy()
         if self.has_bounds:  # values at their limits vary less than those behind them
-            variance = float(scaled_values(self.evidence.samples, self.transform, self.trend).var())
+            for index, scale in enumerate((self.transform, *self.secondary_transforms)):
+                own = self.evidence.samples.variable(index)
+                variances[index] = scaled_values(own, scale, self.trend).var()
         restrained = copy.copy(self)
-        restrained._free_sill = _FREE_SILL * max(variance, self.variance)
+        restrained._free_sills = _FREE_SILL * np.maximum(variances, self.variances)
         return restrained
 
     def dispersion(self, model: Model) -> float:

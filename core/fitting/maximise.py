@@ -13,18 +13,25 @@ from scipy.optimize import minimize
 
 from ..messages import SillmarkError
 from ..model.model import Model
-from ..model.sills import primary_sill
+from ..model.sills import primary_sill, rounded_sill
 from ..model.structure import ANGLE_NAMES
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report
 from .likelihood import Likelihood
-from .parameters import Geometry, free_parameters, is_sill, rounded, tidied, with_power_ranges
+from .parameters import (
+    Geometry,
+    free_parameters,
+    is_sill,
+    rounded,
+    tidied,
+    widened,
+    with_power_ranges,
+)
+from .sill_space import MatrixSills, PlainSills
 
 Ties = Mapping[str, Mapping[str, float]]
 """Parameters that follow others: each is the weighted sum of some angles, or of logs of ranges."""
 
-_SMALL_SILL, _LARGE_SILL = 0.003, 1e5
-"""Sills are sought as log(sill + small), in units of the variance, so that zero is within reach."""
 _PATIENCE, _TOLERANCE = 3, 0.01
 """A climb ends when so many steps in all gain less log-likelihood than this."""
 _MOST_EVALUATIONS = 80
@@ -45,7 +52,7 @@ class Maximum:
         """The model as people write it, with its fitted values rounded."""
         model = self.model
         if self.likelihood.evidence.replicated and "error" not in locked:
-            model = replace(model, error=float(f"{model.error:.4g}"))
+            model = replace(model, error=rounded_sill(model.error, 4))
         return rounded(tidied(model, locked), locked)
 
 
@@ -59,57 +66,52 @@ class _Space:
         free = free_parameters(start, locked)
         if evidence.replicated and "error" not in locked:
             free.append("error")
-        self._sills = [name for name in free if is_sill(name)]
+        sills = [name for name in free if is_sill(name)]
         others = tuple(name for name in free if not is_sill(name))
         self._geometry = Geometry(start, others, evidence.shortest, evidence.longest)
-        self._unit = likelihood.variance
-        self.names = [*self._sills, *others]
-        self._own = [at for at, name in enumerate(self.names) if name not in ties]
-        self._spread = np.array(
-            [
-                [ties.get(name, {name: 1.0}).get(self.names[at], 0.0) for at in self._own]
-                for name in self.names
-            ]
+        self.names = [*sills, *others]
+        self._sills: PlainSills | MatrixSills = (
+            MatrixSills(start, sills, likelihood.variances, evidence.replicated_variables)
+            if start.variable_count > 1
+            else PlainSills(start, sills, likelihood.variance)
         )
-        # Some variance must remain: between replicates, and when every other sill is at zero.
-        least = [1e-7 * (name == "error") + 1e-12 * (name != "nugget") for name in self._sills]
+        self._labels = labels = [*self._sills.labels, *others]
+        self._own = [at for at, name in enumerate(labels) if name not in ties]
+        self._spread = np.eye(len(labels))[:, self._own]
+        for name, followed in ties.items():
+            if name in labels:
+                self._spread[labels.index(name)] = [followed.get(labels[at], 0) for at in self._own]
         low, high = self._geometry.bounds()
-        self.low = np.append(np.log1p(np.array(least) / _SMALL_SILL), low)[self._own]
-        self.high = np.append([math.log(_LARGE_SILL / _SMALL_SILL)] * len(least), high)[self._own]
-        if self._sills == ["nugget"] and not start.structures:
-            self.low += 1e-9
+        self.low = np.append(self._sills.low, low)[self._own]
+        self.high = np.append(self._sills.high, high)[self._own]
 
     def vector(self, model: Model) -> np.ndarray:
-        values = model.parameters()
-        sills = [math.log1p(values[name] / self._unit / _SMALL_SILL) for name in self._sills]
-        whole = np.append(sills, self._geometry.vector(model))
+        whole = np.append(self._sills.vector(model), self._geometry.vector(model))
         return np.clip(whole[self._own], self.low, self.high)
 
     def model(self, vector: np.ndarray) -> Model:
-        sills, others = np.split(self._spread @ vector, [len(self._sills)])
-        sills = np.maximum(np.expm1(sills), 0) * _SMALL_SILL * self._unit
-        values = {**dict(zip(self._sills, sills)), **self._geometry.values(others)}
+        sills, others = np.split(self._spread @ vector, [len(self._sills.labels)])
+        values = {**self._sills.values(sills), **self._geometry.values(others)}
         return self._geometry.template.with_parameters(values)
 
     def units(self, vector: np.ndarray) -> np.ndarray:
         """Steps of like effect. The narrower an ellipse, the more a turn of it matters."""
-        structures, units = self.model(vector).structures, np.ones(len(self.names))
-        for row, name in enumerate(self.names):
+        structures, units = self.model(vector).structures, np.ones(len(self._labels))
+        for row, name in enumerate(self._labels):
             at, _, kind = name.partition(".")
             if kind in ANGLE_NAMES:
                 lengths = structures[int(at) - 1].ranges[: 2 if kind == "azimuth" else 3]
                 units[row] = np.clip(2 * min(lengths) / max(lengths), 0.02, 1)
         return units[self._own]
 
-    def gradient(self, model: Model, by_parameter: np.ndarray) -> np.ndarray:
-        values = model.parameters()
+    def gradient(self, vector: np.ndarray, by_parameter: np.ndarray) -> np.ndarray:
+        sills, others = np.split(self._spread @ vector, [len(self._sills.labels)])
+        by_sill, by_other = np.split(by_parameter, [len(by_parameter) - len(others)])
         rates = [
-            math.degrees(1)
-            if name.partition(".")[2] in ANGLE_NAMES
-            else values[name] + is_sill(name) * _SMALL_SILL * self._unit
-            for name in self.names
+            math.degrees(1) if name.partition(".")[2] in ANGLE_NAMES else value
+            for name, value in self._geometry.values(others).items()
         ]
-        return (by_parameter * rates) @ self._spread
+        return np.append(self._sills.gradient(sills, by_sill), by_other * rates) @ self._spread
 
 
 def maximise(
@@ -123,7 +125,12 @@ def maximise(
 
     The measurement error is free only if there are replicates.
     """
-    start = replace(start, transform=likelihood.transform, trend=likelihood.trend)
+    start = replace(
+        start,
+        transform=likelihood.transform,
+        trend=likelihood.trend,
+        secondary_transforms=likelihood.secondary_transforms,
+    )
     space = _Space(likelihood, start, locked, ties or {})
     with single_threaded_blas():
         try:
@@ -162,7 +169,8 @@ def _ascend(
             best, vector = found, trial
         if gain < _ROUND_TOLERANCE:
             break
-    return _without_trace(best) if "nugget" in space.names else best
+    plain = best.model.variable_count == 1
+    return _without_trace(best) if plain and "nugget" in space.names else best
 
 
 def _without_trace(best: Maximum) -> Maximum:
@@ -206,13 +214,13 @@ def _climb(
             rising.append((result.value, steps * units))
         if len(rising) > _PATIENCE and rising[-1][0] - rising[-1 - _PATIENCE][0] < _TOLERANCE:
             raise _Arrived
-        slope = space.gradient(model, result.gradient) * units
+        slope = space.gradient(steps * units, result.gradient) * units
         return (rising[0][0] - result.value) / scale, -slope / scale
 
     options = {
         "ftol": 1e-3 * _TOLERANCE / scale,
         "gtol": 2 * _TOLERANCE / scale,
-        "maxfun": _MOST_EVALUATIONS,
+        "maxfun": _MOST_EVALUATIONS * len(likelihood.variances),
         "maxcor": 20,
         "maxls": 8,
     }
@@ -252,14 +260,17 @@ def cold_starts(likelihood: Likelihood, template: Model, locked: Collection[str]
     """Starts that take nothing from the template but its structures and what is locked."""
     evidence = likelihood.evidence
     diagonal = evidence.whole.diagonal
-    template = with_power_ranges(template, locked, diagonal / 3)
+    template = widened(with_power_ranges(template, locked, diagonal / 3), likelihood.covariance)
     free = free_parameters(template, locked)
     sills = {name: 0.8 / max(len(template.structures), 1) for name in free if is_sill(name)}
     if "nugget" in free:
         sills["nugget"] = 0.2
     if evidence.replicated and "error" not in locked:
         sills["error"] = 0.1
-    template = template.with_parameters({k: v * likelihood.variance for k, v in sills.items()})
+    matrices = {name: share * likelihood.covariance for name, share in sills.items()}
+    if "error" in matrices:
+        matrices["error"] = 0.1 * np.diag(likelihood.variances * evidence.replicated_variables)
+    template = template.with_parameters(matrices)
     names = tuple(name for name in free if not is_sill(name))
     geometry = Geometry(template, names, evidence.shortest, evidence.longest)
     first = min(max(3 * evidence.shortest, diagonal / 100), diagonal / 5)

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..messages import choose
+from ..model.anisotropy import upright
 from ..model.model import Model
+from ..model.sills import rounded_sill
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
 
 
@@ -115,6 +117,11 @@ def tidied(model: Model, locked: Collection[str]) -> Model:
 
 
 def _major_first(structure: Structure, locked: set[str]) -> Structure:
+    tilted = len(structure.ranges) == 3 and (structure.dip or structure.roll)
+    if tilted and not locked & {*RANGE_NAMES, *ANGLE_NAMES} and math.inf not in structure.ranges:
+        angles = structure.azimuth, structure.dip, structure.roll
+        ranges, azimuth, dip, roll = upright(structure.ranges, *angles)
+        return replace(structure, ranges=ranges, azimuth=azimuth, dip=dip, roll=roll)
     if len(structure.ranges) < 2 or structure.dip or structure.roll or "azimuth" in locked:
         return structure
     major, minor, *third = structure.ranges
@@ -132,11 +139,20 @@ def rounded(model: Model, locked: Collection[str] = ()) -> Model:
         {
             name: round(values[name], 1)
             if name.partition(".")[2] in ANGLE_NAMES
-            else float(f"{values[name]:.4g}")
+            else rounded_sill(values[name], 4)
             for name in free_parameters(model, locked)
-            if not isinstance(values[name], tuple)
         }
     )
+
+
+def widened(template: Model, covariance: np.ndarray) -> Model:
+    """A model of one variable, as one of several that all vary alike, with this covariance."""
+    if template.variable_count == len(covariance):
+        return template
+    shape, values = covariance / covariance[0, 0], template.parameters()
+    sills = {name: values[name] * shape for name in template.sills()}
+    sills["error"] = np.diag(np.eye(len(shape))[0] * values["error"]) if values["error"] else 0.0
+    return template.with_parameters(sills)
 
 
 def with_power_ranges(template: Model, locked: Collection[str], length: float) -> Model:

@@ -37,7 +37,7 @@ def fit_stages(
 
     All terms are fitted together, since a short structure fitted alone would stretch to cover the
     long one. So no stage undoes an earlier one, and the last is the whole fit. While every sill so
-    far is zero there is no model, and no stage.
+    far is zero there is no model, and no stage. Of several variables, it shows the first.
     """
     whole = fit_least_squares(empirical, template, locked)
     structures = whole.structures

@@ -34,7 +34,9 @@ _HINT_PRICE = 3.0
 def with_trend(candidate: Candidate, trend: str, progress: Progress = None) -> Candidate:
     """The same structures, fitted with another form of the mean."""
     old = candidate.likelihood
-    likelihood = Likelihood(old.evidence, old.transform, trend, old.restricted)
+    likelihood = Likelihood(
+        old.evidence, old.transform, trend, old.restricted, old.secondary_transforms
+    )
     return refitted(candidate, likelihood, progress)
 
 
