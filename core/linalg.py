@@ -10,6 +10,7 @@ Arrays are row-major float64. Fortran sees their transposes, so its "upper" is o
 from __future__ import annotations
 
 import ctypes
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,9 @@ def _routine(module: Any, name: str, arguments: int) -> Any:
 
 
 _gemm = _routine(cython_blas, "dgemm", 13)
+_gemv = _routine(cython_blas, "dgemv", 11)
 _trmm = _routine(cython_blas, "dtrmm", 11)
+_lacpy = _routine(cython_lapack, "dlacpy", 7)
 _potrf = _routine(cython_lapack, "dpotrf", 5)
 _trtri = _routine(cython_lapack, "dtrtri", 6)
 _lauum = _routine(cython_lapack, "dlauum", 5)
@@ -38,6 +41,7 @@ _ONE = ctypes.byref(ctypes.c_double(1.0))
 _ZERO = ctypes.byref(ctypes.c_double(0.0))
 
 
+@lru_cache(maxsize=4096)
 def _size(value: int) -> Any:
     """64 bits wide, which a little-endian BLAS reads rightly at either integer width."""
     return ctypes.byref(ctypes.c_int64(max(value, 1)))
@@ -61,14 +65,51 @@ def inner(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return out
 
 
-def inverse_factor(matrix: np.ndarray) -> np.ndarray:
-    """W = L⁻¹, where L·Lᵀ = `matrix`. Raises `LinAlgError` unless it is positive definite."""
-    factor = _dense(np.tril(matrix))
-    size, info = _size(len(factor)), ctypes.c_int64(0)
-    _potrf(b"U", size, factor.ctypes.data, size, ctypes.byref(info))
+def outer_sum(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`left.T @ right`, for a few long rows."""
+    left, right = _dense(left), _dense(right)
+    if len(left) != len(right):
+        raise ValueError(f"Columns of unequal length: {left.shape} and {right.shape}")
+    if not (left.size and right.size):
+        return np.zeros((left.shape[1], right.shape[1]))
+    out = np.empty((left.shape[1], right.shape[1]))
+    rows, columns = _size(left.shape[1]), _size(right.shape[1])
+    _gemm(b"N", b"T", columns, rows, _size(len(left)), _ONE, right.ctypes.data, columns,
+          left.ctypes.data, rows, _ZERO, out.ctypes.data, columns)  # fmt: skip
+    return out
+
+
+def dots(rows: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """`vectors @ rows.T`. For one or two vectors, this is quicker than a matrix product."""
+    rows, vectors = _dense(rows), _dense(vectors)
+    if len(vectors) > 2 or not rows.size or rows.shape[1] != vectors.shape[1]:
+        return inner(vectors, rows)
+    out, depth, step = np.zeros((len(vectors), len(rows))), _size(rows.shape[1]), _size(1)
+    for vector, own in zip(vectors, out):
+        _gemv(b"T", depth, _size(len(rows)), _ONE, rows.ctypes.data, depth,
+              vector.ctypes.data, step, _ZERO, own.ctypes.data, step)  # fmt: skip
+    return out
+
+
+def cholesky(matrix: np.ndarray) -> np.ndarray:
+    """L, where L·Lᵀ = `matrix`. Raises `LinAlgError` unless it is positive definite."""
+    matrix, factor = _dense(matrix), np.zeros((len(matrix), len(matrix)))
+    if matrix.shape != factor.shape:
+        raise ValueError(f"A matrix of shape {matrix.shape} is not square")
+    size, info, address = _size(len(factor)), ctypes.c_int64(0), factor.ctypes.data
+    if factor.size:
+        _lacpy(b"U", size, size, matrix.ctypes.data, size, address, size)
+        _potrf(b"U", size, address, size, ctypes.byref(info))
     if info.value:
         raise np.linalg.LinAlgError("The matrix is not positive definite")
-    _trtri(b"U", b"N", size, factor.ctypes.data, size, ctypes.byref(info))
+    return factor
+
+
+def inverse_factor(matrix: np.ndarray) -> np.ndarray:
+    """W = L⁻¹, where L is the `cholesky` factor of `matrix`."""
+    factor, size = cholesky(matrix), _size(len(matrix))
+    if factor.size:
+        _trtri(b"U", b"N", size, factor.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
     return factor
 
 

@@ -16,11 +16,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Callable, TypeVar
 
+import numpy as np
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _MOST_WORKERS = 8
 """More threads than this only queue for the interpreter lock."""
+_LARGE_BLOCK = 16_000_000
 _lock = threading.Lock()
 _holders = 0
 _saved: list[int] = []
@@ -83,6 +86,12 @@ def single_threaded_blas() -> Iterator[None]:
                     put(count)
 
 
+def _keep_freed_memory() -> None:
+    """glibc hands freed arrays back to the system, and faulting their pages in again can take a
+    fifth of the time. Once it has freed one large block, it keeps those that are smaller."""
+    np.empty(_LARGE_BLOCK, dtype=np.uint8)
+
+
 def run_jobs(
     work: Callable[[Job], Result], jobs: Iterable[Job], executor: Executor | None = None
 ) -> Iterator[Result]:
@@ -92,6 +101,7 @@ def run_jobs(
     """
     ahead = 2 * worker_count() if executor is None else 64
     pending: deque[Future[Result]] = deque()
+    _keep_freed_memory()
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
         pool = executor or stack.enter_context(ThreadPoolExecutor(worker_count()))

@@ -1,7 +1,8 @@
 """Kriging with a search: one small system for each target, solved in batches.
 
 What makes it fast: nearby targets are taken together, so the covariances among all of their
-neighbours are computed once and then only gathered.
+neighbours are computed once and then only gathered, and the closest targets share the elimination
+of the neighbours that they have in common.
 """
 
 from __future__ import annotations
@@ -12,15 +13,16 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..model.covariance import CovarianceTo, Sites, own_sills, point_variance
 from ..model.model import Model
 from ..parallel import run_jobs
 from ..progress import Progress, report
+from ..samples.parts import compact_parts
 from .drift import Drift, independent_basis
 from .observations import Fallback, Moments, Observations
 from .search import Finder, Search
+from .sharing import GROUP, Groups, eliminate, grouped, singly, submatrices
 from .system import support_covariances
 
 _BATCH_ENTRIES = 400_000
@@ -82,65 +84,98 @@ class Nearest:
         return moments.measured(own_sills(self.model.error, withheld.sites))
 
     def _batches(self, targets: Sites, barred: np.ndarray | None) -> Iterator[_Batch]:
-        if not len(targets):
-            return
-        order = cKDTree(targets.coordinates, balanced_tree=False, compact_nodes=False).indices
         width = min(self.search.max_samples * len(self._finders), len(self.observations))
         step = max(min(_BATCH_ENTRIES // width**2, 2000), 1)
-        for start in range(0, len(order), step):
-            rows = order[start : start + step]
+        positions = np.empty(len(self.observations) + 1, dtype=np.intp)
+        for rows in compact_parts(targets.coordinates, step):
             points, places = targets.coordinates[rows], None if barred is None else barred[rows]
             found = [finder.neighbours(points, places) for finder in self._finders]
             counts = np.column_stack([(own >= 0).sum(axis=1) for own in found])
             own = targets.take(rows).variable_numbers()
             enough = counts[np.arange(len(rows)), own] >= self.search.min_samples
             if enough.any():
-                yield from self._compact(targets, rows[enough], np.hstack(found)[enough])
+                yield from self._compact(targets, rows[enough], np.hstack(found)[enough], positions)
 
-    def _compact(self, targets: Sites, rows: np.ndarray, found: np.ndarray) -> Iterator[_Batch]:
-        """Halve a batch of scattered targets until sharing their covariances pays."""
-        used = np.unique(found[found >= 0])
+    def _compact(
+        self, targets: Sites, rows: np.ndarray, found: np.ndarray, positions: np.ndarray
+    ) -> Iterator[_Batch]:
+        """Halve a batch of scattered targets until sharing their covariances pays.
+
+        `positions` is scratch space, with which the distinct neighbours are found without a sort.
+        """
+        every = found[found >= 0]
+        positions[every] = numbers = np.arange(len(every))
+        used = every[positions[every] == numbers]
         if len(rows) > 1 and len(used) ** 2 > max(found.size * found.shape[1], 40_000):
-            half = len(rows) // 2
-            yield from self._compact(targets, rows[:half], found[:half])
-            yield from self._compact(targets, rows[half:], found[half:])
+            for half in compact_parts(targets.coordinates[rows], (len(rows) + 1) // 2):
+                yield from self._compact(targets, rows[half], found[half], positions)
             return
-        neighbours = np.where(found >= 0, used.searchsorted(found), -1)
-        yield _Batch(rows, targets.take(rows), self.observations.take(used), neighbours)
+        positions[used], positions[-1] = numbers[: len(used)], -1
+        yield _Batch(rows, targets.take(rows), self.observations.take(used), positions[found])
 
 
 def _solve_batch(
     model: Model, drift: Drift, block: np.ndarray | None, batch: _Batch
 ) -> tuple[np.ndarray, Moments]:
-    """Solve [K F; Fᵀ 0]·[weights; μ] = [k; f]. An unused slot has a row of the identity."""
-    sites, neighbours = batch.observations.sites, batch.neighbours
-    covariance = CovarianceTo(model, sites)
-    scale = model.total_sill
-    among = np.zeros((len(sites) + 1,) * 2)
-    own_noise = batch.observations.diagonal(model) + _JITTER * point_variance(model, sites)
-    among[:-1, :-1] = (covariance.among() + np.diag(own_noise)) / scale
+    """Solve [K F; Fᵀ 0]·[weights; μ] = [k; f] for each target, in units of the total sill."""
+    sites, neighbours, scale = batch.observations.sites, batch.neighbours, model.total_sill
+    origin, covariance = sites.coordinates.mean(axis=0), CovarianceTo(model, sites)
+    columns, wanted = drift.columns(sites, origin), drift.columns(batch.targets, origin)
     towards, own = support_covariances(model, covariance, batch.targets, block)
+    noise = batch.observations.diagonal(model) + _JITTER * point_variance(model, sites)
 
-    origin, unused = sites.coordinates.mean(axis=0), neighbours < 0
-    columns = drift.columns(sites, origin)[neighbours] * ~unused[..., None]
-    basis = independent_basis(columns)
-    dropped = ~basis.any(axis=1)
-    wanted = np.einsum("tp,tpq->tq", drift.columns(batch.targets, origin), basis)
+    # Its rows and columns: the samples, the drift, the values, and no sample. Then target rows.
+    count, size = len(sites), len(sites) + columns.shape[1] + 2
+    table = np.zeros((size + len(own), size))
+    table[:count, :count] = (covariance.among() + np.diag(noise)) / scale
+    table[:count, count:-2], table[:count, -2] = columns, batch.observations.values
+    table[count:size, :count] = table[:count, count:].T
+    table[size:, :count], table[size:, count:-2] = towards / scale, wanted
 
-    width, extra = neighbours.shape[1], wanted.shape[1]
-    slots = np.pad(np.where(unused, len(sites), neighbours), ((0, 0), (0, extra)))
-    matrix = among.take(slots[:, :, None] * len(among) + slots[:, None, :])
-    matrix[:, :width, width:] = columns @ basis
-    matrix[:, width:, :width] = matrix[:, :width, width:].transpose(0, 2, 1)
-    matrix[:, width:, width:] = 0.0
-    np.einsum("tii->ti", matrix)[...] += np.hstack([unused, dropped])
-    right = np.hstack([np.take_along_axis(towards, neighbours, axis=1) * ~unused / scale, wanted])
+    # Only a bounded model makes sure that a part of the system can be solved on its own.
+    shares = model.bounded and len(own) >= GROUP
+    groups = grouped(batch.targets.coordinates, neighbours) if shares else singly(neighbours)
+    basis = independent_basis(columns[neighbours] * (neighbours >= 0)[..., None])
+    mean, explained, lagrange = _solve_groups(table, groups, basis)
+    variance = np.maximum(own - scale * explained, 0.0)
+    return batch.rows, Moments(
+        mean,
+        variance,
+        variance + 2 * scale * np.einsum("tp,tp->t", lagrange, wanted),
+        (~basis.any(axis=1))[:, drift.constant_count :].any(axis=1) * np.uint8(Fallback.DRIFT),
+    )
+
+
+def _solve_groups(
+    table: np.ndarray, groups: Groups, basis: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each target's estimate, its solution times its right side, and its μ.
+
+    `basis` makes each target's drift columns independent. An empty slot, or a column that the
+    basis drops, has a row of the identity.
+    """
+    size, drifts, others = table.shape[1], basis.shape[1], groups.others.shape[1]
+    fixed = np.broadcast_to(np.arange(size - drifts - 2, size), (len(groups.members), drifts + 2))
+    rows = np.hstack([groups.others % size, fixed, size + groups.members])
+    across = others + drifts + 2
+    left, explained = eliminate(table, groups.common, rows, across)
+
+    targets, first = np.unique(groups.members, return_index=True)
+    group, member = np.divmod(first, groups.members.shape[1])
+    own, width = groups.own[group, member], groups.own.shape[2]
+    tail = np.broadcast_to(np.arange(others, across - 1), (len(targets), drifts + 1))
+    slots = np.hstack([own % across, tail])
+    # The last column is that of the values, and the last two rows are theirs and the target's.
+    rows = np.column_stack([slots, across + member]) + (group * left.shape[1])[:, None]
+    whole = submatrices(left.reshape(-1, across), rows, slots)
+    whole[:, :, width:-1] = whole[:, :, width:-1] @ basis
+    whole[:, width:-2] = basis.transpose(0, 2, 1) @ whole[:, width:-2]
+    matrix, values, right = whole[:, :-2, :-1], whole[:, -2, :-1], whole[:, -1, :-1]
+    np.einsum("tii->ti", matrix)[...] += np.hstack([own < 0, ~basis.any(axis=1)])
 
     solution = np.linalg.solve(matrix, right[..., None])[..., 0]
-    variance = np.maximum(own - scale * np.einsum("ti,ti->t", solution, right), 0.0)
-    return batch.rows, Moments(
-        np.einsum("ti,ti->t", solution[:, :width], batch.observations.values[neighbours]),
-        variance,
-        variance + 2 * scale * np.einsum("ti,ti->t", solution[:, width:], wanted),
-        dropped[:, drift.constant_count :].any(axis=1) * np.uint8(Fallback.DRIFT),
+    return (
+        np.einsum("ti,ti->t", solution, values) - whole[:, -1, -1],
+        np.einsum("ti,ti->t", solution, right) + explained[group, across + member],
+        np.einsum("tpq,tq->tp", basis, solution[:, width:]),
     )

@@ -13,8 +13,10 @@ from ..model.covariance import Sites
 from ..model.model import Model
 from ..parallel import run_jobs, single_threaded_blas
 from ..progress import Progress, report
+from ..samples.parts import compact_parts
 from .drift import Drift
 from .observations import Moments, Observations
+from .reach import GROUP, Reach
 from .system import DriftEstimate, System
 from .tiling import Patch, Tiling
 
@@ -66,16 +68,32 @@ class AllSamples:
     ) -> Moments:
         each = len(self.system.observations) * (1 if block is None else len(block))
         step = max(_JOB_COVARIANCES // each, 128)
-        parts = [slice(start, start + step) for start in range(0, len(targets), step)]
-        result = Moments.unknown(len(targets))
-        solve = partial(self.system.solve, block=block)
-        for rows, moments in zip(parts, run_jobs(solve, map(targets.take, parts), executor)):
-            result.put(rows, moments)
-            report(progress, min(rows.stop / len(targets), 1.0))
+        solver: System | Reach = self.system
+        if Reach.suits(self.system, len(targets)):
+            with single_threaded_blas():
+                solver, size = Reach(self.system), min(GROUP, step)
+            groups = list(compact_parts(targets.coordinates, size))
+            count = step // size
+            jobs = [groups[start : start + count] for start in range(0, len(groups), count)]
+        else:
+            every = np.arange(len(targets))
+            jobs = [[every[start : start + step]] for start in range(0, len(targets), step)]
+        result, work = Moments.unknown(len(targets)), partial(_solve_groups, solver, block)
+        sites = ([targets.take(rows) for rows in job] for job in jobs)
+        for done, (job, solved) in enumerate(zip(jobs, run_jobs(work, sites, executor))):
+            for rows, moments in zip(job, solved):
+                result.put(rows, moments)
+            report(progress, (done + 1) / len(jobs))
         return result
 
     def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
         return self.system.leave_out(self.system.observations.places).take(rows)
+
+
+def _solve_groups(
+    solver: System | Reach, block: np.ndarray | None, groups: list[Sites]
+) -> list[Moments]:
+    return [solver.solve(targets, block) for targets in groups]
 
 
 _Task = tuple[Patch, Observations, Sites]

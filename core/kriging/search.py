@@ -97,11 +97,14 @@ class Finder:
         points = (targets - self._origin) @ self._frame
         width = min(search.max_samples, total)
         chosen = np.full((len(points), width), total)
+        reach = 1 + 1e-12 if search.radii else np.inf
+        if barred is None and search.sectors == 1 and not search.max_per_hole:
+            found = self._tree.query(points, width, distance_upper_bound=reach)[1]
+            return self._rows[found.reshape(chosen.shape)]
         waiting = np.arange(len(points))
         count = width * (2 if search.sectors > 1 else 1) + (barred is not None)
         while len(waiting):  # look further only for the targets that are still short
             count = min(count, total)
-            reach = 1 + 1e-12 if search.radii else np.inf
             found = self._tree.query(points[waiting], count, distance_upper_bound=reach)[1]
             found = found.reshape(len(waiting), count)
             usable = found < total

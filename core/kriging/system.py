@@ -16,14 +16,14 @@ from operator import iadd
 
 import numpy as np
 
-from ..linalg import inner, inverse_factor, inverse_from_factor, whiten
+from ..linalg import dots, inner, inverse_factor, inverse_from_factor, whiten
 from ..messages import SillmarkError
 from ..model.covariance import CovarianceTo, Sites, point_variance
 from ..model.model import Model
 from .drift import Drift, independent_basis
 from .observations import Fallback, Moments, Observations
 
-_CHUNK = 100_000
+_CHUNK = 130_000
 """Covariances worked on at once: few enough to stay in the processor's cache."""
 _JITTERS = (0.0, 1e-9, 1e-7, 1e-5)
 _SMALLEST_PIVOT = 1e-12
@@ -117,7 +117,8 @@ class System:
         return rows, own
 
     def _drift_at(self, targets: Sites) -> np.ndarray:
-        return self.drift.columns(targets, self.drift_estimate.origin) @ self.drift_estimate.basis
+        estimate = self.drift_estimate
+        return self.drift.columns(targets, estimate.origin).dot(estimate.basis)
 
     def _chunks(self, count: int) -> list[slice]:
         pieces = -(-count // max(_CHUNK // len(self.observations), 128))
@@ -125,20 +126,28 @@ class System:
 
     def solve(self, targets: Sites, block: np.ndarray | None = None) -> Moments:
         """Kriging at points, or over the blocks whose points lie at `block` offsets from them."""
-        summary = np.vstack([self._values, self._directions])
-        products, unexplained = np.empty((len(targets), len(summary))), np.empty(len(targets))
+        summary = self.summary()
+        products, unexplained = np.empty((len(summary), len(targets))), np.empty(len(targets))
         for chunk in self._chunks(len(targets)):
             rows, own = self._right_side(targets.take(chunk), block)
             rows = whiten(self.factor, rows)
-            products[chunk] = inner(rows, summary)
+            products[:, chunk] = dots(rows, summary)
             unexplained[chunk] = own - np.einsum("ij,ij->i", rows, rows)
-        drift = self._drift_at(targets)
-        unmet = drift - products[:, 1:]
-        variance = np.maximum(unexplained + np.einsum("ij,ij->i", unmet, unmet), 0.0)
+        return self.moments(targets, products, unexplained)
+
+    def summary(self) -> np.ndarray:
+        """The whitened values, and under them the rows of Qᵀ."""
+        return np.concatenate([self._values, self._directions])
+
+    def moments(self, targets: Sites, products: np.ndarray, unexplained: np.ndarray) -> Moments:
+        """Kriging, from each target's C(0) − v·v and its column of `summary`·v."""
+        drift = self._drift_at(targets).T
+        unmet = drift - products[1:]
+        variance = np.maximum(unexplained + (unmet * unmet).sum(axis=0), 0.0)
         return Moments(
-            products[:, 0] + unmet @ self.drift_estimate.coefficients,
+            products[0] + self.drift_estimate.coefficients.dot(unmet),
             variance,
-            variance - 2 * np.einsum("ij,ij->i", unmet, drift),
+            variance - 2 * (unmet * drift).sum(axis=0),
             np.full(len(targets), self.fallbacks, dtype=np.uint8),
         )
 

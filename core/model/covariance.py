@@ -12,12 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..linalg import inner
+from ..linalg import outer_sum
+from ..samples.parts import within_reach
 from .model import Model
 from .sills import Sill, sill_matrix
 
 _SAME_PLACE = 1e-13
 """Points are one place if they differ only by rounding: this share of their coordinates."""
+_ASLANT = np.array([0.5, 0.2718281828, 0.1414213562])
+"""Seen along this direction, the nodes of a grid and the samples of a borehole all lie apart."""
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -52,8 +55,9 @@ def own_sills(sill: Sill, sites: Sites) -> np.ndarray:
 
 def point_variance(model: Model, sites: Sites) -> np.ndarray:
     """The variance of the true value at each site, without measurement error."""
-    shares = (own_sills(structure.sill, sites) for structure in model.structures)
-    return sum(shares, own_sills(model.nugget, sites))
+    sills = [model.nugget, *(structure.sill for structure in model.structures)]
+    total = np.full(len(sites), float(sum(sill for sill in sills if not isinstance(sill, tuple))))
+    return sum((own_sills(sill, sites) for sill in sills if isinstance(sill, tuple)), total)
 
 
 class CovarianceTo:
@@ -66,39 +70,49 @@ class CovarianceTo:
 
     def __init__(self, model: Model, sites: Sites) -> None:
         self._model, self._sites = model, sites
-        points = sites.coordinates
-        self._origin = points.mean(axis=0)
-        self._tolerance = _SAME_PLACE * float(np.abs(points).max())
-        self._eastings = np.sort(points[:, 0])
-        self._reductions = [s.reduction(points.shape[1]) for s in model.structures]
-        self._reduced = [(points - self._origin) @ matrix for matrix in self._reductions]
+        # One row for each axis, since numpy is slow along rows of two or three.
+        axes = np.ascontiguousarray(sites.coordinates.T)
+        self._origin = axes.sum(axis=1, keepdims=True) / len(sites)
+        self._tolerance = _SAME_PLACE * float(np.abs(axes).max())
+        self._keys = np.sort(_ASLANT[: len(axes)].dot(axes))
+        self._reductions = [s.reduction(len(axes)).T for s in model.structures]
+        centred = axes - self._origin
+        self._reduced = [matrix @ centred for matrix in self._reductions]
         self._expanded = [_expand(reduced) for reduced in self._reduced]
 
     def among(self) -> np.ndarray:
         """The symmetric matrix of the fixed sites themselves."""
-        distances = (cdist(points, points, "sqeuclidean") for points in self._reduced)
+        distances = (_exact_squared(reduced, reduced) for reduced in self._reduced)
         total = self._structures(self._sites, distances)
-        if np.diff(self._eastings).min(initial=np.inf) > self._tolerance:
+        if (self._keys[1:] - self._keys[:-1]).min(initial=np.inf) > self._tolerance:
             total.flat[:: len(total) + 1] += own_sills(self._model.nugget, self._sites)
             return total
         return self._mend_same_places(total, self._sites)
 
     def __call__(self, sites: Sites, nugget: bool = True) -> np.ndarray:
         """One row for each of `sites`. Without `nugget`, that of the structures alone."""
-        centred = sites.coordinates - self._origin
+        centred = np.subtract(sites.coordinates.T, self._origin, order="C")
         distances = (self._squared(centred, index) for index in range(len(self._reduced)))
         total = self._structures(sites, distances)
         return self._mend_same_places(total, sites) if nugget else total
 
+    def in_range(self, sites: Sites, block: np.ndarray | None = None) -> np.ndarray:
+        """True for at least those fixed sites that are within a range of any of `sites`, or of a
+        point at one of the `block` offsets from them."""
+        centred = np.subtract(sites.coordinates.T, self._origin, order="C")
+        near = np.zeros(len(self._sites), dtype=bool)
+        for matrix, reduced in zip(self._reductions, self._reduced):
+            extra = 0.0 if block is None else np.linalg.norm(block @ matrix.T, axis=1).max()
+            near |= within_reach(matrix @ centred, reduced, reduced, 1.0 + extra)
+        return near
+
     def _squared(self, centred: np.ndarray, index: int) -> np.ndarray:
-        reduced = centred @ self._reductions[index]
+        reduced = self._reductions[index] @ centred
         if (expanded := self._expanded[index]) is None:
-            return cdist(reduced, self._reduced[index], "sqeuclidean")
-        terms = np.empty((len(reduced), reduced.shape[1] + 2))
-        terms[:, :-2] = reduced
-        terms[:, -2] = 1.0
-        terms[:, -1] = np.einsum("ij,ij->i", reduced, reduced)
-        return inner(terms, expanded)
+            return _exact_squared(reduced, self._reduced[index])
+        terms = np.empty((len(expanded), reduced.shape[1]))
+        terms[:-2], terms[-2], terms[-1] = reduced, 1.0, (reduced * reduced).sum(axis=0)
+        return outer_sum(terms, expanded)
 
     def _structures(self, sites: Sites, squared_distances: Iterable[np.ndarray]) -> np.ndarray:
         total = None
@@ -114,11 +128,9 @@ class CovarianceTo:
 
     def same_places(self, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
         """The pairs (one of `sites`, one of the fixed sites) that coincide."""
-        east = sites.coordinates[:, 0]
-        following = self._eastings.take(
-            self._eastings.searchsorted(east - self._tolerance), mode="clip"
-        )
-        rows = np.flatnonzero(np.abs(following - east) <= self._tolerance)
+        keys = sites.coordinates.dot(_ASLANT[: len(self._origin)])
+        following = self._keys.take(self._keys.searchsorted(keys - self._tolerance), mode="clip")
+        rows = (np.abs(following - keys) <= self._tolerance).nonzero()[0]
         if not len(rows):
             return rows, rows
         apart = cdist(sites.coordinates[rows], self._sites.coordinates, "chebyshev")
@@ -142,11 +154,13 @@ def _expand(reduced: np.ndarray) -> np.ndarray | None:
 
     A few units of rounding are added, so that no squared distance comes out negative.
     """
-    norms = np.einsum("ij,ij->i", reduced, reduced)
+    norms = (reduced * reduced).sum(axis=0)
     if norms.max() > 1e3:
         return None
-    terms = np.empty((len(reduced), reduced.shape[1] + 2))
-    terms[:, :-2] = -2 * reduced
-    terms[:, -2] = norms * (1 + 16 * _EPSILON)
-    terms[:, -1] = 1.0
+    terms = np.empty((len(reduced) + 2, len(norms)))
+    terms[:-2], terms[-2], terms[-1] = -2 * reduced, norms * (1 + 16 * _EPSILON), 1.0
     return terms
+
+
+def _exact_squared(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return cdist(first.T.copy(), second.T.copy(), "sqeuclidean")

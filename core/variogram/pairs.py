@@ -1,8 +1,8 @@
 """Sums over all pairs of samples, by lag and direction, in memory that does not grow with them.
 
-What makes it fast: samples are sorted into compact blocks, two blocks that lie further apart than
-the last lag are skipped, and each other pair of blocks fits the processor's cache and ends in a
-`bincount`.
+What makes it fast: samples are sorted into compact blocks, and two blocks that lie further apart
+than the last lag are skipped. Each strip of a block then meets only the samples within its own
+reach, in long rows that fit the processor's cache and end in a `bincount`.
 """
 
 from __future__ import annotations
@@ -15,10 +15,12 @@ import numpy as np
 
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
+from ..samples.parts import compact_parts, within_reach
 from .directions import Sorter
 
-_BLOCK = 176
-_BLOCK_PAIRS_A_JOB = 32
+_BLOCK, _STRIP = 256, 32
+_BLOCKS_A_JOB = 48
+_PAIRS_AT_ONCE = 60_000
 
 
 @dataclass(frozen=True)
@@ -48,64 +50,55 @@ class PairSums:
     thinned: bool
 
 
-class _Blocks:
-    """Points in compact blocks of near-equal size, by repeated cuts across the longest side."""
-
-    def __init__(self, coordinates: np.ndarray, values: np.ndarray) -> None:
-        table = np.vstack([coordinates.T, values])
-        self.tables: list[np.ndarray] = []
-        stack = [table]
-        while stack:
-            table = stack.pop()
-            pieces = -(-table.shape[1] // _BLOCK)
-            if pieces == 1:
-                self.tables.append(np.ascontiguousarray(table))
-                continue
-            cut = table.shape[1] * (pieces // 2) // pieces
-            order = np.argpartition(table[np.ptp(table[:-1], axis=1).argmax()], cut)
-            stack += [table.take(order[cut:], axis=1), table.take(order[:cut], axis=1)]
-        self._low = np.array([table[:-1].min(axis=1) for table in self.tables])
-        self._high = np.array([table[:-1].max(axis=1) for table in self.tables])
-
-    def near_pairs(self, reach: float) -> Iterator[tuple[int, int]]:
-        """Each pair of blocks, and each block with itself, that can hold a pair within reach."""
-        for first in range(len(self.tables)):
-            gaps = np.maximum(
-                self._low[first:] - self._high[first], self._low[first] - self._high[first:]
-            ).clip(min=0)
-            for second in np.flatnonzero((gaps**2).sum(axis=1) <= reach**2 * (1 + 1e-9)):
-                yield first, first + int(second)
+def _parts(table: np.ndarray, most: int) -> list[np.ndarray]:
+    """Here and below, a table has a row for each axis, and a last row of values."""
+    return [table.take(own, axis=1) for own in compact_parts(table[:-1].T, most)]
 
 
-def _sum_blocks(
-    lags: Lags, sorter: Sorter, robust: bool, pairs: list[tuple[np.ndarray, np.ndarray]]
+def _bin_pairs(
+    lags: Lags, sorter: Sorter, robust: bool, first: np.ndarray, second: np.ndarray
 ) -> np.ndarray:
     """Lag 0 takes the pairs at one place, and the lag after the last takes those too far apart."""
-    size = (lags.count + 2) * sorter.code_count
-    sums = np.zeros((3, size))
-    ragged = lags.count * lags.width > lags.maximum * (1 + 1e-9)
-    for first, second in pairs:
-        *offsets, difference = first[:, :, None] - second[:, None, :]
-        squared = offsets[0] * offsets[0]
-        for offset in offsets[1:]:
-            squared += offset * offset
-        codes = sorter.codes(offsets, squared)
-        distance = np.sqrt(squared, out=squared)
-        lag = np.multiply(distance, (1 - 1e-12) / lags.width, out=offsets[0])
-        if ragged:
-            lag[distance > lags.maximum * (1 + 1e-12)] = np.inf
-        np.minimum(np.ceil(lag, out=lag), np.full(lag.shape[1], lags.count + 1.0), out=lag)
-        lag *= sorter.code_count
-        bins = lag.astype(np.intp)
-        bins += codes
-        if robust:
-            np.sqrt(np.abs(difference, out=difference), out=difference)
-        else:
-            difference *= difference
-        share = 0.5 if first is second else 1.0  # a block meets itself in both orders
-        for row, weights in enumerate((None, distance.ravel(), difference.ravel())):
-            sums[row] += share * np.bincount(bins.ravel(), weights, size)
-    return sums.reshape(3, -1, sorter.code_count)[:, 1:-1].transpose(0, 2, 1)
+    *offsets, difference = (own[:, None] - other for own, other in zip(first, second))
+    squared = np.square(offsets[0])
+    for offset in offsets[1:]:
+        squared += np.square(offset)
+    codes = sorter.codes(offsets, squared)
+    distance = np.sqrt(squared, out=squared)
+    lag = np.multiply(distance, (1 - 1e-12) / lags.width, out=offsets[0])
+    if lags.count * lags.width > lags.maximum * (1 + 1e-9):
+        lag[distance > lags.maximum * (1 + 1e-12)] = np.inf
+    np.minimum(np.ceil(lag, out=lag), np.full(lag.shape[1], lags.count + 1.0), out=lag)
+    narrow = lag.astype(np.int32)  # which numpy does with vector instructions, unlike 64 bits
+    narrow *= sorter.code_count
+    narrow += codes
+    bins, size = narrow.astype(np.intp).ravel(), (lags.count + 2) * sorter.code_count
+    if robust:
+        np.sqrt(np.abs(difference, out=difference), out=difference)
+    else:
+        np.square(difference, out=difference)
+    return np.array(
+        [np.bincount(bins, w, size) for w in (None, distance.ravel(), difference.ravel())]
+    )
+
+
+def _sum_job(
+    lags: Lags, sorter: Sorter, robust: bool, job: tuple[np.ndarray, list[np.ndarray]]
+) -> np.ndarray:
+    """The pairs between a block and some others; or, with no others, those within it."""
+    block, others = job
+    if not others:
+        return _bin_pairs(lags, sorter, robust, block, block) / 2  # each comes in both orders
+    table = np.hstack(others)
+    # Neighbours would fall in one bin, and each addition to it would wait for the one before.
+    shuffled = table.take(np.random.default_rng(0).permutation(table.shape[1]), axis=1)
+    sums = np.zeros((3, (lags.count + 2) * sorter.code_count))
+    for strip in _parts(block, _STRIP):
+        within = within_reach(strip[:-1], shuffled[:-1], shuffled[:-1], lags.maximum)
+        near = shuffled.compress(within, axis=1)
+        for piece in np.array_split(near, 1 + near.shape[1] * _STRIP // _PAIRS_AT_ONCE, axis=1):
+            sums += _bin_pairs(lags, sorter, robust, strip, piece)
+    return sums
 
 
 def _sum_all(
@@ -116,24 +109,25 @@ def _sum_all(
     robust: bool,
     progress: Progress,
 ) -> np.ndarray:
-    blocks = _Blocks(coordinates, values)
+    blocks = _parts(np.vstack([coordinates.T, values]), _BLOCK)
+    low = np.column_stack([block[:-1].min(axis=1) for block in blocks])
+    high = np.column_stack([block[:-1].max(axis=1) for block in blocks])
     done = [0.0]
 
-    def jobs() -> Iterator[list[tuple[np.ndarray, np.ndarray]]]:
-        job = []
-        for first, second in blocks.near_pairs(lags.maximum):
-            job.append((blocks.tables[first], blocks.tables[second]))
-            if len(job) == _BLOCK_PAIRS_A_JOB:
-                done[0] = first / len(blocks.tables)
-                yield job
-                job = []
-        yield job
+    def jobs() -> Iterator[tuple[np.ndarray, list[np.ndarray]]]:
+        for index, block in enumerate(blocks):
+            done[0], later = index / len(blocks), slice(index + 1, None)
+            yield block, []
+            within = within_reach(block[:-1], low[:, later], high[:, later], lags.maximum)
+            others = [blocks[other] for other in np.flatnonzero(within) + later.start]
+            for start in range(0, len(others), _BLOCKS_A_JOB):
+                yield block, others[start : start + _BLOCKS_A_JOB]
 
-    total = np.zeros((3, sorter.code_count, lags.count))
-    for sums in run_jobs(partial(_sum_blocks, lags, sorter, robust), jobs()):
+    total = np.zeros((3, (lags.count + 2) * sorter.code_count))
+    for sums in run_jobs(partial(_sum_job, lags, sorter, robust), jobs()):
         total += sums
         report(progress, done[0])
-    return total
+    return total.reshape(3, -1, sorter.code_count)[:, 1:-1].transpose(0, 2, 1)
 
 
 def sum_pairs(

@@ -17,6 +17,10 @@ def test_kernels_equal_numpy(size):
     close(linalg.whiten(factor, rows.copy()), rows @ factor.T, atol=1e-10)
     close(linalg.whiten(factor, rows.copy(), transpose=True), rows @ factor, atol=1e-10)
     close(linalg.inner(rows, root.T), rows @ root, atol=1e-10)
+    close(linalg.cholesky(matrix), np.linalg.cholesky(matrix), atol=1e-10)
+    close(linalg.outer_sum(rows.T, root), rows @ root, atol=1e-10)
+    for count in (0, 1, 2, 5):
+        close(linalg.dots(root, rows[:count]), rows[:count] @ root.T, atol=1e-10)
 
 
 def test_an_indefinite_matrix_is_refused():
