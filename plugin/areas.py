@@ -22,6 +22,7 @@ from ..core.kriging.mapping import Area
 from ..core.messages import Note, SillmarkError, number
 from ..core.progress import Progress
 from ..core.samples.grid import Extent, Grid, site_extent, site_levels
+from ..ui.categories import category_grid
 from ..ui.host import Site
 from ..ui.state.mapping import AreaSettings
 from ..ui.widgets.extent_box import read_extent
@@ -137,7 +138,9 @@ class AreaReader:
         if settings.extent:
             extent = _read_extent(settings.extent, site.crs, self._context)
             notes += _check_near(site, extent, "extent")
-        if site.samples.dimension == 2:
+        if site.categories:
+            grid = category_grid(site, extent, settings)
+        elif site.samples.dimension == 2:
             grid = Grid.covering(extent, settings.cell_size)
         else:
             ends = (

@@ -19,6 +19,7 @@ from ..core.samples.samples import Samples
 from ..ui.host import Site
 from ..ui.state import Source
 from ..ui.state.data import DataSettings
+from .categories import category_site, is_categorical
 from .covariates import Covariates
 from .crs import distance_unit, metres_per_unit
 from .places import RowReader, Rows
@@ -93,11 +94,14 @@ class SiteReader:
         names = self._field.names + names * (layers.secondary is None)
         self._rows = RowReader(layers.samples, names, depth, context, layers.selection)
         self._covariates = Covariates(layers.rasters, context) if layers.rasters else None
+        self._holds = source.holds
         self._collocated = secondaries.covariate_use == "collocated"
 
     def __call__(self, progress: Progress = None, like: Site | None = None) -> Site:
         """Given another site, the samples are in its CRS, and must be in its unit."""
         rows = self._rows(part(progress, 0, 0.8), like.crs if like else None)
+        if is_categorical(self._holds, rows.cells[self._field.data.field]):
+            return category_site(rows, self._field.data)
         samples, reported = self._field.samples(rows)
         if like and like.samples.unit and samples.unit and like.samples.unit != samples.unit:
             raise SillmarkError(

@@ -28,13 +28,16 @@ from qgis.PyQt.QtGui import QColor
 from ..core.messages import number
 from ..ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ..ui.text import tr
+from .categories import style_categories
 from .levels import mark_levels
 from .rasters import NO_DATA
 
 
-def style(layer: QgsMapLayer, kind: str, levels: str = "") -> None:
-    if isinstance(layer, QgsRasterLayer):
-        _style_raster(layer, kind, gdal.Open(layer.source()))
+def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> None:
+    if kind == "categories":
+        style_categories(layer, gdal.Open(layer.source()))
+    elif isinstance(layer, QgsRasterLayer):
+        _style_raster(layer, kind, gdal.Open(layer.source()), band)
     elif kind == "residuals":
         _style_residuals(layer)
     elif kind == "zones":
@@ -56,7 +59,7 @@ def _glance(dataset: Any) -> np.ndarray:
     return values[values != NO_DATA]
 
 
-def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any) -> None:
+def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any, band: int) -> None:
     values, scale = _glance(dataset), dataset.GetMetadataItem("SILLMARK_SCALE") or "none"
     if kind == "probability":
         stops, colours = np.linspace(0, 1, 5), RAMPS["diverging"]
@@ -75,7 +78,7 @@ def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any) -> None:
     function.setLegendSettings(legend)
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(function)
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
     layer.setRenderer(renderer)

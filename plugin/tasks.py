@@ -124,7 +124,7 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: Sequence[str]) -
         for output in outputs
     ]
     for layer, output in zip(layers, outputs):
-        style(layer, output.kind, output.levels)
+        style(layer, output.kind, output.levels, output.band)
     layers.sort(key=lambda layer: isinstance(layer, QgsRasterLayer))
     if nodes and all(map(is_point_layer, layers)):
         position = parent.children().index(nodes[0])

@@ -9,6 +9,7 @@ from typing import Any, Callable, Protocol
 
 import numpy as np
 
+from ..core.categories.samples import CategorySamples
 from ..core.kriging.mapping import Area
 from ..core.progress import Progress
 from ..core.samples.grid import Grid
@@ -35,6 +36,8 @@ class Site:
     downward: bool = False
     covariates: Callable[[np.ndarray], np.ndarray] | None = None
     collocated: bool = False
+    categories: CategorySamples | None = None
+    """If the field holds categories. The values of `samples` are then their codes."""
 
     @cached_property
     def drift_samples(self) -> Samples:

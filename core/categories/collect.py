@@ -178,8 +178,8 @@ def _hole_numbers(keys: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 def _check_enough(places: int, labels: list[str], name: str, notes: list[Note]) -> None:
+    reasons = "".join(f"{note.text} " for note in notes if note.warning)
     if places < _FEWEST_PLACES:
-        reasons = "".join(f"{note.text} " for note in notes if note.warning)
         raise SillmarkError(
             f"Too few samples: “{name}” has a label at {counted(places, 'place')}, and a map needs"
             f" at least {_FEWEST_PLACES}. {reasons}Check the field, the filter and the selection."
@@ -187,7 +187,7 @@ def _check_enough(places: int, labels: list[str], name: str, notes: list[Note]) 
     if len(labels) == 1:
         raise SillmarkError(
             f"“{name}” is “{labels[0]}” at every sample, so there is nothing to map."
-            " Choose another field."
+            f" {reasons or 'Choose another field.'}".rstrip()
         )
     if len(labels) == places > _FEWEST_PLACES:
         raise SillmarkError(

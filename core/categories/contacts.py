@@ -28,15 +28,13 @@ this, a rare category would serve as a film that parts any two others."""
 class RuleChoice:
     """A rule with its picture and its forbidden contacts at the samples' proportions.
 
-    `allowed` is the share of the contacts between neighbouring samples that it allows. `score`
-    ranks it: the mean log-likelihood of a pair of neighbours, less a charge for forbidden ones.
+    `allowed` is the share of the contacts between neighbouring samples that it allows.
     """
 
     rule: ContactRule
     rectangles: tuple[Rectangle, ...]
     forbidden: tuple[tuple[str, str], ...]
     allowed: float
-    score: float
 
 
 def count_contacts(categories: CategorySamples) -> np.ndarray:
@@ -45,7 +43,7 @@ def count_contacts(categories: CategorySamples) -> np.ndarray:
     Neighbours follow each other down a hole. Without holes, they are each sample's nearest four.
     """
     points = categories.samples.coordinates
-    if points.shape[1] == 3 and 2 * len(categories.plan) <= len(points):
+    if categories.hole_step:
         pairs = categories.down_hole
     else:
         near = cKDTree(points).query(points, min(_NEIGHBOURS + 1, len(points)))[1][:, 1:]
@@ -59,44 +57,62 @@ def count_contacts(categories: CategorySamples) -> np.ndarray:
 def candidate_rules(
     categories: CategorySamples, count: int = 6, progress: Progress = None
 ) -> tuple[RuleChoice, ...]:
-    """Up to `count` rules, the best first. None is a mirror image or a turn of another.
+    """Up to `count` rules of different shapes, the best first. Of several, one is a plain row.
 
     Categories join the rules one at a time, the commonest first, in every possible position. Only
-    the best few rules go on to the next round.
+    the best few rules and the best row go on to the next round.
     """
-    if not 1 <= count <= 4 * _BEAM:
-        raise SillmarkError(f"Ask for 1 to {4 * _BEAM} rules.")
+    if count < 1:
+        raise SillmarkError("Ask for at least one rule.")
     contacts, labels = count_contacts(categories), categories.labels
     order = np.argsort(-categories.proportions, kind="stable")
     best: list[Part] = [labels[order[0]]]
     for size in range(2, len(labels) + 1):
-        names, seen = (
-            [labels[code] for code in order[:size]],
-            contacts[order[:size]][:, order[:size]],
-        )
+        own = order[:size]
+        names, seen = [labels[code] for code in own], contacts[own][:, own]
         grown = dict.fromkeys(_upright(new) for old in best for new in _with(old, names[-1]))
         scores = {}
         for done, rule in enumerate(grown):
             report(progress, ((size - 2 + done / len(grown)) / (len(labels) - 1)) ** 3)
             scores[rule] = _score(rule, names, seen)
         ranked = sorted(scores, key=lambda rule: -round(scores[rule], 9))
-        best = list(ranked[: max(_BEAM, count)])
-    return tuple(_choice(rule, categories, contacts, scores[rule]) for rule in ranked[:count])
+        row = next(rule for rule in ranked if len(rule.fields) == 1)
+        best = [*ranked[:_BEAM], row]
+    shapes: dict[str, ContactRule] = {}
+    for rule in ranked:
+        shapes.setdefault(_shape(rule), rule)
+    chosen = list(shapes.values())[:count]
+    if count > 1 and row not in chosen:
+        chosen[-1] = row
+    return tuple(_choice(rule, labels, categories.proportions, contacts) for rule in chosen)
+
+
+def assess_rule(
+    rule: ContactRule, categories: CategorySamples, proportions: np.ndarray
+) -> RuleChoice:
+    """Any rule, beside the samples' contacts."""
+    labels = categories.labels
+    return _choice(rule.spelt_as(labels), labels, proportions, count_contacts(categories))
 
 
 def _choice(
-    rule: ContactRule, categories: CategorySamples, contacts: np.ndarray, score: float
+    rule: ContactRule, labels: tuple[str, ...], shares: np.ndarray, contacts: np.ndarray
 ) -> RuleChoice:
-    labels, shares = categories.labels, categories.proportions
     forbidden = rule.forbidden(labels, shares)
     against = sum(contacts[labels.index(a), labels.index(b)] for a, b in forbidden)
     allowed = 1 - float(against / max(np.triu(contacts, 1).sum(), 1))
-    return RuleChoice(rule, rule.rectangles(labels, shares), forbidden, allowed, score)
+    return RuleChoice(rule, rule.rectangles(labels, shares), forbidden, allowed)
+
+
+def _shape(part: Part) -> str:
+    """What rules share if they differ only in which label goes where, or by mirroring."""
+    shapes = [] if isinstance(part, str) else list(map(_shape, part.parts))
+    return f"({''.join(min(shapes, shapes[::-1]))})"
 
 
 def _score(rule: ContactRule, labels: list[str], contacts: np.ndarray) -> float:
-    """At the two latent correlations that suit the rule best. Neighbours lie some way apart, so a
-    thin category may hide between them, and a forbidden contact is unlikely but not impossible."""
+    """The mean log-likelihood of a pair of neighbours, at the two latent correlations that suit the
+    rule best. A thin category may hide between neighbours, so a forbidden pair is only unlikely."""
     shares = (contacts.sum(axis=1) + 0.5) / (contacts.sum() + 0.5 * len(labels))
     seen = np.nonzero(np.triu(contacts + np.eye(len(labels))))
     rectangles = rule.rectangles(labels, shares)

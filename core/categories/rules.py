@@ -93,11 +93,14 @@ class ContactRule:
 
     def swapped(self, first: str, second: str) -> ContactRule:
         """The same picture, with two labels in each other's places."""
-        other = {first: second, second: first}
-        parts = (
-            other.get(part, part) if isinstance(part, str) else part.swapped(first, second)
-            for part in self.parts
-        )
+        return self._renamed({first: second, second: first})
+
+    def spelt_as(self, labels: Sequence[str]) -> ContactRule:
+        """The same rule in the samples' own spellings, if it names each of their labels once."""
+        return self._renamed(dict(zip(self._spellings(labels), labels)))
+
+    def _renamed(self, names: dict[str, str]) -> ContactRule:
+        parts = (names.get(p, p) if isinstance(p, str) else p._renamed(names) for p in self.parts)
         return ContactRule(tuple(parts), self.field)
 
     def rectangles(

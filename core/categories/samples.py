@@ -58,6 +58,14 @@ class CategorySamples:
         return np.array([order[1:], order[:-1]])[:, np.diff(self.holes[order]) == 0]
 
     @cached_property
+    def hole_step(self) -> float:
+        """The usual height between a hole's samples, or 0 if most samples are in no such hole."""
+        heights = self.samples.coordinates[self.down_hole, -1]
+        steps = np.abs(heights[0] - heights[1])
+        in_holes = self.samples.dimension == 3 and 2 * np.count_nonzero(steps) >= len(self)
+        return float(np.median(steps[steps > 0])) if in_holes else 0.0
+
+    @cached_property
     def plan(self) -> Samples:
         """One point on the map for each hole, or in 2-D for each sample."""
         if self.samples.dimension == 2:

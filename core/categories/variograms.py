@@ -138,10 +138,9 @@ def _vertical(categories: CategorySamples, progress: Progress) -> tuple[list[Cur
     height = float(np.ptp(points[:, 2]))
     if not height:
         raise SillmarkError("All samples lie at one depth. Clear the depth field, to map in 2-D.")
-    above, below = categories.down_hole
-    steps = np.abs(points[above, 2] - points[below, 2])
-    if 2 * np.count_nonzero(steps) >= len(points):
-        thickness = float(np.median(steps[steps > 0]))
+    if thickness := categories.hole_step:
+        above, below = categories.down_hole
+        steps = np.abs(points[above, 2] - points[below, 2])
         contacts = np.count_nonzero(categories.codes[above] != categories.codes[below])
         reach = min(6 * steps.sum() / max(contacts, 1), height / 2)  # some six beds
         width = 1.001 * thickness * math.ceil(reach / thickness / _VERTICAL_LAGS)

@@ -22,6 +22,7 @@ ALGORITHMS = {
     "predict": "Krige at points",
     "validate": "Cross-validate",
     "simulate": "Simulate",
+    "categories": "Map categories",
     "decide": "Zones and amounts above a threshold",
     "decisionunits": "Test decision units",
     "comparenondetects": "Compare the rules for non-detects",

@@ -146,7 +146,7 @@ def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
         if output.asked in loading:
             loading[output.path] = loading.pop(output.asked)
     context.setLayersToLoadOnCompletion(loading)
-    for output in run.outputs:
+    for output in reversed(run.outputs):  # of several layers of one file, the first counts
         if context.willLoadLayerOnCompletion(output.path):
             details = context.layerToLoadOnCompletionDetails(output.path)
             details.name, details.forceName = output.title, True

@@ -33,6 +33,7 @@ class Output:
     title: str
     kind: str
     levels: str = ""
+    band: int = 1
 
 
 class Run:

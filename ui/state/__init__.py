@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from ...core.messages import SillmarkError
+from .categories import CategorySettings
 from .data import DataSettings
 from .deciding import DecisionSettings, SimulationSettings
 from .depth import DepthSettings
@@ -25,6 +26,7 @@ class Source:
     data: DataSettings
     depth: DepthSettings
     secondaries: SecondarySettings
+    holds: str = "results"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class State:
     data: DataSettings = field(default_factory=DataSettings)
     depth: DepthSettings = field(default_factory=DepthSettings)
     secondaries: SecondarySettings = field(default_factory=SecondarySettings)
+    categories: CategorySettings = field(default_factory=CategorySettings)
     variogram: VariogramSettings = field(default_factory=VariogramSettings)
     fit: ModelSettings = field(default_factory=ModelSettings)
     validation: ValidationSettings = field(default_factory=ValidationSettings)

@@ -55,3 +55,4 @@ def test_the_true_rule_is_offered_and_the_first_forbids_the_same(make):
     assert RULE in [str(choice.rule) for choice in choices]
     assert choices[0].forbidden == (("Clay", "Gravel"),)
     assert len({choice.rule for choice in choices}) == 6
+    assert any(choice.rule.fields == (0,) for choice in choices)

@@ -1,0 +1,64 @@
+"""A field of categories, such as soil types, and how it is mapped."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .options import Kind, option
+
+
+@dataclass(frozen=True)
+class CategorySettings:
+    field_holds: str = option(
+        "auto",
+        Kind.CHOICE,
+        "Field holds",
+        "Names such as clay and sand are taken as categories, and numbers as results. Say so here"
+        " if the numbers are codes for categories.",
+        choices={"auto": "As it looks", "results": "Results", "categories": "Categories"},
+    )
+    category_method: str = option(
+        "kriging",
+        Kind.CHOICE,
+        "Method",
+        "Indicator kriging gives each category's probability. The two simulations also draw"
+        " possible versions of the site. Pluri-Gaussian simulation follows a rule on which"
+        " categories may touch.",
+        choices={
+            "kriging": "Indicator kriging",
+            "sequential": "Sequential indicator simulation",
+            "plurigaussian": "Pluri-Gaussian simulation",
+        },
+    )
+    contact_rule: str = option(
+        "",
+        Kind.TEXT,
+        "Contact rule",
+        "For pluri-Gaussian simulation, as in Clay | (Sand / Silt) | Gravel: | puts parts side by"
+        " side, and / stacks them. Categories can touch only where their parts do.",
+        empty="the best for the samples",
+    )
+    proportions: str = option(
+        "",
+        Kind.TEXT,
+        "Proportions",
+        "Each category's share of the site in per cent, in the order of their names, as in 50, 30,"
+        " 20. Far from the samples, the map returns to these.",
+        empty="the samples', declustered",
+    )
+    category_preview: str = option(
+        "likeliest",
+        Kind.CHOICE,
+        "Preview",
+        "The most likely category by indicator kriging, which is quick and smooth; or one"
+        " realisation on coarse cells, which shows the shapes that the method draws.",
+        choices={"likeliest": "Most likely category", "realization": "One realisation"},
+    )
+
+    @property
+    def simulated(self) -> bool:
+        return self.category_method != "kriging"
+
+    @property
+    def ruled(self) -> bool:
+        return self.category_method == "plurigaussian"
