@@ -306,6 +306,8 @@ class Workbench(QObject):
 
 def _map_inputs(state: State, algorithm: str) -> object:
     """The settings that an algorithm's map depends on."""
+    if algorithm == "categories":
+        return state.source, state.area, state.categories, state.simulation
     decided = (state.output.threshold, state.simulation, state.decision.probability_method)
     return (
         state.source,

@@ -9,9 +9,10 @@ from qgis.PyQt.QtGui import QIcon, QKeySequence
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from ..core.lab import guess_companions
+from .panels.categories import CategoriesPanel
 from .panels.data import DataPanel
 from .panels.decide import DecidePanel
-from .panels.map import MapPanel, map_outputs
+from .panels.map import MapPanel, map_call
 from .panels.panel import Panel
 from .panels.validate import ValidatePanel
 from .panels.variogram import VariogramPanel
@@ -23,11 +24,19 @@ from .widgets.buttons import button, icon_button, row
 from .widgets.controls import Control
 from .widgets.level_slider import LevelSlider
 
-PANELS: tuple[type[Panel], ...] = (DataPanel, VariogramPanel, ValidatePanel, MapPanel, DecidePanel)
+PANELS: tuple[type[Panel], ...] = (
+    DataPanel,
+    VariogramPanel,
+    CategoriesPanel,
+    ValidatePanel,
+    MapPanel,
+    DecidePanel,
+)
 
 _FOR_A_NEW_LAYER = {
     name: State()[name]
     for name in ("excluded", "selected_only", "section", "top", "bottom", "level_height")
+    + ("field_holds", "contact_rule", "proportions")
     + option_names("depth")
     + option_names("secondaries")
 }
@@ -51,8 +60,8 @@ class Dock(QgsDockWidget):
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.make_map = button(
             tr("Make map"),
-            tr("Write the estimate and its variance as rasters, and add them to the map."),
-            lambda: session.host.run("krige", map_outputs(session)),
+            tr("Write the map and its uncertainty as rasters, and add them to the map."),
+            lambda: session.host.run(*map_call(session)),
         )
         self.make_map.setIcon(QgsApplication.getThemeIcon("/mActionAddRasterLayer.svg"))
         self._warning = QgsApplication.getThemeIcon("/mIconWarning.svg")
@@ -109,7 +118,12 @@ class Dock(QgsDockWidget):
             if not secondaries.secondary:
                 others = tuple(name for name in secondaries.secondary_fields if name != field)
                 changes = {"secondary_fields": others} | changes
-            changes = {"unit": ""} | changes
+            changes = {
+                "unit": "",
+                "field_holds": "auto",
+                "contact_rule": "",
+                "proportions": "",
+            } | changes
         self.session.fit_automatically(field=field, guess_fields=False, **changes)
 
     @property
@@ -121,8 +135,23 @@ class Dock(QgsDockWidget):
         self.plots.choose(self.panel.plot())
         self.session.demand(self, self.panel.stages)
 
+    def _offer_steps(self) -> None:
+        """Only those that suit the data. If the open one goes, the second opens."""
+        steps, opened = self.steps, self.panel
+        offered = [panel for panel in self.panels.values() if panel.applies(self.session)]
+        if offered != [steps.widget(index) for index in range(steps.count())]:
+            steps.blockSignals(True)
+            steps.clear()
+            for panel in offered:
+                steps.addTab(panel, tr(panel.title))
+            steps.setCurrentWidget(opened if opened in offered else offered[1])
+            steps.blockSignals(False)
+            self.plots.refresh()
+            self._step_changed()
+
     def refresh(self) -> None:
         session = self.session
+        self._offer_steps()
         self.plots.refresh()
         self.panel.refresh()
         self.status.setText(f"{session.doing}…" if session.doing else session.host.activity())
@@ -134,10 +163,10 @@ class Dock(QgsDockWidget):
         self.undo.setEnabled(bool(session.history.past))
         self.redo.setEnabled(bool(session.history.future))
         self.make_map.setEnabled(
-            session.samples is not None and not session.problems("area", "fit")
+            session.site is not None and not session.problems("area", "fit", "indicators", "latent")
         )
-        for index, panel in enumerate(self.panels.values()):
-            warned = any(note.warning for note in panel.notes())
+        for index in range(self.steps.count()):
+            warned = any(note.warning for note in self.steps.widget(index).notes())
             if warned == self.steps.tabIcon(index).isNull():
                 self.steps.setTabIcon(index, self._warning if warned else QIcon())
 

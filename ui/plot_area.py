@@ -14,6 +14,7 @@ from .session import Session
 from .text import tr
 from .views.cloud import CloudView
 from .views.decision import DecisionView, SimulationCheckView
+from .views.indicators import IndicatorView
 from .views.section import SectionView
 from .views.summaries import HistogramView, ValidationView
 from .views.variogram import VariogramMapView, VariogramView
@@ -23,6 +24,7 @@ from .widgets.controls import tip
 
 VIEWS: dict[str, type[View]] = {
     "variogram": VariogramView,
+    "indicators": IndicatorView,
     "variogram_map": VariogramMapView,
     "cloud": CloudView,
     "histogram": HistogramView,

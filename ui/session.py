@@ -179,13 +179,21 @@ class Session(QObject):
         return self.value("site")
 
     @property
+    def categorical(self) -> bool:
+        """Whether the field holds categories. While the layer is read again, as it last did."""
+        holds, job = self.state.categories.field_holds, self.jobs["site"]
+        found = job.key is not None and getattr(job.latest, "categories", None) is not None
+        return found if holds == "auto" else holds == "categories"
+
+    @property
     def samples(self) -> Samples | None:
-        return self.site.samples if self.site else None
+        """The results. Categories are none, so no stage for results runs on them."""
+        return self.site.samples if self.site and not self.site.categories else None
 
     @property
     def fitted_samples(self) -> Samples | None:
         """The samples that a model describes: without a collocated raster."""
-        return self.site.drift_samples if self.site else None
+        return self.site.drift_samples if self.site and self.samples else None
 
     @property
     def three_d(self) -> bool:

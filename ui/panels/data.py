@@ -10,17 +10,23 @@ from qgis.PyQt.QtWidgets import QGridLayout
 
 from ...core.messages import Note
 from ...core.samples.collect import account
+from ..session import Session
 from ..state import option_names
 from ..tables import distribution_rows
 from ..text import tr
 from ..widgets.buttons import button, plain_label, row
 from ..widgets.figures import Figures
+from .categories import category_rows, may_be_codes
 from .panel import Panel
 
 
 class DataPanel(Panel):
     title = "Data"
     view = "histogram"
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return True
 
     def build(self) -> None:
         session, self._field = self.session, ""
@@ -38,6 +44,7 @@ class DataPanel(Panel):
                 trend=lambda value: session.fit_automatically(trend=value),
             )
         )
+        self.add(self.form("field_holds"))
         self.figures = self.add(Figures())
         self.companions = self.group(
             tr("Qualifiers, limits and units"),
@@ -51,7 +58,9 @@ class DataPanel(Panel):
             ),
         )
         self.group(tr("Depth and boreholes"), self._refitting_form(*option_names("depth")))
-        self.group(tr("Other variables"), self._refitting_form(*option_names("secondaries")))
+        self.others = self.group(
+            tr("Other variables"), self._refitting_form(*option_names("secondaries"))
+        )
         leave_out = button(
             tr("Leave out the selection"),
             tr("Leave out the samples that are selected on the map. The layer is not changed."),
@@ -63,7 +72,7 @@ class DataPanel(Panel):
         self.group(
             tr("Samples left out"), self.form("excluded"), row(leave_out, self.put_back, None)
         )
-        self.group(tr("Declustering"), self.form("declustering_cell"))
+        self.declustering = self.group(tr("Declustering"), self.form("declustering_cell"))
 
     def _refitting_form(self, *names: str) -> QGridLayout:
         """Settings that a model made by hand may not outlive."""
@@ -77,13 +86,19 @@ class DataPanel(Panel):
     def notes(self) -> Iterable[Note]:
         session = self.session
         yield from session.problems("site", "distribution")
-        yield from session.samples.notes if session.samples else ()
+        yield from session.site.samples.notes if session.site else ()
         yield from getattr(session.value("distribution"), "notes", ())
 
     def show_results(self) -> None:
         session = self.session
-        samples, model, distribution = session.samples, session.model, session.value("distribution")
-        data = session.state.data
+        model, distribution = session.model, session.value("distribution")
+        data, samples = session.state.data, session.site.samples if session.site else None
+        self.reveal(may_be_codes(session), "field_holds")
+        self.reveal(
+            not session.categorical, "transform", "trend", "non_detects", "duplicates", "unit"
+        )
+        for group in (self.companions, self.others, self.declustering):
+            group.setVisible(not session.categorical)
         if data.field != self._field and (data.qualifier_field or data.limit_field):
             self.companions.setCollapsed(False)  # a guess is there to be confirmed
         self._field = data.field
@@ -94,6 +109,6 @@ class DataPanel(Panel):
                 f"{account(samples)} " + tr("Distances are in {}.").format(samples.distance_unit)
             )
         if not (samples and model and distribution):
-            self.figures.show_rows([])
+            self.figures.show_rows(category_rows(session))
             return
         self.figures.show_rows(distribution_rows(samples, model.transform, distribution.summaries))

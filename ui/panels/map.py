@@ -12,6 +12,7 @@ from ..session import Session
 from ..state import option_names
 from ..text import grid_text, tr
 from ..widgets.buttons import button, plain_label, row
+from .categories import category_outputs
 from .panel import Panel
 
 _LEVELS = ("top", "bottom", "level_height")
@@ -25,8 +26,19 @@ def map_outputs(session: Session) -> list[str]:
     return ["ESTIMATE", "VARIANCE", *bounds, *(["PROBABILITY"] * (settings.threshold is not None))]
 
 
+def map_call(session: Session) -> tuple[str, list[str]]:
+    """The algorithm that makes the map, and its outputs."""
+    if session.categorical:
+        return "categories", category_outputs(session)
+    return "krige", map_outputs(session)
+
+
 class MapPanel(Panel):
     title = "Map"
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return True
 
     def plot(self) -> str:
         return "section" if self.session.three_d else self.view
@@ -46,7 +58,7 @@ class MapPanel(Panel):
             self.form("preview", "floor", "block_means", "bounds", "folder"),
             row(command, None),
         )
-        self.group(
+        self.search = self.group(
             tr("Search and known mean"),
             self.form(
                 *(n for n in option_names("kriging") if n not in _SEARCH_IN_3D), *_SEARCH_IN_3D
@@ -55,7 +67,7 @@ class MapPanel(Panel):
 
     def _copy_command(self) -> None:
         host = self.session.host
-        QApplication.clipboard().setText(host.command("krige", map_outputs(self.session)))
+        QApplication.clipboard().setText(host.command(*map_call(self.session)))
         host.tell(tr("The command is on the clipboard."))
 
     def notes(self) -> Iterable[Note]:
@@ -74,7 +86,11 @@ class MapPanel(Panel):
         area, kriging = self.session.value("area"), self.session.kriging
         self.suggest("cell_size", number(area.grid.cell_size) if area else "")
         self.reveal(self.session.three_d, *_LEVELS, *_SEARCH_IN_3D)
-        self.summary.setVisible(bool(area and kriging))
+        self.reveal(not self.session.categorical, "threshold", "floor", "block_means", "bounds")
+        self.search.setVisible(not self.session.categorical)
+        self.summary.setVisible(bool(area and (kriging or self.session.categorical)))
+        if area and self.session.categorical:
+            self.summary.setText(f"{grid_text(area.grid, area.samples.distance_unit)}.")
         if area and kriging:
             cells = grid_text(area.grid, area.samples.distance_unit)
             self.summary.setText(tr("{}, by {}.").format(cells, kriging.description))

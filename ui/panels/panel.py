@@ -54,6 +54,11 @@ class Panel(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        """Whether this step is offered for these data."""
+        return not session.categorical
+
     def build(self) -> None:
         """Add the contents, with `note_list` somewhere near the top."""
         raise NotImplementedError
@@ -67,7 +72,7 @@ class Panel(QScrollArea):
 
     def preview(self) -> Preview | None:
         """What to draw on the map while this step is open."""
-        return self.session.shown("preview")
+        return self.session.shown("category_preview" if self.session.categorical else "preview")
 
     def show_results(self) -> None:
         """Bring all but the notes and the controls up to date."""
@@ -77,7 +82,7 @@ class Panel(QScrollArea):
         if self.session.dragging:  # rows that came and went would make the panel jump
             return
         self.note_list.show_notes(self.notes())
-        samples = self.session.samples
+        samples = self.session.site.samples if self.session.site else None
         for name, control in self.controls.items():
             control.refresh()
             if control.option.kind is Kind.LENGTH:

@@ -50,6 +50,8 @@ class SectionPlot(Plot):
             "depth" if downward else "elevation": -heights if downward else heights,
             "value": image[rows, columns],
         }
+        if legend.classes:
+            self.table["value"] = [legend.classes[int(code)][0] for code in self.table["value"]]
 
     def show_samples(self, places: np.ndarray, pixels: np.ndarray) -> None:
         """`pixels` has a colour for each of the places."""

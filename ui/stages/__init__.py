@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from . import deciding, kriging, variography
+from . import categories, deciding, kriging, variography
 from .stage import Stage
 
-STAGES: dict[str, Stage] = {**variography.STAGES, **kriging.STAGES, **deciding.STAGES}
+STAGES: dict[str, Stage] = {
+    **variography.STAGES,
+    **kriging.STAGES,
+    **deciding.STAGES,
+    **categories.STAGES,
+}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -134,7 +134,9 @@ STAGES: dict[str, Stage] = {
     "site": Stage(
         "Reading the layer",
         lambda s: (
-            (s.state.source, s.revision) if s.state.data.input and s.state.data.field else None
+            (replace(s.state.source, holds=s.state.categories.field_holds), s.revision)
+            if s.state.data.input and s.state.data.field
+            else None
         ),
         lambda host, source, revision: host.site_reader(source),
     ),

@@ -15,7 +15,7 @@ from .view import View
 
 class SectionView(View):
     title = "Section"
-    stages = ("area", "kriging", "preview")
+    stages = ("area", "kriging", "preview", "indicators", "category_preview")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)

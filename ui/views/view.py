@@ -27,7 +27,7 @@ class View(QWidget):
     @classmethod
     def applies(cls, session: Session) -> bool:
         """Whether it is offered for these data."""
-        return True
+        return not session.categorical
 
     def refresh(self) -> bool:
         """Draw the present state. False if what it needs is not there yet."""
