@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -92,6 +92,13 @@ def _keep_freed_memory() -> None:
     np.empty(_LARGE_BLOCK, dtype=np.uint8)
 
 
+def _run_elsewhere(work: Callable[[Job], Result], job: Job) -> Result:
+    """An executor's worker may be another process, with a BLAS and a heap of its own."""
+    _keep_freed_memory()
+    with single_threaded_blas():
+        return work(job)
+
+
 def run_jobs(
     work: Callable[[Job], Result], jobs: Iterable[Job], executor: Executor | None = None
 ) -> Iterator[Result]:
@@ -101,6 +108,7 @@ def run_jobs(
     """
     ahead = 2 * worker_count() if executor is None else 64
     pending: deque[Future[Result]] = deque()
+    work = work if executor is None else partial(_run_elsewhere, work)
     _keep_freed_memory()
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())

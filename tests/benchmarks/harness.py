@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import traceback
 from pathlib import Path
 
 import numpy as np
@@ -98,7 +99,8 @@ def _answer(pipe, work, arguments):
     try:
         pipe.send(work(*arguments))
     except Exception as error:
-        pipe.send(error)
+        own = type(error).__module__.startswith("tests.")  # others may not survive the pipe
+        pipe.send(error if own else RuntimeError(traceback.format_exc()))
 
 
 def in_fresh_process(work, *arguments, timeout=None):
