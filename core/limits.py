@@ -29,3 +29,5 @@ MAX_PLANNED_FOR_VARIOGRAM = 200
 MAX_EXPERIMENT_NODES = 1_001
 """Along each side of the field in a sampling experiment."""
 MAX_EXPERIMENT_SPACINGS = 12
+MAX_COMPARED_CELLS = 5_000_000
+"""In the comparison of a micro-scale structure with a nugget, which keeps both maps whole."""

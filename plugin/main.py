@@ -44,6 +44,7 @@ class SillmarkPlugin:
         entries: dict[str, Callable[[], Any]] = {
             "Variogram and kriging": self.open_dock,
             "Import lab results…": self.open_import,
+            "Sampling experiment…": self.open_experiment,
             "Open the example": self.open_example,
             "Manual": self.open_manual,
         }
@@ -106,6 +107,12 @@ class SillmarkPlugin:
             from .example import open_example
 
             open_example(workbench)
+
+    def open_experiment(self) -> None:
+        if workbench := self.open_dock():
+            from ..ui.windows.experiment import ExperimentWindow
+
+            ExperimentWindow.open(workbench.session, workbench.dock)
 
     def open_manual(self) -> None:
         if workbench := self.open_dock():

@@ -30,6 +30,7 @@ from ..ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ..ui.text import tr
 from .categories import style_categories
 from .levels import mark_levels
+from .plan_style import style_plan
 from .rasters import NO_DATA
 
 
@@ -42,6 +43,8 @@ def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> Non
         _style_residuals(layer)
     elif kind == "zones":
         _style_zones(layer)
+    elif kind == "plan":
+        style_plan(layer)
     if levels:
         mark_levels(layer, levels)
     layer.triggerRepaint()

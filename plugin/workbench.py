@@ -28,6 +28,7 @@ from .areas import AreaReader
 from .commands import command_line, command_words
 from .crs import transformed, transformer
 from .features import is_point_layer
+from .ground import GroundReader
 from .levels import show_level
 from .manual import open_manual
 from .overlay import Overlay, Scene
@@ -194,6 +195,14 @@ class Workbench(QObject):
     def area_reader(self, site: Site, settings: AreaSettings) -> Callable[[Progress], Area]:
         boundary = self._layer(settings.boundary, tr("boundary"))
         return partial(AreaReader(boundary, settings, self.project.transformContext()), site)
+
+    def ground_reader(
+        self, site: Site, settings: AreaSettings, exclusions: str
+    ) -> Callable[[Progress], Any]:
+        boundary = self._layer(settings.boundary, tr("boundary"))
+        excluded = self._layer(exclusions, tr("layer of exclusions"))
+        reader = GroundReader(boundary, excluded, settings, self.project.transformContext())
+        return partial(reader, site)
 
     def extent_box(self) -> ExtentBox:
         return ExtentBox(self.iface.mapCanvas())

@@ -72,6 +72,7 @@ class Dock(QgsDockWidget):
         self.panels = {kind.title: kind(session) for kind in PANELS}
         for title, panel in self.panels.items():
             self.steps.addTab(panel, tr(title))
+            panel.plot_wanted.connect(self.plots.choose)
         self.steps.setCurrentWidget(self.panels["Variogram"])
         self.steps.currentChanged.connect(self._step_changed)
 

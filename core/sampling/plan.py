@@ -36,6 +36,7 @@ _MEASURES = {
     "variogram": "Margin of the nugget, at 90 %",
 }
 _MOST_WEIGHED = 12_000
+_NO_PLACE = "There is no place to sample. Check the boundary and the exclusions."
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +86,9 @@ def plan_samples(
     `variogram`. Each location keeps the `minimum_distance` from all others, new and existing.
 
     The variogram aim also proposes `replicates`, which are exempt from that, and places between
-    the candidates. `allowed` says of such points, one a row, which may be sampled; by default,
-    those within a candidate's cell. `covariates` gives any external drifts at the candidates.
+    the candidates. `allowed` says of points, one a row, which may be sampled; by default, those
+    within a candidate's cell. Candidates that may not be sampled still count in the map.
+    `covariates` gives any external drifts at the candidates.
     """
     aim = choose(aim or ("variance" if threshold is None else "threshold"), AIMS, "planning aim")
     _check(aim, count, len(candidates), threshold)
@@ -98,17 +100,21 @@ def plan_samples(
     report(progress, 0.05)
     sites = _candidate_sites(kriging, candidates, covariates, notes)
     count, stage = int(count), part(progress, 0.05, 0.45)
+    allowed = allowed or _within_cells(sites.coordinates)
+    if not (accessible := allowed(sites.coordinates)).any():
+        raise SillmarkError(_NO_PLACE)
     goal: Aim
     with single_threaded_blas():
         if aim == "variogram":
-            rng, allowed = np.random.default_rng(seed), _checked(allowed, sites.coordinates)
-            goal = VariogramAim(
-                kriging, sites.coordinates, count, minimum_distance, allowed, rng, stage
-            )
+            rng, points = np.random.default_rng(seed), sites.coordinates[accessible]
+            goal = VariogramAim(kriging, points, count, minimum_distance, allowed, rng, stage)
+            accessible = np.ones(len(goal.points), dtype=bool)
         else:
             goal = MapAim(kriging, sites, threshold if aim == "threshold" else None, stage)
         repeats, stage = replicates and aim == "variogram", part(progress, 0.45, 1)
-        points, nearest, expected = _pick(goal, samples, count, minimum_distance, repeats, stage)
+        points, nearest, expected = _pick(
+            goal, accessible, samples, count, minimum_distance, repeats, stage
+        )
     notes += _notes(aim, kriging, len(points), count, minimum_distance, expected)
     text = _summary(aim, kriging, len(points), expected, threshold)
     report(progress, 1)
@@ -133,7 +139,7 @@ def _candidate_sites(
 ) -> Sites:
     sites, usable = kriging.target_sites(candidates, covariates)
     if not usable.any():
-        raise SillmarkError("There is no place to sample. Check the boundary and the exclusions.")
+        raise SillmarkError(_NO_PLACE)
     if missing := int(np.count_nonzero(~usable)):
         text = f"{counted(missing, 'candidate')} left out: no position, or no external drift."
         notes.append(Note("candidates-missing", text))
@@ -147,23 +153,15 @@ def _candidate_sites(
     return sites
 
 
-def _checked(allowed: Allowed | None, candidates: np.ndarray) -> Allowed:
+def _within_cells(candidates: np.ndarray) -> Allowed:
     tree = cKDTree(candidates)
     step = float(np.median(tree.query(candidates, [min(2, len(candidates))])[0]))
-
-    def check(points: np.ndarray) -> np.ndarray:
-        if allowed is None:
-            return tree.query(points, p=np.inf)[0] <= 0.501 * step
-        answers = np.asarray(allowed(points.copy()), dtype=bool)
-        if answers.shape != (len(points),):
-            raise SillmarkError("`allowed` must return one true or false for each point.")
-        return answers
-
-    return check
+    return lambda points: tree.query(points, p=np.inf)[0] <= 0.501 * step
 
 
 def _pick(
     aim: Aim,
+    accessible: np.ndarray,
     samples: Samples,
     count: int,
     minimum_distance: float,
@@ -174,7 +172,7 @@ def _pick(
     tree = cKDTree(samples.coordinates, 64, False, balanced_tree=False)
     nearest = tree.query(aim.points)[0]
     rounding = 1e-12 * float(np.abs(aim.points).max())
-    unused = np.ones(len(nearest), dtype=bool)
+    unused = accessible.copy()
     rows, distances, expected = [], [], [aim.expected()]
     for done in range(count):
         report(progress, done / count)

@@ -26,6 +26,11 @@ ALGORITHMS = {
     "decide": "Zones and amounts above a threshold",
     "decisionunits": "Test decision units",
     "comparenondetects": "Compare the rules for non-detects",
+    "diagnose": "Diagnose what the samples resolve",
+    "comparenugget": "Compare the nugget with a micro-scale structure",
+    "experiment": "Sampling experiment",
+    "gridspacing": "Kriging error by grid spacing",
+    "plansamples": "Plan new samples",
     "report": "Write a report",
 }
 """The title of each. Its module has its id as name, and its class has that as `key`."""

@@ -14,6 +14,7 @@ from ..widgets.buttons import button, plain_label, row, with_menu
 from ..widgets.figures import Figures
 from ..windows.rules import RulesWindow
 from .panel import Panel
+from .sampling import PlanGroup
 
 
 class DecidePanel(Panel):
@@ -46,6 +47,7 @@ class DecidePanel(Panel):
         )
         self.add(row(self.add_zones, self.report, self.more))
         self.add(self.note_list)
+        self.plan = PlanGroup(self)
         self.group(
             tr("Volume, mass and cost"),
             self.form("thickness", "density", "unit_cost", "cost_basis"),

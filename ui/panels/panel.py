@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Callable, ClassVar
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QGridLayout,
@@ -31,6 +31,8 @@ _WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.IDS)
 class Panel(QScrollArea):
     """`view` names the plot that goes with this step, and `stages` those that run only while the
     step is open."""
+
+    plot_wanted = pyqtSignal(str)
 
     title: ClassVar[str]
     view: ClassVar[str] = "variogram"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from . import categories, deciding, kriging, variography
+from . import categories, deciding, kriging, sampling, variography
 from .stage import Stage
 
 STAGES: dict[str, Stage] = {
     **variography.STAGES,
     **kriging.STAGES,
     **deciding.STAGES,
+    **sampling.STAGES,
     **categories.STAGES,
 }

@@ -13,6 +13,7 @@ from .deciding import DecisionSettings, SimulationSettings
 from .depth import DepthSettings
 from .mapping import AreaSettings, KrigingSettings, OutputSettings
 from .options import Kind, Option
+from .sampling import NuggetSettings, PlanSettings
 from .secondaries import SecondarySettings
 from .variography import ModelSettings, ValidationSettings, VariogramSettings
 
@@ -45,6 +46,8 @@ class State:
     output: OutputSettings = field(default_factory=OutputSettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     decision: DecisionSettings = field(default_factory=DecisionSettings)
+    nugget: NuggetSettings = field(default_factory=NuggetSettings)
+    plan: PlanSettings = field(default_factory=PlanSettings)
 
     @property
     def source(self) -> Source:

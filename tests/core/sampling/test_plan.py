@@ -131,6 +131,13 @@ def test_the_minimum_distance_is_kept_even_if_fewer_then_fit(aim):
     assert len(plan) < 60 and "plan-short" in [note.topic for note in plan.notes]
 
 
+@pytest.mark.parametrize("aim", ["variance", "variogram"])
+def test_ground_that_may_not_be_sampled_still_counts_in_the_map(aim):
+    free = plan_samples(site(), MODEL, SITE, 10, aim=aim)
+    plan = plan_samples(site(), MODEL, SITE, 10, aim=aim, allowed=lambda at: at[:, 1] > 70)
+    assert (plan.points[:, 1] > 70).all() and plan.expected[0] == pytest.approx(free.expected[0])
+
+
 def test_only_the_first_of_several_variables_is_planned_for():
     samples = replace(site(), variables=np.arange(40) % 2)
     plan = plan_samples(samples, MODEL, SITE, 3)

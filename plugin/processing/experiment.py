@@ -1,0 +1,118 @@
+"""`sillmark:experiment`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsPoint, QgsProcessing, QgsWkbTypes
+
+from ...core.messages import Note
+from ...core.samples.grid import Grid
+from ...core.sampling.experiment import ExperimentResult, run_experiment
+from ...ui.experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings, variogram_table
+from ...ui.host import Site
+from ...ui.text import tr
+from ..crs import Crs
+from ..tables import TableSpec, make_fields
+from .base import Algorithm
+from .comparenugget import variance_table
+from .parameters import parameter_for, read_value
+from .run import Run
+
+
+def table_of(title: str, columns: Mapping[str, np.ndarray]) -> TableSpec:
+    kinds = {name: int if column.dtype.kind == "i" else float for name, column in columns.items()}
+    rows = ((None, values) for values in zip(*(column.tolist() for column in columns.values())))
+    return TableSpec(title, make_fields(kinds), rows)
+
+
+class UnsampledAlgorithm(Algorithm):
+    """It reads no layer. `options` names the experiment's settings that it takes."""
+
+    options: ClassVar[tuple[str, ...]]
+
+    def add_parameters(self) -> None:
+        for name in self.options:
+            default = ExperimentSettings()[name]
+            self.addParameter(
+                parameter_for(name, EXPERIMENT_OPTIONS[name], default, name in LAYOUT)
+            )
+
+    def open(self, run: Run) -> None:
+        parameters, context = run.where
+        values = {
+            name: read_value(self, EXPERIMENT_OPTIONS[name].kind, parameters, name.upper(), context)
+            for name in self.options
+            if name.upper() in run.wanted
+        }
+        self.chosen = ExperimentSettings(**values)
+
+
+class ExperimentAlgorithm(UnsampledAlgorithm):
+    key = "experiment"
+    summary = (
+        "Simulates one field, and samples it at several spacings, to show how variation below the"
+        " spacing passes for a nugget. With no model it runs the preset: variances of 1 and 0.8 at"
+        " ranges of 120 and 6.\nThe apparent nugget is that of a fit without the shortest"
+        " structure. The expected one is the same for the true variogram, and so is free of chance."
+        " The field has no CRS."
+    )
+    options = ("model", "spacings", "noise", "seed", *LAYOUT)
+
+    def add_parameters(self) -> None:
+        super().add_parameters()
+        self.add_table("OUTPUT", tr("Apparent nugget by spacing"))
+        self.add_table("VARIOGRAMS", tr("Variograms"), by_default=False)
+        self.add_table("SAMPLES", tr("Samples"), QgsProcessing.SourceType.TypeVectorPoint, False)
+        self.add_table("COMPARISON", tr("Kriging variance by model"), by_default=False)
+        self.add_raster("TRUTH", tr("Simulated field"), by_default=True)
+        self.add_raster("DIFFERENCE", tr("Kriging variance that the nugget adds"))
+
+    def compute(self, run: Run) -> None:
+        experiment, seed = self.chosen.experiment(), self.chosen.seed or 0
+        result = run_experiment(experiment, seed=seed, progress=run.progress(0, 0.9))
+        run.say(f"Model: {experiment.model}")
+        run.note(experiment.notes)
+        run.metadata |= {"MODEL": str(experiment.model), "SEED": str(seed)}
+        site = Site(*(result.surveys[0].samples,) * 2, Crs(), None, np.empty((0, 2)))
+
+        def write(key: str, title: str, kind: str, grid: Grid, values: np.ndarray) -> None:
+            if key in run.raster_paths:
+                with run.rasters({key: run.raster(key, title, kind)}, grid, site) as rasters:
+                    rasters.write(key, values.reshape(grid.shape))
+
+        write("TRUTH", tr("Simulated field"), "estimate", result.grid, result.values)
+        if comparison := result.comparison:
+            run.say(comparison.text)
+            run.tables["COMPARISON"] = variance_table(comparison)
+            title = tr("Kriging variance that the nugget adds")
+            write("DIFFERENCE", title, "variance", result.comparison_grid, comparison.difference)
+        elif run.wanted & {"COMPARISON", "DIFFERENCE"}:
+            text = "Nothing is compared, since the model has one scale: add a short structure."
+            run.note([Note("one-scale", text)])
+        run.tables |= _tables(result)
+
+
+def _tables(result: ExperimentResult) -> dict[str, TableSpec]:
+    surveys = result.surveys
+    nuggets = {
+        "spacing": np.array([survey.spacing for survey in surveys]),
+        "samples": np.array([len(survey.samples) for survey in surveys]),
+        "apparent": np.array([survey.apparent_nugget for survey in surveys]),
+        "expected": np.array([survey.expected_nugget for survey in surveys]),
+    }
+    points = (
+        (QgsGeometry(QgsPoint(x, y)), (survey.spacing, value))
+        for survey in surveys
+        for (x, y), value in zip(
+            survey.samples.coordinates.tolist(), survey.samples.values.tolist()
+        )
+    )
+    fields = make_fields({"spacing": float, "value": float})
+    return {
+        "OUTPUT": table_of(tr("Apparent nugget by spacing"), nuggets),
+        "VARIOGRAMS": table_of(tr("Variograms"), variogram_table(result)),
+        "SAMPLES": TableSpec(tr("Samples"), fields, points, QgsWkbTypes.Type.Point),
+    }

@@ -1,0 +1,35 @@
+"""`sillmark:gridspacing`."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputNumber
+
+from ...core.messages import Note
+from ...ui.experiment import spacing_table
+from ...ui.text import tr
+from .experiment import UnsampledAlgorithm, table_of
+from .run import Run
+
+
+class GridSpacingAlgorithm(UnsampledAlgorithm):
+    key = "gridspacing"
+    summary = (
+        "Tabulates the kriging error that a square grid of samples would leave, before any"
+        " fieldwork. With a target, it gives the widest spacing that meets it everywhere between"
+        " the samples, and their number.\nErrors are standard deviations on the model's scale. The"
+        " site is taken to be square, and its edges are not counted."
+    )
+    options = ("model", "area", "target_error")
+
+    def add_parameters(self) -> None:
+        super().add_parameters()
+        self.add_table("OUTPUT", tr("Error by spacing"))
+        self.addOutput(QgsProcessingOutputNumber("SPACING", tr("Spacing that meets the target")))
+        self.addOutput(QgsProcessingOutputNumber("COUNT", tr("Samples at that spacing")))
+
+    def compute(self, run: Run) -> None:
+        curve = self.chosen.spacing_curve(run.progress(0, 1))
+        missed = self.chosen.target_error is not None and curve.spacing is None
+        run.note([Note("spacing", curve.text, warning=missed)])
+        run.results |= {"SPACING": curve.spacing, "COUNT": curve.count}
+        run.tables["OUTPUT"] = table_of(tr("Error by spacing"), spacing_table(curve))

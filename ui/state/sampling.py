@@ -1,0 +1,83 @@
+"""What the samples can resolve, and where the next ones should go."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .options import Kind, option
+
+PLANNED = 20
+
+
+@dataclass(frozen=True)
+class NuggetSettings:
+    precision: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Lab precision",
+        "The standard deviation of one result, as the laboratory states it. Left empty, the"
+        " measurement error is taken from duplicates that are kept as replicates.",
+        empty="from replicates",
+    )
+    precision_unit: str = option(
+        "percent",
+        Kind.CHOICE,
+        "Precision in",
+        "Whether the precision is a percentage of each result, or is in the results' own unit.",
+        choices={"percent": "% of the result", "absolute": "The results' unit"},
+    )
+    micro_range: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Micro-scale range",
+        "The range of a structure to try in place of the nugget. By default, a structure shorter"
+        " than the samples' spacing is tried as a nugget; with none, this is half that spacing.",
+        empty="automatic",
+    )
+
+
+@dataclass(frozen=True)
+class PlanSettings:
+    count: int | None = option(
+        None,
+        Kind.COUNT,
+        "New samples",
+        "How many locations to propose. They are ranked, so the first few are a plan too.",
+        empty=str(PLANNED),
+    )
+    aim: str = option(
+        "auto",
+        Kind.CHOICE,
+        "Aim",
+        "Settle where the threshold is exceeded; lower the mean kriging variance; or resolve the"
+        " variogram, with close pairs and replicates. By default, the first if there is a"
+        " threshold, and else the second.",
+        choices={
+            "auto": "Automatic",
+            "threshold": "Settle the threshold",
+            "variance": "Lower the variance",
+            "variogram": "Resolve the variogram",
+        },
+    )
+    minimum_distance: float | None = option(
+        None,
+        Kind.LENGTH,
+        "At least apart",
+        "The minimum distance from each new location to all others, new and existing."
+        " Replicates are exempt.",
+        empty="any distance",
+    )
+    exclusions: str = option(
+        "",
+        Kind.POLYGONS,
+        "Exclusions",
+        "Buildings, water or other polygons where no sample can be taken.",
+        empty="none",
+    )
+    replicates: bool = option(
+        True,
+        Kind.FLAG,
+        "Allow replicates",
+        "To resolve the variogram, some places may be sampled twice. That tells measurement error"
+        " from real variation.",
+    )
