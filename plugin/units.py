@@ -77,8 +77,6 @@ class UnitReader:
         self._confidence = confidence_of(state.decision)
 
     def judge(self, site: Site, model: Model, progress: Progress) -> JudgedUnits:
-        if site.collocated:
-            raise SillmarkError("Units cannot take a collocated variable. Use an external drift.")
         state, features = self._state, list(self._features)
         transform = transformer(self._crs, site.crs, self._context)
         shapes, points = [flat_polygon(f.geometry(), transform) for f in features], []
@@ -88,7 +86,7 @@ class UnitReader:
         ids = [feature.id() for feature in features]
         means = unit_means(
             site.samples,
-            model,
+            site.drift_model(model),
             points,
             covariates=site.covariates and list(map(site.covariates, points)),
             ids=ids,
@@ -122,7 +120,7 @@ class UnitReader:
 def _count_inside(shape: QgsGeometry, site: Site) -> int:
     if shape.isNull():
         return 0
-    points, box = site.samples.variable(0).coordinates[:, :2], corners(shape.boundingBox())
+    points, box = site.primary.coordinates[:, :2], corners(shape.boundingBox())
     near = points[((points >= box[:2]) & (points <= box[2:])).all(axis=1)]
     engine = QgsGeometry.createGeometryEngine(shape.constGet())
     engine.prepareGeometry()

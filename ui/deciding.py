@@ -58,10 +58,6 @@ def threshold_notes(site: Site, threshold: float | None) -> tuple[Note, ...]:
 def _options(
     area: Area, site: Site, settings: SimulationSettings, search: Search | None
 ) -> dict[str, Any]:
-    if site.collocated:
-        raise SillmarkError(
-            "Simulation cannot take a collocated variable. Use the rasters as an external drift."
-        )
     mask = area.mask()
     return {
         "mask": mask,
@@ -83,7 +79,9 @@ def make_simulation(
 ) -> Simulation:
     options = _options(area, site, settings, kriging.search(model, area.grid.dimension))
     options |= {"mean": kriging.mean, "conditional": settings.conditional}
-    return Simulation(site.samples, model, area.grid, progress=progress, **options)
+    return Simulation(
+        site.samples, site.drift_model(model), area.grid, progress=progress, **options
+    )
 
 
 @dataclass(frozen=True, eq=False)

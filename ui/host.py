@@ -10,7 +10,9 @@ from typing import Any, Callable, Protocol
 import numpy as np
 
 from ..core.categories.samples import CategorySamples
+from ..core.kriging.kriging import Kriging
 from ..core.kriging.mapping import Area
+from ..core.model.model import Model
 from ..core.progress import Progress
 from ..core.samples.grid import Grid
 from ..core.samples.samples import Samples
@@ -40,6 +42,11 @@ class Site:
     """If the field holds categories. The values of `samples` are then their codes."""
 
     @cached_property
+    def primary(self) -> Samples:
+        """The samples of the mapped variable alone."""
+        return self.samples.variable(0)
+
+    @cached_property
     def drift_samples(self) -> Samples:
         """The samples, with the rasters' values only if those are an external drift."""
         return (
@@ -47,6 +54,12 @@ class Site:
             if self.collocated
             else self.samples
         )
+
+    def drift_model(self, model: Model) -> Model:
+        """The model under which the rasters, as an external drift, do what the user chose."""
+        if not self.collocated:
+            return model
+        return Kriging(self.samples, model, collocated=True).system_model
 
     def covariates_at(self, points: np.ndarray) -> np.ndarray | None:
         return self.covariates(points) if self.covariates else None

@@ -17,7 +17,7 @@ from .views.decision import DecisionView, SimulationCheckView
 from .views.indicators import IndicatorView
 from .views.section import SectionView
 from .views.summaries import HistogramView, ValidationView
-from .views.variogram import VariogramMapView, VariogramView
+from .views.variogram import CrossView, EllipsoidView, VariogramMapView, VariogramView
 from .views.view import View
 from .widgets.buttons import icon_button, plain_label, with_menu
 from .widgets.controls import tip
@@ -26,6 +26,8 @@ VIEWS: dict[str, type[View]] = {
     "variogram": VariogramView,
     "indicators": IndicatorView,
     "variogram_map": VariogramMapView,
+    "ellipsoid": EllipsoidView,
+    "cross": CrossView,
     "cloud": CloudView,
     "histogram": HistogramView,
     "validation": ValidationView,

@@ -25,6 +25,7 @@ from .state import State
 from .state.history import History
 from .text import tr
 
+_COUNTS = {"one": 1, "two": 2, "four": 4}
 _parsed = lru_cache(maxsize=8)(parse_model)
 
 
@@ -96,7 +97,9 @@ class Session(QObject):
         samples, model, settings = self.fitted_samples, self.model, self.state.fit
         if samples is None or model is None:
             return
-        empirical = self.empirical_to_fit() if settings.method == "wls" else None
+        # The three axes that are plotted in 3-D could not fix an ellipsoid's angles.
+        by_eye = settings.method == "wls" and not self.three_d
+        empirical = self.empirical_to_fit() if by_eye else None
         work = partial(
             fit_model,
             samples,
@@ -238,6 +241,12 @@ class Session(QObject):
         return None if changing else self.model
 
     @property
+    def steady_model(self) -> Model | None:
+        """The model as it was before any drag that is under way."""
+        before = self.history.state.fit.model
+        return _parsed(before) if self.dragging and self.model and before else self.model
+
+    @property
     def azimuth(self) -> float:
         """The first direction to plot: the user's, or that of the main anisotropic structure."""
         if self.state.variogram.azimuth is not None:
@@ -245,7 +254,10 @@ class Session(QObject):
         return self.model.main_azimuth if self.model else 0.0
 
     def directions(self, count: int) -> tuple[Direction, ...]:
-        """One direction for all, or two or four at equal angles. The second is across the first."""
+        """One direction for all, or two or four at equal angles. The second is across the first.
+        In 3-D, any count but one gives three axes, and the holes."""
+        if self.three_d and count > 1:
+            return self.value("axes") or (Direction(),)
         settings = self.state.variogram
         azimuths = [(self.azimuth + turn) % 180 for turn in (0, 90, 45, 135)[:count]]
         if count == 1 or self._direction_error():
@@ -263,13 +275,13 @@ class Session(QObject):
     def empirical(self, count: int | None = None) -> EmpiricalVariogram | None:
         """The variogram in `count` directions, by default those on show."""
         settings = self.state.variogram
-        count = count or {"one": 1, "two": 2, "four": 4}[settings.directions]
-        pairs = self.value("pairs" if settings.bandwidth is None else "banded")
+        count = count or (4 if self.three_d else _COUNTS[settings.directions])
+        pairs = self.value("pairs" if settings.bandwidth is None or self.three_d else "banded")
         return pairs and self._variogram(pairs, self.directions(count))
 
     def empirical_to_fit(self) -> EmpiricalVariogram | None:
         """Four directions for an anisotropic model, and all as one otherwise."""
-        return self.empirical(4 if self.model and self.model.anisotropic else 1)
+        return self.empirical(4 if self.three_d or (self.model and self.model.anisotropic) else 1)
 
     # Keeping the two in step.
 

@@ -229,7 +229,7 @@ def empirical_variogram(
 
     `pair` numbers two variables for a cross variogram, with a `transform` for each variable.
     """
-    directions = _directions(samples, azimuths, dips, tolerance, bandwidth)
+    directions = asked_directions(samples, azimuths, dips, tolerance, bandwidth)
     if down_hole:
         asked = () if directions == (Direction(),) else directions
         directions = (*asked, depth.down_hole(samples))
@@ -249,7 +249,7 @@ def empirical_variogram(
     ).variogram(directions)
 
 
-def _directions(
+def asked_directions(
     samples: Samples,
     azimuths: Sequence[float] | None,
     dips: Sequence[float] | None,

@@ -12,14 +12,21 @@ from ...core.files import replacing
 from ...core.fitting.advice import advise
 from ...core.fitting.compare import compare_models
 from ...core.kriging.kriging import Kriging
-from ...core.kriging.validation import cross_validate
 from ...core.kriging.verdict import verdict
 from ...core.messages import Note, SillmarkError
-from ...core.variogram.empirical import EmpiricalVariogram, empirical_variogram
+from ...core.model.model import Model
+from ...core.variogram.depth import depth_directions
+from ...core.variogram.empirical import (
+    EmpiricalVariogram,
+    bin_all_pairs,
+    make_directions,
+)
 from ...ui.deciding import compare_rules
+from ...ui.host import Site
 from ...ui.preview import krige_images
-from ...ui.stages.kriging import MOST_SCORED
+from ...ui.stages.kriging import MOST_SCORED, benefit, score
 from ...ui.state import OPTIONS, State
+from ...ui.state.variography import ValidationSettings
 from ...ui.text import tr
 from ..commands import command_line, command_words
 from ..report.findings import Findings
@@ -80,18 +87,21 @@ class ReportAlgorithm(SimulatedAlgorithm):
         (estimate, variance), audit = krige_images(
             site, kriging, area, ("estimate", "variance"), run.progress(0.15, 0.2)
         )
-        validation = cross_validate(
-            kriging, max_withheld=MOST_SCORED, progress=run.progress(0.2, 0.25)
-        )
-        empirical = _variogram(run, kriging)
+        withheld = ValidationSettings("holes" if state.depth.three_d else "samples")
+        validation = score(kriging, withheld, None, run.progress(0.2, 0.23), MOST_SCORED)
+        helps = benefit(kriging, withheld, None, run.progress(0.23, 0.25))
+        variograms = _variograms(run, site, model)
         run.note(
             audit.notes()
-            + tuple(n for n in advise(model, empirical, samples) if n.topic != "few-pairs")
+            + tuple(n for n in advise(model, variograms[0], samples) if n.topic != "few-pairs")
             + verdict(validation)
+            + helps
         )
         try:
             options = {"transform": model.transform, "trend": model.trend}
-            compared = compare_models(samples, progress=run.progress(0.25, 0.5), **options)
+            compared = compare_models(
+                site.drift_samples, progress=run.progress(0.25, 0.5), **options
+            )
         except SillmarkError as error:
             compared = ()
             run.note([Note("not-compared", f"No other model could be compared. {error}")])
@@ -114,7 +124,7 @@ class ReportAlgorithm(SimulatedAlgorithm):
             site,
             kriging,
             reason,
-            empirical,
+            variograms,
             compared,
             validation,
             area.grid,
@@ -140,16 +150,19 @@ def _assumptions(state: State) -> tuple[str, ...]:
     return tuple(words)
 
 
-def _variogram(run: Run, kriging: Kriging) -> EmpiricalVariogram:
-    model, settings = kriging.model, run.state.variogram
-    return empirical_variogram(
-        kriging.completed(),
-        azimuths=[(model.main_azimuth + turn) % 180 for turn in (0, 90)]
-        if model.anisotropic
-        else None,
-        lag_width=settings.lag_width,
-        max_lag=settings.max_lag,
-        transform=model.transform,
+def _variograms(run: Run, site: Site, model: Model) -> tuple[EmpiricalVariogram, ...]:
+    """Along the model's axes, for each variable and each pair of them."""
+    samples = site.drift_samples
+    samples = Kriging(samples, model).completed() if samples.censored.any() else samples
+    azimuths = [(model.main_azimuth + turn) % 180 for turn in (0, 90)] * model.anisotropic
+    flat = samples.dimension == 2
+    directions = make_directions(azimuths) if flat else depth_directions(samples, model)
+    binned = bin_all_pairs(
+        samples,
+        directions,
+        transform=model.transforms,
         trend=model.trend,
         progress=run.progress(0.25, 0.25),
+        **dict(run.state.variogram.binning()),
     )
+    return tuple(pairs.variogram(directions) for pairs in binned.values())

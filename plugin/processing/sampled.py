@@ -60,9 +60,13 @@ class SampledAlgorithm(Algorithm):
     def read_site(self, run: Run, progress: Progress) -> Site:
         site = self._site_reader(progress)
         samples = site.samples
-        run.say(f"{account(samples)} Distances are in {samples.distance_unit}.")
+        run.say(f"{account(site.primary)} Distances are in {samples.distance_unit}.")
         run.note(samples.notes)
-        run.metadata |= {"FIELD": samples.name, "UNIT": samples.unit, "SAMPLES": account(samples)}
+        run.metadata |= {
+            "FIELD": samples.name,
+            "UNIT": samples.unit,
+            "SAMPLES": account(site.primary),
+        }
         return site
 
     def fit(self, run: Run, site: Site, progress: Progress, **options: Any) -> Fit:

@@ -7,7 +7,7 @@ from qgis.core import QgsProcessing, QgsProcessingOutputNumber
 
 from ...core.messages import number
 from ...core.samples.collect import account
-from ...ui.stages.kriging import score
+from ...ui.stages.kriging import benefit, score
 from ...ui.state import option_names
 from ...ui.text import percent, tr
 from ..features import open_features
@@ -24,7 +24,8 @@ class ValidateAlgorithm(SampledAlgorithm):
     doing = "Validating"
     summary = (
         "Estimates each sample from the others, to show how good the map is. It can also withhold"
-        " whole blocks, or test against another layer.\nThe residual is observed minus estimated,"
+        " whole blocks or holes, or test against another layer. With secondary fields or rasters,"
+        " the log says whether they help.\nThe residual is observed minus estimated,"
         " in the data's units. The z-score is the error on the model's scale in kriging standard"
         " deviations: about nine in ten should lie between −1.64 and 1.64. A non-detect gets an"
         " estimate, but no residual."
@@ -59,7 +60,8 @@ class ValidateAlgorithm(SampledAlgorithm):
             run.say(f"Test layer: {account(test)}")
             run.note(test.notes)
         kriging = self.kriging(run, site, 0.1, 0.5)
-        result = score(kriging, run.state.validation, test, run.progress(0.5, 1))
+        result = score(kriging, run.state.validation, test, run.progress(0.5, 0.8))
+        run.note(benefit(kriging, run.state.validation, test, run.progress(0.8, 1)))
         run.note(result.notes + result.prediction.notes)
         run.results |= {
             "RMSE": result.rmse,

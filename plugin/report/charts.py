@@ -7,9 +7,10 @@ import numpy as np
 from ...core.kriging.validation import Validation
 from ...core.model.model import Model
 from ...core.samples.samples import Samples
-from ...core.variogram.empirical import EmpiricalVariogram, curve_offsets, model_curve
+from ...core.variogram.empirical import EmpiricalVariogram
 from ...ui.deciding import Decision, size_curve
 from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
+from ...ui.plots.curves import direction_title, structure_curves
 from ...ui.text import titled, tr
 from .figure import GREY, INK, Axes, Figure
 
@@ -19,23 +20,17 @@ _BLUE, _PALE_BLUE = STRUCTURES[0], "#b9d8ea"
 
 def variogram_chart(empirical: EmpiricalVariogram, model: Model, scale: str, unit: str) -> Figure:
     figure, curves = Figure(WIDTH, 220), empirical.curves
-    lags = np.linspace(1e-6, 1, 120) * empirical.max_lag
-    fitted = [model_curve(model, curve.direction, lags, empirical.dimension) for curve in curves]
+    spans = [np.linspace(1e-6, 1, 120) * (c.max_lag or empirical.max_lag) for c in curves]
+    fitted = [empirical.model_curve(model, c.direction, lags) for c, lags in zip(curves, spans)]
     heights = np.concatenate([[0, empirical.variance], *fitted, *(c.semivariance for c in curves)])
     most = max(curve.pairs.max(initial=1) for curve in curves)
-    for position, (curve, total) in enumerate(zip(curves, fitted)):
-        along = curve.direction
-        title = (
-            tr("all directions")
-            if curve.azimuth is None
-            else f"{along.azimuth:g}° ± {along.tolerance:g}°"
-        )
-        labels = titled(tr("distance"), unit), tr("γ of {}").format(scale), title
-        axes = Axes(figure, position, len(curves), (0, empirical.max_lag), heights, labels)
+    quantity = tr("covariance of {}") if empirical.covariance else tr("γ of {}")
+    for position, (curve, lags, total) in enumerate(zip(curves, spans, fitted)):
+        title = direction_title(curve.direction, empirical.dimension)
+        labels = titled(tr("distance"), unit), quantity.format(scale), title
+        axes = Axes(figure, position, len(curves), (0, lags[-1]), heights, labels)
         axes.line(lags[[0, -1]], [empirical.variance] * 2, GREY, dashed=True)
-        offsets = curve_offsets(along, lags, empirical.dimension)
-        for index, structure in enumerate(model.structures):
-            own = structure.semivariance(offsets).mean(axis=1)
+        for index, own in enumerate(structure_curves(model, empirical, curve.direction, lags)):
             axes.line(lags, own, structure_colour(index), 1.3, dashed=True)
         axes.line(lags, total, INK, 2)
         axes.dots(curve.lag, curve.semivariance, "#555555", 1.5 + 2.5 * np.sqrt(curve.pairs / most))

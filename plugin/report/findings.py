@@ -24,7 +24,7 @@ class Findings:
     site: Site
     kriging: Kriging
     reason: str
-    empirical: EmpiricalVariogram
+    variograms: tuple[EmpiricalVariogram, ...]
     compared: tuple[Comparison, ...]
     validation: Validation
     grid: Grid

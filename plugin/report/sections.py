@@ -21,6 +21,7 @@ from ...core.samples.summary import summaries
 from ...core.samples.transforms import scale_label
 from ...ui.deciding import ZONE_NAMES, Decision, measure_unit, rule_rows
 from ...ui.plots.colours import PROBABILITY, ZONES, Legend, ramp_stops
+from ...ui.plots.curves import pair_title
 from ...ui.tables import comparison_rows, distribution_rows, score_rows
 from ...ui.text import chance_text, percent, probability_title, titled, tr, with_unit
 from ..about import version
@@ -45,7 +46,7 @@ def write_report(found: Findings) -> Document:
 
 
 def _answer(page: Document, found: Findings) -> None:
-    samples, decision = found.site.samples.variable(0), found.decision
+    samples, decision = found.site.primary, found.decision
     page.heading(tr("Findings"))
     low, high, mean = (
         with_unit(f(found.estimate), samples.unit) for f in (np.nanmin, np.nanmax, np.nanmean)
@@ -202,9 +203,9 @@ def _data(page: Document, found: Findings) -> None:
     where = crs_name(crs) if crs.isValid() else tr("no stated CRS")
     unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
     text = tr("{} Coordinates are in {}, and distances in {}.")
-    page.paragraph(text.format(account(samples), where, samples.distance_unit) + unit)
+    page.paragraph(text.format(account(found.site.primary), where, samples.distance_unit) + unit)
     page.items(note.text for note in samples.notes)
-    samples = samples.variable(0)
+    samples = found.site.primary
     transform, weights = found.kriging.model.transform, declustering_weights(samples)
     page.table(distribution_rows(samples, transform, summaries(samples, transform, weights)))
     text = tr("The declustered mean gives less weight to samples that lie close together.")
@@ -217,35 +218,34 @@ def _model(page: Document, found: Findings) -> None:
     page.heading(tr("The variogram model"))
     page.paragraph(str(model), "code")
     page.paragraph(found.reason)
-    scale, unit = scale_label(model.transform, samples.name), samples.distance_unit
-    scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
+    unit, charts = samples.distance_unit, []
+    for empirical in found.variograms:
+        scale = pair_title(samples.names, model.transforms, empirical.pair)
+        scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
+        charts.append(variogram_chart(empirical, model, scale, unit))
     caption = tr(
         "Dots are the samples' semivariance, larger for more pairs. The bold line is the model,"
         " coloured dashes are its structures, and grey dashes the sample variance. A model that is"
         " fitted by likelihood follows the samples themselves, and may pass wide of the dots at"
         " long distances, which matter little to the map."
     )
-    page.figures([variogram_chart(found.empirical, model, scale, unit)], caption)
+    page.figures(charts, caption)
     terms = [(tr("nugget"), model.nugget, "", "")] + [
         (tr("measurement error"), model.error, "", "")
     ] * bool(model.error)
     for structure in model.structures:
         ranges = " × ".join("∞" if math.isinf(r) else number(r) for r in structure.ranges)
-        terms.append(
-            (
-                structure.family,
-                structure.sill,
-                ranges,
-                f"{structure.azimuth:g}°" * (len(structure.ranges) > 1),
-            )
+        angles = structure.azimuth, structure.dip, structure.roll
+        turned = ", ".join(
+            f"{angle:g}°" for angle in angles[: (0, 1, 3)[len(structure.ranges) - 1]]
         )
+        terms.append((structure.family, structure.sill, ranges, turned))
     rows = [
         [n, number(primary_sill(s)), percent(primary_sill(s) / model.total_sill), *rest]
         for n, s, *rest in terms
     ]
-    page.table(
-        [[tr("Term"), tr("Sill"), tr("Share"), titled(tr("Range"), unit), tr("Azimuth")], *rows]
-    )
+    angle = tr("Azimuth") if samples.dimension == 2 else tr("Azimuth, dip, roll")
+    page.table([[tr("Term"), tr("Sill"), tr("Share"), titled(tr("Range"), unit), angle], *rows])
     text = tr("Ranges are practical ranges, and azimuths are clockwise from grid north.")
     if ratios := range_ratios(model):
         text += " " + tr("Ratio between successive ranges: {}.").format(
@@ -275,7 +275,8 @@ def _validation(page: Document, found: Findings) -> None:
     text = tr(
         "Each of {:,} samples was estimated from those at other places, with the model above."
     )
-    notes = verdict(validation) + validation.notes
+    helps = tuple(note for note in found.notes if note.topic == "secondary")
+    notes = verdict(validation) + validation.notes + helps
     page.paragraph(" ".join([text.format(len(validation.samples)), *(note.text for note in notes)]))
     page.table(score_rows(validation))
     scale = scale_label(found.kriging.model.transform, validation.samples.name)

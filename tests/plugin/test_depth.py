@@ -80,7 +80,7 @@ def test_the_down_hole_variogram_is_that_of_neighbours_in_a_hole():
     layer, _, values = borehole_layer()
     options = {"TRANSFORM": "log", "VERTICAL_LAG_WIDTH": 1.0, "OUTPUT": "memory:"}
     done = run("variogram", INPUT=layer, **INTERVALS, **options)
-    row = done.column("dip").index(90)
+    row = done.column("direction").index("down-hole")
     steps = np.diff(np.log(values).reshape(-1, 6))
     assert done.column("pairs")[row] == steps.size
     assert done.column("semivariance")[row] == pytest.approx(np.mean(steps**2) / 2)

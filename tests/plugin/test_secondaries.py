@@ -91,7 +91,18 @@ def test_validation_says_that_a_telling_raster_helps(terrain, use, tmp_path):
     raster = write_raster(tmp_path / "r.tif", terrain["cells"], 5e5, 5_000_200, 10, "EPSG:32631")
     options = {"INPUT": terrain["noisy"], "FIELD": "v", "TRANSFORM": "none"}
     done = run("validate", **options, COVARIATES=[raster], COVARIATE_USE=use)
-    assert done["RMSE"] < 0.5 * run("validate", **options)["RMSE"] and "helps" in done.log
+    assert done["RMSE"] < 0.5 * run("validate", **options)["RMSE"] and "CRPS falls by" in done.log
+
+
+@pytest.mark.parametrize("use", ["drift", "collocated"])
+def test_realisations_follow_a_raster_as_kriging_does(terrain, use, tmp_path):
+    raster = write_raster(tmp_path / "r.tif", terrain["cells"], 5e5, 5_000_200, 10, "EPSG:32631")
+    options = {"INPUT": terrain["noisy"], **terrain["area"], "MODEL": "1 nugget + 9 spherical(40)"}
+    options |= {"COVARIATES": [raster], "COVARIATE_USE": use}
+    kriged = run("krige", **options, ESTIMATE=tmp_path / "e.tif", VARIANCE=tmp_path / "v.tif")
+    mean = run("simulate", **options, REALIZATIONS=200, MEAN=tmp_path / "m.tif").raster("MEAN")
+    errors = (mean.cells - kriged.raster().cells) / np.sqrt(kriged.raster("VARIANCE").cells / 200)
+    assert np.sqrt(np.nanmean(errors**2)) < 1.5
 
 
 def test_a_raster_that_lies_elsewhere_is_refused(terrain, tmp_path):

@@ -92,7 +92,7 @@ class DataPanel(Panel):
     def show_results(self) -> None:
         session = self.session
         model, distribution = session.model, session.value("distribution")
-        data, samples = session.state.data, session.site.samples if session.site else None
+        data, samples = session.state.data, session.site.primary if session.site else None
         self.reveal(may_be_codes(session), "field_holds")
         self.reveal(
             not session.categorical, "transform", "trend", "non_detects", "duplicates", "unit"

@@ -18,6 +18,7 @@ from .panel import Panel
 class ValidatePanel(Panel):
     title = "Validate"
     view = "validation"
+    stages = ("benefit",)
 
     def build(self) -> None:
         self.figures = self.add(Figures())
@@ -41,7 +42,8 @@ class ValidatePanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("test", "score")
+        yield from session.problems("test", "score", "benefit")
+        yield from session.value("benefit") or ()
         if session.state.validation.test and (test := session.value("test")):
             yield from (note for note in test.samples.notes if note.warning)
         if (score := session.value("score")) and session.samples and not session.needs_fit:

@@ -18,9 +18,14 @@ from ..windows.comparison import ComparisonWindow
 from ..windows.stages import StagesWindow
 from .panel import Panel
 
+_IN_3D = ("vertical_lag_width", "vertical_max_lag", "dip")
+
 
 class VariogramPanel(Panel):
     title = "Variogram"
+
+    def plot(self) -> str:
+        return "cross" if self.session.state.secondaries.secondary_fields else self.view
 
     def build(self) -> None:
         session = self.session
@@ -55,21 +60,13 @@ class VariogramPanel(Panel):
         )
         self.add(row(self.fit, self.control("method"), self.automatic, self.more))
         self.add(self.note_list)
-        lags = (
-            "lag_width",
-            "max_lag",
-            "directions",
-            "azimuth",
-            "tolerance",
-            "bandwidth",
-            "estimator",
-        )
-        self.group(tr("Lags and directions"), self.form(*lags))
+        lags = "lag_width", "max_lag", "azimuth", "tolerance", "bandwidth", "estimator"
+        self.group(tr("Lags and directions"), self.form(*lags, *_IN_3D, "directions"))
         self.group(tr("Model text"), self.form("model", model=exchange.take_text))
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("fit", "pairs", "banded", "directions")
+        yield from session.problems("fit", "axes", "pairs", "banded", "directions")
         samples, model, settings = session.samples, session.model, session.state.fit
         if not (samples and model) or session.needs_fit:
             return
@@ -95,9 +92,11 @@ class VariogramPanel(Panel):
         self.automatic.setEnabled(samples is not None and not session.state.fit.automatic)
         self.suggest("lag_width", number(empirical.lag_width) if empirical else "")
         self.suggest("max_lag", number(empirical.max_lag) if empirical else "")
+        self.reveal(session.three_d, *_IN_3D)
+        self.reveal(not session.three_d, "directions")
         if not (samples and model):
             return
-        self.table.show_model(model, samples.distance_unit)
+        self.table.show_model(model, samples)
         parts = [
             tr("Total sill {}").format(number(model.total_sill) if model.bounded else tr("none")),
             tr("nugget ratio {}").format(percent(model.origin / model.total_sill)),

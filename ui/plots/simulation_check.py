@@ -44,7 +44,7 @@ class SimulationCheckPlot(Plot):
             many.setData(*_as_one_line(axis.lag, axis.realizations), connect="finite")
             model.setData(axis.lag, axis.model, pen=pg.mkPen(self.ink, width=2))
             own = axis.samples
-            points = np.array([own.lag, own.semivariance] if own else [[], []])
+            points = np.array([own.lag, own.semivariance]) if own else np.empty((2, 0))
             dots.setData(*points)
             heights += [*axis.realizations.ravel(), *axis.model, *points[1]]
         for axis, panel in zip(axes, self.panels):

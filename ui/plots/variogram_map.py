@@ -14,9 +14,10 @@ from ...core.model.anisotropy import axes
 from ...core.model.model import Model
 from ...core.variogram.directions import Direction
 from ..text import titled, tr
-from .base import DASHED, Handle, Plot, add_to
+from .base import DASHED, Handle, add_to
 from .colours import RAMPS, Legend, structure_colour
 from .dragging import bearing, drag_axis
+from .model_plot import ModelPlot
 
 _RIM = 1.12
 
@@ -25,11 +26,10 @@ def _towards(azimuth: float) -> np.ndarray:
     return axes(azimuth)[0, :2]
 
 
-class VariogramMapPlot(Plot):
-    """`turned` gives a new azimuth and tolerance, `edited` a new model; both say if it goes on."""
+class VariogramMapPlot(ModelPlot):
+    """`turned` gives a new azimuth and tolerance, and whether the drag goes on."""
 
     turned = pyqtSignal(float, float, bool)
-    edited = pyqtSignal(object, bool)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -45,8 +45,6 @@ class VariogramMapPlot(Plot):
         self.axis_handles: list[list[Handle]] = []
         self._surface: np.ndarray | None = None
         self._direction = Direction()
-        self._model: Model | None = None
-        self._before_drag: Model | None = None
 
     def _turn(self, start: np.ndarray, now: np.ndarray, going: bool) -> None:
         self.turned.emit(round(bearing(now)) % 180, self._direction.tolerance, going)
@@ -58,16 +56,13 @@ class VariogramMapPlot(Plot):
     def _stretch(
         self, index: int, axis: int, start: np.ndarray, now: np.ndarray, going: bool
     ) -> None:
-        before = self._before_drag or self._model
-        self._before_drag = before if going else None
-        if before is not None:
-            self.edited.emit(drag_axis(before, index, axis, start, now), going)
+        self.drag(lambda model: drag_axis(model, index, axis, start, now), going)
 
     def show_map(
         self, surface: np.ndarray, reach: float, direction: Direction, model: Model, unit: str
     ) -> None:
         """`surface` is north up, and runs from −`reach` to `reach` both ways."""
-        self._direction, self._model = direction, model
+        self._direction, self.model = direction, model
         if surface is not self._surface:
             self._show_surface(surface, reach, unit)
         ends = [

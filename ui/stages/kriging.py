@@ -5,9 +5,18 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ...core.decisions.cautions import hidden_exceedances
+from ...core.fitting.benefit import secondary_benefit
 from ...core.kriging.kriging import Kriging
-from ...core.kriging.validation import Validation, cross_validate, spatial_blocks, validate
+from ...core.kriging.validation import (
+    Validation,
+    cross_validate,
+    spatial_blocks,
+    validate,
+    whole_holes,
+)
 from ...core.messages import Note
 from ...core.model.model import Model
 from ...core.progress import Progress
@@ -29,9 +38,13 @@ def make_kriging(
     site: Site, model: Model, settings: KrigingSettings, progress: Progress
 ) -> Kriging:
     search = settings.search(model, site.samples.dimension)
-    options = {"collocated": True} if site.collocated else {}
     return Kriging(
-        site.samples, model, mean=settings.mean, search=search, progress=progress, **options
+        site.samples,
+        model,
+        mean=settings.mean,
+        search=search,
+        collocated=site.collocated,
+        progress=progress,
     )
 
 
@@ -55,12 +68,28 @@ def score(
     progress: Progress,
     most: int | None = None,
 ) -> Validation:
-    """Validate as the settings ask: on a test layer, by blocks, or one sample at a time."""
+    """As the settings ask: on a test layer, by blocks or holes, or one sample at a time."""
     if test is not None:
         return validate(kriging, test, progress=progress)
-    by_blocks = settings.withhold == "blocks"
-    groups = spatial_blocks(kriging.samples, settings.block_size) if by_blocks else None
+    groups = _groups(kriging.samples, settings)
     return cross_validate(kriging, groups, max_withheld=most, progress=progress)
+
+
+def _groups(samples: Samples, settings: ValidationSettings) -> np.ndarray | None:
+    if settings.withhold == "blocks":
+        return spatial_blocks(samples, settings.block_size)
+    return whole_holes(samples) if settings.withhold == "holes" else None
+
+
+def benefit(
+    kriging: Kriging, settings: ValidationSettings, test: Samples | None, progress: Progress
+) -> tuple[Note, ...]:
+    """Whether any secondary variables or rasters help, by the same test as `score`."""
+    groups = None if test else _groups(kriging.samples, settings)
+    found = secondary_benefit(
+        kriging, groups, test=test, max_withheld=MOST_SCORED, progress=progress
+    )
+    return (found.note,) if found else ()
 
 
 def _cautions(
@@ -85,6 +114,12 @@ STAGES = {
         lambda host, source, site: host.site_reader(source, site),
     ),
     "score": Stage("Validating", _score_inputs, plain(partial(score, most=MOST_SCORED)), live=True),
+    "benefit": Stage(
+        "Validating",
+        lambda s: _score_inputs(s) if s.settled_model else None,
+        plain(benefit),
+        on_demand=True,
+    ),
     "preview": Stage(
         "Kriging",
         lambda s: given(s.site, s.kriging, s.value("area"), s.dragging and not s.settled_model),

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable
 
 from ...core.fitting.compare import compare_models
 from ...core.fitting.fit import Fit, fit_model
 from ...core.fitting.trend import trend_hint
 from ...core.kriging.kriging import Kriging
 from ...core.messages import Note, SillmarkError
+from ...core.model.families import Spherical
 from ...core.model.model import Model
 from ...core.progress import Progress, report
 from ...core.samples.samples import Samples
 from ...core.samples.spacing import declustering_weights
 from ...core.samples.summary import Summary, summaries
 from ...core.variogram.cloud import Cloud, variogram_cloud
+from ...core.variogram.depth import depth_directions
 from ...core.variogram.directions import Direction
-from ...core.variogram.empirical import BinnedPairs
+from ...core.variogram.empirical import BinnedPairs, bin_all_pairs
+from ..state.mapping import main_ellipsoid
 from .stage import Stage, given, plain
 
 if TYPE_CHECKING:
@@ -50,42 +53,58 @@ def _complete(samples: Samples, model: Model, progress: Progress) -> Samples:
     return Kriging(samples, model, progress=progress).completed()
 
 
-def _pairs_inputs(session: Session) -> tuple[Any, ...] | None:
-    settings, model = session.state.variogram, session.model
-    if model is None or session.plotted_samples is None:
+def _axes_inputs(session: Session) -> tuple[Any, ...] | None:
+    """In 3-D, the plotted directions follow the model's main ellipsoid, once a drag has ended."""
+    settings, model = session.state.variogram, session.steady_model
+    if not (session.three_d and session.site and model):
         return None
-    lags = settings.lag_width, settings.max_lag, settings.estimator
-    return session.plotted_samples, model.transform, model.trend, *lags, ()
+    shape = main_ellipsoid(model)
+    angles = shape.azimuth, shape.dip, shape.roll
+    if (settings.azimuth, settings.dip) != (None, None):
+        azimuth = shape.azimuth if settings.azimuth is None else settings.azimuth
+        angles = azimuth, settings.dip or 0.0, 0.0
+    return session.site.primary, angles, settings.tolerance, settings.bandwidth
 
 
-def _banded_inputs(session: Session) -> tuple[Any, ...] | None:
-    inputs = _pairs_inputs(session)
-    if inputs is None or session.state.variogram.bandwidth is None:
-        return None
-    return *inputs[:-1], (*session.directions(4), Direction())
-
-
-def _bin_pairs(
+def _axes(
     samples: Samples,
-    transform: str,
-    trend: str,
-    lag_width: float | None,
-    max_lag: float | None,
-    estimator: str,
+    angles: tuple[float, float, float],
+    tolerance: float | None,
+    bandwidth: float | None,
+    progress: Progress,
+) -> tuple[Direction, ...]:
+    frame = Spherical(1, (1, 1, 1), *angles).as_model()
+    return depth_directions(samples, frame, tolerance=tolerance, bandwidth=bandwidth)
+
+
+def _pairs_inputs(session: Session, banded: bool = False) -> tuple[Any, ...] | None:
+    """Without directions, pairs are binned so that any can be plotted. A bandwidth, or 3-D, needs
+    them binned for just those on show."""
+    settings, model = session.state.variogram, session.model
+    if model is None or (banded and (session.three_d or settings.bandwidth is None)):
+        return None
+    directions = (*session.directions(4), Direction()) if banded or session.three_d else ()
+    if session.three_d and not session.value("axes"):
+        return None
+    scale = model.transforms, model.trend
+    return given(session.plotted_samples, scale, settings.binning(), directions)
+
+
+def _cross_inputs(session: Session) -> tuple[Any, ...] | None:
+    banded = _pairs_inputs(session, banded=True)
+    return banded or _pairs_inputs(session)
+
+
+def _bin(
+    binner: Callable[..., Any],
+    samples: Samples,
+    scale: tuple[tuple[str, ...], str],
+    binning: tuple[tuple[str, Any], ...],
     directions: tuple[Direction, ...],
     progress: Progress,
-) -> BinnedPairs:
-    return BinnedPairs(
-        samples,
-        directions,
-        lag_width=lag_width,
-        max_lag=max_lag,
-        estimator=estimator,
-        transform=transform,
-        trend=trend,
-        max_pairs=_DOCK_PAIRS,
-        progress=progress,
-    )
+) -> Any:
+    options = {"transform": scale[0], "trend": scale[1], "max_pairs": _DOCK_PAIRS, **dict(binning)}
+    return binner(samples, directions, progress=progress, **options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +127,8 @@ def _distribution(
 
 
 def _distribution_inputs(session: Session) -> tuple[Any, ...] | None:
-    model, cell = session.model, session.state.variogram.declustering_cell
-    return (session.samples, model.transform, model.trend, cell) if model else None
+    site, model, cell = session.site, session.model, session.state.variogram.declustering_cell
+    return (site.primary, model.transform, model.trend, cell) if site and model else None
 
 
 def _cloud(samples: Samples, pairs: BinnedPairs, along: Direction, progress: Progress) -> Cloud:
@@ -118,7 +137,7 @@ def _cloud(samples: Samples, pairs: BinnedPairs, along: Direction, progress: Pro
 
 def _cloud_inputs(session: Session) -> tuple[Any, ...] | None:
     along = session.directions(2 if session.state.variogram.cloud_along else 1)[0]
-    return given(session.samples, session.value("pairs"), along)
+    return given(session.site and session.site.primary, session.value("pairs"), along)
 
 
 def _compare(samples: Samples, transform: str, trend: str, progress: Progress) -> Any:
@@ -130,6 +149,7 @@ def _comparison_inputs(session: Session) -> tuple[Any, ...] | None:
     return (session.fitted_samples, model.transform, model.trend) if model else None
 
 
+_bin_pairs = plain(partial(_bin, BinnedPairs))
 STAGES: dict[str, Stage] = {
     "site": Stage(
         "Reading the layer",
@@ -143,8 +163,12 @@ STAGES: dict[str, Stage] = {
     "quick_fit": Stage("Fitting", _fit_inputs, plain(partial(_fit, "wls"))),
     "fit": Stage("Choosing a model", _fit_inputs, plain(partial(_fit, "auto"))),
     "completed": Stage("Placing non-detects", _completed_inputs, plain(_complete)),
-    "pairs": Stage("Pairing samples", _pairs_inputs, plain(_bin_pairs)),
-    "banded": Stage("Pairing samples", _banded_inputs, plain(_bin_pairs), live=True),
+    "axes": Stage("Pairing samples", _axes_inputs, plain(_axes)),
+    "pairs": Stage("Pairing samples", _pairs_inputs, _bin_pairs),
+    "banded": Stage("Pairing samples", partial(_pairs_inputs, banded=True), _bin_pairs, live=True),
+    "cross": Stage(
+        "Pairing variables", _cross_inputs, plain(partial(_bin, bin_all_pairs)), on_demand=True
+    ),
     "distribution": Stage("Summarising", _distribution_inputs, plain(_distribution)),
     "cloud": Stage("Pairing samples", _cloud_inputs, plain(_cloud), on_demand=True),
     "comparison": Stage("Comparing models", _comparison_inputs, plain(_compare), on_demand=True),

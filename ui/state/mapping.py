@@ -147,7 +147,7 @@ class KrigingSettings:
         radii = tuple(r for r in (self.search_radius, others[0]) if r is not None)
         angles = self.search_azimuth or 0.0, self.search_dip or 0.0, 0.0
         if dimension == 3:
-            shape = _ellipsoid(model)
+            shape = main_ellipsoid(model)
             if others == (None, None) and (self.search_azimuth, self.search_dip) == (None, None):
                 angles = shape.azimuth, shape.dip, shape.roll
             lengths = np.minimum(shape.ranges, 100 * min(shape.ranges)).tolist()
@@ -164,7 +164,7 @@ class KrigingSettings:
         )
 
 
-def _ellipsoid(model: Model | None) -> Structure:
+def main_ellipsoid(model: Model | None) -> Structure:
     """The structure with three ranges that has the largest sill, or a sphere."""
     shaped = [s for s in (model.structures if model else ()) if len(s.ranges) == 3]
     return max(shaped, key=lambda s: primary_sill(s.sill), default=Spherical(1, (1e3, 1e3, 1e3)))

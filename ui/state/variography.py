@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from .options import Kind, option
 
@@ -32,6 +33,27 @@ class VariogramSettings:
         "First azimuth (°)",
         "The first direction to plot, in degrees clockwise from grid north.",
         empty="the model's",
+    )
+    dip: float | None = option(
+        None,
+        Kind.NUMBER,
+        "First dip (°)",
+        "In 3-D, how far the first direction points below the horizontal.",
+        empty="the model's",
+    )
+    vertical_lag_width: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Vertical lag",
+        "In 3-D, the lag width for steep directions and down the holes.",
+        empty="automatic",
+    )
+    vertical_max_lag: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Vertical maximum",
+        "In 3-D, the longest distance to show for steep directions and down the holes.",
+        empty="automatic",
     )
     tolerance: float | None = option(
         None,
@@ -68,6 +90,11 @@ class VariogramSettings:
         " that extra samples at a hot spot do not raise the site's mean.",
         empty="automatic",
     )
+
+    def binning(self) -> tuple[tuple[str, Any], ...]:
+        """The settings that `BinnedPairs` takes, by name."""
+        names = "lag_width", "max_lag", "vertical_lag_width", "vertical_max_lag", "estimator"
+        return tuple((name, getattr(self, name)) for name in names)
 
 
 @dataclass(frozen=True)
@@ -134,8 +161,13 @@ class ValidationSettings:
         "samples",
         Kind.CHOICE,
         "Withhold",
-        "One sample at a time tests the map close to samples. Whole blocks test it far from them.",
-        choices={"samples": "One sample at a time", "blocks": "Spatial blocks"},
+        "One sample at a time tests the map close to samples. Whole blocks test it far from them."
+        " In 3-D, whole holes are the fair test, since a sample has close neighbours in its hole.",
+        choices={
+            "samples": "One sample at a time",
+            "blocks": "Spatial blocks",
+            "holes": "Whole holes",
+        },
     )
     block_size: float | None = option(
         None,

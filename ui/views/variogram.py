@@ -1,22 +1,27 @@
-"""The directional variograms, alone or beside the variogram map."""
+"""The model over its variograms: by direction, beside their map, or by pair of variables."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ...core.variogram.surface import variogram_map
+from ..plots.curves import direction_title
+from ..plots.ellipsoid import EllipsoidPlot
 from ..plots.variogram import VariogramPlot
 from ..plots.variogram_map import VariogramMapPlot
 from ..session import Session
+from ..text import tr
 from ..widgets.buttons import row
+from ..widgets.controls import tip
 from .view import View
 
 
 class VariogramView(View):
     title = "Variogram"
-    stages = ("pairs", "banded", "directions")
+    stages: ClassVar[tuple[str, ...]] = ("axes", "pairs", "banded", "directions")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -50,6 +55,10 @@ class VariogramMapView(VariogramView):
         self.layout().setSpacing(0)
         self._surface: tuple[Any, Any] = (None, None)
 
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return not session.three_d
+
     def _turn(self, azimuth: float, tolerance: float, going: bool) -> None:
         shown = self.session.state.variogram.directions
         directions = "two" if shown == "one" else shown
@@ -64,4 +73,62 @@ class VariogramMapView(VariogramView):
             self._surface = pairs, variogram_map(pairs)
         direction, unit = session.directions(2)[0], samples.distance_unit
         self.map.show_map(self._surface[1], pairs.lags.maximum, direction, model, unit)
+        return True
+
+
+class EllipsoidView(View):
+    title = "Ellipsoid"
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(session, parent)
+        self.plot = EllipsoidPlot()
+        self.plot.edited.connect(session.edit_model)
+        self.plots = [self.plot]
+        self.setLayout(row(self.plot))
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return session.three_d
+
+    def refresh(self) -> bool:
+        session = self.session
+        samples, model = session.samples, session.model
+        if samples and model and self.is_new(model, session.dragging):
+            self.plot.show_model(model, samples.distance_unit)
+        return bool(samples and model)
+
+
+class CrossView(VariogramView):
+    title = "Cross variograms"
+    stages = (*VariogramView.stages, "cross")
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(session, parent)
+        self.direction = QComboBox(self.plot)
+        self.direction.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.direction.setToolTip(tip(tr("The direction to plot.")))
+        self.direction.activated.connect(lambda: self.refresh())
+        corner = QVBoxLayout(self.plot.canvas)  # which the triangle of plots leaves free
+        corner.addWidget(self.direction, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return bool(session.state.secondaries.secondary_fields)
+
+    def refresh(self) -> bool:
+        session, box = self.session, self.direction
+        samples, model, binned = session.samples, session.model, session.value("cross")
+        if not (samples and model and binned) or model.variable_count != samples.variable_count:
+            return False
+        directions = session.directions(2) + session.directions(1) * (not session.three_d)
+        if not model.anisotropic:
+            directions = directions[-1:] + directions[:-1]
+        titles = [direction_title(direction, samples.dimension) for direction in directions]
+        if titles != [box.itemText(index) for index in range(box.count())]:
+            box.clear()
+            box.addItems(titles)
+        direction = directions[box.currentIndex()]
+        if self.is_new(tuple(binned.values()), direction, model, session.dragging):
+            variograms = [pairs.variogram([direction]) for pairs in binned.values()]
+            self.plot.show_matrix(variograms, model, samples.names, samples.distance_unit)
         return True

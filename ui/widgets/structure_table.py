@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import combinations_with_replacement
 from typing import Callable
 
 from qgis.core import QgsApplication
@@ -13,8 +14,10 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QWidg
 from ...core.messages import SillmarkError
 from ...core.model.families import FAMILIES
 from ...core.model.model import Model
-from ...core.model.sills import primary_sill
+from ...core.model.structure import RANGE_NAMES
+from ...core.samples.samples import Samples
 from ..plots.colours import structure_colour
+from ..plots.curves import pair_title
 from ..session import Session
 from ..text import percent, titled, tr
 from .buttons import icon_button
@@ -32,11 +35,16 @@ _HELP = {
     "minor_range": "The range at right angles to the azimuth. Left empty, it is the same in all"
     " directions.",
     "azimuth": "The direction of the first range, in degrees clockwise from grid north.",
+    "third_range": "The range along the third axis, which is vertical unless there is a dip or a"
+    " roll.",
+    "dip": "How far the first range points below the horizontal, in degrees.",
+    "roll": "How far the second range is lifted on the left, about the first, in degrees.",
     "nu": "Smoothness: 0.5 is as rough as the exponential, and larger is smoother.",
     "exponent": "How the variogram keeps rising: between 0 and 2, where 1 is a straight line.",
 }
 _FAMILY_NAMES = {"gaussian": "Gaussian", "matern": "Matérn", "hole": "Hole effect"}
 _COLUMNS = ("sill", "range", "minor_range", "azimuth")
+_BENEATH = ("third_range", "dip", "roll")
 
 
 def _padlock(closed: bool) -> QIcon:
@@ -54,26 +62,39 @@ class StructureTable(QWidget):
         self.grid.setVerticalSpacing(2)
         self.edits: dict[str, NumberEdit] = {}
         self._shares: dict[str, QLabel] = {}
+        self.pair, self._dimension = (0, 0), 2
         self._shape: tuple[object, ...] = ()
         self._padlocks = {closed: _padlock(closed) for closed in (False, True)}
 
-    def show_model(self, model: Model, unit: str) -> None:
-        shape = (unit, bool(model.error), *(structure.family for structure in model.structures))
+    def show_model(self, model: Model, samples: Samples) -> None:
+        names = samples.names if samples.variable_count == model.variable_count else ()
+        families = [structure.family for structure in model.structures]
+        shape = (
+            samples.distance_unit,
+            samples.dimension,
+            names,
+            model.transforms,
+            bool(model.error),
+            families,
+        )
         if shape != self._shape:
             self._shape = shape
-            self._build(model, unit)
-        values, locked = model.parameters(), self.session.state.fit.locked
+            self._build(model, samples, names)
+        sills = {name: float(matrix[self.pair]) for name, matrix in model.sills().items()}
+        values, locked = model.parameters() | sills, self.session.state.fit.locked
         for name, edit in self.edits.items():
-            edit.show_value(primary_sill(values[name]) if name in values else None)
+            edit.show_value(values.get(name))
             for padlock in edit.actions():
                 padlock.setVisible(name in values)
                 if padlock.data() != (name in locked):
                     padlock.setData(name in locked)
                     padlock.setIcon(self._padlocks[name in locked])
         for name, label in self._shares.items():
-            label.setText(percent(primary_sill(values[name]) / model.total_sill))
+            direct = self.pair[0] == self.pair[1]
+            label.setText(percent(sills[name] / sum(sills.values())) if direct else "")
 
-    def _build(self, model: Model, unit: str) -> None:
+    def _build(self, model: Model, samples: Samples, names: tuple[str, ...]) -> None:
+        unit, self._dimension = samples.distance_unit, samples.dimension
         while item := self.grid.takeAt(0):
             item.widget().hide()
             item.widget().deleteLater()
@@ -85,6 +106,12 @@ class StructureTable(QWidget):
             tr("Across"),
             tr("Azimuth °"),
         ]
+        if self._dimension == 3:
+            for column, beneath in enumerate((tr("Third"), tr("Dip °"), tr("Roll °")), 1):
+                headings[column] += f"\n{beneath}"
+        self.pair = self.pair if self.pair[1] < len(names) else (0, 0)
+        if len(names) > 1:
+            self.grid.addWidget(self._pair_box(names, model), 0, 0, 1, 2)
         for column, heading in enumerate(
             [*headings, tr("Shape") if shaped else "", tr("Share")], 2
         ):
@@ -101,14 +128,15 @@ class StructureTable(QWidget):
             self.grid.addWidget(QLabel(words), line, 1)
             self._add_edit(name, line, 2)
         for index, structure in enumerate(model.structures):
-            line = len(terms) + index + 1
+            line = len(terms) + index * (self._dimension - 1) + 1
             self.grid.addWidget(self._swatch("■", structure_colour(index)), line, 0)
             self.grid.addWidget(self._family_box(index, structure.family), line, 1)
             for column, kind in enumerate(
                 [*_COLUMNS, *([structure.shape.name] if structure.shape else [])], 2
             ):
                 self._add_edit(f"{index + 1}.{kind}", line, column)
-            self.edits[f"{index + 1}.minor_range"].setPlaceholderText(tr("same"))
+            for column, kind in enumerate(_BENEATH * (self._dimension == 3), 3):
+                self._add_edit(f"{index + 1}.{kind}", line + 1, column)
             remove = icon_button(
                 "/symbologyRemove.svg", tr("Remove this structure."), partial(self._remove, index)
             )
@@ -117,6 +145,27 @@ class StructureTable(QWidget):
 
     def _swatch(self, symbol: str, colour: str) -> QLabel:
         return QLabel(f'<span style="color:{colour}">{symbol}</span>')
+
+    def _pair_box(self, names: tuple[str, ...], model: Model) -> QComboBox:
+        box, pairs = (
+            shrinkable(QComboBox()),
+            list(combinations_with_replacement(range(len(names)), 2)),
+        )
+        box.addItems([pair_title(names, model.transforms, pair) for pair in pairs])
+        box.setCurrentIndex(box.findText(pair_title(names, model.transforms, self.pair)))
+        box.setObjectName("pair")
+        box.setToolTip(
+            tip(
+                tr("Whose sills to show. Ranges are shared. A cross sill stops at its valid limit.")
+            )
+        )
+
+        def choose(index: int) -> None:
+            self.pair = pairs[index][0], pairs[index][1]
+            self.session.refresh()
+
+        box.activated.connect(choose)
+        return box
 
     def _family_box(self, index: int, family: str) -> QComboBox:
         box = shrinkable(QComboBox())
@@ -136,6 +185,7 @@ class StructureTable(QWidget):
         kind = name.rpartition(".")[2]
         edit.setToolTip(tip(tr(_HELP[kind])))
         edit.setAccessibleName(name)
+        edit.setPlaceholderText(tr("same") if kind in RANGE_NAMES[1:] else "")
         edit.entered.connect(partial(self._enter, name))
         if name != "error":  # which no fit changes
             padlock = edit.addAction(
@@ -164,7 +214,8 @@ class StructureTable(QWidget):
                 self.session.host.tell(str(error), warning=True)
 
     def _enter(self, name: str, value: float | None) -> None:
-        self._change(lambda m: with_value(m, name, value, self.session.azimuth), self.edits[name])
+        where = self.pair, self._dimension, self.session.azimuth
+        self._change(lambda model: with_value(model, name, value, *where), self.edits[name])
 
     def _add(self) -> None:
         if empirical := self.session.empirical():

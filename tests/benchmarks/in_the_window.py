@@ -1,0 +1,106 @@
+"""The measurements of bench_dock.py, which run inside QGIS."""
+
+import sqlite3
+import struct
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject, QgsVectorFileWriter, QgsVectorLayer
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QPointF, QTimer
+from qgis.PyQt.QtWidgets import QApplication
+
+from tests.benchmarks.harness import WALKER_MODEL, show, walker_drawn
+from tests.desktop.user import User
+from tests.layers import point_layer
+from tests.mouse import LEFT, NONE, click, pause, send
+
+
+def until(condition):
+    """Run the event loop. The seconds that it took, and the longest that the GUI was held up."""
+    loop, timer, ticks = QEventLoop(), QTimer(), [time.perf_counter()]
+
+    def tick():
+        ticks.append(time.perf_counter())
+        if condition():
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start(2)
+    loop.exec()
+    return ticks[-1] - ticks[0], np.diff(ticks).max()
+
+
+def dragging(user):
+    samples = walker_drawn(500)
+    user.pick(point_layer(np.column_stack([samples.coordinates, samples.values])), "v")
+    user.use_model(WALKER_MODEL)
+    plot, session = user.dock.plots.view.plot, user.session
+    panel = plot.directions[0]
+    start = panel.item.getViewBox().mapViewToScene(panel.handles[0].pos())
+    send(plot, QEvent.Type.MouseMove, start, NONE, NONE)
+    send(plot, QEvent.Type.MouseButtonPress, start, LEFT, LEFT)
+    redraws, results = [], []
+    for step in range(10, 50):
+        pause(0.05)
+        before, begun = session.model, time.perf_counter()
+        send(plot, QEvent.Type.MouseMove, start + QPointF(step, -step / 2), NONE, LEFT)
+        QApplication.processEvents()
+        redraws.append(time.perf_counter() - begun)
+        until(lambda: not session.doing)
+        results.append(time.perf_counter() - begun)
+        assert session.model != before
+    send(plot, QEvent.Type.MouseButtonRelease, start, LEFT, NONE)
+    user.wait()
+    yield "A drag with 500 samples: curves redrawn (median)", np.median(redraws), 0.016
+    yield "The same: preview and score (median)", np.median(results), 0.15
+
+
+def large_layer(path, samples):
+    """A GeoPackage, filled through SQLite since QGIS would take minutes."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.layerName, options.layerOptions = "samples", ["SPATIAL_INDEX=NO"]
+    context = QgsProject.instance().transformContext()
+    QgsVectorFileWriter.writeAsVectorFormatV3(point_layer([]), str(path), context, options)
+    head = struct.pack("<2sBBiBI", b"GP", 0, 1, 32631, 1, 1)
+    rows = zip((head + p.tobytes() for p in samples.coordinates), samples.values.tolist())
+    with sqlite3.connect(path) as database:
+        database.executemany("INSERT INTO samples (geom, v) VALUES (?, ?)", rows)
+    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "many"))
+    QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+    return layer
+
+
+def a_million(user):
+    QgsProject.instance().clear()
+    layer, session = large_layer(user.folder / "many.gpkg", walker_drawn(10**6)), user.session
+    pause(1)
+    user.dock.pick_layer(layer.id(), "v")
+    first, stall = until(lambda: session.model and session.empirical())
+    settled, second_stall = until(lambda: not session.needs_fit and session.empirical())
+    third_stall = until(lambda: not session.doing)[1]
+    yield "A million samples: a variogram and a least-squares fit", first, 15.0
+    yield "The same: the automatic fit", first + settled, ""
+    session.set(folder=str(user.folder), cell_size=0.06)
+    until(lambda: not session.doing)
+    click(user.dock.make_map)
+    (task,) = user.workbench.tasks
+    last_stall = until(lambda: task.progress() > 35)[1]
+    stalls = stall, second_stall, third_stall, last_stall
+    yield "The same: longest stall of the window, mapping included", max(stalls), 0.1
+    task.cancel()
+    manager = QgsApplication.taskManager()
+    yield "The same: cancelling the map", until(lambda: not manager.countActiveTasks())[0], 1.0
+
+
+with tempfile.TemporaryDirectory() as folder:
+    loading = float(qgis.utils.plugin_times["sillmark"].rstrip("s"))
+    person = User(Path(folder))
+    rows = [
+        ("Loading the plugin, the first time", loading, 0.05),
+        *dragging(person),
+        *a_million(person),
+    ]
+    show(["In the QGIS window", "Seconds", "Target"], rows)
