@@ -85,6 +85,11 @@ class Host(Protocol):
     def area_reader(self, site: Site, settings: AreaSettings) -> Callable[[Progress], Area]:
         """Reads the boundary and lays out the grid."""
 
+    def ground_reader(
+        self, site: Site, settings: AreaSettings, exclusions: str
+    ) -> Callable[[Progress], Any]:
+        """Reads the `Ground` on which new samples may be taken."""
+
     def run(self, algorithm: str, outputs: Sequence[str]) -> None:
         """Run an algorithm on the current state as a task, and add its outputs to the map."""
 

@@ -15,6 +15,7 @@ from .text import tr
 from .views.cloud import CloudView
 from .views.decision import DecisionView, SimulationCheckView
 from .views.indicators import IndicatorView
+from .views.sampling import GainView, MicroScaleView, SpectrumView
 from .views.section import SectionView
 from .views.summaries import HistogramView, ValidationView
 from .views.variogram import CrossView, EllipsoidView, VariogramMapView, VariogramView
@@ -29,10 +30,13 @@ VIEWS: dict[str, type[View]] = {
     "ellipsoid": EllipsoidView,
     "cross": CrossView,
     "cloud": CloudView,
+    "spectrum": SpectrumView,
+    "micro_scale": MicroScaleView,
     "histogram": HistogramView,
     "validation": ValidationView,
     "decision": DecisionView,
     "realizations": SimulationCheckView,
+    "gain": GainView,
     "section": SectionView,
 }
 

@@ -51,7 +51,8 @@ class NuggetComparison:
     @property
     def difference(self) -> np.ndarray:
         """The variance with the inflated nugget, less that with the explicit structure."""
-        return self.inflated.variance - self.explicit.variance
+        difference = self.inflated.variance - self.explicit.variance
+        return np.where(np.abs(difference) < 1e-12 * self.explicit.maximum, 0.0, difference)
 
 
 def shortest_structure(model: Model) -> tuple[int, float]:

@@ -30,6 +30,7 @@ from ...ui.state.variography import ValidationSettings
 from ...ui.text import tr
 from ..commands import command_line, command_words
 from ..report.findings import Findings
+from ..report.resolution import examined_if_possible
 from ..report.sections import write_report
 from ..units import UnitReader
 from .run import Run
@@ -51,6 +52,7 @@ class ReportAlgorithm(SimulatedAlgorithm):
     advanced = (
         *AMOUNTS,
         *("probability_method", "realizations", "seed", *SIMULATION),
+        *("precision", "precision_unit"),
         *("reason", "lag_width", "max_lag", *SEARCH, *READING, *MAPPED_BEYOND),
     )
 
@@ -100,11 +102,12 @@ class ReportAlgorithm(SimulatedAlgorithm):
         try:
             options = {"transform": model.transform, "trend": model.trend}
             compared = compare_models(
-                site.drift_samples, progress=run.progress(0.25, 0.5), **options
+                site.drift_samples, progress=run.progress(0.25, 0.4), **options
             )
         except SillmarkError as error:
             compared = ()
             run.note([Note("not-compared", f"No other model could be compared. {error}")])
+        examined = examined_if_possible(run, site, model, run.progress(0.4, 0.5))
         decision = None
         rules: tuple[RuleArea, ...] = ()
         if threshold is not None:
@@ -136,6 +139,7 @@ class ReportAlgorithm(SimulatedAlgorithm):
             run.metadata["METHOD"],
             rules,
             units,
+            examined,
             tuple(run.notes),
             command_line(self.key, {**self._words, **pinned, **outputs}),
         )

@@ -15,6 +15,7 @@ from ...core.samples.grid import Grid
 from ...core.variogram.empirical import EmpiricalVariogram
 from ...ui.deciding import Decision
 from ...ui.host import Site
+from ...ui.sampling import Examined
 from ..units import JudgedUnits
 
 
@@ -37,5 +38,6 @@ class Findings:
     simulation: str
     rules: tuple[RuleArea, ...]
     units: JudgedUnits | None
+    examined: Examined | None
     notes: tuple[Note, ...]
     command: str

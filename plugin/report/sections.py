@@ -30,6 +30,7 @@ from .charts import decision_chart, validation_chart, variogram_chart
 from .document import Document
 from .findings import Findings
 from .maps import MapFigure
+from .resolution import write_resolution
 
 _MOST_ROWS = 200
 
@@ -40,7 +41,8 @@ def write_report(found: Findings) -> Document:
     page.paragraph(
         tr("Geostatistical report, {}, by Sillmark {}.").format(today, version()), "caption"
     )
-    for section in (_answer, _warnings, _maps, _units, _data, _model, _validation, _reproduction):
+    evidence = _data, _model, write_resolution, _validation, _reproduction
+    for section in (_answer, _warnings, _maps, _units, *evidence):
         section(page, found)
     return page
 

@@ -17,6 +17,7 @@ from ..widgets.structure_table import StructureTable
 from ..windows.comparison import ComparisonWindow
 from ..windows.stages import StagesWindow
 from .panel import Panel
+from .sampling import NuggetGroup, ResolutionGroup
 
 _IN_3D = ("vertical_lag_width", "vertical_max_lag", "dip")
 
@@ -62,6 +63,7 @@ class VariogramPanel(Panel):
         self.add(self.note_list)
         lags = "lag_width", "max_lag", "azimuth", "tolerance", "bandwidth", "estimator"
         self.group(tr("Lags and directions"), self.form(*lags, *_IN_3D, "directions"))
+        self.resolution, self.nugget = ResolutionGroup(self), NuggetGroup(self)
         self.group(tr("Model text"), self.form("model", model=exchange.take_text))
 
     def notes(self) -> Iterable[Note]:

@@ -19,13 +19,14 @@ from .colours import ACCENT, STRUCTURES, Legend, ramp_stops, structure_colour
 from .limits import Entry
 from .sampling import add_map, label_decades
 
-_COLUMNS, _MOST_ROWS = 3, 5
+_COLUMNS = 3
 _MOST_DOTS = 12_000
 
 
 class _Facets(Plot):
     def arrange(self, titles: list[str]) -> None:
         """New panels, three to a row."""
+        before, rows = len(self._shares[1]), -(-len(titles) // _COLUMNS)
         self.canvas.ci.clear()
         self.panels.clear()
         self._labels.clear()
@@ -34,8 +35,7 @@ class _Facets(Plot):
             size = f"{self.small_font.pointSizeF()}pt"
             panel.setTitle(html.escape(title), color=self.ink, size=size)
             panel.titleLabel.setMinimumWidth(0)
-        rows = -(-len(titles) // _COLUMNS)
-        self.divide([1] * _COLUMNS, [row < rows for row in range(_MOST_ROWS)])
+        self.divide([1] * _COLUMNS, [row < rows for row in range(max(rows, before))])
 
 
 class FieldPlot(_Facets):
@@ -45,12 +45,12 @@ class FieldPlot(_Facets):
             for s in result.surveys
         ]
         self.arrange([tr("The true field"), *titles])
-        legend = Legend(ramp_stops(result.values))
+        legend = Legend(ramp_stops(np.quantile(result.values, [0.01, 0.99])))
         add_map(self.panels[0], result.grid, legend.pixels(result.values))
         for panel, survey in zip(self.panels[1:], result.surveys):
             grid, samples = result.experiment.grid(survey.spacing), survey.samples
             add_map(panel, grid, legend.pixels(samples.values.reshape(grid.shape)[::-1]))
-            set_ranges(panel, result.grid.extent[::2], result.grid.extent[1::2], 0.02)
+            set_ranges(panel, result.grid.extent[::2], result.grid.extent[1::2])
             if len(samples) <= _MOST_DOTS:
                 size = float(np.clip(60 / grid.columns, 0.6, 5))
                 dots = pg.ScatterPlotItem(*samples.coordinates.T, size=size, pen=None, brush="k")

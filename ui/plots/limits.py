@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,7 @@ from ...core.sampling.resolution import Resolution
 from ..text import tr, with_unit
 from .base import DASHED, add_to
 from .colours import ACCENT, STRUCTURES
-
-if TYPE_CHECKING:
-    from .variogram import VariogramPlot
+from .variogram_panel import VariogramPanel
 
 Entry = tuple[str, Any, str]
 """One part of a caption."""
@@ -35,28 +34,26 @@ class _Marks:
         self.shade.lines[0].hide()
         self.edges = [pg.PlotCurveItem([0, 1], [0, 0]) for _ in range(2)]
         self.band = add_to(panel, pg.FillBetweenItem(*self.edges, brush=_BAND + "55"), -1)
-        self.shade.hide()
-        self.band.hide()
 
 
 class Limits:
-    """Draws what is `seen` and `found`, if anything, on each panel of a variogram plot."""
+    """Draws what is `seen` and `found`, if anything, on the panels of a variogram plot."""
 
-    def __init__(self, plot: VariogramPlot) -> None:
-        self._plot = plot
-        self.marks = [_Marks(panel.item) for panel in plot.directions]
+    def __init__(self) -> None:
+        self.marks: dict[VariogramPanel, _Marks] = {}
         self.seen: Resolution | None = None
         self.found: Diagnosis | None = None
         self.caption: list[Entry] = []
 
-    def draw(self, unit: str) -> None:
+    def draw(self, panels: Iterable[VariogramPanel], unit: str) -> None:
         seen, found = self.seen, self.found
-        for panel, marks in zip(self._plot.directions, self.marks):
+        for panel in panels:
+            marks = self.marks[panel] = self.marks.get(panel) or _Marks(panel.item)
             marks.shade.setVisible(seen is not None)
             marks.band.setVisible(found is not None)
             if seen:
                 marks.shade.setRegion((0, seen.smallest_lag))
-            if found and panel.curve and panel.item.isVisible():
+            if found:
                 band = found.band(_ALONG * panel.item.viewRange()[0][1], panel.curve.direction)
                 for edge, heights in zip(marks.edges, (band.lower, band.upper)):
                     edge.setData(band.lags, heights)

@@ -39,7 +39,7 @@ def add_map(panel: pg.PlotItem, grid: Grid, pixels: np.ndarray) -> None:
     for side in ("left", "bottom"):
         panel.hideAxis(side)
     panel.setAspectLocked(True)
-    set_ranges(panel, (west, east), (south, north), 0.02)
+    set_ranges(panel, (west, east), (south, north))
 
 
 class SpectrumPlot(Plot):
@@ -98,14 +98,12 @@ class MicroScalePlot(Plot):
         set_ranges(self.histograms, edges, np.append(shares, 0), 0.03)
         legend = Legend(ramp_stops(difference), "variance")
         add_map(self.map, grid, legend.pixels(difference))
-        (low, pale), *_, (high, dark) = legend.entries
+        (low, _), *_, (high, dark) = legend.entries
         length = with_unit(comparison.micro_range, unit)
         self.set_caption(
             ("■", _BLUE, tr("structure of {}: mean {}").format(length, number(both[0].mean))),
             ("■", _ORANGE, tr("nugget in its place: mean {}").format(number(both[1].mean))),
-            ("", None, tr("The map shows what the nugget adds:")),
-            ("■", legend.entries[1][1] if self.ink.lightness() < 128 else pale, low),
-            ("■", dark, high),
+            ("■", dark, tr("map: the nugget adds {} to {}").format(low, high)),
         )
         self.table = {
             "from": edges[:-1],

@@ -13,6 +13,7 @@ from ...core.variogram.curves import EmpiricalVariogram
 from ..text import titled, tr
 from .colours import ACCENT, structure_colour
 from .curves import direction_title, pair_title
+from .limits import Limits
 from .model_plot import ModelPlot
 from .variogram_panel import VariogramPanel
 
@@ -25,6 +26,7 @@ class VariogramPlot(ModelPlot):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.directions: list[VariogramPanel] = []
+        self.limits = Limits()
         self.stacked = False
         """Whether two directions lie one above the other, for a narrow place."""
         self._at: dict[_Place, VariogramPanel] = {}
@@ -52,6 +54,7 @@ class VariogramPlot(ModelPlot):
                 self._axis(panel, "left", first, left * first)
                 self._axis(panel, "bottom", last or not flat, titled(tr("distance"), unit) * last)
             names = {"dip": [curve.dip for curve in curves]} if not flat else {}
+            self.limits.draw(self.directions, unit)
             self._describe(model, reference and reference[1], names)
         self._show_model(model, reference and reference[0])
 
@@ -111,6 +114,7 @@ class VariogramPlot(ModelPlot):
             ("┈", None, tr("sample variance")),
             ("▮", "#aaaaaa", tr("pairs (up to {})").format(f"{most:,}")),
             *([("┈", ACCENT, reference)] if reference else []),
+            *self.limits.caption,
         )
         fitted = [
             panel.empirical.model_curve(model, curve.direction, curve.lag)

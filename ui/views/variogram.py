@@ -35,7 +35,9 @@ class VariogramView(View):
         samples, model, empirical = session.samples, session.model, session.empirical()
         if not (samples and model and empirical):
             return False
-        if self.is_new(empirical, model, session.dragging):
+        limits = self.plot.limits
+        limits.seen, limits.found = session.value("resolution"), session.value("diagnosis")
+        if self.is_new(empirical, model, session.dragging, limits.seen, limits.found):
             self.plot.show_variogram(empirical, model, self.scale, samples.distance_unit)
         return True
 

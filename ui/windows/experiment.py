@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QVBoxLayout, QWidget
 
@@ -33,7 +34,7 @@ class ExperimentWindow(Window):
     """Its settings are its own, and are not stored with the project."""
 
     title = "Sampling experiment"
-    size_in_lines = (58, 34)
+    size_in_lines = (60, 34)
 
     def build(self) -> None:
         self.state, self.unit = ExperimentSettings(), ""
@@ -84,11 +85,15 @@ class ExperimentWindow(Window):
 
     def _lay_out(self) -> None:
         side = QWidget()
-        side.setFixedWidth(13 * self.fontMetrics().height())
+        side.setFixedWidth(14 * self.fontMetrics().height())
         column = QVBoxLayout(side)
         column.setContentsMargins(0, 0, 4, 0)
-        column.addLayout(self._form("spacings", "noise", *LAYOUT, "seed"))
+        column.addLayout(self._form("spacings", "noise", "seed"))
         column.addWidget(self.again)
+        layout = QgsCollapsibleGroupBoxBasic(tr("Field and lags"))
+        QVBoxLayout(layout).addLayout(self._form(*LAYOUT))
+        layout.setCollapsed(True)
+        column.addWidget(layout)
         column.addStretch(1)
         top = row(self.mine, self.preset)
         top.insertLayout(0, self._form("model"), 1)
