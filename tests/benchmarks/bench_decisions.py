@@ -1,5 +1,7 @@
 """Whether the intervals for areas and for polygon means hold the truth."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sillmark.core import Grid, Samples, fit, parse_model
@@ -11,6 +13,7 @@ from tests.benchmarks.harness import show, walker_samples, walker_truth
 from tests.support import gaussian_field
 
 SITES, SAMPLES = 50, 60
+CASES = ("fitted", "fitted, with its uncertainty", "true, as a control")
 GRID = Grid(0, 200, 5, 40, 40)
 QUARTERS = [
     np.arange(GRID.cell_count).reshape(GRID.shape)[row : row + 20, column : column + 20].ravel()
@@ -20,7 +23,7 @@ QUARTERS = [
 
 
 def lognormal_site(seed):
-    """Samples, the true cells and a threshold. The truth is drawn by Cholesky, not by our code."""
+    """Samples, the true cells, their model and a threshold. Cholesky draws them, not our code."""
     rng = np.random.default_rng(seed)
     sill, share, major = rng.uniform(0.5, 1.5), rng.uniform(0.05, 0.3), rng.uniform(50, 150)
     family = rng.choice(["spherical", "exponential"])
@@ -29,17 +32,23 @@ def lognormal_site(seed):
     points = rng.uniform(0, 200, (SAMPLES, 2))
     values = 100 * np.exp(gaussian_field(model, np.vstack([points, GRID.centres()]), rng))
     threshold = 100 * np.exp(rng.uniform(0.25, 1.25) * sill**0.5)
-    return Samples(points, values[:SAMPLES]), values[SAMPLES:], threshold
+    return (
+        Samples(points, values[:SAMPLES]),
+        values[SAMPLES:],
+        replace(model, transform="log"),
+        threshold,
+    )
 
 
 def judge(seed):
-    """Without and with model uncertainty: whether each statement holds, and how wide it is."""
-    samples, truth, threshold = lognormal_site(seed)
-    model, rows = fit(samples), []
+    """For each of the `CASES`: whether each statement holds, and how wide it is."""
+    samples, truth, true_model, threshold = lognormal_site(seed)
+    fitted, rows = fit(samples), []
     area = (truth > threshold).sum() * GRID.cell_size**2
     means = np.array([truth[cells].mean() for cells in QUARTERS])
     units = [GRID.centres()[cells] for cells in QUARTERS]
-    for doubt in (False, draw_models(samples, model, seed=seed)):
+    drawn = draw_models(samples, fitted, seed=seed)
+    for model, doubt in ((fitted, False), (fitted, drawn), (true_model, False)):
         simulation = Simulation(samples, model, GRID, model_uncertainty=doubt, seed=seed)
         interval = Interval.of(simulation.summarize(threshold=threshold).areas(threshold))
         limits = unit_means(samples, model, units, model_uncertainty=doubt, seed=seed).upper_limit
@@ -53,7 +62,7 @@ def coverage(seeds=range(SITES)):
     results = np.array([judge(seed) for seed in seeds], dtype=float).transpose(1, 2, 0)
     show(
         [
-            "Model uncertainty",
+            "Model",
             f"90 % interval holds the area ({len(seeds)} sites)",
             "Its mean width (share of the site)",
             f"95 % limit holds the mean ({4 * len(seeds)} quarters)",
@@ -61,7 +70,7 @@ def coverage(seeds=range(SITES)):
         ],
         [
             (name, *(f"{100 * c.mean():.1f} %" for c in columns[:3]), float(np.median(columns[3])))
-            for name, columns in zip(("without", "with"), results)
+            for name, columns in zip(CASES, results)
         ],
     )
 
