@@ -127,7 +127,10 @@ class Panel(QScrollArea):
     def group(self, title: str, *items: QWidget | QLayout) -> QgsCollapsibleGroupBoxBasic:
         """A folded group at the end of the panel."""
         box = QgsCollapsibleGroupBoxBasic(title)
-        column = QVBoxLayout(box)
+        content = QWidget()  # folding shows and hides the box's own children, whatever they were
+        QVBoxLayout(box).addWidget(content)
+        box.layout().setContentsMargins(0, 0, 0, 0)
+        column = QVBoxLayout(content)
         column.setContentsMargins(6, 6, 6, 4)
         for item in items:
             self.add(item, column)

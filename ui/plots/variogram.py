@@ -29,6 +29,8 @@ class VariogramPlot(ModelPlot):
         self.limits = Limits()
         self.stacked = False
         """Whether two directions lie one above the other, for a narrow place."""
+        self.headroom = 0.0
+        """The room above the highest point, for the title, as a share of the points' span."""
         self._at: dict[_Place, VariogramPanel] = {}
 
     def show_variogram(
@@ -100,6 +102,7 @@ class VariogramPlot(ModelPlot):
         for place in places:
             if place not in self._at:
                 self._at[place] = VariogramPanel(self, *place)
+        self.headroom = 0.14 * (1 + places[-1][0])
         self.directions = [self._at[place] for place in places]
 
     def _describe(self, model: Model, reference: str | None, names: dict[str, list[Any]]) -> None:

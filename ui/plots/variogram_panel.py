@@ -90,7 +90,7 @@ class VariogramPanel:
         sill = sum(matrix[empirical.pair] for matrix in model.sills().values())
         heights = np.append(heights, np.clip(sill, 1.5 * heights.min(), 1.5 * heights.max()))
         span = np.ptp(heights) or 1.0
-        self.bottom, self.top = heights.min(), heights.max() + 0.14 * span
+        self.bottom, self.top = heights.min(), heights.max() + self.plot.headroom * span
         alike = [
             curve.direction for curve in empirical.curves if curve.max_lag == self.curve.max_lag
         ]

@@ -40,7 +40,6 @@ class ExtentBox(QgsExtentWidget):
         if canvas is not None:
             self.setMapCanvas(canvas)
         self.clear()
-        self.findChild(QLineEdit).deselect()
         self.extentChanged.connect(self._changed)
         self.validationChanged.connect(self._changed)
 
@@ -51,6 +50,8 @@ class ExtentBox(QgsExtentWidget):
             self.edited.emit(self._text)
 
     def show_value(self, text: str) -> None:
+        if not text and not self.findChild(QLineEdit).hasFocus():
+            self.findChild(QLineEdit).deselect()
         if text == self._text:
             return
         self._text, self._showing = text, True

@@ -102,9 +102,9 @@ class StructureTable(QWidget):
         shaped = any(structure.shape for structure in model.structures)
         headings = [
             tr("Sill"),
-            titled(tr("Range"), unit if len(unit) < 6 else ""),
+            titled(tr("Range"), unit if len(unit) < 3 else ""),
             tr("Across"),
-            tr("Azimuth °"),
+            tr("Azim. °") if shaped else tr("Azimuth °"),
         ]
         if self._dimension == 3:
             for column, beneath in enumerate((tr("Third"), tr("Dip °"), tr("Roll °")), 1):
@@ -116,7 +116,9 @@ class StructureTable(QWidget):
             [*headings, tr("Shape") if shaped else "", tr("Share")], 2
         ):
             self.grid.addWidget(QLabel(heading), 0, column)
-        for column, stretch in enumerate((0, 11, 10, 9, 9, 8, 8 * shaped)):
+        if len(unit) >= 3:  # too wide for the heading
+            self.grid.addWidget(QLabel(tr("in {}").format(unit)), 1, 3, 1, 2)
+        for column, stretch in enumerate((0, 1, 12, 10, 10, 8, 7 * shaped)):
             self.grid.setColumnStretch(column, stretch)
         add = icon_button("/symbologyAdd.svg", tr("Add a structure."), self._add)
         add.setObjectName("add_structure")
