@@ -20,6 +20,7 @@ from ..ui.plots.markers import as_image, draw_marker, fill_with_ramp, polygon
 from ..ui.preview import Preview
 from ..ui.text import tr
 from .crs import transformed, transformer
+from .plan_style import paint_plan
 
 _MOST_MARKERS = 5000
 _MOST_PAIRS = 2000
@@ -82,6 +83,8 @@ class Overlay(QgsMapCanvasItem):
         self._paint_lines(painter, site)
         self._paint_samples(painter, site)
         if preview is not None:
+            if preview.planned is not None:
+                paint_plan(painter, self._pixels(site, preview.planned))
             self._paint_legend(painter, site, preview)
 
     def _paint_preview(self, painter: QPainter, site: Site, preview: Preview) -> None:

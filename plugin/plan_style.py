@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsMarkerSymbol,
@@ -11,6 +12,8 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
 from ..ui.plots.colours import ACCENT, STRUCTURES
 from ..ui.text import tr
@@ -34,3 +37,17 @@ def style_plan(layer: QgsVectorLayer) -> None:
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def paint_plan(painter: QPainter, pixels: np.ndarray) -> None:
+    """On the preview: each location as a disc with its rank, the first ones on top."""
+    painter.save()
+    font = painter.font()
+    font.setPixelSize(10)
+    painter.setFont(font)
+    painter.setPen(QPen(QColor("black"), 1))
+    painter.setBrush(QColor("#f0e442"))
+    for rank, (x, y) in reversed(list(enumerate(pixels.tolist(), 1))):
+        painter.drawEllipse(QPointF(x, y), 8, 8)
+        painter.drawText(QRectF(x - 15, y - 8, 30, 16), Qt.AlignmentFlag.AlignCenter, str(rank))
+    painter.restore()

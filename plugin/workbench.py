@@ -324,4 +324,5 @@ def _map_inputs(state: State, algorithm: str) -> object:
         state.area,
         state.kriging,
         algorithm == "decide" and decided,
+        algorithm == "plansamples" and (state.output.threshold, state.plan),
     )

@@ -35,6 +35,8 @@ class Preview:
     title: str
     notes: tuple[Note, ...] = ()
     shows_values: bool = True
+    planned: np.ndarray | None = None
+    """Proposed locations to mark, by rank."""
 
     def level(self, index: int) -> np.ndarray:
         """One level in 3-D, or else the whole image."""

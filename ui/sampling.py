@@ -163,6 +163,13 @@ def variance_rows(comparison: NuggetComparison) -> Rows:
     return [heading, *rows]
 
 
+def intervals_hint() -> str:
+    return tr(
+        "These are 90 % intervals by profile likelihood, for a model of this form. An unresolved"
+        " sill or long range is common: it matters little among the samples, and more beyond them."
+    )
+
+
 def interval_rows(diagnosis: Diagnosis) -> Rows:
     def shown(value: float) -> str:
         return "∞" if math.isinf(value) else number(value)

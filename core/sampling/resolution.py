@@ -115,6 +115,7 @@ def model_spectrum(model: Term | str, spacing: float, distance_unit: str = "") -
     amount = f"A variance of {beyond:.3g}"
     if math.isfinite(share):
         amount = f"{100 * share:.0f} % of the site's variance"
+    amount += ", nugget included," * bool(model.nugget)
     text = (
         f"{amount} lies in features less than {with_unit(2 * spacing, distance_unit)} from crest to"
         f" crest, which samples {with_unit(spacing, distance_unit)} apart cannot map."
@@ -136,9 +137,6 @@ def _structure_spectrum(
 
 def _exceptions(model: Model) -> Iterator[Note]:
     """What has no spectral density in the ordinary sense."""
-    if model.nugget:
-        text = "The nugget has no spectral density: all of it lies beyond any Nyquist limit."
-        yield Note("spectrum-nugget", text, warning=False)
     for at, structure in enumerate(model.structures, 1):
         longest, shortest = horizontal_ranges(structure)
         if math.isinf(shortest):

@@ -6,7 +6,7 @@ from ...core.messages import Note, SillmarkError
 from ...core.model.model import Model
 from ...core.progress import Progress
 from ...ui.host import Site
-from ...ui.sampling import Examined, examine, interval_rows
+from ...ui.sampling import Examined, examine, interval_rows, intervals_hint
 from ...ui.text import tr
 from ..processing.run import Run
 from .document import Document
@@ -30,11 +30,7 @@ def write_resolution(page: Document, found: Findings) -> None:
     page.heading(tr("What the sampling can resolve"))
     page.paragraph(" ".join(examined.summary))
     page.table(interval_rows(examined.diagnosis))
-    text = tr(
-        "The intervals are by profile likelihood, for a model of this form. A sill or a range that"
-        " is unresolved matters little close to samples, and more far from them."
-    )
-    page.paragraph(text, "caption")
+    page.paragraph(intervals_hint(), "caption")
     intervals = examined.diagnosis.intervals
     doubts = (i.text for i in intervals if not i.resolved or i.name == "nugget")
     page.items([*doubts, *(note.text for note in examined.notes if note.warning)])

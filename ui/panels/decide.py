@@ -84,6 +84,9 @@ class DecidePanel(Panel):
             yield from decision.notes
 
     def preview(self) -> Preview | None:
+        return self.plan.marked(self._probability())
+
+    def _probability(self) -> Preview | None:
         decision, samples = self.session.shown("decision"), self.session.samples
         if not (decision and samples):
             return super().preview()

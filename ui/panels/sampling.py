@@ -10,7 +10,8 @@ from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QDockWidget, QPushButton, QVBoxLayout, QWidget
 
 from ...core.messages import Note, number
-from ..sampling import variance_rows
+from ..preview import Preview
+from ..sampling import intervals_hint, variance_rows
 from ..text import tr
 from ..widgets.buttons import button, row
 from ..widgets.figures import Figures
@@ -69,7 +70,7 @@ class _Group(QWidget):
 
 class ResolutionGroup(_Group):
     title = "What the samples can resolve"
-    stages = ("spectrum", "diagnosis")
+    stages = ("diagnosis",)
 
     def build(self) -> list:
         session = self.session
@@ -84,7 +85,7 @@ class ResolutionGroup(_Group):
             tr("Simulate a site like this one, and sample it at several spacings."),
             lambda: ExperimentWindow.open(session, self._dock()),
         )
-        return [self.notes, row(self.band, self.spectrum, self.experiment, None)]
+        return [row(self.band, self.spectrum, self.experiment, None), self.notes]
 
     def _dock(self) -> QWidget:
         """The window's owner, as it is when the menu opens it."""
@@ -94,16 +95,15 @@ class ResolutionGroup(_Group):
         return widget
 
     def refresh(self) -> None:
-        seen, spectrum, found = map(self.session.value, ("resolution", *self.stages))
-        notes = [Note("summary", each.text, warning=False) for each in (seen, spectrum) if each]
+        seen, found = map(self.session.value, ("resolution", "diagnosis"))
+        notes = [Note("resolution", seen.text, warning=False)] if seen else []
         if found:
             notes += [
-                Note("interval", f"{tr(i.verdict).capitalize()}. {i.text}", (), not i.resolved)
+                Note("interval", f"{tr(i.verdict).capitalize()}. {i.text}", warning=False)
                 for i in found.intervals
             ]
-            notes += found.notes
-        notes += self.waiting("diagnosis", tr("Finding the 90 % intervals…"))
-        self.notes.show_notes([*notes, *(spectrum.notes if spectrum else ())])
+            notes += [Note("intervals", intervals_hint(), warning=False), *found.notes]
+        self.notes.show_notes(notes + self.waiting("diagnosis", tr("Finding the 90 % intervals…")))
 
 
 class NuggetGroup(_Group):
@@ -159,6 +159,7 @@ class PlanGroup(_Group):
     stages = ("ground", "plan")
 
     def build(self) -> list:
+        self._marked: tuple[object, Preview | None] = (None, None)
         self.add_plan = button(
             tr("Add the locations"),
             tr("Add the ranked locations to the map, with longitude and latitude for a GPS."),
@@ -169,6 +170,15 @@ class PlanGroup(_Group):
         )
         form = self.panel.form("count", "aim", "minimum_distance", "exclusions", "replicates")
         return [form, row(self.add_plan, self.gain, None), self.notes]
+
+    def marked(self, preview: Preview | None) -> Preview | None:
+        """The same preview, with the locations on it while there is a plan."""
+        plan = self.session.value("plan")
+        if not (plan and preview):
+            return preview
+        if self._marked[0] != (plan, preview):
+            self._marked = (plan, preview), replace(preview, of="plansamples", planned=plan.points)
+        return self._marked[1]
 
     def refresh(self) -> None:
         session, plan = self.session, self.session.value("plan")

@@ -72,7 +72,7 @@ class SpectrumPlot(Plot):
         self.set_caption(
             *entries,
             ("▮", ACCENT, tr("beyond the Nyquist limit, π/{}").format(spacing)),
-            ("", None, spectrum.text),
+            ("", None, " ".join([spectrum.text, *(note.text for note in spectrum.notes)])),
         )
         self.table = {"frequency": frequencies, **{p.label: p.density for p in spectrum.structures}}
 
