@@ -20,6 +20,7 @@ from ..samples.samples import group_rows
 _FIRST, _OWN, _NEAR, _FAR = 120, 40, 48, 12
 """Samples in the first block and in the others, and the near and far ones that a block is given."""
 _CLUSTER = 10
+_HOLES, _FROM_A_HOLE, _MOST_SEARCHED = 6, 3, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,14 +117,31 @@ def _neighbours(earlier: np.ndarray, own: np.ndarray, variables: np.ndarray | No
     return np.union1d(np.concatenate(near), ranked[far])
 
 
-def subset_rows(points: np.ndarray, most: int) -> np.ndarray:
+def subset_rows(points: np.ndarray, most: int, holes: np.ndarray | None = None) -> np.ndarray:
     """At most `most` rows: half scattered over the site, and half in small clusters of nearest
-    neighbours, which keep the short distances that a scatter would lose."""
+    neighbours, which keep the short distances that a scatter would lose.
+
+    The nearest neighbours in a borehole all lie down that hole, and say nothing of the ground
+    between holes. So given `holes`, a cluster is a few samples from each of several.
+    """
     if len(points) <= most:
         return np.arange(len(points))
     scattered = np.random.default_rng(0).choice(len(points), most, replace=False)
     plain = _without_units(points)
     tree = cKDTree(plain, leafsize=64, balanced_tree=False, compact_nodes=False)
-    clusters = tree.query(plain[scattered[: most // (2 * _CLUSTER)]], _CLUSTER)[1]
+    if holes is None:
+        clusters = tree.query(plain[scattered[: most // (2 * _CLUSTER)]], _CLUSTER)[1]
+    else:
+        centres = scattered[: 3 * most // (4 * _HOLES * _FROM_A_HOLE)]
+        reach = min(_HOLES * int(np.bincount(holes).max()), len(points), _MOST_SEARCHED)
+        found = tree.query(plain[centres], max(reach, 2))[1]
+        clusters = np.concatenate([np.empty(0, int), *(_across(holes, near) for near in found)])
     rows = np.append(clusters, scattered)
     return np.sort(rows[np.sort(np.unique(rows, return_index=True)[1])[:most]])
+
+
+def _across(holes: np.ndarray, near: np.ndarray) -> np.ndarray:
+    """Of rows in order of distance, the first few in each of the first holes."""
+    own = holes[near]
+    first = own[np.sort(np.unique(own, return_index=True)[1])[:_HOLES]]
+    return np.concatenate([near[own == hole][:_FROM_A_HOLE] for hole in first])

@@ -128,8 +128,8 @@ def _evidence(
 def _subset(site: Samples, most: int) -> np.ndarray:
     """Each variable gets a fair share, and a secondary first gives its rows nearest to the
     primary's, since only close pairs show how the two go together."""
-    if site.variable_count == 1 or len(site) <= most:
-        return subset_rows(site.coordinates, most)
+    if len(site) <= most:
+        return np.arange(len(site))
     counts, points = np.bincount(site.variables), site.coordinates
     shares = np.zeros_like(counts)
     for done, index in enumerate(np.argsort(counts, kind="stable")):
@@ -137,7 +137,9 @@ def _subset(site: Samples, most: int) -> np.ndarray:
     chosen: list[np.ndarray] = []
     for index, share in enumerate(shares):
         own = np.flatnonzero(site.variables == index)
-        rows = subset_rows(points[own], share)
+        holes = site.hole_numbers[own] if site.dimension == 3 else None
+        in_holes = holes is not None and 2 * len(np.unique(holes)) <= len(own)
+        rows = subset_rows(points[own], share, holes if in_holes else None)
         if chosen:
             nearest = cKDTree(points[own], balanced_tree=False).query(points[chosen[0]])[1]
             rows = np.append(nearest, rows)
