@@ -42,7 +42,7 @@ def geotransform(grid: Grid) -> tuple[float, ...]:
 def _tile_side(grid: Grid) -> int:
     """Each of the grid's windows fills whole tiles, so that none is compressed twice."""
     first = next(grid.windows())[2]
-    return 256 if first == grid else min(max(first.columns, first.rows), 256)
+    return min(-(-max(first.columns, first.rows) // 16) * 16, 256)
 
 
 class RasterSet:

@@ -37,3 +37,9 @@ def boreholes(holes=20, model="1 matern(60, 60, 8, nu=1.5)", seed=0):
     """Holes with a sample in each level of `DEEP`."""
     collars = np.random.default_rng(seed).permutation(DEEP.flat.centres())[:holes] + 0.7
     return site(np.array([(*at, z) for at in collars for z in DEEP.heights]), model, seed)
+
+
+def rows_of(found):
+    """Each sample's coordinates and label."""
+    places = found.samples.coordinates.tolist()
+    return [(*place, found.labels[code]) for place, code in zip(places, found.codes)]

@@ -104,8 +104,8 @@ class Latent:
         choice = self.choice
         if not choice.forbidden:
             return (Note("rule", tr("Under this rule all categories can touch."), warning=False),)
-        pairs = "; ".join(tr("{} and {}").format(*pair) for pair in choice.forbidden)
-        text = tr("Kept apart: {}. That allows {} of the contacts between neighbouring samples")
+        pairs = ", ".join(tr("“{}” from “{}”").format(*pair) for pair in choice.forbidden)
+        text = tr("The rule keeps {}. It allows {} of the contacts between neighbouring samples")
         doubtful = choice.allowed < _MOSTLY_ALLOWED
         text = text.format(pairs, percent(choice.allowed))
         text += tr(": unless thin beds were missed, choose another rule.") if doubtful else "."

@@ -120,7 +120,8 @@ class IndicatorSimulation(CategorySimulation):
             drawn, done = np.zeros((given + len(self._path), size), dtype=np.int8), 0
             owed = np.zeros((len(self.models), size))
             for rows in self._waves:
-                drawn[given + rows] = self._choose(rows, drawn[self._neighbours[rows]], owed, rng)
+                near, term = drawn[self._neighbours[rows]], _PAID_OVER + done / 4
+                drawn[given + rows] = self._choose(rows, near, owed, term, rng)
                 done += len(rows)
                 report(progress, (first + size * done / len(self._path)) / count)
             for column in drawn[given:].T:
@@ -128,12 +129,18 @@ class IndicatorSimulation(CategorySimulation):
                 yield codes
 
     def _choose(
-        self, rows: np.ndarray, near: np.ndarray, owed: np.ndarray, rng: np.random.Generator
+        self,
+        rows: np.ndarray,
+        near: np.ndarray,
+        owed: np.ndarray,
+        term: float,
+        rng: np.random.Generator,
     ) -> np.ndarray:
         """A category for each cell of a wave, from `near[cell, neighbour, realisation]`.
 
         Kriged chances are unbiased, but clipping them and scaling them to 1 is not. What that has
-        taken from each category so far is `owed`, and is paid back in the waves that follow.
+        taken from each category so far is `owed`, and is paid back over the next `term` cells: so
+        slowly that no cell stands out.
         """
         chances = np.empty((len(self.models), len(rows), near.shape[2]), dtype=np.float32)
         for code, own in enumerate(chances):
@@ -143,7 +150,7 @@ class IndicatorSimulation(CategorySimulation):
         owed += chances.sum(axis=1)
         np.maximum(chances, 0, out=chances)
         chances += 1e-12 * self._kriged[:, rows, None]  # which decides if no chance is left
-        chances *= np.exp(np.clip(debts / (len(rows) + _PAID_OVER), -1, 1))[:, None]
+        chances *= np.exp(np.clip(debts / (len(rows) + term), -1, 1))[:, None]
         chances /= chances.sum(axis=0)
         owed -= chances.sum(axis=1)
         totals = chances.cumsum(axis=0)

@@ -13,10 +13,10 @@ from ..progress import Progress, part, report
 from ..samples.grid import Grid
 from ..simulation.guards import check_count, check_samples, checked_mask, checked_seed
 from ..simulation.lattice import Lattice
+from ..simulation.simulation import REALIZATIONS
 from .maps import NO_CATEGORY, CategoryMap
 from .samples import CategorySamples, checked_proportions
 
-REALIZATIONS = 100
 _FAR_FROM_PROPORTIONS = 0.05
 
 

@@ -15,7 +15,7 @@ from ..widgets.rule_picker import RulePicker
 from .panel import Panel
 
 _FOR_SIMULATION = ("realizations", "seed", "category_preview")
-_WITHOUT_DEPTHS = ("outvoted", "conflicts")
+_AT_ONE_PLACE = ("outvoted", "conflicts")
 
 
 def category_outputs(session: Session) -> list[str]:
@@ -59,6 +59,7 @@ class CategoriesPanel(Panel):
         self.picker = self.add(RulePicker(RULES_OFFERED))
         self.picker.picked.connect(lambda text: self.session.set(contact_rule=text))
         self.add(self.note_list)
+        self.add(self.form("z_field", z_field=lambda z: self.session.fit_automatically(z_field=z)))
         self.models = plain_label(tr("The fitted models. Ranges are practical ranges."))
         self.group(
             tr("Models and proportions"),
@@ -67,11 +68,15 @@ class CategoriesPanel(Panel):
             self.form("proportions"),
         )
 
+    def _disagreements(self) -> list[Note]:
+        """Of rows at one place, which in 2-D usually means boreholes without their depths."""
+        site = self.session.site
+        return [n for n in site.samples.notes if n.topic in _AT_ONE_PLACE] if site else []
+
     def notes(self) -> Iterable[Note]:
         session = self.session
         yield from session.problems("indicators", "contact_rules", "latent", "category_preview")
-        if session.site:
-            yield from (n for n in session.site.samples.notes if n.topic in _WITHOUT_DEPTHS)
+        yield from self._disagreements()
         for stage in ("indicators", "latent"):
             yield from getattr(session.value(stage), "notes", ())
 
@@ -80,6 +85,7 @@ class CategoriesPanel(Panel):
         settings, fit, latent = session.state.categories, fitted(session), session.value("latent")
         self.reveal(settings.simulated, *_FOR_SIMULATION)
         self.reveal(settings.ruled, "contact_rule")
+        self.reveal(bool(self._disagreements()) and not session.three_d, "z_field")
         self.picker.setVisible(settings.ruled)
         self.picker.show_rules(latent and latent.choice, session.value("contact_rules") or ())
         self.suggest("contact_rule", str(latent.choice.rule) if latent else "")

@@ -21,13 +21,13 @@ class CategorySettings:
         "kriging",
         Kind.CHOICE,
         "Method",
-        "Indicator kriging gives each category's probability. The two simulations also draw"
+        "Indicator kriging gives each category's probability. The other two also simulate"
         " possible versions of the site. Pluri-Gaussian simulation follows a rule on which"
         " categories may touch.",
         choices={
             "kriging": "Indicator kriging",
-            "sequential": "Sequential indicator simulation",
-            "plurigaussian": "Pluri-Gaussian simulation",
+            "sequential": "Sequential indicator",
+            "plurigaussian": "Pluri-Gaussian",
         },
     )
     contact_rule: str = option(
