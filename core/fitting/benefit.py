@@ -14,7 +14,7 @@ from ..samples.samples import Samples, group_rows
 from .fit import fit
 
 _WORTHWHILE = 0.03
-"""The share by which the CRPS must fall. The added parameters gain less than this by chance."""
+"""The share by which the CRPS must fall, besides falling by twice its standard error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,16 @@ def secondary_benefit(
         alone = withheld(single, None if groups is None else groups[samples.variables == 0])
         if _mostly_paired(samples):
             elsewhere = withheld(kriging, groups, too=True)
-    helps = bool(together.crps < (1 - _WORTHWHILE) * alone.crps)
-    return Benefit(together, alone, elsewhere, helps, _note(samples, together, alone, elsewhere))
+    note = _note(samples, together, alone, elsewhere)
+    return Benefit(together, alone, elsewhere, _is_better(together, alone), note)
+
+
+def _is_better(one: Validation, other: Validation) -> bool:
+    gains = other.sample_crps - one.sample_crps
+    gains = gains[np.isfinite(gains)]
+    if len(gains) < 2:
+        return False
+    return bool(gains.mean() > max(_WORTHWHILE * other.crps, 2 * gains.std() / len(gains) ** 0.5))
 
 
 def _without_covariates(samples: Samples) -> Samples:
@@ -92,16 +100,14 @@ def _note(
         return Note("secondary", f"Too few samples could be estimated to judge {others}.")
     gain = 1 - together.crps / alone.crps
     change = f"from {number(alone.crps)} to {number(together.crps)}"
-    if gain <= _WORTHWHILE:
-        text = f"The map is no better with {others} (the CRPS goes {change}): map the field alone."
+    if not _is_better(together, alone):
+        text = f"The map is not clearly better with {others} (CRPS {change}): map the field alone."
         return Note("secondary", text)
     text = f"With {others}, the CRPS falls by {100 * gain:.0f} %, {change}"
     if elsewhere is None:
         return Note("secondary", text + ".", warning=False)
     text += f", where a secondary is measured; elsewhere it is {number(elsewhere.crps)}"
     points, first = group_rows(samples.coordinates), samples.variables == 0
-    if np.isin(points[~first], points[first]).all() and (
-        elsewhere.crps >= (1 - _WORTHWHILE) * alone.crps
-    ):
+    if np.isin(points[~first], points[first]).all() and not _is_better(elsewhere, alone):
         return Note("secondary", text + ", so the map gains only from more such places.")
     return Note("secondary", text + ".", warning=False)

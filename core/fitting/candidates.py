@@ -49,13 +49,17 @@ class Candidate:
         It asks more of a parameter than Akaike's, which often takes noise for pattern. The price
         rises with the dispersion, or a few outliers could buy any ellipse that suits them. An
         ellipse also pays (log ratio)², since among few samples a needle can fit by chance.
+
+        Matrices of sills pay only Akaike's price. A needless one does the map little harm, while
+        with one structure too few, all the variables must share a range.
         """
         count, used = len(self.likelihood.evidence.samples), self.maximum.parameter_count
         price = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
         ranges = self.model.structures[0].ranges if self.form in (ANISOTROPIC, TILTED) else (1, 1)
-        return (
-            self.deviance + (price * used + math.log(ranges[0] / ranges[1]) ** 2) * self.dispersion
-        )
+        size = self.model.variable_count
+        entries = (size > 1) * (len(self.model.structures) + 1) * size * (size + 1) // 2
+        dear = price * (used - entries) + math.log(ranges[0] / ranges[1]) ** 2
+        return self.deviance + 2 * entries + dear * self.dispersion
 
 
 def _jacobian(likelihood: Likelihood) -> float:

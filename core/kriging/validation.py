@@ -69,17 +69,22 @@ class Validation:
         """The root mean square of the z-scores: 1 if the variances are right."""
         return self._mean(self.zscore**2) ** 0.5
 
-    @cached_property
+    @property
     def crps(self) -> float:
         """The continuous ranked probability score, in the data's units: lower is better.
 
         It judges the whole distribution, and is twice the mean pinball loss over the quantiles.
         """
+        return self._mean(self.sample_crps)
+
+    @cached_property
+    def sample_crps(self) -> np.ndarray:
+        """Each sample's own score, or NaN where it has no residual."""
         loss = np.zeros(len(self.samples))
         for share in _CRPS_SHARES:
             excess = self.samples.values - self.prediction.quantile(share)
             loss += excess * (share - (excess < 0))
-        return self._mean(2 * loss / len(_CRPS_SHARES))
+        return np.where(np.isfinite(self.residual), 2 * loss / len(_CRPS_SHARES), np.nan)
 
     def coverage(self, level: float = 0.9) -> float:
         """The share of samples inside their central interval of this probability.
