@@ -113,10 +113,15 @@ class Tiles:
     description = "blended tiles of nearby samples"
 
     def __init__(
-        self, model: Model, observations: Observations, drift: Drift, tiling: Tiling | None = None
+        self,
+        model: Model,
+        observations: Observations,
+        drift: Drift,
+        tiling: Tiling | None = None,
+        progress: Progress = None,
     ) -> None:
         self.model, self.observations, self.drift = model, observations, drift
-        self.tiling = tiling or Tiling(model, observations.sites)
+        self.tiling = tiling or Tiling(model, observations.sites, progress)
         self.overview: System | None = None
         if model.bounded and not drift.known:
             with single_threaded_blas():

@@ -23,7 +23,7 @@ from ..model.model import Model
 from .drift import Drift, independent_basis
 from .observations import Fallback, Moments, Observations
 
-_CHUNK = 130_000
+_CHUNK = 100_000
 """Covariances worked on at once: few enough to stay in the processor's cache."""
 _JITTERS = (0.0, 1e-9, 1e-7, 1e-5)
 _SMALLEST_PIVOT = 1e-12

@@ -17,6 +17,8 @@ from scipy.spatial import cKDTree
 from ..model.covariance import Sites
 from ..model.model import Model
 from ..model.sills import primary_sill
+from ..parallel import worker_count
+from ..progress import Progress, report
 from ..samples.samples import group_rows
 
 _MARGIN = 0.25
@@ -24,8 +26,13 @@ _MARGIN = 0.25
 _WITHIN = {2: 72, 3: 160}
 """The most samples in the ball that just holds a tile and its margin, by dimension."""
 _NEAREST = {2: 96, 3: 200}
-_RING = {2: 14, 3: 28}
-_RINGS = 2
+_RINGS = {2: {0: 14, 1: 14}, 3: {0: 28, 1: 28}}
+"""By dimension, how many samples a tile takes from each lattice, whose cells are up to 2^key times
+the radius of its nearest samples."""
+_GAP_RINGS = {2: {-3: 64, -2: 48, -1: 24, 2: 14}, 3: {}}
+"""More for a tile in a gap. The nearest samples all lie on one shore, and these go round it."""
+_LOPSIDED = 0.25
+"""A tile is in a gap if the middle of its nearest samples is this share of their radius away."""
 _OVERVIEW = 900
 """The most samples of a variable from which the drift is estimated."""
 _DEEPEST = 90
@@ -60,7 +67,7 @@ def isotropic_frame(model: Model, dimension: int) -> np.ndarray:
 class Tiling:
     """The tiles of some sites, as a binary tree."""
 
-    def __init__(self, model: Model, sites: Sites) -> None:
+    def __init__(self, model: Model, sites: Sites, progress: Progress = None) -> None:
         self._dimension = dimension = sites.coordinates.shape[1]
         self._frame = isotropic_frame(model, dimension)
         self._origin = sites.coordinates.min(axis=0)
@@ -74,17 +81,18 @@ class Tiling:
             _Thinned(points, np.flatnonzero(numbers == number), self._root[0])
             for number in np.unique(numbers)
         ]
-        self.overview = np.concatenate([variable.spread(_OVERVIEW) for variable in self._variables])
-        self._grow()
+        self.overview = np.concatenate([own.spread(_OVERVIEW, progress) for own in self._variables])
+        self._grow(progress)
 
     def _half_widths(self, depth: int) -> np.ndarray:
         axis = np.arange(self._dimension)
         return self._root / 2.0 ** ((depth + self._dimension - 1 - axis) // self._dimension)
 
-    def _grow(self) -> None:
+    def _grow(self, progress: Progress) -> None:
         """Split a level at a time. A node's two children lie side by side in the next level."""
         self._centres, self._children, self._halves = [self._middle[None]], [], []
         for depth in range(_DEEPEST + 1):
+            report(progress, 0)
             centres, half = self._centres[depth], self._half_widths(depth)
             reach = float(np.linalg.norm(half)) * (1 + _MARGIN)
             crowded = np.zeros(len(centres), dtype=bool)
@@ -158,15 +166,20 @@ class _Thinned:
         """Whether each ball holds more than `count` samples."""
         if count >= len(self._rows):
             return np.zeros(len(centres), dtype=bool)
-        found = self._tree.query(centres, k=[count + 1], distance_upper_bound=radius)[0]
+        workers = worker_count() if len(centres) > 1000 else 1
+        found = self._tree.query(
+            centres, [count + 1], distance_upper_bound=radius, workers=workers
+        )[0]
         return np.isfinite(found[:, 0])
 
-    def spread(self, most: int) -> np.ndarray:
+    def spread(self, most: int, progress: Progress) -> np.ndarray:
         """The rows of the finest lattice that has no more than `most`."""
         level = -3
+        report(progress, 0)
         while len(self._level(level)[0]) > most:
             level += 1
         while level > -40 and len(self._level(level - 1)[0]) <= most:
+            report(progress, 0)
             level -= 1
         return self._rows[self._level(level)[0]]
 
@@ -177,15 +190,16 @@ class _Thinned:
         distances, near = self._tree.query(centres, k=np.arange(1, count + 1))
         radius = np.maximum(distances[:, -1], 1e-9 * self._size)
         finest = np.floor(np.log2(radius / self._size)).astype(int)
+        lean = np.linalg.norm(self._points[near].mean(axis=1) - centres, axis=1) / radius
         chosen = [near]
-        for ring in range(_RINGS):
-            rows = np.repeat(near[:, :1], _RING[dimension], axis=1)
-            for level in np.unique(finest):
-                kept, tree = self._level(int(level) + ring)
-                wanted = np.arange(1, min(rows.shape[1], len(kept)) + 1)
-                found = tree.query(centres[finest == level], k=wanted)[1]
-                rows[finest == level, : len(wanted)] = kept[found]
-            chosen.append(rows)
+        for rings, tiles in ((_RINGS, True), (_GAP_RINGS, lean > _LOPSIDED)):
+            for ring, count in rings[dimension].items():
+                rows = np.repeat(near[:, :1], count, axis=1)
+                for level in np.unique(finest[tiles]):
+                    kept, tree = self._level(int(level) + ring)
+                    own, wanted = tiles & (finest == level), np.arange(min(count, len(kept))) + 1
+                    rows[own, : len(wanted)] = kept[tree.query(centres[own], k=wanted)[1]]
+                chosen.append(rows)
         return self._rows[np.hstack(chosen)]
 
     def _level(self, level: int) -> tuple[np.ndarray, cKDTree]:
@@ -193,9 +207,18 @@ class _Thinned:
         if level not in self._levels:
             position = self._points / (self._size * 2.0**level)
             corner = np.floor(position)
-            cells = group_rows(corner)
-            off_centre = ((position - corner - 0.5) ** 2).sum(axis=1)
+            cells, offsets = _cell_numbers(corner), position - corner - 0.5
+            off_centre = np.einsum("ij,ij->i", offsets, offsets)
             order = np.argsort(cells + off_centre)
             kept = order[np.flatnonzero(np.diff(cells[order], prepend=-1))]
             self._levels[level] = kept, cKDTree(self._points[kept], balanced_tree=False)
         return self._levels[level]
+
+
+def _cell_numbers(corners: np.ndarray) -> np.ndarray:
+    """A number for each distinct row. Unless the lattice is vast, that needs no sort."""
+    axes = [axis - axis.min() for axis in corners.T]
+    sides = [float(axis.max()) + 1 for axis in axes]
+    if np.prod(sides) > 2**26:
+        return group_rows(corners)
+    return np.ravel_multi_index([axis.astype(np.intp) for axis in axes], tuple(map(int, sides)))

@@ -1,9 +1,12 @@
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
-from sillmark.core import Grid, Kriging, Samples, Search, SillmarkError, parse_model
+from sillmark.core import Cancelled, Grid, Kriging, Samples, Search, SillmarkError, parse_model
+from sillmark.core.kriging.tiling import Tiling
+from sillmark.core.model.covariance import Sites
 from tests.support import gaussian_field, plain_kriging
 
 MODEL = parse_model("0.2 nugget + 0.4 spherical(12, 9, azimuth=160) + 0.6 exponential(70, 30)")
@@ -46,6 +49,23 @@ def test_tiles_leave_no_seam(clustered):
     assert np.abs(np.diff(nearest - whole)).max() > 20 * true_slope
 
 
+def test_a_tile_in_a_gap_takes_samples_from_its_far_shore():
+    """Two dense bands, 30 apart. The nearest hundreds of samples all lie in the western one."""
+    points = np.random.default_rng(0).uniform(0, [60, 100], (20_000, 2))
+    points[points[:, 0] > 30, 0] += 30
+    tiling = Tiling(parse_model("1 exponential(200)"), Sites(points))
+    patch = max(tiling.patches(np.array([[38.0, 50.0]])), key=lambda patch: patch.weights[0])
+    east, north = points[patch.samples].T
+    assert (east > 60).sum() >= 5
+    along_the_shore = north[(east > 25) & (east < 30)]
+    assert np.diff(np.sort(along_the_shore[np.abs(along_the_shore - 50) < 15])).max() < 5
+
+
+def test_laying_out_tiles_can_be_cancelled(clustered):
+    with pytest.raises(Cancelled):
+        Tiling(MODEL, Sites(clustered.coordinates), lambda share: True)
+
+
 def test_far_from_samples_all_tiles_return_to_one_mean(clustered):
     turns = np.linspace(0, 2 * np.pi, 60)
     ring = 50 + 250 * np.column_stack([np.sin(turns), np.cos(turns)])
@@ -57,6 +77,18 @@ def test_the_result_does_not_depend_on_the_executor(clustered, maps):
         targets = Grid.covering((-5, -5, 105, 105), 1).centres()
         alone = Kriging(clustered, MODEL).predict(targets, executor=executor)
     assert np.array_equal(alone.estimate, maps["tiles"].estimate)
+
+
+@pytest.mark.parametrize("search", [None, Search(8), Search(2000)], ids=str)
+def test_jobs_can_be_sent_to_another_process(clustered, search):
+    class Copying(ThreadPoolExecutor):
+        def submit(self, *call):
+            return super().submit(*pickle.loads(pickle.dumps(call)))
+
+    kriging, targets = Kriging(clustered, MODEL, search=search), clustered.coordinates[:50] + 0.5
+    with Copying(1) as executor:
+        sent = kriging.predict(targets, executor=executor)
+    assert np.array_equal(sent.estimate, kriging.predict(targets).estimate)
 
 
 def plain_neighbours(search, points, target):
