@@ -13,7 +13,13 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFeatureRequest, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsWkbTypes,
+)
 
 from ..core.messages import Note, SillmarkError, counted
 from ..core.progress import Progress, report
@@ -61,6 +67,7 @@ class RowReader:
         self._crs, self._context, self._depth = crs_of(source), context, depth
         self._has_z = QgsWkbTypes.hasZ(source.wkbType())
         self._has_m = QgsWkbTypes.hasM(source.wkbType())
+        self._plain = source.wkbType() == QgsWkbTypes.Type.Point
         depth.check()
         if depth.z_from_geometry and not self._has_z:
             raise SillmarkError(
@@ -85,16 +92,15 @@ class RowReader:
 
     def _batch(self, features: list[QgsFeature]) -> list[np.ndarray]:
         """Ids, places, the geometries' Z, and the cells of each field."""
-        places = [(place[0], place[1]) for place in map(self._place, features)]
+        places = _plain_points(features) if self._plain else None
+        if places is None:
+            places = np.array([(place[0], place[1]) for place in map(self._place, features)])
         levels = list(map(_z_of, features)) if self._depth.z_from_geometry else [0] * len(places)
         return [
             np.array([feature.id() for feature in features], dtype=np.int64),
-            np.array(places, dtype=float).reshape(-1, 2),
+            places.reshape(-1, 2),
             np.array(levels, dtype=float),
-            *(
-                _as_cells([f.attribute(index) for f in features])
-                for index in self._columns.values()
-            ),
+            *(_as_cells([f[index] for f in features]) for index in self._columns.values()),
         ]
 
     def __call__(self, progress: Progress = None, crs: Crs | None = None) -> Rows:
@@ -132,6 +138,14 @@ class RowReader:
             )
             notes.append(Note("multipoints", text, named))
         return tuple(notes)
+
+
+def _plain_points(features: list[QgsFeature]) -> np.ndarray | None:
+    """As one multipoint, which saves a call for each. None if some feature has no geometry."""
+    data = bytes(QgsGeometry.collectGeometry([feature.geometry() for feature in features]).asWkb())
+    if len(data) != 9 + 21 * len(features):
+        return None
+    return np.frombuffer(data, "u1, u4, 2f8", offset=9)["f2"]
 
 
 def _z_of(feature: QgsFeature) -> float:

@@ -26,6 +26,7 @@ from .state.history import History
 from .text import tr
 
 _COUNTS = {"one": 1, "two": 2, "four": 4}
+_MANY_SAMPLES = 2000
 _parsed = lru_cache(maxsize=8)(parse_model)
 
 
@@ -239,6 +240,12 @@ class Session(QObject):
         """The model, unless it is a stand-in or is being dragged: for work that takes long."""
         changing = self.needs_fit or self.state.fit.model != self.history.state.fit.model
         return None if changing else self.model
+
+    @property
+    def kriged_model(self) -> Model | None:
+        """The model. With many samples, kriging a stand-in would only hold up the real fit."""
+        many = self.samples is not None and len(self.samples) > _MANY_SAMPLES
+        return None if many and self.needs_fit else self.model
 
     @property
     def steady_model(self) -> Model | None:

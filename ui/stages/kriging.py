@@ -106,7 +106,10 @@ STAGES = {
         lambda host, site, settings, revision: host.area_reader(site, settings),
     ),
     "kriging": Stage(
-        "Kriging", lambda s: given(s.site, s.model, s.state.kriging), plain(make_kriging), live=True
+        "Kriging",
+        lambda s: given(s.site, s.kriged_model, s.state.kriging),
+        plain(make_kriging),
+        live=True,
     ),
     "test": Stage(
         "Reading the test layer",

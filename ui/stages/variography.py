@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Callable
 
+import numpy as np
+
+from ...core.fitting.blocks import subset_rows
 from ...core.fitting.compare import compare_models
 from ...core.fitting.fit import Fit, fit_model
 from ...core.fitting.trend import trend_hint
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
     from ..session import Session
 
 _DOCK_PAIRS = 20_000_000
+_STAND_IN_SAMPLES = 400
 
 
 def _fit_inputs(session: Session) -> tuple[Any, ...] | None:
@@ -39,6 +43,13 @@ def _fit_inputs(session: Session) -> tuple[Any, ...] | None:
 
 def _fit(method: str, samples: Samples, transform: str, trend: str, progress: Progress) -> Fit:
     return fit_model(samples, method=method, transform=transform, trend=trend, progress=progress)
+
+
+def _stand_in(samples: Samples, transform: str, trend: str, progress: Progress) -> Fit:
+    """Least squares on a few of the samples, to look at while the automatic fit runs."""
+    own = (np.flatnonzero(samples.variables == index) for index in range(samples.variable_count))
+    rows = [each[subset_rows(samples.coordinates[each], _STAND_IN_SAMPLES)] for each in own]
+    return _fit("wls", samples.take(np.concatenate(rows)), transform, trend, progress)
 
 
 def _completed_inputs(session: Session) -> tuple[Any, ...] | None:
@@ -127,7 +138,11 @@ def _distribution(
 
 
 def _distribution_inputs(session: Session) -> tuple[Any, ...] | None:
-    site, model, cell = session.site, session.model, session.state.variogram.declustering_cell
+    site, model, cell = (
+        session.site,
+        session.kriged_model,
+        session.state.variogram.declustering_cell,
+    )
     return (site.primary, model.transform, model.trend, cell) if site and model else None
 
 
@@ -160,7 +175,7 @@ STAGES: dict[str, Stage] = {
         ),
         lambda host, source, revision: host.site_reader(source),
     ),
-    "quick_fit": Stage("Fitting", _fit_inputs, plain(partial(_fit, "wls"))),
+    "quick_fit": Stage("Fitting", _fit_inputs, plain(_stand_in)),
     "fit": Stage("Choosing a model", _fit_inputs, plain(partial(_fit, "auto"))),
     "completed": Stage("Placing non-detects", _completed_inputs, plain(_complete)),
     "axes": Stage("Pairing samples", _axes_inputs, plain(_axes)),

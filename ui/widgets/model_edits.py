@@ -48,12 +48,12 @@ def with_family(model: Model, index: int, family: str) -> Model:
     return with_structure(model, index, new)
 
 
-def with_one_more(model: Model, max_lag: float) -> Model:
+def with_one_more(model: Model, reach: float) -> Model:
     """A spherical structure at a scale that the model lacks. It takes a third of the largest
-    sill, so the total stays as it is."""
+    sill, so the total stays as it is. `reach` is the longest lag that matters."""
     ranges = [min(structure.ranges[:2]) for structure in model.structures]
-    shortest, longest = min(ranges, default=math.inf), max(ranges, default=max_lag / 8)
-    length = shortest / 4 if max_lag / 4 < shortest < math.inf else 4 * longest
+    shortest, longest = min(ranges, default=math.inf), max(ranges, default=reach / 8)
+    length = shortest / 4 if reach / 4 < shortest < math.inf else 4 * longest
     values, shape = model.parameters(), main_ellipsoid(model)
     names = [name for name in values if name.endswith(".sill")] or ["nugget"]
     name = max(names, key=lambda key: primary_sill(values[key]))

@@ -220,8 +220,8 @@ class StructureTable(QWidget):
         self._change(lambda model: with_value(model, name, value, *where), self.edits[name])
 
     def _add(self) -> None:
-        if empirical := self.session.empirical():
-            self._change(lambda model: with_one_more(model, empirical.max_lag))
+        if samples := self.session.samples:
+            self._change(lambda model: with_one_more(model, samples.diagonal / 3))
 
     def _remove(self, index: int) -> None:
         if model := self.session.model:
