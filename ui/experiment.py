@@ -99,8 +99,8 @@ class ExperimentSettings:
 
     def spacing_curve(self, progress: Progress, distance_unit: str = "") -> SpacingCurve:
         area = self.experiment().size ** 2 if self.area is None else self.area
-        options = {"distance_unit": distance_unit, "progress": progress}
-        return spacing_curve(self.true_model(), area, self.target_error, **options)
+        model, target = self.true_model(), self.target_error
+        return spacing_curve(model, area, target, distance_unit=distance_unit, progress=progress)
 
 
 EXPERIMENT_OPTIONS: dict[str, Option] = {

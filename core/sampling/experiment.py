@@ -124,10 +124,11 @@ class Experiment:
                 " an assumption: put a micro-scale structure in the model to try another."
             )
             notes.append(Note("nugget-as-structure", text, warning=False))
-        step = round_up(float(np.clip(min(lengths) / 6, longest / 200, longest / 40)))
+        step = round_up(float(np.clip(min(lengths) / 6, longest / 200, longest / 100)))
         usual = cls(model)
-        names = ("size", "step", "lag_width", "max_lag", "comparison_spacing", "prediction_step")
+        names = ("size", "step", "lag_width", "max_lag", "comparison_spacing")
         scaled = {name: getattr(usual, name) * step for name in names}
+        scaled["prediction_step"] = 2 * step  # within the micro-range of some samples
         spacings = tuple(spacing * step for spacing in usual.spacings)
         return cls(model, spacings=spacings, notes=tuple(notes), **scaled)
 

@@ -140,8 +140,9 @@ def _ends(profiler: Profiler, quantity: Quantity, model: Model, lower: float, up
     lower, upper = min(lower, *seen), max(upper, *seen)
     lower = -math.inf if lower < quantity.limits[0] + 0.02 else lower
     upper = math.inf if upper > quantity.limits[1] - 0.02 else upper
-    best, given = quantity.read(profiler.best.model), quantity.read(model)
-    return Ends(*map(quantity.back, (given, best, lower, upper)), math.isfinite(upper - lower))
+    back, closed = quantity.back, math.isfinite(upper - lower)
+    best, given = (back(quantity.read(each)) for each in (profiler.best.model, model))
+    return Ends(given, best, back(lower), back(upper), closed)
 
 
 def _band_quantities(profiler: Profiler, likelihood: Sprung, seen: Resolution) -> list[Quantity]:

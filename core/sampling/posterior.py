@@ -80,8 +80,10 @@ class Patch:
         for start in range(0, len(self.rows), step):
             rows = slice(start, start + step)
             block = prior(self._sites.take(rows), nugget=False) + self._shift
-            for sign, (table, own) in zip((np.subtract, np.add, np.subtract), tables):
-                sign(block, inner(table[rows], own), out=block)
+            whitened, drifts, updates = (inner(table[rows], own) for table, own in tables)
+            block -= whitened
+            block += drifts
+            block -= updates
             yield rows, block
 
     def watch(self, targets: np.ndarray, progress: Progress) -> None:

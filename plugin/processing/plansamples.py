@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.core import QgsGeometry, QgsPoint, QgsProcessing, QgsProcessingOutputNumber, QgsWkbTypes
 
@@ -67,7 +69,7 @@ class PlanSamplesAlgorithm(SampledAlgorithm):
             "gain": plan.gain[1:],
         }
         kinds = {name: int if c.dtype.kind == "i" else float for name, c in columns.items()}
-        points = ((QgsGeometry(QgsPoint(x, y)), []) for x, y in plan.points.tolist())
+        points: list[Any] = [(QgsGeometry(QgsPoint(x, y)), []) for x, y in plan.points.tolist()]
         run.tables["OUTPUT"] = TableSpec(
             tr("Planned samples for {}").format(site.samples.name),
             make_fields(kinds),

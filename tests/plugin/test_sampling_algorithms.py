@@ -7,7 +7,15 @@ from qgis.core import QgsProcessingException
 from scipy.spatial.distance import cdist, pdist
 
 from sillmark.core import Kriging
-from tests.layers import MEUSE, MEUSE_BOUNDARY, MEUSE_MODEL, make_layer, point_layer, run
+from tests.layers import (
+    MEUSE,
+    MEUSE_BOUNDARY,
+    MEUSE_MODEL,
+    make_layer,
+    point_layer,
+    run,
+    write_raster,
+)
 from tests.support import meuse
 
 ZINC = {"INPUT": MEUSE, "FIELD": "zinc", "MODEL": MEUSE_MODEL}
@@ -140,3 +148,18 @@ def test_the_report_says_what_the_sampling_resolves(tmp_path):
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     section = page.partition("What the sampling can resolve")[2].partition("<h2")[0]
     assert all(words in section for words in ("unseen below", "unresolved", "error"))
+
+
+@pytest.mark.parametrize("use", ["drift", "collocated", "co-kriging"])
+def test_a_plan_takes_rasters_and_secondary_fields(use, tmp_path):
+    x, y, noise = np.random.default_rng(0).uniform(0, 100, (3, 30))
+    layer = point_layer(np.column_stack([x, y, x + noise, x - y]), fields="v:double w:double")
+    cells = np.tile(np.arange(14.0) ** 2, (14, 1))
+    cells[:7] = np.nan
+    raster = write_raster(tmp_path / "r.tif", cells, -20, 120, 10, "EPSG:32631")
+    others = {"COVARIATES": [raster], "COVARIATE_USE": use}
+    others = {"SECONDARY_FIELDS": "w"} if use == "co-kriging" else others
+    done = run("plansamples", INPUT=layer, FIELD="v", COUNT=5, OUTPUT="memory:", **others)
+    assert len(places(done)) == 5 and (use == "co-kriging" or places(done)[:, 1].max() < 50)
+    assert ("collocated raster" in done.log) == (use == "collocated")
+    assert ("without the secondary" in done.log) == (use == "co-kriging")

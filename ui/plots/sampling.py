@@ -71,7 +71,7 @@ class SpectrumPlot(Plot):
         spacing = with_unit(math.pi / spectrum.nyquist, unit)
         self.set_caption(
             *entries,
-            ("▮", ACCENT, tr("beyond the Nyquist limit, π/{}").format(spacing)),
+            ("▮", ACCENT, tr("Nyquist limit, π/{}").format(spacing)),
             ("", None, " ".join([spectrum.text, *(note.text for note in spectrum.notes)])),
         )
         self.table = {"frequency": frequencies, **{p.label: p.density for p in spectrum.structures}}
@@ -98,12 +98,12 @@ class MicroScalePlot(Plot):
         set_ranges(self.histograms, edges, np.append(shares, 0), 0.03)
         legend = Legend(ramp_stops(difference), "variance")
         add_map(self.map, grid, legend.pixels(difference))
-        (low, _), *_, (high, dark) = legend.entries
+        low, high = number(np.nanmin(difference)), number(np.nanmax(difference))
         length = with_unit(comparison.micro_range, unit)
         self.set_caption(
             ("■", _BLUE, tr("structure of {}: mean {}").format(length, number(both[0].mean))),
             ("■", _ORANGE, tr("nugget in its place: mean {}").format(number(both[1].mean))),
-            ("■", dark, tr("map: the nugget adds {} to {}").format(low, high)),
+            ("■", legend.entries[-1][1], tr("map: the nugget adds {} to {}").format(low, high)),
         )
         self.table = {
             "from": edges[:-1],

@@ -50,13 +50,13 @@ class PlanSettings:
         Kind.CHOICE,
         "Aim",
         "Settle where the threshold is exceeded; lower the mean kriging variance; or resolve the"
-        " variogram, with close pairs and replicates. By default, the first if there is a"
+        " variogram, with close pairs and replicates. Automatic takes the first if there is a"
         " threshold, and else the second.",
         choices={
             "auto": "Automatic",
-            "threshold": "Settle the threshold",
-            "variance": "Lower the variance",
-            "variogram": "Resolve the variogram",
+            "threshold": "Threshold",
+            "variance": "Variance",
+            "variogram": "Variogram",
         },
     )
     minimum_distance: float | None = option(
