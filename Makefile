@@ -24,6 +24,8 @@ OLDEST := $(OLDEST_LIBRARIES) build/oldest/bin/python
 SUITES := test-desktop test-plugin test-oldest test-newest test-packaging test-ui test-qt6
 JOBS = $(shell getconf _NPROCESSORS_ONLN)
 PYTEST = pytest --quiet $(ARGS)
+# A modal box or an endless loop ends the run, with the place where it stood.
+NO_HANGING := -o faulthandler_timeout=180 -o faulthandler_exit_on_timeout=true
 
 .PHONY: help run test test-core $(SUITES) lint zip translations screenshots bench setup clean
 .PHONY: setup-test system-python system-qgis system-test
@@ -55,7 +57,7 @@ test-plugin: setup system-test ## Test the algorithms, in QGIS without its windo
 	$(SCREEN) $(PY) -m $(PYTEST) tests/plugin
 
 test-desktop: setup system-test ## Test the installed zip, in the real QGIS window
-	$(SCREEN) $(PY) -m tools.in_qgis $(PYTEST) tests/desktop
+	$(SCREEN) $(PY) -m tools.in_qgis $(PYTEST) $(NO_HANGING) tests/desktop
 
 test-packaging: setup system-test ## Test the zip, pip, qgis_process and the tools
 	$(SCREEN) $(PY) -m $(PYTEST) tests/packaging
@@ -76,7 +78,7 @@ translations: setup ## Collect the interface's text in build/sillmark.ts, for tr
 	@$(PY) -m tools.translations
 
 screenshots: setup system-test ## Take the manual's pictures again
-	$(SCREEN) $(PY) -m tools.in_qgis tools.screenshots
+	$(SCREEN) $(PY) -m tools.in_qgis tests.desktop.screenshots
 
 bench: setup $(RIVALS) ## Measure speed and accuracy beside other tools; CASES="..." picks cases
 	@$(REQUIRE) bench

@@ -8,22 +8,21 @@ import ast
 import importlib
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from enum import Enum
 from pathlib import Path
 from xml.etree import ElementTree
+
+from sillmark.core.lab import Role
 
 from . import PACKAGE, ROOT
 
 CONTEXT = "Sillmark"
 # Attributes of classes and dataclasses that hold text for people.
 ATTRIBUTES = ("title", "summary", "doing", "label", "help", "empty", "choices")
-# Tables whose values are translated where no `tr` names them.
-TABLES = ("ALGORITHMS", "_AMOUNTS", "_CURES", "Role")
-# Words that are worked out, then translated.
+# Words that the core works out, and the interface then translates.
 WORDS = (
-    "Variogram and kriging", "Import lab results…", "Open the example", "Manual", "area", "volume",
+    "area", "volume", "all directions", "down-hole", "resolved", "unresolved",
     "Nugget", "Structure", "Short structure", "Middle structure", "Long structure",
-    "Spherical", "Exponential", "Power",
+    "Spherical", "Exponential", "Power", *(role.value for role in Role),
 )  # fmt: skip
 
 
@@ -41,19 +40,40 @@ def translated_arguments(path: Path) -> Iterator[ast.expr]:
                 yield node.args[0]
 
 
-def written(node: ast.AST, names: Mapping[str, object]) -> Iterator[str]:
-    """The texts that an expression can give, as far as its literals and constants tell."""
+def local_sources(path: Path) -> dict[str, list[ast.AST]]:
+    """For each variable in a file, what it is assigned and what it loops over."""
+    sources: dict[str, list[ast.AST]] = {}
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, (ast.For, ast.comprehension)):
+            target, source = node.target, node.iter
+        elif isinstance(node, (ast.Assign, ast.AnnAssign)) and node.value:
+            target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+            source = node.value
+        else:
+            continue
+        for name in ast.walk(target):
+            if isinstance(name, ast.Name) and isinstance(name.ctx, ast.Store):
+                sources.setdefault(name.id, []).append(source)
+    return sources
+
+
+def written(
+    node: ast.AST, names: Mapping[str, object], sources: dict[str, list[ast.AST]]
+) -> Iterator[str]:
+    """The texts that an expression can give. One too many does no harm."""
+    parts: list[ast.AST] = []
     if isinstance(node, ast.Constant):
         yield from texts_in(node.value)
+    elif isinstance(node, ast.Name) and node.id in names:
+        yield from texts_in(names[node.id])
     elif isinstance(node, ast.Name):
-        yield from texts_in(names.get(node.id))
-    elif isinstance(node, ast.Subscript):
-        yield from written(node.value, names)
-    elif isinstance(node, ast.IfExp):
-        yield from (*written(node.body, names), *written(node.orelse, names))
-    elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):  # TABLE.get(a, b)
-        for part in (node.func.value, *node.args[1:]):
-            yield from written(part, names)
+        parts = sources.pop(node.id, [])  # once only, since a variable may feed itself
+    elif isinstance(node, (ast.Subscript, ast.Attribute)):
+        parts = [node.value]
+    elif not isinstance(node, (ast.JoinedStr, ast.Compare)):
+        parts = list(ast.iter_child_nodes(node))
+    for part in parts:
+        yield from written(part, names, sources)
 
 
 def texts_in(value: object) -> Iterator[str]:
@@ -62,8 +82,8 @@ def texts_in(value: object) -> Iterator[str]:
     elif isinstance(value, Mapping):
         for each in value.values():
             yield from texts_in(each)
-    elif isinstance(value, type) and issubclass(value, Enum):
-        yield from texts_in({member: member.value for member in value})
+    elif isinstance(value, tuple):
+        yield from texts_in(dict(enumerate(value)))
 
 
 def declared(value: object) -> Iterator[str]:
@@ -83,10 +103,10 @@ def collect() -> list[str]:
     for path in sorted([*ROOT.glob("ui/**/*.py"), *ROOT.glob("plugin/**/*.py")]):
         name = ".".join([PACKAGE, *path.relative_to(ROOT).with_suffix("").parts])
         names = vars(importlib.import_module(name.removesuffix(".__init__")))
+        sources = local_sources(path)
         for argument in translated_arguments(path):
-            found += written(argument, names)
-        for key, value in names.items():
-            found += texts_in(value) if key in TABLES else declared(value)
+            found += written(argument, names, sources)
+        found += declared(names)
     return list(dict.fromkeys(filter(None, found)))
 
 

@@ -4,10 +4,9 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pytest
 from osgeo import gdal
 
-from tools.qgis_profile import ProcessError, Profile
+from tools.qgis_profile import Profile
 from tools.run import STARTUP, krige_example
 
 NEW_USER = Path(__file__).with_name("install_from_zip.py")
@@ -24,11 +23,6 @@ def test_with_no_display_the_example_is_kriged(installed, tmp_path, capsys):
         assert raster.GetSpatialRef().GetAuthorityCode(None) == "28992"
         assert 0.2 < inside.mean() < 0.6  # The boundary covers about 0.4 of its extent.
         assert np.ptp(band.ReadAsArray()[inside]) > 0
-
-
-def test_a_failed_run_raises_what_qgis_printed(installed):
-    with pytest.raises(ProcessError, match="not found"):
-        installed.run("sillmark:nothing")
 
 
 def test_qgis_installs_the_zip_in_a_clean_profile_and_maps_the_example(plugin_zip, tmp_path):

@@ -15,7 +15,9 @@ def test_written_and_declared_text_is_collected(tmp_path):
     assert context.findtext("name") == "Sillmark" and len(sources) == len(set(sources))
     for option in OPTIONS.values():
         assert {option.label, option.help, *option.choices.values()} <= set(sources)
-    assert {"Make map", "Validate", "Day first", "Importing", "Krige to rasters"} <= set(sources)
+    assert {"Manual", "Make map", "Validate", "Day first", "Importing", "Krige to rasters"} <= set(
+        sources
+    )
 
 
 @pytest.mark.parametrize("code", ['tr(f"{a} rows")', 'QCoreApplication.translate("Other", "a")'])

@@ -4,7 +4,6 @@ On Qt 6 without QGIS, that is Qt's names alone.
 """
 
 import ast
-import importlib
 from functools import reduce
 
 import pytest
@@ -53,7 +52,7 @@ def wrong_names(code):
             module, name = origins[first]
             *path, last = name, *rest
             try:
-                owner = reduce(getattr, path, importlib.import_module(module))
+                owner = reduce(getattr, path, __import__(module, fromlist=[name]))
                 if is_unscoped(owner, getattr(owner, last)):
                     yield f"{line}: {'.'.join([first, *rest])} needs its enum's name"
             except (AttributeError, ImportError):
