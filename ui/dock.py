@@ -140,11 +140,15 @@ class Dock(QgsDockWidget):
         """Only those that suit the data. If the open one goes, the second opens."""
         steps, opened = self.steps, self.panel
         offered = [panel for panel in self.panels.values() if panel.applies(self.session)]
-        if offered != [steps.widget(index) for index in range(steps.count())]:
+        present = [steps.widget(index) for index in range(steps.count())]
+        if offered != present and not steps.signalsBlocked():  # hiding a step may refresh the dock
             steps.blockSignals(True)
-            steps.clear()
-            for panel in offered:
-                steps.addTab(panel, tr(panel.title))
+            steps.setCurrentWidget(opened if opened in offered else offered[0])
+            for panel in set(present) - set(offered):
+                steps.removeTab(steps.indexOf(panel))
+            for index, panel in enumerate(offered):
+                if panel not in present:
+                    steps.insertTab(index, panel, tr(panel.title))
             steps.setCurrentWidget(opened if opened in offered else offered[1])
             steps.blockSignals(False)
             self.plots.refresh()
