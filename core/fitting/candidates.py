@@ -160,7 +160,8 @@ def with_structures(
     """One structure more: one of the candidate's is split in two, or its nugget gives up a short
     one. The result has these families, from short to long."""
     model, evidence = candidate.model, candidate.likelihood.evidence
-    nugget, shape = np.array(model.nugget), model.structures[0]
+    nugget: Any = np.array(model.nugget)
+    shape = model.structures[0]
     parts = [(s.ranges[0], np.array(s.sill)) for s in model.structures]
     choices = []
     for at, (length, sill) in enumerate(parts):
@@ -197,9 +198,9 @@ def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Can
         shapes = [((1.4, 0.7, 1), {"azimuth": azimuth}) for azimuth in range(0, 180, 30)]
     else:
         factors = (1.5, 1.3, 0.5) if candidate.form == ISOTROPIC else (1.05, 0.95, 1)
-        shapes = [(factors, {"dip": 0.0, "roll": 0.0})] + [
+        shapes = [
             (factors, {"dip": tilt * math.cos(turn), "roll": tilt * math.sin(turn)})
-            for tilt in (5, 15, 40)
+            for tilt in (0, 5, 15, 40)
             for turn in np.arange(6) * math.pi / 3
         ]
     dimension = candidate.likelihood.evidence.samples.dimension

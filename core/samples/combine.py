@@ -9,7 +9,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..limits import MAX_VARIABLES
-from ..messages import SillmarkError
+from ..messages import Note, SillmarkError
 from .samples import Samples, group_rows
 
 
@@ -40,6 +40,7 @@ def combine_samples(primary: Samples, *secondaries: Samples) -> Samples:
         for other in secondaries
         for note in other.notes
     ]
+    notes += [_off_site(part) for part in parts[1:] if not _overlap(parts[0], part)]
     return replace(
         primary,
         coordinates=coordinates,
@@ -52,6 +53,15 @@ def combine_samples(primary: Samples, *secondaries: Samples) -> Samples:
         notes=(*primary.notes, *notes),
         secondaries=tuple((part.name, part.unit) for part in parts[1:]),
     )
+
+
+def _overlap(one: Samples, other: Samples) -> bool:
+    return bool(((one.bounds[0] <= other.bounds[1]) & (other.bounds[0] <= one.bounds[1]))[:2].all())
+
+
+def _off_site(other: Samples) -> Note:
+    text = f"All samples of “{other.name}” lie off the site, so can hardly help: check its CRS."
+    return Note("secondary-off-site", text)
 
 
 def _check(parts: list[Samples]) -> None:

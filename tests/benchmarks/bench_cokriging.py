@@ -59,7 +59,7 @@ def babbitt_rows():
     samples = replace(samples, holes=rows["hole"][samples.ids])
     for method in ("auto", "wls"):
         model, seconds = timed_fit(samples, method=method)
-        check = cross_validate(Kriging(samples, model), whole_holes(samples), max_withheld=3000)
+        check = cross_validate(Kriging(samples, model), whole_holes(samples))
         spread = check.samples.values.std()
         yield (
             f"`{method}`",

@@ -160,3 +160,10 @@ def test_the_table_of_models_scores_each_as_validation_does():
     assert best.criterion == 0 and len(best.model.structures) == 1
     few = compare_models(samples.take(np.arange(0, 155, 20)))
     assert not any(known.is_elaborate(row.model) for row in few)
+
+
+def test_auto_takes_the_best_of_the_table_and_no_row_is_stuck():
+    rows = {row.label: row for row in compare_models(meuse(), transform="log", trend="constant")}
+    assert fit(meuse()) == min(rows.values(), key=lambda row: row.criterion).model
+    # An ellipse can be round, so it may lose only by the price of its two parameters.
+    assert rows["Gaussian, anisotropic"].criterion < rows["Gaussian"].criterion + 12

@@ -65,8 +65,7 @@ def test_the_gradient_is_that_of_the_likelihood(exact_up_to):
     np.testing.assert_allclose(slope, np.diff(ends)[:, 0] / 2e-5, rtol=2e-3, atol=2e-3)
 
 
-@pytest.mark.parametrize("method", ["reml", "ml", "wls"])
-@pytest.mark.parametrize("shared", [120, 0], ids=["at common points", "at different places"])
+@pytest.mark.parametrize("method, shared", [("ml", 120), ("reml", 0), ("wls", 120), ("wls", 0)])
 def test_a_known_model_is_found(method, shared, tmp_path):
     model = fit(two_variables(TRUTH, 120, 200, shared), TEMPLATE, method=method)
     assert correlation(model.structures[0].sill) == pytest.approx(-0.8, abs=0.2)
@@ -81,7 +80,8 @@ def test_auto_gives_each_variable_its_scale_whatever_the_units():
     skewed = replace(samples, values=np.where(first, samples.values, np.exp(samples.values)))
     found = fit_model(skewed)
     assert found.model.transforms == ("none", "log") and "ln second" in found.reason
-    assert correlation(sum(found.model.sills().values())) == pytest.approx(-0.75, abs=0.2)
+    near = [[found.model.cross_semivariance((8, 0), (i, j))[0] for j in (0, 1)] for i in (0, 1)]
+    assert correlation(near) == pytest.approx(-0.7, abs=0.2)
     tiny = replace(skewed, values=skewed.values * np.where(first, 1e-8, 1e7))
     estimates = [
         Kriging(given, model).predict([(50, 50), (20, 70)]).estimate

@@ -27,6 +27,11 @@ def test_holes_are_matched_by_their_common_points():
     assert combine_samples(first, second).holes.tolist() == [0, 0, 1, 1, 1, 1, 2]
 
 
+def test_a_secondary_off_the_site_gets_a_warning():
+    both = combine_samples(Samples(POINTS, range(5)), Samples(POINTS + 500, range(5)))
+    assert [note.topic for note in both.notes] == ["secondary-off-site"]
+
+
 def test_what_does_not_go_together_is_refused():
     first = Samples(POINTS, range(5), distance_unit="m")
     for others, words in (
