@@ -192,15 +192,15 @@ def _read_cut(tokens: list[str]) -> Part:
 
 
 def _read_part(tokens: list[str]) -> Part:
-    token = tokens.pop() if tokens else ")"
-    if token == "(":
+    word = tokens.pop() if tokens else ")"
+    if word == "(":
         part = _read_cut(tokens)
         if not tokens or tokens.pop() != ")":
             raise _unreadable("a bracket is not closed")
         return part
-    if token in ("|", "/", ")"):
+    if word in ("|", "/", ")"):
         raise _unreadable("a label is missing")
     try:
-        return str(json.loads(token, strict=False)) if token.startswith('"') else token
+        return str(json.loads(word, strict=False)) if word.startswith('"') else word
     except ValueError:
         raise _unreadable("a quote is not closed, or a backslash in it is not doubled") from None
