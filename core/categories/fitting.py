@@ -38,7 +38,8 @@ class _Axis:
         self.weights = bin_weights(variograms.along(0, axis))
         observed = np.array([curves[axis].semivariance for curves in variograms.curves])
         self.observed = observed / variograms.variances[:, None]
-        self.ranges = np.geomspace(self.lags[0] / 2, 20 * self.lags[-1], _RUNGS)
+        # Ranges below the first lag all look alike.
+        self.ranges = np.geomspace(self.lags[0], 20 * self.lags[-1], _RUNGS)
 
     def correlations(self, family: Structure) -> np.ndarray:
         """`[range, lag]`"""

@@ -21,6 +21,7 @@ def test_names_are_categories_and_results_never_are(user):
     layer = point_layer(rows, fields="soil:string lead:string code:integer")
     user.pick(layer, "soil")
     assert steps(user) == ["Data", "Categories", "Map"] and user.dock.panel.title == "Categories"
+    assert user.dock.plots.chooser.count() == 1
     assert set(user.dock.plots.view.plot.table["category"]) == set(LABELS)
     assert [name for name, _ in user.workbench.overlay.shown.preview.legend.classes] == list(LABELS)
 
@@ -69,6 +70,7 @@ def test_pick_a_rule_and_simulate_boreholes(user):
     user.enter("Categories", "category_preview", "One realisation")
     assert np.mean(user.session.preview().image != likeliest) > 0.1
     assert set(user.view("Section").plot.table["value"]) <= set(LABELS)
+    assert user.dock.plots.chooser.count() == 2
 
     layers = user.make_map()
     user.dock.levels.slider.setValue(4)

@@ -59,7 +59,7 @@ class VariogramMapView(VariogramView):
 
     @classmethod
     def applies(cls, session: Session) -> bool:
-        return not session.three_d
+        return super().applies(session) and not session.three_d
 
     def _turn(self, azimuth: float, tolerance: float, going: bool) -> None:
         shown = self.session.state.variogram.directions
@@ -90,7 +90,7 @@ class EllipsoidView(View):
 
     @classmethod
     def applies(cls, session: Session) -> bool:
-        return session.three_d
+        return super().applies(session) and session.three_d
 
     def refresh(self) -> bool:
         session = self.session
@@ -115,7 +115,7 @@ class CrossView(VariogramView):
 
     @classmethod
     def applies(cls, session: Session) -> bool:
-        return bool(session.state.secondaries.secondary_fields)
+        return super().applies(session) and bool(session.state.secondaries.secondary_fields)
 
     def refresh(self) -> bool:
         session, box = self.session, self.direction
