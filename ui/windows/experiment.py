@@ -110,7 +110,7 @@ class ExperimentWindow(Window):
         self.refresh()
 
     def use_own_model(self) -> None:
-        """With the area that the dock maps. Without a model that has a sill, the preset."""
+        """With the area that the dock maps. Without a model, the preset."""
         model, samples, mapped = self.session.model, self.session.samples, None
         if not (model and samples):
             self._start(ExperimentSettings(), "")
