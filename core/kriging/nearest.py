@@ -123,6 +123,12 @@ def _solve_batch(
     columns, wanted = drift.columns(sites, origin), drift.columns(batch.targets, origin)
     towards, own = support_covariances(model, covariance, batch.targets, block)
     noise = batch.observations.diagonal(model) + _JITTER * point_variance(model, sites)
+    basis = independent_basis(columns[neighbours] * (neighbours >= 0)[..., None])
+    dropped = ~basis.any(axis=1)[:, drift.constant_count :]
+    # Elimination squares the drift columns, which would lose the digits of any far from zero.
+    middle = columns.mean(axis=0) * (np.arange(columns.shape[1]) >= drift.constant_count)
+    columns, wanted = (raw - raw[:, :1] * middle for raw in (columns, wanted))
+    basis[:, :1] += (middle @ basis)[:, None]
 
     # Its rows and columns: the samples, the drift, the values, and no sample. Then target rows.
     count, size = len(sites), len(sites) + columns.shape[1] + 2
@@ -135,14 +141,13 @@ def _solve_batch(
     # Only a bounded model makes sure that a part of the system can be solved on its own.
     shares = model.bounded and len(own) >= GROUP
     groups = grouped(batch.targets.coordinates, neighbours) if shares else singly(neighbours)
-    basis = independent_basis(columns[neighbours] * (neighbours >= 0)[..., None])
     mean, explained, lagrange = _solve_groups(table, groups, basis)
     variance = np.maximum(own - scale * explained, 0.0)
     return batch.rows, Moments(
         mean,
         variance,
         variance + 2 * scale * np.einsum("tp,tp->t", lagrange, wanted),
-        (~basis.any(axis=1))[:, drift.constant_count :].any(axis=1) * np.uint8(Fallback.DRIFT),
+        dropped.any(axis=1) * np.uint8(Fallback.DRIFT),
     )
 
 

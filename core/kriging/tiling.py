@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -132,9 +133,9 @@ class Tiling:
                 continue
             axis = depth % self._dimension
             middle, half = self._centres[depth][node, axis], self._halves[depth][axis] / 2
-            away = points[axis].take(rows) - middle
-            for side, sign in ((1, 1), (0, -1)):
-                reached = np.abs(away - sign * half) < half * (1 + _MARGIN)
+            along = points[axis].take(rows)
+            for side, centre in ((1, middle + half), (0, middle - half)):
+                reached = np.abs(along - centre) < half * (1 + _MARGIN)
                 stack.append((depth + 1, child + side, rows.compress(reached)))
 
     def _make_patches(
@@ -144,14 +145,20 @@ class Tiling:
             return
         centres = np.array([self._centres[depth][node] for depth, node, _ in leaves])
         chosen = np.hstack([variable.around(centres) for variable in self._variables])
-        for (depth, _, rows), centre, samples in zip(leaves, centres, chosen):
-            away = np.abs(points.take(rows, axis=1) - centre[:, None])
-            inside = (1 + _MARGIN) / (2 * _MARGIN) - away / (
-                2 * _MARGIN * self._halves[depth][:, None]
-            )
-            inside = np.minimum(inside, 1.0)
-            weights = (inside * inside * (3 - 2 * inside)).prod(axis=0)
-            yield Patch(np.unique(samples), rows, weights)
+        chosen.sort(axis=1)
+        distinct = np.diff(chosen, axis=1, prepend=-1) != 0
+        halves = np.array([self._halves[depth] for depth, _, _ in leaves])
+        counts, every = (
+            [len(leaf[2]) for leaf in leaves],
+            np.concatenate([leaf[2] for leaf in leaves]),
+        )
+        weights = np.ones(len(every))
+        for axis, centre, half in zip(points, centres.T, halves.T):
+            away = np.abs(axis.take(every) - centre.repeat(counts)) / half.repeat(counts)
+            inside = np.minimum((1 + _MARGIN - away) / (2 * _MARGIN), 1.0)
+            weights *= inside * inside * (3 - 2 * inside)
+        for leaf, samples, own, end in zip(leaves, chosen, distinct, accumulate(counts)):
+            yield Patch(samples[own], leaf[2], weights[end - len(leaf[2]) : end])
 
 
 class _Thinned:

@@ -80,6 +80,22 @@ def test_shared_elimination_equals_its_plain_twin(dimension, trend, radius, spy)
         assert (estimate, variance) == pytest.approx(plain, abs=1e-9)
 
 
+@pytest.mark.parametrize("spread", [1e-3, 4], ids=["all in common", "some in common"])
+def test_sharing_keeps_the_digits_of_a_drift_far_from_zero(spread):
+    points, rng = scattered(130), np.random.default_rng(0)
+    drifts, targets = rng.normal(size=130 + 60), 50 + rng.uniform(-spread, spread, (60, 2))
+    near, far = (
+        Kriging(
+            Samples(points.coordinates, points.values, covariates=drifts[:130, None] + offset),
+            SPHERICAL,
+            search=Search(24),
+        ).predict(targets, covariates=drifts[130:] + offset)
+        for offset in (0, 1e5)
+    )
+    np.testing.assert_allclose(far.estimate, near.estimate, rtol=0, atol=1e-8)
+    np.testing.assert_allclose(far.variance, near.variance, rtol=0, atol=1e-8)
+
+
 @pytest.mark.parametrize("count", [0, 1, 50, 1001])
 def test_compact_parts_hold_every_point_once_and_do_not_overlap(count):
     points = np.random.default_rng(0).uniform(0, [1, 9], (count, 2))
