@@ -13,6 +13,7 @@ from osgeo import gdal
 from sillmark.core import Kriging
 from tests.benchmarks.harness import (
     WALKER_MODEL,
+    forget_tuning,
     in_fresh_process,
     local_data,
     peak_megabytes,
@@ -122,6 +123,7 @@ def third_row(folder):
 
 
 def main():
+    forget_tuning()
     header = ["Work", "Seconds", "Processor seconds", "Cells", "Peak memory (MB)", "GeoTIFF"]
     with tempfile.TemporaryDirectory() as folder:
         show(["10,000 samples → 250,000 cells", "Seconds", "Ratio"], third_row(folder))

@@ -4,7 +4,9 @@ Each tool works in a process of its own. A peer first does a small copy of the w
 the results agree even if it is then stopped for being slower than another peer.
 """
 
+import sys
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -13,6 +15,7 @@ from sillmark.core import Grid, Kriging, Search
 from sillmark.core.linalg import inner
 from tests.benchmarks.harness import (
     WALKER_MODEL,
+    forget_tuning,
     in_fresh_process,
     show,
     timed,
@@ -29,9 +32,10 @@ PEERS = {
     "gstools": "GSTools",
     "gstlearn": "gstlearn",
 }
-_FIRST_LIMIT = 180
-_STARTING = 4
-"""Seconds that a peer may spend on starting and on passing data, on top of its limit."""
+_NUS = (0.3, 1.3, 2.5, 8)
+_FIRST_LIMIT = 300
+_PASSING = 2
+"""Seconds that a peer may spend on passing data, on top of its limit and the time to start it."""
 _COARSE = Grid(0.5, 300.5, 20, 13, 15)
 
 
@@ -75,10 +79,13 @@ def race(work):
     for tool in sorted(PEERS, key=lambda tool: tool != work.first):
         limit = min([_FIRST_LIMIT, *(answer.seconds for answer in answers.values())])
         try:
-            small = in_fresh_process(_call, tool, work.function, work.small)
+            wall, small = timed(
+                partial(in_fresh_process, _call, tool, work.function, work.small), 1
+            )
+            overhead = wall - small.seconds + _PASSING
             differences[tool] = difference(work, work.small, small)
             answers[tool] = answer = in_fresh_process(
-                _call, tool, work.function, work.arguments, timeout=limit + _STARTING
+                _call, tool, work.function, work.arguments, timeout=limit + overhead
             )
             times[tool] = f"{answer.seconds:.3g}"
         except Unable as reason:
@@ -120,42 +127,52 @@ def product_rate():
     return 2 * len(matrix) ** 3 / min(timed(lambda: inner(matrix, matrix), 1)[0] for _ in range(5))
 
 
-def matern_costs():
-    """The time of the second row under a Matérn model, over that under an exponential one."""
+def family_seconds():
+    """The time of the second row under an exponential model, and under each Matérn one."""
+    shapes = [("exponential", ""), *(("matern", f", nu={nu}") for nu in _NUS)]
+    models = [f"22000 nugget + 85000 {name}(75, 40, azimuth=166{nu})" for name, nu in shapes]
+    return [with_sillmark.krige(walker_samples(), GRID, None, model).seconds for model in models]
 
-    def seconds(family, shape=""):
-        model = f"22000 nugget + 85000 {family}(75, 40, azimuth=166{shape})"
-        return with_sillmark.krige(walker_samples(), GRID, None, model).seconds
 
-    exponential = seconds("exponential")
-    return {nu: seconds("matern", f", nu={nu}") / exponential for nu in (0.3, 1.3, 2.5, 8)}
+def all_samples_figures(work, ours):
+    """Textbook kriging takes one triangular product, of n² operations, for each cell."""
+    samples, grid, _ = work.arguments
+    most = in_fresh_process(product_rate)
+    exponential, *materns = in_fresh_process(family_seconds)
+    operations = len(samples) ** 2 * grid.cell_count
+    return [
+        ("The machine's matrix-product rate (GFLOP/s)", most / 1e9),
+        (
+            "n² operations a cell, as a share of that rate",
+            f"{operations / ours.seconds / most:.0%}",
+        ),
+        ("The same under an exponential model", f"{operations / exponential / most:.0%}"),
+        ("Seconds under an exponential model", exponential),
+        *((f"Matérn with ν = {nu}, over that", t / exponential) for nu, t in zip(_NUS, materns)),
+    ]
 
 
 def main():
+    forget_tuning()
     times, differences, others = [], [], []
     for work in works():
         answers, cells, agreement = race(work)
         fastest = min(answer.seconds for answer in answers.values())
         ours = in_fresh_process(_call, "sillmark", work.function, work.arguments)
-        if work.arguments[-1] == 32:
-            many = work.arguments[0]
-            tiles = in_fresh_process(_call, "sillmark", "krige", (many, FINE_GRID, None))
-            title = "10,000 samples → 250,000 cells, automatic"
+        if work.function == "krige" and work.arguments[-1] is None:
+            others += all_samples_figures(work, ours)
+        elif work.function == "krige":  # no peer has tiles, so the same times serve for those
+            samples, grid, _ = work.arguments
+            tiles = in_fresh_process(_call, "sillmark", "krige", (samples, grid, None))
+            title = work.title.replace("32 nearest", "automatic")
             times.append((title, *cells, tiles.seconds, fastest / tiles.seconds))
-            far = distances_from_all_samples(many, tiles.values[0], answers["gstat"].values[0])
+            far = distances_from_all_samples(samples, tiles.values[0], answers["gstat"].values[0])
             others.append(("RMS from all 10,000 samples: our automatic neighbourhood", far[0]))
             others.append(("RMS from all 10,000 samples: gstat's 32 nearest", far[1]))
-        if work.arguments[-1] is None:  # one triangular product for each cell
-            rate, most = (
-                len(work.arguments[0]) ** 2 * GRID.cell_count / ours.seconds,
-                product_rate(),
-            )
-            others.append(("The machine's matrix-product rate (GFLOP/s)", most / 1e9))
-            others.append(("Share of it in the second row", f"{rate / most:.0%}"))
         times.append((work.title, *cells, ours.seconds, fastest / ours.seconds))
         own = difference(work, work.arguments, ours) if work.function == "simulate" else ""
         differences.append((work.title, *agreement, own))
-    others += [(f"Matérn, ν = {nu}, over exponential", cost) for nu, cost in matern_costs().items()]
+        print(f"Done: {times[-1]}", file=sys.stderr)
     show(["Seconds", *PEERS.values(), "Sillmark", "Times as fast"], times)
     show(["Difference", *PEERS.values(), "Sillmark"], differences)
     show(["Figure", "Value"], others)

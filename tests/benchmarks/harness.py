@@ -125,6 +125,13 @@ def in_fresh_process(work, *arguments, timeout=None):
     return result
 
 
+def forget_tuning():
+    """Start further processes with no variable that tunes BLAS or the heap: a plugin has none."""
+    for name in list(os.environ):
+        if name.endswith("_NUM_THREADS") or name.startswith(("OPENBLAS_", "MALLOC_")):
+            del os.environ[name]
+
+
 def peak_megabytes():
     """The most memory that this process has held."""
     status = Path("/proc/self/status")
