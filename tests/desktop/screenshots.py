@@ -1,0 +1,38 @@
+"""Takes the manual's pictures: `make screenshots`."""
+
+import tempfile
+from pathlib import Path
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtWidgets import QDockWidget
+
+from tests.desktop.tutorial import follow
+from tests.desktop.user import User
+from tests.mouse import pause
+from tools import ROOT
+
+WIDEST = 900
+"""What the manual's window shows without scrolling."""
+
+
+def look(name, widget, width=WIDEST):
+    user.iface.messageBar().clearWidgets()
+    pause(1.5)
+    image = widget.grab().toImage()
+    if image.width() > width:
+        image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+    image = image.convertToFormat(QImage.Format.Format_RGB32)
+    assert image.save(str(ROOT / "docs" / "images" / f"{name}.png"), quality=0)
+
+
+with tempfile.TemporaryDirectory() as folder:
+    user = User(Path(folder))
+    user.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    user.menu("Open the example")
+    user.wait()
+    user.make_map()
+    look("example", user.iface.mainWindow(), 1366)
+    QgsProject.instance().clear()
+    follow(user, look)

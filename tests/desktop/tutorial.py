@@ -1,0 +1,65 @@
+"""The manual's tutorial, step by step. The walk's test and the screenshots both follow it."""
+
+import qgis.utils
+from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProject, QgsVectorLayer
+
+from sillmark.plugin.about import EXAMPLE
+from tests.mouse import click, pause, type_into, wait_until
+
+
+def add_outline(file, name):
+    layer = QgsVectorLayer(str(EXAMPLE / file), name)
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no"}))
+    QgsProject.instance().setCrs(layer.crs())
+    QgsProject.instance().addMapLayer(layer)
+
+
+def unfold(user, box):
+    if box.isCollapsed():
+        click(box.findChild(type(user.dock.undo), "collapseButton"))
+    pause(0.1)
+    user.dock.panel.verticalScrollBar().setValue(box.y())
+    user.wait()
+
+
+def follow(user, look=lambda name, widget: None):
+    """`look` is called at each picture. Gives the layers that were made, by name."""
+    dock, project = user.dock, QgsProject.instance()
+    add_outline("meuse_boundary.geojson", "boundary")
+    add_outline("meuse_parcels.geojson", "parcels")
+    assert project.write(str(user.folder / "site.qgz"))
+
+    user.menu("Import lab results…")
+    window = qgis.utils.plugins["sillmark"].importer.window
+    type_into(window.form.file.lineEdit(), str(EXAMPLE / "meuse_lab_results.csv"))
+    window.form.crs.setCrs(QgsCoordinateReferenceSystem("EPSG:28992"))
+    wait_until(lambda: not window.job.busy)
+    look("import", window)
+    made = user.press(window.start)
+
+    user.enter("Map", "boundary", "boundary")
+    user.step("Variogram")
+    user.wait()
+    look("variogram", user.iface.mainWindow())
+    user.step("Validate")
+    user.wait()
+    look("validate", dock)
+
+    decide = user.step("Decide")
+    user.enter("Decide", "threshold", "4")
+    look("decide", user.iface.mainWindow())
+    made |= user.press(decide.add_zones)
+    unfold(user, decide.units)
+    user.enter("Decide", "units", "parcels")
+    user.enter("Decide", "unit_name_field", "name")
+    made |= user.press(decide.test_units)
+    decide.units.setCollapsed(True)
+
+    unfold(user, decide.plan.box)
+    user.enter("Decide", "count", "10")
+    made |= user.press(decide.plan.add_plan)
+    look("plan", user.iface.mainWindow())
+    decide.plan.box.setCollapsed(True)
+    user.press(decide.report)
+    assert project.write()
+    return made
