@@ -126,7 +126,7 @@ class AreaReader:
 
     def __call__(self, site: Site, progress: Progress = None) -> Area:
         settings, polygons = self._settings, None
-        extent, notes = site_extent(site.samples), []
+        extent, notes = site_extent(site.primary), []
         if self._features is not None:
             transform = transformer(self._boundary_crs, site.crs, self._context)
             shapes = [flat_polygon(feature.geometry(), transform) for feature in self._features]
@@ -146,7 +146,7 @@ class AreaReader:
             ends = (
                 e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)
             )
-            levels = site_levels(site.samples, next(ends), next(ends), settings.level_height)
+            levels = site_levels(site.primary, next(ends), next(ends), settings.level_height)
             grid = Grid.covering(extent, settings.cell_size, _CELLS_A_LEVEL).stacked(*levels)
         within = partial(_on_covariates, site, polygons) if site.covariates else polygons
         return Area(grid, site.samples, within, settings.max_distance, tuple(notes))

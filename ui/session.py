@@ -85,6 +85,13 @@ class Session(QObject):
         settings = {"model": str(model), "automatic": False, "locked": kept, **by_hand, **changes}
         self.set(dragging, **settings)
 
+    def adopt_model(self, model: Model, **changes: Any) -> None:
+        """Take a model that was fitted to the mapped variable alone. With secondary variables, its
+        structures are fitted again to all."""
+        self.edit_model(model, **changes)
+        if self.samples and self.samples.variable_count > model.variable_count:
+            self.refit()
+
     def fit_automatically(self, **changes: Any) -> None:
         """Change settings that the model cannot outlive, and choose a new one."""
         self.set(automatic=True, fitted_to="", model="", locked=(), **changes)

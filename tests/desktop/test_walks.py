@@ -19,7 +19,7 @@ from sillmark.plugin.about import EXAMPLE
 from tests import support
 from tests.desktop.tutorial import follow
 from tests.layers import Raster
-from tests.mouse import click
+from tests.mouse import click, wait_until
 from tools.qgis_profile import Profile
 
 AFTER_A_RESTART = """
@@ -47,6 +47,7 @@ timer.start(100)
 def test_from_the_zip_to_a_map_in_two_clicks(user):
     assert "python/plugins/sillmark" in Path(sys.modules["sillmark"].__file__).as_posix()
     user.menu("Open the example")
+    wait_until(user.dock.make_map.isEnabled)
     layers = user.press(user.dock.make_map)  # while the model is still being chosen
     assert "pyqtgraph" not in sys.modules
     raster, samples = Raster(layers["zinc estimate (mg/kg)"].source()), support.meuse()

@@ -43,7 +43,7 @@ class ComparisonWindow(Window):
         if rows := self.session.value("comparison"):
             reason = tr("Chosen from the comparison of models, where REML fitted it.")
             record = json.dumps({"method": "reml", "reason": reason})
-            self.session.edit_model(rows[index].model, locked=(), reason=reason, record=record)
+            self.session.adopt_model(rows[index].model, locked=(), reason=reason, record=record)
 
     def refresh(self) -> None:
         session = self.session

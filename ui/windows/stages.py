@@ -100,7 +100,7 @@ class StagesWindow(Window):
 
     def _adopt(self) -> None:
         if model := self._shown_model():
-            self.session.edit_model(model)
+            self.session.adopt_model(model)
 
     def _problem(
         self, practice: bool
