@@ -23,6 +23,7 @@ from ..kriging.tiling import isotropic_frame
 from ..linalg import inner, whiten
 from ..model.covariance import CovarianceTo, Sites
 from ..model.model import Model
+from ..model.sills import primary_sill
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
 from ..samples.truncated import draw_truncated
@@ -74,7 +75,7 @@ class LatentValues:
         system = System(self._model, given, _KNOWN_MEAN)
         whitened = system.whitened(sites)[0]
         covariance = CovarianceTo(self._model, sites).among() - inner(whitened, whitened)
-        covariance.flat[:: len(block) + 1] += self._model.origin - self._model.nugget
+        covariance.flat[:: len(block) + 1] += primary_sill(self._model.error)
         weights = whiten(system.factor, whitened, transpose=True)
         return block, near, weights, cholesky(covariance, lower=True)
 

@@ -52,7 +52,7 @@ class CategorySimulation:
         off_centre = ((indices - np.rint(indices)) ** 2).sum(axis=1).round(9)
         inside = np.flatnonzero(within)[np.lexsort((off_centre[within], cells[within]))]
         taken, first, of_cell = np.unique(cells[inside], return_index=True, return_inverse=True)
-        self._sampled = self._nodes.searchsorted(taken)
+        self._sampled = np.asarray(self._nodes.searchsorted(taken))
         self._known = replace(
             samples.take(np.append(inside[first], np.flatnonzero(~within))),
             coordinates=np.vstack([self._lattice.points(taken), points[~within]]),

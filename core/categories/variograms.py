@@ -72,7 +72,8 @@ def indicator_variograms(
             "All samples lie in one hole, which cannot show how far a category reaches sideways."
             " Add other holes."
         )
-    flat, upright, widths = default_lags(plan), [], []
+    upright: list[Curve] = []
+    flat, widths = default_lags(plan), []
     if points.shape[1] == 3:
         upright, width, thickness = _vertical(categories, part(progress, 0, 0.3))
         levels, widths = np.rint((points[:, 2] - points[:, 2].min()) / thickness), [width]

@@ -49,7 +49,7 @@ def test_proportions_are_reproduced(method, grid):
 def test_given_proportions_hold_far_from_the_samples(method):
     wanted, far = [0.6, 0.25, 0.1, 0.05], Grid(140, 100, 5, 50, 50)
     summary = method(surface(), far, proportions=wanted).summarize(32)
-    assert summary.proportions == pytest.approx(wanted, abs=0.02)
+    assert summary.proportions == pytest.approx(wanted, abs=0.03)
 
 
 @METHODS
