@@ -127,7 +127,9 @@ class Grid:
         if self.levels:
             indices = np.vstack([np.floor((self.top - points[:, 2]) / self.level_height), indices])
         inside = np.all([(at >= 0) & (at < n) for at, n in zip(indices, self.shape)], axis=0)
-        positions = np.ravel_multi_index(np.where(inside, indices, 0).astype(np.intp), self.shape)
+        positions = np.ravel_multi_index(
+            tuple(np.where(inside, indices, 0).astype(np.intp)), self.shape
+        )
         return np.where(inside, positions, -1)
 
     def windows(self, cells: int = 1024**2) -> Iterator[tuple[int, int, Grid]]:
