@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 import traceback
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from ..core.progress import Progress
 from .text import tr
 
 Work = Callable[[Progress], Any]
+_DRAWING_SECONDS = 0.01
+"""During a drag, work waits this long, so that the curves are drawn before it takes the GIL."""
 
 
 def explain(error: BaseException) -> str:
@@ -39,6 +42,7 @@ def _nothing(progress: Progress) -> None:
 class _Run:
     key: Any
     work: Work
+    delay: float = 0.0
     cancelled: bool = False
     value: Any = None
     error: str = ""
@@ -95,7 +99,7 @@ class Job(QObject):
         if not self.busy:
             return
         try:
-            self._waiting = _Run(key, prepare())
+            self._waiting = _Run(key, prepare(), _DRAWING_SECONDS * patient)
         except Exception as error:
             self._last = _Run(key, _nothing, error=explain(error))
         self._start()
@@ -110,6 +114,7 @@ class Job(QObject):
             run.thread.start()
 
     def _work(self, run: _Run) -> None:
+        time.sleep(run.delay)
         try:
             run.value = run.work(lambda share: run.cancelled)
         except Cancelled:

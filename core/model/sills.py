@@ -49,7 +49,7 @@ def sill_matrix(sill: Sill, size: int) -> np.ndarray:
             f"Some sills are for {size} variables, and one is for {len(matrix)}."
             " Give every term a matrix of the same size."
         )
-    return np.broadcast_to(matrix, (size, size))
+    return matrix if len(matrix) == size else np.zeros((size, size))
 
 
 def primary_sill(sill: Sill) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from ...core.fitting.advice import advise
 from ...core.fitting.least_squares import weighted_error
@@ -19,6 +20,7 @@ from ..windows.stages import StagesWindow
 from .panel import Panel
 from .sampling import NuggetGroup, ResolutionGroup
 
+_weighted_error = lru_cache(maxsize=1)(weighted_error)
 _IN_3D = ("vertical_lag_width", "vertical_max_lag", "dip")
 
 
@@ -106,7 +108,7 @@ class VariogramPanel(Panel):
         if ratios := range_ratios(model):
             parts.append(tr("range ratio {}").format(", ".join(f"{r:.1f}" for r in ratios)))
         if empirical and any(len(curve.lag) for curve in empirical.curves):
-            parts.append(tr("weighted error {}").format(percent(weighted_error(empirical, model))))
+            parts.append(tr("weighted error {}").format(percent(_weighted_error(empirical, model))))
         score = session.shown("score")
         parts.append(tr("RMSE {}").format(with_unit(score.rmse, samples.unit) if score else "…"))
         self.readout.setText(" · ".join(part.replace(" ", "\u00a0") for part in parts))
