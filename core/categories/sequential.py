@@ -19,7 +19,7 @@ from ..model.structure import Term
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
 from ..samples.grid import Grid
-from ..simulation.chain import _krige, earlier_neighbours
+from ..simulation.chain import earlier_neighbours, simple_weights
 from .kriging import CategoryKriging
 from .samples import CategorySamples, hole_numbers
 from .simulation import CategorySimulation
@@ -102,7 +102,7 @@ class IndicatorSimulation(CategorySimulation):
             near = neighbours[rows]
             offsets = points[near] - points[given:][rows, None]
             for code, model in enumerate(self.models):
-                weights = _krige(model, offsets, near >= 0)[0] * (near >= given)
+                weights = simple_weights(model, offsets, near >= 0)[0] * (near >= given)
                 self._weights[code, rows] = weights
                 expected = self._kriged[code, np.maximum(near - given, 0)]
                 self._base[code, rows] -= (weights * expected).sum(axis=1)

@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..messages import Note, SillmarkError
+from ..messages import Note
 from ..samples.transforms import Transform
 from .audit import Audit
+from .checks import check_share, check_threshold
 from .observations import Moments
 
 
@@ -64,14 +65,12 @@ class Prediction:
 
     def quantile(self, share: float) -> np.ndarray:
         """The value that the truth stays below with this probability."""
-        if not 0 < share < 1:
-            raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
+        check_share(share)
         return self._transform.backward(self._moments.mean + ndtri(share) * np.sqrt(self.variance))
 
     def probability(self, threshold: float) -> np.ndarray:
         """The probability that the truth is above `threshold`."""
-        if not np.isfinite(threshold):
-            raise SillmarkError("The threshold must be a finite number, in the data's units.")
+        check_threshold(threshold)
         excess = self._moments.mean - self._transform.forward(np.array(threshold, dtype=float))
         # At a sample the variance is zero but for rounding, and equal is not above.
         rounding, deviation = 1e-6 * self._audit.span, np.sqrt(self.variance)

@@ -120,7 +120,7 @@ class _Stretch:
 
         def solve(rows: slice) -> tuple[np.ndarray, np.ndarray]:
             offsets = points[neighbours[rows]] - points[self._rows][rows, None]
-            return _krige(model, offsets, used[rows])
+            return simple_weights(model, offsets, used[rows])
 
         for rows, solved in zip(parts, run_jobs(solve, parts)):
             weights[rows], self._deviations[rows] = solved
@@ -139,7 +139,9 @@ class _Stretch:
         values[self._rows] = self._factor.solve(own, "T")
 
 
-def _krige(model: Model, offsets: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def simple_weights(
+    model: Model, offsets: np.ndarray, used: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Weights and standard deviations, from the offsets of each point's neighbours."""
     count, width = used.shape
     among, towards = np.zeros((count, width, width)), np.zeros((count, width))
