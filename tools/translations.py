@@ -88,8 +88,8 @@ def texts_in(value: object) -> Iterator[str]:
 
 def declared(value: object) -> Iterator[str]:
     """The text of a class, of a setting or stage, or of a table of those."""
-    if isinstance(value, Mapping):
-        for each in value.values():
+    if isinstance(value, Mapping) or type(value) is tuple:
+        for each in value.values() if isinstance(value, Mapping) else value:
             yield from declared(each)
     elif getattr(value, "__module__", "").startswith((f"{PACKAGE}.ui", f"{PACKAGE}.plugin")):
         for name in ATTRIBUTES:

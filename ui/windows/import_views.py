@@ -49,8 +49,9 @@ class ColumnTable(RowTable):
             for index, column in enumerate(layout.columns):
                 cells = dict.fromkeys(as_text(cell)[:30] for cell in table.column(index, first))
                 examples = " · ".join(islice(filter(None, cells), 5))
-                rows.append([column.name or f"#{index + 1}", layout.describe(index), examples])
-        self.show_rows([[name, f"{tr(role)} ▾", examples] for name, role, examples in rows])
+                role = layout.describe(index).replace(column.role.value, tr(column.role.value), 1)
+                rows.append([column.name or f"#{index + 1}", f"{role} ▾", examples])
+        self.show_rows(rows)
         for index, column in enumerate(layout.columns if layout else ()):
             item = self.item(index, 1)
             item.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
