@@ -21,7 +21,9 @@ OLDEST_LIBRARIES := LD_LIBRARY_PATH="$$PWD/build/python3.9/lib"
 OLDEST := $(OLDEST_LIBRARIES) build/oldest/bin/python
 
 # The slowest first, so that the last ones fill the gaps. JOBS of them run at a time.
-SUITES := test-desktop test-plugin test-oldest test-newest test-packaging test-ui test-qt6
+SUITES := test-desktop test-oldest test-newest test-plugin test-packaging test-ui test-qt6
+# Checked once beforehand. A suite that waited for them again would lose its place in that order.
+INSTALLED := setup system-python system-qgis system-test
 JOBS = $(shell getconf _NPROCESSORS_ONLN)
 PYTEST = pytest --quiet $(ARGS)
 # A modal box or an endless loop ends the run, with the place where it stood.
@@ -39,7 +41,7 @@ run: setup ## Open QGIS with the plugin and the example; with no display, krige 
 # One BLAS thread each, since the suites share the cores.
 test: setup-test ## Run the seven suites below, side by side
 	@OPENBLAS_NUM_THREADS=1 $(MAKE) --no-print-directory --keep-going --jobs=$(JOBS) \
-		--output-sync=target $(SUITES)
+		--output-sync=target $(INSTALLED:%=--assume-old=%) $(SUITES)
 
 test-oldest: build/oldest/ready ## Test the core on Python 3.9, numpy 1.22 and scipy 1.7
 	$(OLDEST) -m $(PYTEST) tests/core --without-qgis
