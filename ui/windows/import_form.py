@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayerProxyModel, QgsProject
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsFileWidget, QgsMapLayerComboBox, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLabel, QWidget
 
@@ -100,7 +100,9 @@ class ImportForm(QWidget):
         self._add_list("sheet")
         self.places = _explain(shrinkable(QgsMapLayerComboBox()), "locations")
         filters = QgsMapLayerProxyModel.Filter
-        self.places.setFilters(filters.PointLayer | filters.NoGeometry)
+        wanted = filters.PointLayer | filters.NoGeometry
+        # From QGIS 3.34 on, `|` gives a plain number, which is deprecated here.
+        self.places.setFilters(getattr(Qgis, "LayerFilters", type(wanted))(wanted))
         self.places.setAllowEmptyLayer(True, tr(IMPORT_OPTIONS["locations"].empty))
         self.places.activated.connect(self._pick_places)
         browse = icon_button("/mActionFileOpen.svg", tr("Open a file of locations."), self._browse)
