@@ -23,7 +23,7 @@ from ..samples.samples import Samples
 from ..variogram.directions import Direction
 from ..variogram.empirical import model_curve
 from .inputs import Z_90, first_variable, primary_model, with_unit
-from .profile import Profiler, Quantity, Sprung, rippled
+from .profile import Profiler, Quantity, Sprung, has_several_ellipses, rippled
 from .quantities import curve_quantity, parameter_quantities
 from .quick_matern import QuickMatern, with_materns
 from .resolution import Resolution, resolution
@@ -99,6 +99,12 @@ def diagnose(
         hidden, favoured = _hidden_range(profiler, likelihood, part(progress, 0.95, 0.95))
     intervals = judge(ends, samples, model, likelihood.variance, seen, hidden)
     notes += _notes(samples, likelihood, intervals, favoured)
+    if has_several_ellipses(model):
+        text = (
+            "Samples hardly tell several anisotropic structures apart, so these intervals are rough"
+            " and may be too narrow: diagnose a model with one, too."
+        )
+        notes.append(Note("several-ellipses", text))
     plausible = tuple(with_materns(visit.model, Matern) for visit in profiler.plausible())
     best = rounded(with_materns(profiler.best.model, Matern), locked)
     report(progress, 1)

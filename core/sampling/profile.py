@@ -26,6 +26,8 @@ from .springs import Spring, fences, keep_order
 _CLOSE = 0.06
 """An end is found once it is within this many standard deviations of the true one."""
 _MOST_STEPS = 8
+_JOINT = 6.251 / Z_90**2
+"""χ² at 90 % for the three parameters of an ellipse, over that for one."""
 _SWEEP_STEP, _SWEEP_DEPTH = 0.12, 3.5
 """A sweep moves a range by this share at a time, until it is so many standard deviations down."""
 
@@ -82,6 +84,12 @@ def rippled(model: Model) -> list[int]:
     return [at for at, s in enumerate(model.structures, 1) if isinstance(s, (Spherical, Hole))]
 
 
+def has_several_ellipses(model: Model) -> bool:
+    """Such structures can trade their parts, and one may turn into a needle that fits by chance.
+    The limit for one parameter is then far too tight, so that for a whole ellipse is used."""
+    return sum(len(structure.ranges) > 1 for structure in model.structures) > 1
+
+
 class Profiler:
     """Keeps every model that it visits, so that each profile starts from what others found.
 
@@ -105,6 +113,7 @@ class Profiler:
         """Measure from the likeliest model yet seen."""
         self.best = max(self.visits, key=lambda visit: visit.value)
         self._dispersion = self.best.likelihood.dispersion(self.best.model)
+        self._dispersion *= _JOINT if has_several_ellipses(self.best.model) else 1
 
     def distance(self, value: float, top: float | None = None) -> float:
         """A fall in log-likelihood, in standard deviations. Heavy tails make it count for less."""

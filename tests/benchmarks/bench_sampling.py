@@ -55,16 +55,19 @@ def coverage():
         rng = np.random.default_rng(seed)
         truth, points = random_model(rng), rng.uniform(0, 100, (150, 2))
         diagnosis = diagnose(Samples(points, gaussian_field(truth, points, rng)), truth)
+        count = len(truth.structures)
         for interval in diagnosis.intervals:
             inside = interval.lower <= interval.value <= interval.upper
-            covered.setdefault(interval.name.rpartition(".")[2], []).append(inside)
+            covered.setdefault((count, interval.name.rpartition(".")[2]), []).append(inside)
         lags = np.geomspace(2, 50, 10)
         band, curve = diagnosis.band(lags), np.zeros(len(lags))
         for turn in np.linspace(0, np.pi, 36, endpoint=False):
             curve += truth.semivariance(np.outer(lags, [np.sin(turn), np.cos(turn)])) / 36
-        covered.setdefault("band", []).extend((band.lower <= curve) & (curve <= band.upper))
-    rows = [[name, len(runs), np.mean(runs)] for name, runs in covered.items()]
-    show(["90 % interval for", "Cases", "Covers the truth"], rows)
+        covered.setdefault((count, "band"), []).extend(
+            (band.lower <= curve) & (curve <= band.upper)
+        )
+    rows = [[*key, len(runs), np.mean(runs)] for key, runs in sorted(covered.items())]
+    show(["Structures", "90 % interval for", "Cases", "Covers the truth"], rows)
 
 
 def space_filling(existing, candidates, count):

@@ -111,6 +111,16 @@ def test_anisotropy_and_smoothness_have_intervals():
     assert nu.lower < 1 < nu.upper
 
 
+def test_several_ellipses_widen_the_intervals_and_are_warned_of():
+    def found(ranges):
+        model = parse_model(f"0.3 nugget + 0.5 exponential({ranges}) + 0.5 exponential(40, 20)")
+        return diagnose(site(count=40), model, locked=[n for n in model.parameters() if "." in n])
+
+    one, two = found("30"), found("30, 30")
+    assert two.interval("nugget").upper > 1.2 * one.interval("nugget").upper
+    assert ["several-ellipses" in [n.topic for n in d.notes] for d in (one, two)] == [False, True]
+
+
 def test_noise_shows_no_structure():
     found = diagnose(site(parse_model("1 nugget"), 50), TRUTH)
     assert not any(interval.resolved for interval in found.intervals)
