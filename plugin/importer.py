@@ -27,14 +27,6 @@ from .tasks import AlgorithmTask, output_folder
 from .writing import free_name
 
 
-class _ImportTask(AlgorithmTask):
-    """Its parameters are the window's, and none of them is in the dock's state."""
-
-    def __init__(self, **parameters: Any) -> None:
-        super().__init__("importresults", State(), ())
-        self._algorithm.prepareAlgorithm(parameters, self._context, self._feedback)
-
-
 class Importer(QObject):
     """`open_dock` gives the workbench."""
 
@@ -97,7 +89,7 @@ class Importer(QObject):
         parameters = {n.upper(): settings[n] for n in IMPORT_OPTIONS if settings[n] != default[n]}
         stem = re.sub(r"\W+", "_", Path(settings.input).stem).strip("_")[:60] or "results"
         path = free_name(output_folder(State())[0] / f"{stem}_samples.gpkg")
-        self.task = _ImportTask(OUTPUT=str(path), **parameters)
+        self.task = AlgorithmTask("importresults", State(), (), OUTPUT=str(path), **parameters)
         self.task.ended.connect(self._ended)
         self.task.start()
         self.window.show_importing(True)

@@ -66,8 +66,10 @@ class AlgorithmTask(QgsTask):
 
     ended = pyqtSignal(object)
 
-    def __init__(self, key: str, state: State, outputs: Sequence[str]) -> None:
+    def __init__(self, key: str, state: State, outputs: Sequence[str], **others: Any) -> None:
+        """`others` are parameters that the state does not hold."""
         self._algorithm, self._parameters = algorithm_call(key, state, outputs)
+        self._parameters |= others
         super().__init__(f"Sillmark: {self._algorithm.displayName()}", QgsTask.Flag.CanCancel)
         self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
         self.error = tr("Cancelled. Nothing was written.")

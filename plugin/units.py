@@ -90,7 +90,7 @@ class UnitReader:
             points,
             covariates=site.covariates and list(map(site.covariates, points)),
             ids=ids,
-            mean=state.kriging.mean,
+            mean=state.kriging.known_mean,
             model_uncertainty=state.simulation.model_uncertainty != "no",
             seed=state.simulation.seed or 0,
             progress=progress,

@@ -78,7 +78,7 @@ def make_simulation(
     progress: Progress,
 ) -> Simulation:
     options = _options(area, site, settings, kriging.search(model, area.grid.dimension))
-    options |= {"mean": kriging.mean, "conditional": settings.conditional}
+    options |= {"mean": kriging.known_mean, "conditional": settings.conditional}
     return Simulation(
         site.samples, site.drift_model(model), area.grid, progress=progress, **options
     )
@@ -224,6 +224,9 @@ def decide(
     notes = [*summary.notes, *(indicator.notes if indicator else ())]
     notes += hidden_exceedances(site.samples, summary.grid, summary.mean, threshold)
     notes += threshold_notes(site, threshold)
+    if np.isfinite(probability).all():
+        text = tr("These figures are for a whole rectangle: set the site's boundary for the map.")
+        notes.append(Note("no-boundary", text))
     if site.metres_per_unit is None and (settings.thickness or settings.density):
         notes.append(Note("no-crs", tr("The layer has no CRS, so its unit is taken as the metre.")))
     totals = amounts(

@@ -114,7 +114,7 @@ class Dock(QgsDockWidget):
         guessed = guess_companions(field, layer.fields().names() if layer and field else [])
         changes |= {f"{role}_field": name for role, name in vars(guessed).items()}
         if field != self.session.state.data.field:
-            changes |= {"transform": "auto", "trend": "auto", "threshold": None, "mean": None}
+            changes |= {"transform": "auto", "trend": "auto", "threshold": None, "known_mean": None}
             secondaries = self.session.state.secondaries
             if not secondaries.secondary:
                 others = tuple(name for name in secondaries.secondary_fields if name != field)

@@ -50,7 +50,7 @@ def estimate_preview(
     cells = _QUICK_CELLS if dragging or len(samples) > _MANY_SAMPLES else _CELLS
     area = area.coarsened(cells[area.grid.dimension])
     (image,), audit = krige_images(site, kriging, area, ("estimate",), progress)
-    notes = tuple(replace(note, text=f"In the preview, {note.text}") for note in audit.notes())
+    notes = tuple(replace(note, text=f"In the preview, {note.text}") for note in audit.map_notes())
     legend = Legend(ramp_stops(image, kriging.model.transform))
     return Preview("krige", area.grid, image, legend, titled(samples.name, samples.unit), notes)
 

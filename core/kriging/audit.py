@@ -9,7 +9,7 @@ import numpy as np
 from ..messages import Note, counted, number
 from .observations import Fallback, Moments
 
-_COUNTS = ("targets", "unestimated", "negative", "wild", "without_drift", "stabilised")
+_COUNTS = ("targets", "unestimated", "negative", "wild", "without_drift", "stabilised", "unreached")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Audit:
     never_negative: bool
     total_sill: float
     has_drift: bool
+    unreached_from: float
+    """The kriging variance from which an estimate owes next to nothing to nearby samples."""
     placeless: int = 0
     targets: int = 0
     unestimated: int = 0
@@ -28,6 +30,7 @@ class Audit:
     wild: int = 0
     without_drift: int = 0
     stabilised: int = 0
+    unreached: int = 0
 
     @property
     def span(self) -> float:
@@ -44,6 +47,7 @@ class Audit:
             wild=int(beyond.sum()),
             without_drift=np.count_nonzero(moments.fallbacks & int(Fallback.DRIFT)),
             stabilised=np.count_nonzero(moments.fallbacks & int(Fallback.STABILISED)),
+            unreached=np.count_nonzero(moments.variance >= self.unreached_from),
         )
 
     def __add__(self, other: Audit) -> Audit:
@@ -72,6 +76,17 @@ class Audit:
             for key, text in texts.items()
             if (count := getattr(self, key))
         )
+
+    def map_notes(self) -> tuple[Note, ...]:
+        """The notes, for estimates that make up a map."""
+        if self.unreached <= self.targets / 4:
+            return self.notes()
+        text = (
+            f"{100 * self.unreached / self.targets:.0f} % of the map lies beyond the samples'"
+            f" reach, and shows little but the {'trend' if self.has_drift else 'mean'}: set a"
+            " boundary, or blank the cells far from samples."
+        )
+        return (*self.notes(), Note("unreached", text))
 
 
 def floored(notes: tuple[Note, ...], floor: float | None) -> tuple[Note, ...]:

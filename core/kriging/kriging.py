@@ -89,6 +89,7 @@ class Kriging:
             bool(samples.variable(0).values.min() >= 0),
             self.model.total_sill,
             self.drift.linear or samples.covariates.size > 0,
+            _unreached_from(self.model),
         )
 
     def _check_mean(self) -> None:
@@ -237,6 +238,14 @@ class Kriging:
             own = self.samples.variables[self.bounds.rows] == index
             values[self.bounds.rows[own]] = transform.backward(draws[own])
         return replace(self.samples, values=values, censoring=0 * self.samples.censoring)
+
+
+def _unreached_from(model: Model) -> float:
+    """All but a twentieth of the structures' variance. A pure nugget has a warning of its own."""
+    patterned = model.total_sill - model.origin
+    if not model.bounded or patterned <= 0.01 * model.total_sill:
+        return np.inf
+    return primary_sill(model.nugget) + 0.95 * patterned
 
 
 def choose_neighbourhood(

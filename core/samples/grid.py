@@ -144,9 +144,9 @@ class Grid:
 
 
 def site_extent(samples: Samples) -> Extent:
-    """The samples' extent, strays apart, with a margin of a twentieth of its longer side."""
+    """The samples' extent, strays apart, with a margin of a twentieth, and never too thin."""
     low, high = (corner[:2] for corner in samples.bounds)
-    margin = (float((high - low).max()) or samples.diagonal) / 20
+    margin = np.maximum((high - low) / 20, (float((high - low).max()) or samples.diagonal) / 100)
     return (*(low - margin).tolist(), *(high + margin).tolist())
 
 

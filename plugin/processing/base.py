@@ -51,6 +51,12 @@ class Algorithm(Listed):
         """Do the work, and put rasters, tables and values into `run`."""
         raise NotImplementedError
 
+    def addParameter(self, parameter: Any, createOutput: bool = True) -> bool:
+        """QGIS would only log a name that is taken, and read one value for both."""
+        if not super().addParameter(parameter, createOutput):
+            raise ValueError(f"{self.key} has two parameters of one name")
+        return True
+
     def add_raster(self, key: str, label: str, by_default: bool = False) -> None:
         self.addParameter(
             QgsProcessingParameterRasterDestination(key, label, None, True, by_default)

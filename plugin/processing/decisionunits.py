@@ -24,7 +24,14 @@ class DecisionUnitsAlgorithm(SampledAlgorithm):
         " design-based limit of a random sample."
     )
     settings = (*SAMPLES, "model", "units", "threshold", "confidence")
-    advanced = ("unit_name_field", "model_uncertainty", "seed", "mean", *READING, *SECONDARIES)
+    advanced = (
+        "unit_name_field",
+        "model_uncertainty",
+        "seed",
+        "known_mean",
+        *READING,
+        *SECONDARIES,
+    )
 
     def add_parameters(self) -> None:
         self.add_table("OUTPUT", tr("Tested units"), QgsProcessing.SourceType.TypeVectorPolygon)

@@ -79,7 +79,7 @@ class KrigeAlgorithm(SampledAlgorithm):
                 raise SillmarkError(
                     "No cell has enough samples within the search. Widen it, or lower its minimum."
                 )
-            run.note(floored(audit.notes(), settings.floor))
+            run.note(floored(audit.map_notes(), settings.floor))
             if threshold is not None:
                 run.note(hidden_note(site.samples, hidden, threshold))
                 run.note(threshold_notes(site, threshold))

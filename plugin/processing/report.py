@@ -94,7 +94,7 @@ class ReportAlgorithm(SimulatedAlgorithm):
         helps = benefit(kriging, withheld, None, run.progress(0.23, 0.25))
         variograms = _variograms(run, site, model)
         run.note(
-            audit.notes()
+            audit.map_notes()
             + tuple(n for n in advise(model, variograms[0], samples) if n.topic != "few-pairs")
             + verdict(validation)
             + helps

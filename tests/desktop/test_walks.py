@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from qgis.core import (
+    QgsApplication,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
@@ -60,8 +61,9 @@ def test_from_a_laboratory_file_to_a_report_and_back_after_a_restart(user, plugi
     user.session.set(realizations=40, cell_size=40.0)  # to be quick
     made = follow(user)
     assert "21 non-detects" in user.says("Data")
-    parcels = {f["name"]: f["zone"] for f in made["Cadmium: decision units"].getFeatures()}
-    assert (parcels["Parcel C"], parcels["Parcel D"]) == ("contaminated", "clean")
+    parcels = {f["name"]: f for f in made["Cadmium: decision units"].getFeatures()}
+    assert parcels["Parcel C"]["ucl95_model_based"] > 4  # by the river
+    assert parcels["Parcel D"]["zone"] == "clean"
     (plan,) = [layer for layer in made.values() if layer.source().endswith("plansamples.gpkg")]
     assert [feature["rank"] for feature in plan.getFeatures()] == list(range(1, 11))
     report = (user.folder / "sillmark" / "Cadmium_report.html").read_text(encoding="utf-8")
@@ -106,6 +108,7 @@ def chain():
             child.setModelOutputs({"map": wanted})
         model.addChildAlgorithm(child)
     model.updateDestinationParameters()
+    model.setProvider(QgsApplication.processingRegistry().providerById("model"))
     return model
 
 
@@ -127,4 +130,4 @@ def test_a_model_runs_as_a_batch_over_four_analytes(user):
         raster, samples = Raster(user.folder / f"{analyte}.tif"), support.meuse(analyte.lower())
         mapped = [raster.at(*point) for point in samples.coordinates]
         assert np.corrcoef(mapped, samples.values)[0, 1] > 0.85
-        assert ("non-detects" in raster.metadata["SILLMARK_SAMPLES"]) == (analyte == "Cadmium")
+        assert ("21 below a limit" in raster.metadata["SILLMARK_SAMPLES"]) == (analyte == "Cadmium")

@@ -178,3 +178,10 @@ def test_every_algorithm_and_input_has_help():
         assert len(algorithm.shortHelpString()) > 100
         for parameter in algorithm.parameterDefinitions():
             assert parameter.isDestination() or parameter.help(), parameter.name()
+
+
+@pytest.mark.parametrize("boundary, warned", [(None, True), (MEUSE_BOUNDARY, False)])
+def test_a_map_that_lies_largely_beyond_the_samples_says_so(boundary, warned, tmp_path):
+    options = {"MODEL": "log: 0.05 nugget + 0.59 spherical(600)", "CELL_SIZE": 80}
+    done = run("krige", **ZINC, **options, BOUNDARY=boundary, ESTIMATE=tmp_path / "e.tif")
+    assert ("beyond the samples' reach" in done.warnings) == warned

@@ -41,7 +41,7 @@ def make_kriging(
     return Kriging(
         site.samples,
         model,
-        mean=settings.mean,
+        mean=settings.known_mean,
         search=search,
         collocated=site.collocated,
         progress=progress,

@@ -124,7 +124,7 @@ class KrigingSettings:
         "Take an equal share of the samples from each of this many slices of the ellipse.",
         empty="1",
     )
-    mean: float | None = option(
+    known_mean: float | None = option(
         None,
         Kind.NUMBER,
         "Known mean",
