@@ -111,4 +111,5 @@ class VariogramPanel(Panel):
             parts.append(tr("weighted error {}").format(percent(_weighted_error(empirical, model))))
         score = session.shown("score")
         parts.append(tr("RMSE {}").format(with_unit(score.rmse, samples.unit) if score else "…"))
-        self.readout.setText(" · ".join(part.replace(" ", "\u00a0") for part in parts))
+        unbroken = (part.replace(" ", "\u00a0").replace("/", "/\u2060") for part in parts)
+        self.readout.setText(" · ".join(unbroken))

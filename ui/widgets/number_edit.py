@@ -1,13 +1,16 @@
-"""A box for one number of any size. Unlike a spin box, it neither rounds nor overflows."""
+"""A box for one number of any size. Unlike a spin box, it keeps every digit."""
 
 from __future__ import annotations
 
 import math
 
-from qgis.PyQt.QtCore import QLocale, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QLocale, pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit, QToolTip, QWidget
 
+from ...core.messages import number
 from ..text import tr
+
+_CHANGES_OF_ROOM = (QEvent.Type.FocusOut, QEvent.Type.Resize, QEvent.Type.Show)
 
 
 def read_number(text: str) -> float:
@@ -38,10 +41,30 @@ class NumberEdit(QLineEdit):
     def show_value(self, value: float | None) -> None:
         if value != self._value or not self.isModified():  # never under the user's fingers
             self._value = value
-            text = "" if value is None else f"{value:.12g}"
-            if text != self.text():
-                self.setText(text)
-                self.setCursorPosition(0)
+            self._show_text()
+
+    def _show_text(self) -> None:
+        """Without the focus, a number is rounded to fit rather than cut off."""
+        text = "" if self._value is None else f"{self._value:.12g}"
+        if text and self.isVisible() and not self.hasFocus():
+            width = self.fontMetrics().horizontalAdvance
+            icons = sum(action.isVisible() for action in self.actions())
+            room = self.width() - 8 - 18 * icons
+            shorter = (number(self._value or 0.0, digits) for digits in (6, 4, 3, 2))
+            text = next(
+                (t for t in (text, *shorter) if width(t) <= room), number(self._value or 0.0, 2)
+            )
+        if text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn and not self.isModified():
+            self._show_text()
+        handled = super().event(event)
+        if event.type() in _CHANGES_OF_ROOM and not self.isModified():
+            self._show_text()
+        return handled
 
     def _finish(self) -> None:
         if not self.isModified():
