@@ -25,7 +25,7 @@ from .search import Finder, Search
 from .sharing import GROUP, Groups, eliminate, grouped, singly, submatrices
 from .system import support_covariances
 
-_BATCH_ENTRIES = 400_000
+_BATCH_ENTRIES = 800_000
 _JITTER = 1e-13
 
 

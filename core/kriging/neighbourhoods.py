@@ -9,6 +9,7 @@ from typing import Callable, Protocol
 
 import numpy as np
 
+from ..linalg import dots
 from ..model.covariance import Sites
 from ..model.model import Model
 from ..parallel import run_jobs, single_threaded_blas
@@ -18,7 +19,7 @@ from .drift import Drift
 from .observations import Moments, Observations
 from .reach import GROUP, Reach
 from .system import DriftEstimate, System
-from .tiling import Patch, Tiling
+from .tiling import Patch, Tiling, isotropic_frame
 
 _JOB_COVARIANCES = 2_000_000
 """The size of a job: some tens of milliseconds, so that a cancel acts at once."""
@@ -72,7 +73,8 @@ class AllSamples:
         if Reach.suits(self.system, len(targets)):
             with single_threaded_blas():
                 solver, size = Reach(self.system), min(GROUP, step)
-            groups = list(compact_parts(targets.coordinates, size))
+                frame = isotropic_frame(self.system.model, targets.coordinates.shape[1])
+                groups = list(compact_parts(dots(targets.coordinates, frame.T).T, size))
             count = step // size
             jobs = [groups[start : start + count] for start in range(0, len(groups), count)]
         else:

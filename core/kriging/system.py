@@ -23,8 +23,9 @@ from ..model.model import Model
 from .drift import Drift, independent_basis
 from .observations import Fallback, Moments, Observations
 
-_CHUNK = 100_000
-"""Covariances worked on at once: few enough to stay in the processor's cache."""
+_CHUNK = 200_000
+"""Covariances worked on at once: few enough to stay in the processor's cache, and enough that
+threads seldom wait for the interpreter lock."""
 _JITTERS = (0.0, 1e-9, 1e-7, 1e-5)
 _SMALLEST_PIVOT = 1e-12
 

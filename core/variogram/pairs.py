@@ -20,7 +20,7 @@ from .directions import Sorter
 
 _BLOCK, _STRIP = 256, 32
 _BLOCKS_A_JOB = 48
-_PAIRS_AT_ONCE = 60_000
+_PAIRS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
