@@ -25,6 +25,7 @@ from ..core.samples.grid import Extent, Grid, site_extent, site_levels
 from ..ui.categories import category_grid
 from ..ui.host import Site
 from ..ui.state.mapping import AreaSettings
+from ..ui.text import percent
 from ..ui.widgets.extent_box import read_extent
 from .crs import Crs, crs_of, transformer
 from .features import open_features
@@ -143,13 +144,42 @@ class AreaReader:
         elif site.samples.dimension == 2:
             grid = Grid.covering(extent, settings.cell_size)
         else:
-            ends = (
-                e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)
+            grid = _stacked(
+                Grid.covering(extent, settings.cell_size, _CELLS_A_LEVEL), site, settings
             )
-            levels = site_levels(site.primary, next(ends), next(ends), settings.level_height)
-            grid = Grid.covering(extent, settings.cell_size, _CELLS_A_LEVEL).stacked(*levels)
+        if grid.levels and settings.bottom is not None:
+            notes += _check_bottom(grid, site, settings.bottom)
         within = partial(_on_covariates, site, polygons) if site.covariates else polygons
+        if site.covariates:
+            notes += _check_covered(Area(grid.flat, site.samples, polygons), site)
         return Area(grid, site.samples, within, settings.max_distance, tuple(notes))
+
+
+def _stacked(flat: Grid, site: Site, settings: AreaSettings) -> Grid:
+    bottom, top = (
+        e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)
+    )
+    return flat.stacked(*site_levels(site.span, bottom, top, settings.level_height))
+
+
+def _check_bottom(grid: Grid, site: Site, bottom: float) -> list[Note]:
+    beyond = site.as_user_height(bottom) - (grid.top - grid.levels * grid.level_height)
+    text = (
+        f"Whole levels make the map span {site.level_name(grid, 0, grid.levels)}, past the bottom"
+        " that was set: choose a level height that divides the span."
+    )
+    return [Note("past-bottom", text)] if beyond > 1e-5 * grid.level_height else []
+
+
+def _check_covered(area: Area, site: Site) -> list[Note]:
+    area = area.coarsened(_CELLS_A_LEVEL)
+    inside = area.mask()
+    lost = 1 - _on_covariates(site, None, area.grid)[inside].mean() if inside.any() else 0.0
+    text = (
+        f"A raster has no data on {percent(lost)} of the area, which is left out of every map and"
+        " total: fill its gaps, or do without it."
+    )
+    return [Note("no-covariate-cells", text)] if lost else []
 
 
 def _on_covariates(site: Site, polygons: Polygons | None, grid: Grid) -> np.ndarray:

@@ -42,7 +42,16 @@ def category_site(rows: Rows, data: DataSettings) -> Site:
     )
     samples = replace(found.samples, notes=rows.notes + found.samples.notes)
     excluded, metres = rows.points[np.isin(rows.ids, data.excluded)], metres_per_unit(rows.crs)
-    return Site(samples, samples, rows.crs, metres, excluded, rows.downward, categories=found)
+    return Site(
+        samples,
+        samples,
+        rows.crs,
+        metres,
+        excluded,
+        rows.downward,
+        categories=found,
+        span=rows.span_of(samples.ids[~samples.strays]),
+    )
 
 
 def raster_values(labels: tuple[str, ...]) -> list[int]:

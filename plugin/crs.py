@@ -20,6 +20,7 @@ _WIDEST_FOR_UTM = 6.0
 """Degrees from a site's middle. Beyond this, one UTM zone would stretch distances by over 1 %."""
 
 
+_EARTH_RADIUS, _MOST_DISTORTION = 6.371e6, 0.02
 UNDEFINED = 'LOCAL_CS["Undefined Cartesian SRS"]'
 """No CRS, in a GeoPackage. The default is its geographic twin, which QGIS takes as degrees."""
 
@@ -98,7 +99,7 @@ def working_crs(
     if not (
         crs.isValid() and (crs.isGeographic() or crs.projectionAcronym() in ("merc", "webmerc"))
     ):
-        return crs, _doubts(crs, points)
+        return crs, _doubts(crs, points) or _distortion(crs, points, context)
     wgs84 = Crs("EPSG:4326")
     degrees = transformed(points[:: 1 + len(points) // 5000], transformer(crs, wgs84, context))
     on_earth = (np.abs(degrees) <= (360, 90)).all(axis=1)
@@ -142,3 +143,23 @@ def _doubts(crs: Crs, points: np.ndarray) -> tuple[Note, ...]:
     if not crs.isValid():
         return (Note("no-crs", "The layer has no CRS, so distances are in map units.", (), False),)
     return ()
+
+
+def _distortion(
+    crs: Crs, points: np.ndarray, context: QgsCoordinateTransformContext
+) -> tuple[Note, ...]:
+    """A step east and a step north at the site's middle, against their length on the ground."""
+    metres = metres_per_unit(crs)
+    if not metres or not (to_degrees := transformer(crs, Crs("EPSG:4326"), context)):
+        return ()
+    middle = np.median(points[:: 1 + len(points) // 5000], axis=0)
+    ends = np.radians(
+        transformed(middle + np.array([(0, 0), (10, 0), (0, 10)]) / metres, to_degrees)
+    )
+    steps = (ends[1:] - ends[0]) * (np.cos(ends[0, 1]), 1) * _EARTH_RADIUS
+    error = float(np.abs(10 / np.hypot(*steps.T) - 1).max())
+    text = (
+        f"At this site, {crs_name(crs)} distorts distances by up to {100 * error:.0f} %, and so"
+        " ranges and areas: reproject the layer to a local CRS."
+    )
+    return (Note("distorted", text),) if error > _MOST_DISTORTION else ()

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -24,9 +24,10 @@ from qgis.core import (
 from ..core.messages import Note, SillmarkError, counted
 from ..core.progress import Progress, report
 from ..core.samples.samples import check_sample_count
+from ..ui.host import Site
 from ..ui.state.depth import DepthSettings
 from .crs import Crs, crs_of, transformed, transformer, working_crs
-from .depths import heights, is_downward
+from .depths import Heights, read_heights
 from .features import check_points, field_index, is_null, open_features, place_of
 
 _AT_ONCE = 5000
@@ -43,8 +44,20 @@ class Rows:
     cells: dict[str, np.ndarray]
     holes: np.ndarray | None
     crs: Crs
-    downward: bool
+    heights: Heights | None
     notes: tuple[Note, ...]
+
+    @property
+    def downward(self) -> bool:
+        return bool(self.heights and self.heights.downward)
+
+    def span_of(self, ids: np.ndarray) -> tuple[float, float]:
+        """In 3-D, the heights from the lowest end of these rows' intervals to the highest."""
+        if self.heights is None:
+            return 0.0, 0.0
+        rows = self.ids.searchsorted(ids)
+        middles, halves = self.heights.middles[rows], self.heights.thicknesses[rows] / 2
+        return float((middles - halves).min()), float((middles + halves).max())
 
     def holes_of(self, ids: np.ndarray) -> np.ndarray | None:
         return None if self.holes is None else self.holes[self.ids.searchsorted(ids)]
@@ -103,8 +116,8 @@ class RowReader:
             *(_as_cells([f[index] for f in features]) for index in self._columns.values()),
         ]
 
-    def __call__(self, progress: Progress = None, crs: Crs | None = None) -> Rows:
-        """In `crs` if that is given, or else in one that suits the layer."""
+    def __call__(self, progress: Progress = None, like: Site | Rows | None = None) -> Rows:
+        """In a CRS that suits the layer; or in that of other rows, and the same way up."""
         batches = [self._batch([])]
         while features := list(islice(self._features, _AT_ONCE)):
             batches.append(self._batch(features))
@@ -114,17 +127,19 @@ class RowReader:
         order = np.argsort(columns[0], kind="stable")  # a selection comes in no fixed order
         ids, points, levels, *read = (column[order] for column in columns)
         cells, depth, notes = dict(zip(self._columns, read)), self._depth, self._notes()
-        if crs is None:
+        if like is None:
             crs, about_crs = working_crs(self._crs, points, self._context)
             notes += about_crs
+        else:
+            crs, depth = like.crs, replace(depth, z_direction="down" if like.downward else "up")
         points = transformed(points, transformer(self._crs, crs, self._context))
-        holes = None
+        holes = heights = None
         if depth.three_d:
             ends = [cells[name] for name in (depth.z_field, depth.z_end_field) if name] or [levels]
-            up, about_depths = heights(ends, depth, crs, ids)
-            points, notes = np.column_stack([points, up]), notes + about_depths
+            heights = read_heights(ends, depth, crs, ids)
+            points, notes = np.column_stack([points, heights.middles]), notes + heights.notes
             holes = _hole_numbers(cells[depth.hole_field], points) if depth.hole_field else None
-        return Rows(ids, points, cells, holes, crs, is_downward(depth), notes)
+        return Rows(ids, points, cells, holes, crs, heights, notes)
 
     def _notes(self) -> tuple[Note, ...]:
         notes = []

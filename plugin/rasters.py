@@ -53,8 +53,6 @@ class RasterSet:
         self._drafts = {name: draft_beside(spec.path) for name, spec in specs.items()}
         self._datasets: dict[str, Any] = {}
         self.paths: dict[str, Path] = {}
-        if len({spec.path.resolve() for spec in specs.values()}) < len(specs):
-            raise SillmarkError("Two outputs have the same file. Give each a name of its own.")
 
     def __enter__(self) -> RasterSet:
         try:

@@ -99,7 +99,7 @@ class SiteReader:
 
     def __call__(self, progress: Progress = None, like: Site | None = None) -> Site:
         """Given another site, the samples are in its CRS, and must be in its unit."""
-        rows = self._rows(part(progress, 0, 0.8), like.crs if like else None)
+        rows = self._rows(part(progress, 0, 0.8), like)
         if is_categorical(self._holds, rows.cells[self._field.data.field]):
             return category_site(rows, self._field.data)
         samples, reported = self._field.samples(rows)
@@ -108,9 +108,7 @@ class SiteReader:
                 f"One layer is in {like.samples.unit} and the other in {samples.unit}."
                 " Convert one, so that both are in the same unit."
             )
-        other_rows = (
-            self._other_rows(part(progress, 0.8, 1), rows.crs) if self._other_rows else rows
-        )
+        other_rows = self._other_rows(part(progress, 0.8, 1), rows) if self._other_rows else rows
         if others := [other.samples(other_rows)[0] for other in self._others]:
             samples = combine_samples(samples, *others)
         covariates = None
@@ -121,7 +119,15 @@ class SiteReader:
         excluded = rows.points[np.isin(rows.ids, self._field.data.excluded)]
         metres, collocated = metres_per_unit(rows.crs), self._collocated and bool(covariates)
         return Site(
-            samples, reported, rows.crs, metres, excluded, rows.downward, covariates, collocated
+            samples,
+            reported,
+            rows.crs,
+            metres,
+            excluded,
+            rows.downward,
+            covariates,
+            collocated,
+            span=rows.span_of(samples.ids[(samples.variables == 0) & ~samples.strays]),
         )
 
 

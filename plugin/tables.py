@@ -101,6 +101,8 @@ def write_to_file(path: Path, table: TableSpec, context: Any) -> Path:
 
     A folder, because a format may have several files, and may name its layer after the file.
     """
+    if table.geometry == QgsWkbTypes.Type.NoGeometry and path.suffix.lower() in (".shp", ".fgb"):
+        raise SillmarkError(f"This table has no geometry for “{path.name}”. Use .csv or .gpkg.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(".part", "sillmark.", path.parent) as scratch:

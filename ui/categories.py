@@ -44,7 +44,7 @@ def category_grid(site: Site, extent: Extent, settings: AreaSettings) -> Grid:
     if site.samples.dimension == 2 or site.categories is None:
         return Grid.covering(extent, settings.cell_size, _CELLS[2])
     ends = [e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)]
-    bottom, top, height = site_levels(site.samples, ends[0], ends[1], settings.level_height)
+    bottom, top, height = site_levels(site.span, ends[0], ends[1], settings.level_height)
     if step := site.categories.hole_step:
         low, high = (float(corner[2]) for corner in site.samples.bounds)
         bottom = low - step / 2 if settings.bottom is None else bottom

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..core.decisions.amounts import Amounts, Interval, amounts
-from ..core.decisions.cautions import RuleArea, areas_by_rule, hidden_exceedances, limits_above
+from ..core.decisions.cautions import RuleArea, areas_by_rule, limits_above
 from ..core.decisions.indicators import fit_indicators
 from ..core.decisions.zones import DigCurve, Zone, classify_zones, dig_curve, zone_areas
 from ..core.kriging.mapping import Area
 from ..core.kriging.search import Search
-from ..core.messages import Note, SillmarkError, number
+from ..core.messages import Note, SillmarkError, counted, listed, number
 from ..core.model.model import Model
 from ..core.model.text import format_model
 from ..core.progress import Progress, part
+from ..core.samples.grid import Grid
+from ..core.samples.samples import Samples
 from ..core.simulation.guards import check_simulated_cells
 from ..core.simulation.simulation import REALIZATIONS, Simulation
 from ..core.simulation.summary import Summary
@@ -90,6 +92,7 @@ class Simulated:
 
     summary: Summary
     description: str
+    notes: tuple[Note, ...]
 
 
 def simulate(
@@ -102,7 +105,21 @@ def simulate(
 ) -> Simulated:
     simulation = make_simulation(area, site, model, settings, kriging, part(progress, 0, 0.2))
     summary = simulation.summarize(realization_count(settings), progress=part(progress, 0.2, 1))
-    return Simulated(summary, simulation.description)
+    notes = area.notes + summary.notes + unused_search(settings, kriging)
+    if area.within is None and area.max_distance is None:
+        text = tr("These figures are for a whole rectangle: set the site's boundary for the map.")
+        notes += (Note("no-boundary", text),)
+    if levels := area.grid.levels:
+        text = tr("Volumes are for {}.").format(site.level_name(area.grid, 0, levels))
+        notes += (Note("span", text, warning=False),)
+    return Simulated(summary, simulation.description, notes)
+
+
+def unused_search(settings: SimulationSettings, kriging: KrigingSettings) -> tuple[Note, ...]:
+    if settings.simulation_method == "sequential" or not kriging.search():
+        return ()
+    text = tr("The realisations take all samples: only the sequential method uses the search.")
+    return (Note("unused-search", text, warning=False),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,24 +226,40 @@ def rough(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e15 else number(value)
 
 
+def _doubt_measured(
+    zones: np.ndarray, grid: Grid, samples: Samples, threshold: float
+) -> list[Note]:
+    """No cell stays clean if a result above the threshold was measured in it."""
+    cells = grid.locate(samples.coordinates)
+    above = (samples.values > threshold) & (samples.censoring >= 0) & (cells >= 0)
+    above[above] = zones.flat[cells[above]] == Zone.CLEAN
+    zones.flat[cells[above]] = Zone.UNCERTAIN
+    named = samples.ids_where(above)
+    text = tr(
+        "Despite {} above the threshold (id {}), the model takes the ground there as clean. Those"
+        " cells are zoned as uncertain: sample around them, since a small hot spot may be missed."
+    ).format(counted(len(named), "result"), listed(named))
+    return [Note("measured-in-clean", text, named)] if named else []
+
+
 def decide(
     site: Site,
-    summary: Summary,
+    simulated: Simulated,
     threshold: float,
     settings: DecisionSettings,
     indicator: IndicatorMaps | None,
     progress: Progress = None,
 ) -> Decision:
     confidence, metres = confidence_of(settings), site.metres_per_unit or 1.0
+    summary = simulated.summary
     probability = indicator.images["probability"] if indicator else summary.probability(threshold)
     zones, grid = classify_zones(probability, confidence), summary.grid
     cell = grid.cell_measure * _in_metres(site)
-    notes = [*summary.notes, *(indicator.notes if indicator else ())]
-    notes += hidden_exceedances(site.samples, summary.grid, summary.mean, threshold)
+    notes = [*simulated.notes, *(indicator.notes if indicator else ())]
+    notes += _doubt_measured(zones, grid, site.primary, threshold)
+    if grid.levels and settings.thickness:
+        notes.append(Note("thickness", tr("In 3-D the thickness is not used: the levels give it.")))
     notes += threshold_notes(site, threshold)
-    if np.isfinite(probability).all():
-        text = tr("These figures are for a whole rectangle: set the site's boundary for the map.")
-        notes.append(Note("no-boundary", text))
     if site.metres_per_unit is None and (settings.thickness or settings.density):
         notes.append(Note("no-crs", tr("The layer has no CRS, so its unit is taken as the metre.")))
     totals = amounts(

@@ -11,7 +11,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ..core.messages import SillmarkError
-from ..core.model.file import read_model, save_model
+from ..core.model.file import check_distance_unit, read_model, save_model
 from ..core.model.gslib import from_gslib, to_gslib
 from ..core.model.gstat import to_gstat
 from ..core.model.model import Model
@@ -55,6 +55,7 @@ class Exchange:
     def _read(self, text: str) -> Model:
         if len(text.strip().splitlines()) < 3 or re.search(r"[a-z] ?\(\s*[0-9.]", text):
             model = read_model(text)
+            check_distance_unit(text, self._distance_unit())
             asked = self.session.state.fit.transform
             unmarked = ":" not in text and not text.strip('" ').endswith(".json")
             return read_model(text, asked) if unmarked else model
@@ -63,6 +64,9 @@ class Exchange:
         return (
             replace(block, transform=present.transform, trend=present.trend) if present else block
         )
+
+    def _distance_unit(self) -> str:
+        return self.session.samples.distance_unit if self.session.samples else ""
 
     def _with_model(self, action: Callable[[Model], None]) -> None:
         try:
@@ -96,5 +100,6 @@ class Exchange:
             record = {
                 **json.loads(self.session.state.fit.record),
                 "field": self.session.state.data.field,
+                "distance_unit": self._distance_unit(),
             }
             save_model(path if path.lower().endswith(".json") else f"{path}.json", model, record)

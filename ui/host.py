@@ -40,6 +40,8 @@ class Site:
     collocated: bool = False
     categories: CategorySamples | None = None
     """If the field holds categories. The values of `samples` are then their codes."""
+    span: tuple[float, float] = (0.0, 0.0)
+    """In 3-D, the lowest and the highest end of the sampled intervals."""
 
     @cached_property
     def primary(self) -> Samples:
@@ -64,10 +66,10 @@ class Site:
     def covariates_at(self, points: np.ndarray) -> np.ndarray | None:
         return self.covariates(points) if self.covariates else None
 
-    def level_name(self, grid: Grid, level: int) -> str:
-        """Such as `depth 1 to 1.5 m`."""
-        edges = grid.top - grid.level_height * np.array([level, level + 1])
-        ends = (f"{round(end, 9):.7g}" for end in sorted(self.as_user_height(edges).tolist()))
+    def level_name(self, grid: Grid, level: int, count: int = 1) -> str:
+        """Such as `depth 1 to 1.5 m`, for `count` levels from this one down."""
+        edges = grid.top - grid.level_height * np.array([level, level + count])
+        ends = (f"{round(end, 9):.5g}" for end in sorted(self.as_user_height(edges).tolist()))
         words = tr("depth {} to {} {}") if self.downward else tr("elevation {} to {} {}")
         return words.format(*ends, self.samples.distance_unit)
 

@@ -48,7 +48,7 @@ def hidden_note(samples: Samples, rows: Any, threshold: float) -> tuple[Note, ..
         return ()
     text = (
         f"The smooth map stays below {number(threshold)} at {counted(len(named), 'sample')} above"
-        f" it (id {listed(named)}): decide by the probability, not by the estimate."
+        f" it (id {listed(named)}): the estimate hides hot spots, so decide by the zones."
     )
     return (Note("hidden-exceedances", text, named),)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..messages import Note, SillmarkError
+from ..messages import Note, SillmarkError, number
 from ..model.covariance import Sites
 from ..model.file import as_model
 from ..model.model import Model
@@ -16,6 +16,7 @@ from ..model.sills import primary_sill
 from ..model.structure import Term
 from ..progress import Progress
 from ..samples.samples import Samples, as_coordinates
+from ..samples.transforms import scale_label
 from ..samples.truncated import draw_truncated, truncated_normal
 from .audit import Audit
 from .blocks import Averaged, as_block, variance_within
@@ -82,6 +83,7 @@ class Kriging:
                 scaled, self._bound_means()[samples.variables[self.bounds.rows] == 0]
             )
         if mean is not None:
+            self._check_scale_of_mean(mean, scaled)
             scaled = np.append(scaled, mean)
         self._audit = Audit(
             float(scaled.min()),
@@ -124,6 +126,15 @@ class Kriging:
         if self.collocation and covariates is not None:
             return self.collocation.explained(covariates)
         return self.mean or 0.0
+
+    def _check_scale_of_mean(self, mean: float, scaled: np.ndarray) -> None:
+        reach = 10 * max(float(np.ptp(scaled)), self.model.total_sill**0.5)
+        if self.model.transform != "none" and abs(mean - scaled.mean()) > reach:
+            scale = scale_label(self.model.transform, self.samples.name)
+            raise SillmarkError(
+                f"The known mean is {mean:g}, but {scale} averages {number(scaled.mean())}."
+                " Give the mean on that scale, not in the data's units."
+            )
 
     def _bound_means(self) -> np.ndarray:
         settled, bounds = self.settled, self.bounds

@@ -31,6 +31,11 @@ def save_model(
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     """The model in a model file."""
+    return _load(path)[0]
+
+
+def _load(path: str | os.PathLike[str]) -> tuple[Model, Any]:
+    """The model, and the record of its fit."""
     name = Path(path).name
     try:
         with open(path, "rb") as file:
@@ -59,15 +64,31 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     if version != FILE_VERSION or not isinstance(content.get("model"), str):
         raise damaged
     try:
-        return parse_model(content["model"])
+        return parse_model(content["model"]), content.get("fitted")
     except SillmarkError as error:
         raise SillmarkError(f"The model in “{name}” is not valid. {error}") from None
+
+
+def _is_path(text: str) -> bool:
+    return os.path.isfile(text) or text.lower().endswith(".json") or "/" in text or "\\" in text
+
+
+def check_distance_unit(text_or_path: str, unit: str) -> None:
+    """Refuse a model file whose ranges are in another unit. Text states none."""
+    text = text_or_path.strip().strip('"')
+    record = _load(text)[1] if _is_path(text) else None
+    own = record.get("distance_unit") if isinstance(record, dict) else None
+    if len({str(u).removeprefix("US ") for u in (own, unit) if u and u != "map units"}) > 1:
+        raise SillmarkError(
+            f"The model file's ranges are in {own}, but the layer's distances are in {unit}."
+            " Fit again, or type the model with its ranges converted."
+        )
 
 
 def read_model(text_or_path: str, transform: str = "auto") -> Model:
     """A model from what a user gives: its text, or the path of its file."""
     text = text_or_path.strip().strip('"')
-    if os.path.isfile(text) or text.lower().endswith(".json") or "/" in text or "\\" in text:
+    if _is_path(text):
         model = load_model(text)
         agreed_transform(model.transform, transform)
         return model

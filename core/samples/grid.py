@@ -151,17 +151,25 @@ def site_extent(samples: Samples) -> Extent:
 
 
 def site_levels(
-    samples: Samples, bottom: float | None, top: float | None, level_height: float | None
+    sampled: tuple[float, float],
+    bottom: float | None,
+    top: float | None,
+    level_height: float | None,
 ) -> tuple[float, float, float | None]:
-    """What `Grid.stacked` takes. An end that is not given is the samples', rounded outwards."""
-    low, high = (float(corner[2]) for corner in samples.bounds)
+    """What `Grid.stacked` takes. An end that is not given is the `sampled` one, rounded outwards.
+
+    The default height is round, unless it has to shrink to meet an end that is given.
+    """
+    low, high = sampled
     if low == high and None in (bottom, top):
         raise SillmarkError("All samples lie at one depth. Clear the depth field, to map in 2-D.")
     span = (high if top is None else top) - (low if bottom is None else bottom)
     step = round_up(span / 25) if level_height is None and 0 < span < math.inf else level_height
-    if step and 0 < step < math.inf:
-        low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
-    return low if bottom is None else bottom, high if top is None else top, step
+    if not (step and 0 < step < math.inf):
+        return low if bottom is None else bottom, high if top is None else top, step
+    low = math.floor(low / step + 1e-9) * step if bottom is None else bottom
+    high = math.ceil(high / step - 1e-9) * step if top is None else top
+    return low, high, level_height or (high - low) / max(math.ceil((high - low) / step - 1e-6), 1)
 
 
 def round_up(value: float) -> float:

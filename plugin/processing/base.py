@@ -119,6 +119,8 @@ class Algorithm(Listed):
             return run
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")
+        except QgsProcessingException as error:
+            message = str(error)
         except Exception as error:
             message = explain(error)
         finally:

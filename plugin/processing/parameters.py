@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import re
 from collections.abc import Iterable
 from typing import Any, Callable
@@ -89,11 +90,26 @@ def parameter_for(
     return parameter
 
 
-def is_given(parameters: dict[str, Any], key: str, context: QgsProcessingContext) -> bool:
+def _plain(parameters: dict[str, Any], key: str, context: QgsProcessingContext) -> Any:
     value = parameters.get(key)
-    if isinstance(value, QgsProperty):
-        value = value.value(context.expressionContext())[0]
+    return value.value(context.expressionContext())[0] if isinstance(value, QgsProperty) else value
+
+
+def is_given(parameters: dict[str, Any], key: str, context: QgsProcessingContext) -> bool:
+    value = _plain(parameters, key, context)
     return not is_null(value) and value not in ("", [])
+
+
+def _number(value: Any, key: str, whole: bool) -> float:
+    """QGIS itself would read what is no number as zero."""
+    try:
+        found = float(value)
+    except (TypeError, ValueError):
+        found = math.nan
+    if not math.isfinite(found) or (whole and not (found.is_integer() and found >= 0)):
+        wanted = "a whole number" if whole else "a plain number, such as 1000 or 0.5"
+        raise SillmarkError(f"{key} is “{value}”. Give {wanted}, with no unit or comma.")
+    return int(found) if whole else found
 
 
 def read_state(
@@ -114,10 +130,8 @@ def read_state(
 def read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
     if kind is Kind.CHOICE:
         return algorithm.parameterAsEnumString(*where)
-    if kind is Kind.COUNT:
-        return algorithm.parameterAsInt(*where)
-    if kind in (Kind.NUMBER, Kind.LENGTH):
-        return algorithm.parameterAsDouble(*where)
+    if kind in (Kind.COUNT, Kind.NUMBER, Kind.LENGTH):
+        return _number(_plain(*where), where[1], kind is Kind.COUNT)
     if kind is Kind.FLAG:
         return algorithm.parameterAsBoolean(*where)
     if kind is Kind.EXTENT:

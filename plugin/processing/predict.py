@@ -54,7 +54,7 @@ class PredictAlgorithm(SampledAlgorithm):
         site, settings = self.read_site(run, run.progress(0, 0.1)), run.state.output
         kriging = self.kriging(run, site, 0.1, 0.4)
         features = [(f.id(), f.geometry(), f.attributes()) for f in self._features]
-        places = self._places(run.progress(0.4, 0.4), site.crs)
+        places = self._places(run.progress(0.4, 0.4), site)
         points = places.points[places.ids.searchsorted([row[0] for row in features])]
         covariates = site.covariates_at(points)
         run.note(

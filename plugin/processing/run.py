@@ -61,6 +61,13 @@ class Run:
             and (key := definition.name()) in self.wanted
         }
         self._sources: list[Any] = []
+        files = [
+            Path(algorithm.parameterAsOutputLayer(parameters, key, context)).resolve()
+            for definition in algorithm.destinationParameterDefinitions()
+            if (key := definition.name()) in self.wanted and _is_file(parameters[key], context)
+        ]
+        if len(set(files)) < len(files):
+            raise SillmarkError("Two outputs have the same file. Give each a name of its own.")
 
     # While opening.
 

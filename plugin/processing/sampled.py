@@ -10,10 +10,11 @@ from qgis.core import QgsProcessingOutputString
 from ...core.fitting.fit import Fit, fit_model
 from ...core.kriging.kriging import Kriging
 from ...core.kriging.mapping import Area
+from ...core.kriging.scrutiny import scrutinise
 from ...core.messages import SillmarkError
-from ...core.model.file import read_model
+from ...core.model.file import check_distance_unit, read_model
 from ...core.model.model import Model
-from ...core.progress import Progress
+from ...core.progress import Progress, part
 from ...core.samples.collect import account
 from ...ui.host import Site
 from ...ui.stages.kriging import make_kriging
@@ -91,6 +92,8 @@ class SampledAlgorithm(Algorithm):
             raise SillmarkError("The model has a linear trend, but TREND is constant. Use auto.")
         model = model if trend == "auto" else replace(model, trend=trend)
         run.say(f"Model: {model}")
+        check_distance_unit(run.state.fit.model, site.samples.distance_unit)
+        run.note(scrutinise(site.drift_samples, model, part(progress, 1, 1)))
         run.metadata |= {"MODEL": str(model), "SCALE": model.transform}
         run.results["MODEL_TEXT"] = str(model)
         return model

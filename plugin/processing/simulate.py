@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.messages import SillmarkError
 from ...core.simulation.guards import check_count
-from ...ui.deciding import make_simulation, realization_count, threshold_notes
+from ...ui.deciding import make_simulation, realization_count, threshold_notes, unused_search
 from ...ui.text import probability_title, titled, tr
 from .run import Run
 from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH
@@ -95,7 +95,7 @@ class SimulateAlgorithm(SimulatedAlgorithm):
             )
             summarised = specs.keys() & {"PROBABILITY", "MEAN"}
             run.note(n for n in summary.notes if summarised or n.topic != "few-realizations")
-            run.note(threshold_notes(site, threshold))
+            run.note(threshold_notes(site, threshold) + unused_search(*settings))
             for key, image in (("PROBABILITY", summary.frequency), ("MEAN", summary.mean)):
                 if key in specs and image is not None:
                     rasters.write(key, image)

@@ -60,6 +60,6 @@ class SimulatedAlgorithm(SampledAlgorithm):
             area, site, model, state.simulation, state.kriging, run.progress(start, end)
         )
         self.describe(run, simulated.description)
-        decision = decide(site, simulated.summary, threshold, state.decision, indicator)
+        decision = decide(site, simulated, threshold, state.decision, indicator)
         run.note(decision.notes)
         return decision

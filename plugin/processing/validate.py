@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingOutputNumber
 
+from ...core.kriging.verdict import verdict
 from ...core.messages import number
 from ...core.samples.collect import account
 from ...ui.stages.kriging import benefit, score
@@ -62,7 +63,7 @@ class ValidateAlgorithm(SampledAlgorithm):
         kriging = self.kriging(run, site, 0.1, 0.5)
         result = score(kriging, run.state.validation, test, run.progress(0.5, 0.8))
         run.note(benefit(kriging, run.state.validation, test, run.progress(0.8, 1)))
-        run.note(result.notes + result.prediction.notes)
+        run.note(verdict(result) + result.notes + result.prediction.notes)
         run.results |= {
             "RMSE": result.rmse,
             "MEAN_ERROR": result.mean_error,

@@ -109,3 +109,28 @@ def test_a_wrong_setting_is_explained(changes, message, tmp_path):
     with pytest.raises(QgsProcessingException, match=message):
         run("krige", **options, ESTIMATE=tmp_path / "e.tif")
     assert not list(tmp_path.iterdir())
+
+
+def two_intervals(fields):
+    places = [(x, y) for x in (0, 50, 100) for y in (0, 50, 100)]
+    rows = [(x, y, top, top + 1, 900 + x + 9 * top) for x, y in places for top in (0.0, 1.0)]
+    names = dict(zip(("Z_FIELD", "Z_END_FIELD"), fields))
+    layer = point_layer(rows, fields=" ".join(f"{name}:double" for name in (*fields, "v")))
+    area = {"EXTENT": "0,100,0,100", "CELL_SIZE": 20, "THRESHOLD": 1, "REALIZATIONS": 4}
+    return {"INPUT": layer, "FIELD": "v", "MODEL": "1000 spherical(90, 90, 9)", **names, **area}
+
+
+@pytest.mark.parametrize("fields", [("from", "to"), ("top_m", "bottom_m")])
+def test_the_default_volume_reaches_the_ends_of_the_intervals(fields):
+    done = run("decide", **two_intervals(fields), ZONES="memory:")
+    assert done["VOLUME_P50"] == pytest.approx(20_000) and "for depth 0 to 2 m" in done.log
+
+
+def test_a_bottom_is_kept_or_else_a_warning_says_so():
+    options = {**two_intervals(("from", "to")), "BOTTOM": 1.37, "ZONES": "memory:"}
+    assert run("decide", **options)["VOLUME_P50"] == pytest.approx(13_700)
+    assert "past the bottom" in run("decide", **options, LEVEL_HEIGHT=1).warnings
+
+
+def test_a_name_that_does_not_say_which_way_is_up_draws_a_warning():
+    assert "which way is up" in run("decide", **two_intervals("ab"), ZONES="memory:").warnings

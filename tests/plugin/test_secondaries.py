@@ -84,6 +84,7 @@ def test_an_external_drift_in_any_crs_and_with_no_data(terrain, crs, north, tmp_
     done = run("krige", INPUT=terrain["exact"], **terrain["area"], **options)
     np.testing.assert_allclose(done.raster().cells, 10 + 3 * terrain["cells"], atol=1e-4)
     assert f"{terrain['lost']} rows left out: no data" in done.warnings
+    assert "no data on 6.2 % of the area" in done.warnings
 
 
 @pytest.mark.parametrize("use", ["drift", "collocated"])

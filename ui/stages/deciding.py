@@ -39,7 +39,7 @@ def _indicator_inputs(session: Session) -> tuple[Any, ...] | None:
 
 def _decision_inputs(session: Session) -> tuple[Any, ...] | None:
     state, simulated = session.state, session.value("simulated")
-    inputs = given(session.site, simulated and simulated.summary, state.output.threshold)
+    inputs = given(session.site, simulated, state.output.threshold)
     indicator = None if session.dragging else session.value("indicator")
     if not (session.dragging or indicator or state.decision.probability_method != "indicator"):
         return None

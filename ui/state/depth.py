@@ -27,8 +27,8 @@ class DepthSettings:
         "auto",
         Kind.CHOICE,
         "Values are",
-        "Which way is up. By default a field named like “depth” or “from” is a depth, and any"
-        " other an elevation. Depths follow the ground, as if it were flat.",
+        "Which way is up. By default the field's name tells, as “depth”, “from” and “elevation”"
+        " do. Depths follow the ground, as if it were flat.",
         choices={"auto": "As the name says", "down": "Depths", "up": "Elevations"},
     )
     z_unit: str = option(

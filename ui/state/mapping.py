@@ -47,14 +47,16 @@ class AreaSettings:
         None,
         Kind.LENGTH,
         "Top",
-        "In 3-D, where the levels start: a depth or an elevation, as the samples have it.",
+        "In 3-D, where the levels start: a depth or an elevation, as the samples have it, but in"
+        " the unit of distances.",
         empty="the samples'",
     )
     bottom: float | None = option(
         None,
         Kind.LENGTH,
         "Bottom",
-        "In 3-D, where the levels end: a depth or an elevation, as the samples have it.",
+        "In 3-D, where the levels end: a depth or an elevation, as the samples have it, but in"
+        " the unit of distances.",
         empty="the samples'",
     )
     level_height: float | None = option(

@@ -39,7 +39,8 @@ def test_a_bad_cell_size(size):
 
 def test_default_levels_are_round_and_hold_the_samples():
     samples = Samples([(0, 0, -11.3), (5, 5, -0.2)], [1, 2])
-    assert site_levels(samples, None, None, None) == (-11.5, 0, 0.5)
-    assert site_levels(samples, -7, None, 2) == (-7, 0, 2)
+    sampled = tuple(corner[2] for corner in samples.bounds)
+    assert site_levels(sampled, None, None, None) == (-11.5, 0, 0.5)
+    assert site_levels(sampled, -7, None, 2) == (-7, 0, 2)
     with pytest.raises(SillmarkError, match="one depth"):
-        site_levels(samples.take([0]), None, None, None)
+        site_levels((1, 1), None, None, None)

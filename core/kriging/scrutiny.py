@@ -1,0 +1,51 @@
+"""A quick look at whether a model suits its samples, for work that does not validate it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..messages import Note, SillmarkError, number
+from ..model.model import Model
+from ..progress import Progress
+from ..samples.samples import Samples
+from ..samples.transforms import make_transform, scale_label
+from .kriging import ALL_SAMPLES_UP_TO, Kriging
+from .validation import cross_validate
+from .verdict import verdict
+
+_FAR_APART = 100.0
+_MOST_SAMPLES = 5000
+
+
+def scrutinise(samples: Samples, model: Model, progress: Progress = None) -> tuple[Note, ...]:
+    """Warnings of a model for another scale; or else, where that is cheap, those of validation."""
+    if notes := _wrong_scale(samples.variable(0), model):
+        return notes
+    if len(samples) <= ALL_SAMPLES_UP_TO:
+        with suppress(SillmarkError):  # the work itself will say what is wrong
+            validation = cross_validate(Kriging(samples, model, progress=progress))
+            return tuple(note for note in verdict(validation) if note.warning)
+    return ()
+
+
+def _wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:
+    """The values' variance is about the model's mean semivariance between pairs of them."""
+    rng = np.random.default_rng(0)
+    samples = samples.take(rng.permutation(len(samples))[:_MOST_SAMPLES])
+    seen = float(make_transform(model.transform, samples).forward(samples.values).var())
+    offsets = samples.coordinates - np.roll(samples.coordinates, 1, axis=0)
+    expected = float(model.semivariance(offsets).mean())
+    drifts = model.trend != "constant" or samples.covariates.size
+    too_high = expected > _FAR_APART * seen > 0 and not samples.censored.any()
+    if not (too_high or (seen > _FAR_APART * expected and not drifts)):
+        return ()
+    text = (
+        f"The model implies a variance of {number(expected)}, but that of"
+        f" {scale_label(model.transform, samples.name)} is {number(seen)}, so its bounds and"
+        " probabilities mean nothing: check its prefix, such as log:, or fit again."
+    )
+    if too_high and model.transform != "none" and expected > _FAR_APART:
+        raise SillmarkError(text)  # the estimates would be wrong too, or overflow
+    return (Note("wrong-scale", text),)
