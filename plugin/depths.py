@@ -29,10 +29,14 @@ class Heights:
     notes: tuple[Note, ...]
 
 
+def is_named_as_depth(name: str) -> bool:
+    return bool(_DOWN.search(name)) and not _UP.search(name)
+
+
 def _guess_downward(name: str, both: np.ndarray) -> bool | None:
     """By the field's name; or a top that is less than its bottom must be a depth."""
     if _UP.search(name) or _DOWN.search(name):
-        return not _UP.search(name)
+        return is_named_as_depth(name)
     steps = np.nansum(np.sign(both[:, 1] - both[:, 0]))
     return bool(steps > 0) if steps and _UPPER_END.search(name) else None
 

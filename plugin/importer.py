@@ -15,7 +15,7 @@ from ..core.lab import Table
 from ..core.messages import SillmarkError
 from ..core.progress import Progress
 from ..ui.pipeline import Work
-from ..ui.state import State
+from ..ui.state import OPTIONS, State
 from ..ui.text import tr
 from ..ui.windows.import_settings import IMPORT_OPTIONS, Delivery, ImportSettings
 from ..ui.windows.importing import ImportWindow
@@ -25,6 +25,14 @@ from .lab_reading import DeliveryReader
 from .styles import marker
 from .tasks import AlgorithmTask, output_folder
 from .writing import free_name
+
+
+def _depths(task: AlgorithmTask) -> dict[str, str]:
+    """The settings for 3-D, if a map in 2-D would average results from several depths."""
+    unit = task.results["DEPTH_UNIT"] or "layer"
+    if all(n.topic != "mixed-depths" for n in task.notes) or unit not in OPTIONS["z_unit"].choices:
+        return {}
+    return {"z_field": "depth_from", "z_end_field": "depth_to", "z_unit": unit}
 
 
 class Importer(QObject):
@@ -111,9 +119,7 @@ class Importer(QObject):
         output = task.outputs[0]
         layer = self._add_layer(output.path, output.title, [note.text for note in task.notes])
         if workbench := self._open_dock():
-            workbench.dock.pick_field(
-                task.results["FIELD"], input=layer.id(), excluded=(), selected_only=False
-            )
+            workbench.dock.pick_layer(layer.id(), task.results["FIELD"], **_depths(task))
             if output_folder(State())[1]:
                 where = tr("The layer is a temporary file, as the project is not saved.")
             else:

@@ -6,17 +6,15 @@ import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsRendererCategory,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
 from ..ui.plots.colours import ACCENT, STRUCTURES
 from ..ui.text import tr
+from .labels import show_labels
 
 
 def style_plan(layer: QgsVectorLayer) -> None:
@@ -28,15 +26,7 @@ def style_plan(layer: QgsVectorLayer) -> None:
         if code in present:
             classes.append(QgsRendererCategory(code, QgsMarkerSymbol.createSimple(look), words))
     layer.setRenderer(QgsCategorizedSymbolRenderer("replicate", classes))
-    text = QgsTextFormat()
-    halo = text.buffer()
-    halo.setEnabled(True)
-    text.setBuffer(halo)
-    labels = QgsPalLayerSettings()
-    labels.fieldName, labels.dist, labels.displayAll = "rank", 1.5, True
-    labels.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
-    layer.setLabelsEnabled(True)
+    show_labels(layer, "rank")
 
 
 def paint_plan(painter: QPainter, pixels: np.ndarray) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,7 +23,13 @@ from ..ui.state.data import DataSettings
 from .categories import category_site, is_categorical
 from .covariates import Covariates
 from .crs import distance_unit, metres_per_unit
+from .depths import is_named_as_depth
 from .places import RowReader, Rows
+
+_LABEL = re.compile(
+    r"(location|loc|sample|station|well|site|(bore)?hole)?[ _]?(id|name|code)?", re.I
+)
+_MOST_LABELLED = 50_000
 
 
 @dataclass(frozen=True)
@@ -40,10 +47,11 @@ class _Field:
 
     def __init__(self, data: DataSettings, source: Any) -> None:
         self.data, self._notes = _with_companions(data, source.fields().names())
+        self._depths = [name for name in source.fields().names() if is_named_as_depth(name)]
         self.names = [data.field, *_companions(self.data).values()]
 
-    def samples(self, rows: Rows) -> tuple[Samples, Samples]:
-        """By the chosen rule for non-detects, and with those as bounds."""
+    def samples(self, rows: Rows) -> tuple[Samples, Samples, Samples]:
+        """By the chosen rules; with non-detects as bounds; and so, but merged by their maximum."""
         data = self.data
         column = read_column(
             rows.cells[data.field],
@@ -58,13 +66,13 @@ class _Field:
                 f"The layer gives its results in {column.unit}, not in {data.unit}. Clear the unit."
             )
 
-        def collect(rule: str) -> Samples:
+        def collect(rule: str, duplicates: str = data.duplicates) -> Samples:
             samples = collect_samples(
                 rows.points,
                 column,
                 ids=rows.ids,
                 non_detects=rule,
-                duplicates=data.duplicates,
+                duplicates=duplicates,
                 excluded=data.excluded,
                 name=data.field,
                 distance_unit=distance_unit(rows.crs),
@@ -73,7 +81,16 @@ class _Field:
             return replace(samples, holes=holes, unit=samples.unit or data.unit, notes=notes)
 
         samples = collect(data.non_detects)
-        return samples, samples if data.non_detects == "censored" else collect("censored")
+        reported = samples if data.non_detects == "censored" else collect("censored")
+        if data.duplicates != "mean" or all(n.topic != "duplicates" for n in reported.notes):
+            return samples, reported, reported
+        if self._depths and rows.heights is None:
+            text = (
+                f"Rows at one place were merged, but the layer has a field “{self._depths[0]}”: if"
+                " they are from several depths, choose the depth field, or filter to one depth."
+            )
+            samples = replace(samples, notes=(*samples.notes, Note("merged-depths", text)))
+        return samples, reported, collect("censored", "maximum")
 
 
 class SiteReader:
@@ -92,17 +109,24 @@ class SiteReader:
         if layers.secondary is not None:
             self._other_rows = RowReader(others, names, depth, context)
         names = self._field.names + names * (layers.secondary is None)
-        self._rows = RowReader(layers.samples, names, depth, context, layers.selection)
+        self._label = _label_field(layers.samples)
+        self._rows = RowReader(
+            layers.samples, [*names, self._label], depth, context, layers.selection
+        )
         self._covariates = Covariates(layers.rasters, context) if layers.rasters else None
         self._holds = source.holds
         self._collocated = secondaries.covariate_use == "collocated"
+
+    def _labels(self, rows: Rows) -> dict[int, str]:
+        cells = rows.cells[self._label].tolist() if self._label else []
+        return {key: cell for key, cell in zip(rows.ids.tolist(), cells) if isinstance(cell, str)}
 
     def __call__(self, progress: Progress = None, like: Site | None = None) -> Site:
         """Given another site, the samples are in its CRS, and must be in its unit."""
         rows = self._rows(part(progress, 0, 0.8), like)
         if is_categorical(self._holds, rows.cells[self._field.data.field]):
             return category_site(rows, self._field.data)
-        samples, reported = self._field.samples(rows)
+        samples, reported, highest = self._field.samples(rows)
         if like and like.samples.unit and samples.unit and like.samples.unit != samples.unit:
             raise SillmarkError(
                 f"One layer is in {like.samples.unit} and the other in {samples.unit}."
@@ -127,8 +151,17 @@ class SiteReader:
             rows.downward,
             covariates,
             collocated,
+            highest=highest,
+            labels=self._labels(rows),
             span=rows.span_of(samples.ids[(samples.variables == 0) & ~samples.strays]),
         )
+
+
+def _label_field(source: Any) -> str:
+    """The field that names the samples, where they are few enough to be known by name."""
+    texts = [field.name() for field in source.fields() if not field.isNumeric()]
+    named = [name for name in texts if _LABEL.fullmatch(name)]
+    return named[0] if named and source.featureCount() <= _MOST_LABELLED else ""
 
 
 def _with_covariates(samples: Samples, table: np.ndarray, rasters: Covariates) -> Samples:

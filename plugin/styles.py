@@ -29,6 +29,7 @@ from ..core.messages import number
 from ..ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ..ui.text import tr
 from .categories import style_categories
+from .labels import show_labels
 from .levels import mark_levels
 from .plan_style import style_plan
 from .rasters import NO_DATA
@@ -43,6 +44,8 @@ def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> Non
         _style_residuals(layer)
     elif kind == "zones":
         _style_zones(layer)
+    elif kind == "units":
+        _style_units(layer)
     elif kind == "plan":
         style_plan(layer)
     if levels:
@@ -107,10 +110,20 @@ def _style_residuals(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsGraduatedSymbolRenderer("zscore", ranges))
 
 
-def _style_zones(layer: QgsVectorLayer) -> None:
+def _style_units(layer: QgsVectorLayer) -> None:
+    """Each says its mean and, in brackets, its upper limit, to three figures."""
+    if any(
+        isinstance(zone, str) for zone in layer.uniqueValues(layer.fields().lookupField("zone"))
+    ):
+        _style_zones(layer, outline=0.6)
+    rounded = 'round("{0}", 2 - floor(log10(max(abs("{0}"), 1e-12))))'.format
+    show_labels(layer, f"{rounded('mean')} || ' (' || {rounded('ucl95_model_based')} || ')'")
+
+
+def _style_zones(layer: QgsVectorLayer, outline: float = 0.1) -> None:
     def fill(colour: str) -> QgsFillSymbol:
         symbol = QgsFillSymbol.createSimple(
-            {"color": colour, "outline_color": "#444444", "outline_width": "0.1"}
+            {"color": colour, "outline_color": "#444444", "outline_width": str(outline)}
         )
         symbol.setOpacity(0.85)
         return symbol

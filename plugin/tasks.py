@@ -32,6 +32,8 @@ from .processing.run import Output
 from .styles import style
 from .writing import free_name
 
+_OURS = "sillmark/outputs"
+
 
 def output_folder(state: State) -> tuple[Path, bool]:
     """Where results go, and whether that is only a temporary folder."""
@@ -70,7 +72,9 @@ class AlgorithmTask(QgsTask):
         """`others` are parameters that the state does not hold."""
         self._algorithm, self._parameters = algorithm_call(key, state, outputs)
         self._parameters |= others
-        super().__init__(f"Sillmark: {self._algorithm.displayName()}", QgsTask.Flag.CanCancel)
+        # From QGIS 3.26, its own notice can be kept from covering ours.
+        flags = QgsTask.Flag.CanCancel | getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)
+        super().__init__(f"Sillmark: {self._algorithm.displayName()}", flags)
         self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
         self.error = tr("Cancelled. Nothing was written.")
         self.results: dict[str, Any] = {}
@@ -106,18 +110,16 @@ class AlgorithmTask(QgsTask):
         self.ended.emit(self)
 
 
-def add_outputs(outputs: Sequence[Output], title: str, beneath: Sequence[str]) -> list[QgsMapLayer]:
-    """Add layers as a group just under the first of the layers `beneath`, or under the next of
-    them if that follows at once. Points go above. Only the first is switched on."""
+def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> list[QgsMapLayer]:
+    """Add layers as a group just under the layer `beneath`, and any hollow polygons that follow
+    it. Points go above. Only the first is switched on."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
-    nodes = [node for node in map(root.findLayer, beneath) if node]
-    parent, position = root, 0
-    if nodes:
-        parent = nodes[0].parent()
-        position = parent.children().index(nodes[0]) + 1
-    following = parent.children()[position : position + 1]
-    if following and following[0] in nodes and _is_outline(following[0].layer()):
+    samples = root.findLayer(beneath)
+    parent = samples.parent() if samples else root
+    position = above = parent.children().index(samples) if samples else 0
+    position += bool(samples)
+    while position < len(parent.children()) and _is_outline(parent.children()[position]):
         position += 1
     layers = [
         (QgsRasterLayer if output.path.lower().endswith((".tif", ".tiff")) else QgsVectorLayer)(
@@ -128,19 +130,25 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: Sequence[str]) -
     for layer, output in zip(layers, outputs):
         style(layer, output.kind, output.levels, output.band)
     layers.sort(key=lambda layer: isinstance(layer, QgsRasterLayer))
-    if nodes and all(map(is_point_layer, layers)):
-        position = parent.children().index(nodes[0])
-    group = parent.insertGroup(position, title)
+    for older in parent.findGroups():
+        if older.customProperty(_OURS):
+            older.setExpanded(False)  # or its legend would be taken for the new map's
+    group = parent.insertGroup(above if all(map(is_point_layer, layers)) else position, title)
+    group.setCustomProperty(_OURS, True)
+    group.setExpanded(False)
     for layer in layers:
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
         node.setItemVisibilityChecked(layer is layers[0])
         node.setExpanded(layer is layers[0])
+    group.setExpanded(True)
     return layers
 
 
-def _is_outline(layer: QgsVectorLayer) -> bool:
+def _is_outline(node: Any) -> bool:
     """Whether polygons are drawn with no fill, so that they would not hide a raster."""
-    symbols = layer.renderer().symbols(QgsRenderContext()) if layer and layer.renderer() else []
+    layer = node.layer() if hasattr(node, "layer") else None
+    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
+    symbols = renderer.symbols(QgsRenderContext()) if renderer else []
     parts = [part.properties() for symbol in symbols for part in symbol.symbolLayers()]
     return bool(parts) and all(p.get("style") == "no" or "line_style" in p for p in parts)

@@ -105,9 +105,8 @@ class UnitReader:
         columns = dict(zip(_COLUMNS, (means.mean, means.upper_limit, chance, zones, counts)))
         rows = rows_with(((f.geometry(), f.attributes()) for f in features), columns.values())
         title = f"{site.samples.name}: decision units"
-        kind = "" if threshold is None else "zones"
         table = TableSpec(
-            title, make_fields(_COLUMNS, self._fields), rows, self._geometry, self._crs, kind
+            title, make_fields(_COLUMNS, self._fields), rows, self._geometry, self._crs, "units"
         )
         names = [
             str(f.id() if self._name < 0 or is_null(f[self._name]) else f[self._name])

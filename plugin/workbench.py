@@ -283,7 +283,7 @@ class Workbench(QObject):
         else:
             title = f"{state.data.field}: {task.title.lower()}"
             if task.outputs:
-                add_outputs(task.outputs, title, [state.data.input, state.area.boundary])
+                add_outputs(task.outputs, title, state.data.input)
                 if self.session.three_d:
                     self.session.show_level(self.session.level)
             ran = state.changed(model=task.results.get("MODEL_TEXT", ""))
@@ -297,8 +297,8 @@ class Workbench(QObject):
 
     def _offer_report(self, *paths: str) -> None:
         links = [
-            f'<a href="{html.escape(Path(path).as_uri())}">{html.escape(Path(path).name)}</a>'
-            for path in paths
+            f'<a href="{html.escape(Path(path).as_uri())}">{kind}</a>'
+            for path, kind in zip(paths, ("HTML", "PDF"))
         ]
         text = tr("The report is ready: {} and {}").format(*links)
         self.iface.messageBar().pushMessage("Sillmark", text, Qgis.MessageLevel.Success, 0)

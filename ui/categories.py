@@ -47,10 +47,13 @@ def category_grid(site: Site, extent: Extent, settings: AreaSettings) -> Grid:
     bottom, top, height = site_levels(site.span, ends[0], ends[1], settings.level_height)
     if step := site.categories.hole_step:
         low, high = (float(corner[2]) for corner in site.samples.bounds)
-        bottom = low - step / 2 if settings.bottom is None else bottom
-        top = high + step / 2 if settings.top is None else top
+        reach = site.span if site.span != (low, high) else (low - step / 2, high + step / 2)
+        bottom = reach[0] if settings.bottom is None else bottom
+        top = reach[1] if settings.top is None else top
         if settings.level_height is None:
-            height = float(f"{step:.3g}") * math.ceil((top - bottom) / step / _MOST_LEVELS - 0.05)
+            height = float(f"{step:.3g}") * max(
+                math.ceil((top - bottom) / step / _MOST_LEVELS - 0.05), 1
+            )
     levels = Grid(0, 0, 1, 1, 1).stacked(bottom, top, height).levels
     cells = min(_CELLS[3] // levels, _CELLS[2])
     return Grid.covering(extent, settings.cell_size, cells).stacked(bottom, top, height)

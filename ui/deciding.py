@@ -54,7 +54,16 @@ def confidence_of(settings: DecisionSettings) -> float:
 
 def threshold_notes(site: Site, threshold: float | None) -> tuple[Note, ...]:
     """Warnings that follow from the threshold and the samples alone."""
-    return () if threshold is None else limits_above(site.as_reported, threshold)
+    if threshold is None:
+        return ()
+    merged, highest = site.as_reported, site.highest or site.as_reported
+    hidden = (merged.values <= threshold) & (highest.values > threshold) & ~merged.censored
+    named = merged.ids_where(hidden)
+    text = tr(
+        "Averaging hides a result above the threshold at {} (id {}): give the samples' depths, or"
+        " merge duplicates by their maximum."
+    ).format(counted(len(named), "place"), listed(named))
+    return limits_above(merged, threshold) + (Note("averaged-away", text, named),) * bool(named)
 
 
 def _options(
@@ -310,11 +319,11 @@ def compare_rules(
     )
 
 
-def rule_rows(results: tuple[RuleArea, ...]) -> list[list[str]]:
-    """For each rule: its name, P5, P50, P95, and its model or why it has none."""
+def rule_rows(results: tuple[RuleArea, ...], unit: float = 1.0) -> list[list[str]]:
+    """For each rule: its name, P5, P50 and P95 in this `unit`, and its model or why it has none."""
     return [
         [tr(OPTIONS["non_detects"].choices[r.rule])]
-        + (list(map(rough, (r.area.p5, r.area.p50, r.area.p95))) if r.area else ["–"] * 3)
+        + ([rough(v / unit) for v in (r.area.p5, r.area.p50, r.area.p95)] if r.area else ["–"] * 3)
         + [format_model(r.model, 3) if r.model else r.notes[0].text]
         for r in results
     ]

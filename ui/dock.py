@@ -33,13 +33,12 @@ PANELS: tuple[type[Panel], ...] = (
     DecidePanel,
 )
 
-_FOR_A_NEW_LAYER = {
-    name: State()[name]
-    for name in ("excluded", "selected_only", "section", "top", "bottom", "level_height")
-    + ("field_holds", "contact_rule", "proportions")
-    + option_names("depth")
-    + option_names("secondaries")
-}
+_OF_ONE_SITE = (
+    *option_names("depth", "secondaries", "variogram", "validation", "area", "kriging", "nugget"),
+    *("excluded", "selected_only", "section", "field_holds", "contact_rule", "proportions"),
+    *("units", "unit_name_field", "exclusions", "minimum_distance"),
+)
+"""Settings that name a layer's fields, or places and lengths, and would mislead on another."""
 
 
 class Dock(QgsDockWidget):
@@ -61,7 +60,7 @@ class Dock(QgsDockWidget):
         self.make_map = button(
             tr("Make map"),
             tr("Write the map and its uncertainty as rasters, and add them to the map."),
-            lambda: session.host.run(*map_call(session)),
+            self._make_map,
         )
         self.make_map.setIcon(QgsApplication.getThemeIcon("/mActionAddRasterLayer.svg"))
         self._warning = QgsApplication.getThemeIcon("/mIconWarning.svg")
@@ -99,6 +98,11 @@ class Dock(QgsDockWidget):
         session.changed.connect(self.refresh)
         self.refresh()
 
+    def _make_map(self) -> None:
+        if self.panel is self.panels["Decide"]:  # whose preview would hide the new map
+            self.steps.setCurrentWidget(self.panels["Map"])
+        self.session.host.run(*map_call(self.session))
+
     def pick_layer(self, layer_id: str, field: str = "", **changes: object) -> None:
         """Keep the field if the new layer has it too."""
         layer, field = (
@@ -106,7 +110,9 @@ class Dock(QgsDockWidget):
             field or self.session.state.data.field,
         )
         shared = layer is not None and field in layer.fields().names()
-        self.pick_field(field if shared else "", input=layer_id, **_FOR_A_NEW_LAYER | changes)
+        if self.session.state.data.input:
+            changes = {name: State()[name] for name in _OF_ONE_SITE} | changes
+        self.pick_field(field if shared else "", input=layer_id, **changes)
 
     def pick_field(self, field: str, **changes: object) -> None:
         """Fill in the guessed fields, where the user sees them and can clear them."""
@@ -121,6 +127,7 @@ class Dock(QgsDockWidget):
                 changes = {"secondary_fields": others} | changes
             changes = {
                 "unit": "",
+                "precision": None,
                 "field_holds": "auto",
                 "contact_rule": "",
                 "proportions": "",

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Callable, Protocol
 
@@ -12,6 +12,7 @@ import numpy as np
 from ..core.categories.samples import CategorySamples
 from ..core.kriging.kriging import Kriging
 from ..core.kriging.mapping import Area
+from ..core.messages import Note, listed
 from ..core.model.model import Model
 from ..core.progress import Progress
 from ..core.samples.grid import Grid
@@ -42,6 +43,10 @@ class Site:
     """If the field holds categories. The values of `samples` are then their codes."""
     span: tuple[float, float] = (0.0, 0.0)
     """In 3-D, the lowest and the highest end of the sampled intervals."""
+    highest: Samples | None = None
+    """`as_reported`, but with the greatest result at each place where rows were averaged."""
+    labels: Mapping[int, str] = field(default_factory=dict)
+    """The samples' own names, by id, if the layer has them."""
 
     @cached_property
     def primary(self) -> Samples:
@@ -62,6 +67,14 @@ class Site:
         if not self.collocated:
             return model
         return Kriging(self.samples, model, collocated=True).system_model
+
+    def named(self, note: Note) -> str:
+        """A note's text, with the samples' own names in place of the ids that it lists."""
+        names = [self.labels.get(key, f"id {key}") for key in note.ids[:5]] + [""] * (
+            len(note.ids) - 5
+        )
+        ids = f"(id {listed(note.ids)})"
+        return note.text.replace(ids, f"({listed(names)})") if self.labels else note.text
 
     def covariates_at(self, points: np.ndarray) -> np.ndarray | None:
         return self.covariates(points) if self.covariates else None

@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Callable
-
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFrame, QStackedLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QFrame, QStackedLayout, QWidget
 
-from ..core.messages import SillmarkError
-from .plots.export import save_image, save_table
 from .session import Session
 from .text import tr
 from .views.cloud import CloudView
@@ -20,8 +15,9 @@ from .views.section import SectionView
 from .views.summaries import HistogramView, ValidationView
 from .views.variogram import CrossView, EllipsoidView, VariogramMapView, VariogramView
 from .views.view import View
-from .widgets.buttons import icon_button, plain_label, with_menu
+from .widgets.buttons import plain_label
 from .widgets.controls import tip
+from .widgets.export_button import export_button
 
 VIEWS: dict[str, type[View]] = {
     "variogram": VariogramView,
@@ -61,15 +57,7 @@ class PlotArea(QFrame):
         self.chooser.setAccessibleName(tr("Plot"))
         self._offer_views()
         self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.view.stages))
-        self.export = with_menu(
-            icon_button("/mActionSaveMapAsImage.svg", tr("Save this plot, or its numbers.")),
-            {
-                tr("Save as an image…"): lambda: self._ask("PNG (*.png)", ".png", self.save_image),
-                tr("Save the numbers as CSV…"): lambda: self._ask(
-                    "CSV (*.csv)", ".csv", self.save_numbers
-                ),
-            },
-        )
+        self.export = export_button(self, lambda: self.view.plots, session.host)
 
     def _offer_views(self) -> None:
         """Only those that suit the data."""
@@ -112,17 +100,3 @@ class PlotArea(QFrame):
             self.message.setText(tr("Pick the field to map."))
         else:
             self.message.setText(f"{session.doing}…" if session.doing else view.empty_text())
-
-    def save_image(self, path: Path) -> None:
-        save_image(list(self.view.plots), path)
-
-    def save_numbers(self, path: Path) -> None:
-        save_table(self.view.plots[0].table, path)
-
-    def _ask(self, filters: str, ending: str, save: Callable[[Path], None]) -> None:
-        name = self.chooser.currentData() + ending
-        if path := QFileDialog.getSaveFileName(self, tr("Save the plot"), name, filters)[0]:
-            try:
-                save(Path(path if path.lower().endswith(ending) else path + ending))
-            except SillmarkError as error:
-                self.session.host.tell(str(error), warning=True)

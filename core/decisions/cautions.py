@@ -101,8 +101,8 @@ def areas_by_rule(
     check_dimensions(samples, grid)
     if not samples.censored.any():
         raise SillmarkError(
-            "The samples have no non-detects to compare rules for. If the field has some, read it"
-            " with the rule “censored”."
+            "The samples have no non-detects to compare rules for. Choose a field that has some,"
+            " such as <0.05."
         )
     results, failures = [], []
     for at, rule in enumerate(NON_DETECT_RULES):

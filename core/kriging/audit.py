@@ -9,7 +9,16 @@ import numpy as np
 from ..messages import Note, counted, number
 from .observations import Fallback, Moments
 
-_COUNTS = ("targets", "unestimated", "negative", "wild", "without_drift", "stabilised", "unreached")
+_COUNTS = (
+    "targets",
+    "unestimated",
+    "negative",
+    "wild",
+    "without_drift",
+    "stabilised",
+    "unreached",
+    "inflated",
+)
 
 
 @dataclass(frozen=True)
@@ -31,12 +40,13 @@ class Audit:
     without_drift: int = 0
     stabilised: int = 0
     unreached: int = 0
+    inflated: int = 0
 
     @property
     def span(self) -> float:
         return max(self.highest - self.lowest, 1e-6 * self.total_sill**0.5)
 
-    def counting(self, moments: Moments, estimate: np.ndarray) -> Audit:
+    def counting(self, moments: Moments, estimate: np.ndarray, median: np.ndarray) -> Audit:
         """The audit of these estimates. One is wild if it lies half a span beyond the samples."""
         beyond = np.abs(moments.mean - (self.lowest + self.highest) / 2) > self.span
         return replace(
@@ -48,6 +58,7 @@ class Audit:
             without_drift=np.count_nonzero(moments.fallbacks & int(Fallback.DRIFT)),
             stabilised=np.count_nonzero(moments.fallbacks & int(Fallback.STABILISED)),
             unreached=np.count_nonzero(moments.variance >= self.unreached_from),
+            inflated=np.count_nonzero((estimate > 3 * median) & (median > 0)),
         )
 
     def __add__(self, other: Audit) -> Audit:
@@ -79,14 +90,18 @@ class Audit:
 
     def map_notes(self) -> tuple[Note, ...]:
         """The notes, for estimates that make up a map."""
-        if self.unreached <= self.targets / 4:
-            return self.notes()
-        text = (
-            f"{100 * self.unreached / self.targets:.0f} % of the map lies beyond the samples'"
-            f" reach, and shows little but the {'trend' if self.has_drift else 'mean'}: set a"
-            " boundary, or blank the cells far from samples."
+        texts = {
+            "unreached": "lies beyond the samples' reach, and shows little but the"
+            f" {'trend' if self.has_drift else 'mean'}: set a boundary, or blank the cells far from"
+            " samples",
+            "inflated": "is so uncertain that the estimate, a mean, is over three times the median:"
+            " judge it by the median and the probability, or blank the cells far from samples",
+        }
+        return self.notes() + tuple(
+            Note(key, f"{100 * count / self.targets:.0f} % of the map {text}.")
+            for key, text in texts.items()
+            if (count := getattr(self, key)) > self.targets / 4
         )
-        return (*self.notes(), Note("unreached", text))
 
 
 def floored(notes: tuple[Note, ...], floor: float | None) -> tuple[Note, ...]:

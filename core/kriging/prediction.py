@@ -80,7 +80,7 @@ class Prediction:
     @cached_property
     def audit(self) -> Audit:
         """Counts of what went wrong. Those of a map's parts add up."""
-        return self._audit.counting(self._moments, self.estimate)
+        return self._audit.counting(self._moments, self.estimate, self.median)
 
     @property
     def notes(self) -> tuple[Note, ...]:

@@ -29,6 +29,7 @@ from .tables import Table
 from .turning import orient
 
 _PLACE_FIELDS = ("location", "x", "y", "z", "depth", "depth_from", "depth_to", "date")
+_GROUND = re.compile("lith|soil|rock|geol|strat|facies|boden|grond|land.?use", re.I)
 _RESERVED = ("fid", "geom", "geometry", *_PLACE_FIELDS)
 
 
@@ -69,11 +70,13 @@ class Imported:
     analytes: tuple[Analyte, ...]
     depth_unit: str
     notes: tuple[Note, ...]
+    classes: tuple[Analyte, ...] = ()
+    """Columns that describe the ground, such as its lithology."""
 
     def fields(self) -> list[tuple[str, type]]:
         """The name and type, `str` or `float`, of each field of a layer of these points."""
         fields = [(name, str if name in ("location", "date") else float) for name in self._places()]
-        for analyte in self.analytes:
+        for analyte in self.analytes + self.classes:
             fields.append((analyte.field, str))
             if analyte.unit:
                 fields.append((unit_field(analyte.field), str))
@@ -84,7 +87,7 @@ class Imported:
         names = self._places()
         for index, point in enumerate(self.points):
             record = [getattr(point, name) for name in names]
-            for analyte in self.analytes:
+            for analyte in self.analytes + self.classes:
                 record.append(analyte.cells[index])
                 if analyte.unit:
                     record.append(analyte.unit)
@@ -115,6 +118,8 @@ def import_results(
     rows = Rows(table, layout, options.decimal)
     _check_roles(table, layout, locations)
     report(progress, 0.15)
+    if locations is not None and layout.find(Role.X) and layout.find(Role.Y):
+        rows.warn("two-places", "The locations are used in place of the table's own coordinates.")
     drop_quality_control(rows)
     depths, depth_unit = select_depths(rows, options)
     dates = select_dates(rows, options)
@@ -126,6 +131,7 @@ def import_results(
         raise SillmarkError(f"No row of {table.name} is left to import. {reasons}")
     samples = _samples(rows, places, depths, dates)
     points, analytes = _tabulate(samples, results, layout.is_long)
+    classes = _classes(rows, samples, points, analytes)
     report(progress, 0.9)
     _warn_of_mixing(rows, samples, results)
     _warn_of_twins(rows)
@@ -143,7 +149,9 @@ def import_results(
     )
     notes = [Note("imported", summary, tuple(rows.numbers), warning=False), *rows.notes]
     report(progress, 1.0)
-    return Imported(points, analytes, depth_unit, (*notes, *_unused_columns(rows)))
+    return Imported(
+        points, analytes, depth_unit, (*notes, *_unused_columns(rows, classes)), classes
+    )
 
 
 def _check_roles(table: Table, layout: Layout, locations: Locations | None) -> None:
@@ -211,6 +219,24 @@ def _tabulate(
     return tuple(sample for sample, _ in order), tuple(analytes)
 
 
+def _classes(
+    rows: Rows, samples: dict[int, Point], points: tuple[Point, ...], analytes: tuple[Analyte, ...]
+) -> tuple[Analyte, ...]:
+    """The unused columns that are named like a kind of ground, and have one label a sample."""
+    taken, classes = {*_RESERVED, *(analyte.field.casefold() for analyte in analytes)}, []
+    for index in rows.layout.find(Role.IGNORE):
+        name = rows.layout.columns[index].name
+        labels: dict[Point, set[str]] = defaultdict(set)
+        if not _GROUND.search(name):
+            continue
+        for row, cell in zip(rows.numbers, rows.table.column(index, rows.numbers)):
+            labels[samples[row]] |= {as_text(cell)} - {""}
+        if max(map(len, labels.values())) == 1:
+            cells = tuple("".join(labels[point]) for point in points)
+            classes.append(Analyte(name, _field_name(name, taken), "", cells))
+    return tuple(classes)
+
+
 def _field_name(name: str, taken: set[str]) -> str:
     """A name that is unique whatever its case, and is no formula or quotation anywhere."""
     stem = re.sub(r"[^\w ()+,.%-]", "_", name).lstrip("+- ")[:50].strip() or "result"
@@ -238,7 +264,8 @@ def _warn_of_mixing(rows: Rows, samples: dict[int, Point], results: list[Results
         rows.warn(
             f"mixed-{what}",
             f"At {counted(places, 'place')} an analyte has results from several {what}, which a "
-            f"map would merge; import one range of {what} at a time.",
+            f"map would merge; import one range of {what} at a time"
+            + (", or map them in 3-D." if what == "depths" else "."),
             (row in numbers for row in rows.numbers),
         )
 
@@ -253,11 +280,12 @@ def _warn_of_twins(rows: Rows) -> None:
         )
 
 
-def _unused_columns(rows: Rows) -> list[Note]:
+def _unused_columns(rows: Rows, classes: tuple[Analyte, ...]) -> list[Note]:
     names = [
         f"'{rows.layout.columns[index].name or index + 1}'"
         for index in rows.layout.find(Role.IGNORE)
         if any(map(as_text, rows.table.column(index, rows.numbers)))
+        and all(each.name != rows.layout.columns[index].name for each in classes)
     ]
     count = counted(len(names), "row" if rows.table.is_turned else "column")
     text = f"Did not use {count}: {listed(names, 20)}."

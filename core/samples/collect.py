@@ -156,7 +156,8 @@ def _merge_duplicates(samples: Samples, rule: str) -> Samples:
         np.maximum.at(merged, groups, values)
     text = f"{what}: merged by their {rule}."
     if not counts.all():
-        text = f"{what}: merged by their {rule}, with detections taken before non-detects."
+        text = f"{what}: merged by their {rule}, with detections taken before non-detects"
+        text += f" ({np.count_nonzero(~counts):,} of those are thus not used)."
     note = Note("duplicates", text, samples.ids_where(shared))
     first = np.sort(np.unique(places, return_index=True)[1])
     return replace(

@@ -44,10 +44,8 @@ def with_unit(value: float, unit: str) -> str:
 
 
 def variance_unit(samples: Samples, model: Model) -> str:
-    """The unit of a sill. Logarithms and normal scores have none."""
-    if not samples.unit:
-        return ""
-    return {"none": f"({samples.unit})²", "sqrt": samples.unit}.get(model.transform, "")
+    """The unit of a sill. After a transform it has none, or one that would mislead."""
+    return f"({samples.unit})²" if samples.unit and model.transform == "none" else ""
 
 
 def error_in_words(deviation: float, transform: str, unit: str = "") -> str:

@@ -142,7 +142,7 @@ class Simulation:
             text += f" sequential Gaussian simulation from {self.search}"
         else:
             kind = "co-simulation" if self.model.variable_count > 1 else "simulation"
-            text += f" Gaussian {kind} by circulant embedding (random waves where it fails)"
+            text += f" Gaussian {kind} by circulant embedding or the spectral method"
         if len(self.models) > 1:
             text += f", with {len(self.models)} models drawn for the variogram's uncertainty"
         return text

@@ -14,25 +14,34 @@ from ..about import ICON
 if TYPE_CHECKING:
     from .base import Algorithm
 
-ALGORITHMS = {
-    "importresults": "Import lab results",
-    "variogram": "Empirical variogram",
-    "fit": "Fit a variogram model",
-    "krige": "Krige to rasters",
-    "predict": "Krige at points",
-    "validate": "Cross-validate",
-    "simulate": "Simulate",
-    "categories": "Map categories",
-    "decide": "Zones and amounts above a threshold",
-    "decisionunits": "Test decision units",
-    "comparenondetects": "Compare the rules for non-detects",
-    "diagnose": "Diagnose what the samples resolve",
-    "comparenugget": "Compare the nugget with a micro-scale structure",
-    "experiment": "Sampling experiment",
-    "gridspacing": "Kriging error by grid spacing",
-    "plansamples": "Plan new samples",
-    "report": "Write a report",
+GROUPS = {
+    "Data and models": {
+        "importresults": "Import lab results",
+        "variogram": "Empirical variogram",
+        "fit": "Fit a variogram model",
+        "validate": "Cross-validate",
+    },
+    "Maps": {
+        "krige": "Krige to rasters",
+        "predict": "Krige at points",
+        "simulate": "Simulate",
+        "categories": "Map categories",
+    },
+    "Decisions": {
+        "decide": "Zones and amounts above a threshold",
+        "decisionunits": "Test decision units",
+        "comparenondetects": "Compare the rules for non-detects",
+        "report": "Write a report",
+    },
+    "Sampling": {
+        "diagnose": "Diagnose what the samples resolve",
+        "comparenugget": "Compare the nugget with a micro-scale structure",
+        "experiment": "Sampling experiment",
+        "gridspacing": "Kriging error by grid spacing",
+        "plansamples": "Plan new samples",
+    },
 }
+ALGORITHMS = {key: title for group in GROUPS.values() for key, title in group.items()}
 """The title of each. Its module has its id as name, and its class has that as `key`."""
 
 
@@ -52,6 +61,12 @@ class Listed(QgsProcessingAlgorithm):
 
     def displayName(self) -> str:
         return QCoreApplication.translate("Sillmark", ALGORITHMS[self.key])
+
+    def groupId(self) -> str:
+        return next(name for name, group in GROUPS.items() if self.key in group)
+
+    def group(self) -> str:
+        return QCoreApplication.translate("Sillmark", self.groupId())
 
     def tags(self) -> list[str]:
         return ["kriging", "variogram", "geostatistics", "interpolation"]

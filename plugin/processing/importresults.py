@@ -73,6 +73,7 @@ class ImportResultsAlgorithm(Algorithm):
             self.addParameter(parameter_for(name, option, default, name not in _FILTERS))
         self.add_table("OUTPUT", tr("Samples"), QgsProcessing.SourceType.TypeVectorPoint)
         self.addOutput(QgsProcessingOutputString("FIELD", tr("First analyte")))
+        self.addOutput(QgsProcessingOutputString("DEPTH_UNIT", tr("Unit of the depths")))
 
     def open(self, run: Run) -> None:
         parameters, context = run.where
@@ -112,6 +113,7 @@ class ImportResultsAlgorithm(Algorithm):
         if delivery.table is None or imported is None:
             raise SillmarkError(delivery.problem)
         run.results["FIELD"] = _first_analyte(imported)
+        run.results["DEPTH_UNIT"] = imported.depth_unit
         run.tables["OUTPUT"] = TableSpec(
             Path(delivery.table.name).stem,
             make_fields(dict(imported.fields())),

@@ -67,7 +67,11 @@ class ReportAlgorithm(SimulatedAlgorithm):
         if not self._paths:
             raise SillmarkError("No output was asked for. Give a file for OUTPUT or PDF.")
         super().open(run)
-        units = run.source("UNITS")
+        units = None if run.state.depth.three_d else run.source("UNITS")
+        if units is None and "UNITS" in run.wanted:
+            run.note(
+                [Note("no-units", tr("Decision units are left out, as they are in 2-D only."))]
+            )
         self._units = units and UnitReader(units, run.state, run.transform_context)
         self._words = command_words(self, run.where[0], run.where[1])
 

@@ -60,6 +60,9 @@ class MapFigure(Figure):
             inside = shape.pointOnSurface()
             if len(shapes) <= _MOST_LABELS and not inside.isNull():
                 x, y = self._place(np.array([tuple(inside.asPoint())]))[0]
+                box = self.painter.fontMetrics().boundingRect(name[:14])
+                plate = QRectF(x - box.width() / 2 - 2, y - 7, box.width() + 4, 14)
+                self.painter.fillRect(plate, QColor(255, 255, 255, 190))
                 self.text(x, y, name[:14])
         self.painter.setClipping(False)
         return self

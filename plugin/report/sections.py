@@ -19,7 +19,7 @@ from ...core.samples.collect import account
 from ...core.samples.spacing import declustering_weights
 from ...core.samples.summary import summaries
 from ...core.samples.transforms import scale_label
-from ...ui.deciding import ZONE_NAMES, Decision, measure_unit, rule_rows
+from ...ui.deciding import ZONE_NAMES, Decision, rule_rows
 from ...ui.plots.colours import PROBABILITY, ZONES, Legend, ramp_stops
 from ...ui.plots.curves import pair_title
 from ...ui.tables import comparison_rows, distribution_rows, score_rows
@@ -85,13 +85,16 @@ def _answer(page: Document, found: Findings) -> None:
     if found.rules:
         page.heading(tr("How the rule for non-detects matters"), 3)
         heading = [
-            tr("Above the threshold ({}), with non-detects as").format(measure_unit(found.site)),
+            tr("Above the threshold ({}), with non-detects as").format(decision.scale[1]),
             "P5",
             "P50",
             "P95",
         ]
-        page.table([heading, *(row[:-1] for row in rule_rows(found.rules))])
-        page.paragraph(tr("Each rule has an automatic fit of its own."), "caption")
+        page.table([heading, *(row[:-1] for row in rule_rows(found.rules, decision.scale[0]))])
+        page.paragraph(
+            tr("Each rule has an automatic fit of its own, which may differ from this report's."),
+            "caption",
+        )
 
 
 def _zones(page: Document, decision: Decision) -> None:
@@ -126,7 +129,7 @@ def _zones(page: Document, decision: Decision) -> None:
 
 def _warnings(page: Document, found: Findings) -> None:
     page.heading(tr("Warnings"))
-    warnings = [note.text for note in found.notes if note.warning]
+    warnings = [found.site.named(note) for note in found.notes if note.warning]
     page.items(warnings or [tr("None of Sillmark's checks raised a warning.")])
 
 
@@ -145,7 +148,7 @@ def _maps(page: Document, found: Findings) -> None:
 
     title = titled(tr("{} estimate").format(samples.name), samples.unit)
     estimate = draw(title, found.estimate, Legend(ramp_stops(found.estimate, transform)))
-    title = tr("{} kriging variance").format(scale_label(transform, samples.name))
+    title = tr("Kriging variance of {}").format(scale_label(transform, samples.name))
     variance = draw(title, found.variance, Legend(ramp_stops(found.variance), "variance"))
     caption = tr("By {}, in cells of {}. Dots are samples{}.").format(
         found.kriging.description,
@@ -190,7 +193,7 @@ def _units(page: Document, found: Findings) -> None:
         for at in order[:_MOST_ROWS]
     ]
     heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % upper limit*")]
-    page.table([[*heading, tr("Mean exceeds"), tr("Zone")], *rows])
+    page.table([[*heading, tr("Chance that the mean exceeds"), tr("Zone")], *rows])
     text = tr(
         "* One-sided and model-based, by {}. It is not the design-based limit of a random sample."
         " A unit is clean only if this limit is below the threshold too."
@@ -206,7 +209,7 @@ def _data(page: Document, found: Findings) -> None:
     unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
     text = tr("{} Coordinates are in {}, and distances in {}.")
     page.paragraph(text.format(account(found.site.primary), where, samples.distance_unit) + unit)
-    page.items(note.text for note in samples.notes)
+    page.items(map(found.site.named, samples.notes))
     samples = found.site.primary
     transform, weights = found.kriging.model.transform, declustering_weights(samples)
     page.table(distribution_rows(samples, transform, summaries(samples, transform, weights)))
@@ -255,13 +258,14 @@ def _model(page: Document, found: Findings) -> None:
         )
     page.paragraph(text, "caption")
     if found.compared:
-        page.heading(tr("Models compared"), 3)
+        page.heading(tr("Models compared"), 3, new_page=True)
         rows = [row[:-1] for row in comparison_rows(found.compared)]
         for row, compared in zip(rows[1:], found.compared):
             row[0] += tr(" (as used)") * (_form(compared.model) == _form(model))
         page.table(rows)
         text = tr(
-            "Each is fitted by REML on the same scale, and scored by leaving one sample out at a"
+            "A standard list, apart from those that the automatic fit tried."
+            " Each is fitted by REML on the same scale, and scored by leaving one sample out at a"
             " time. The criterion is Hannan and Quinn's, less the lowest: under 2 means little."
         )
         page.paragraph(text, "caption")
@@ -279,7 +283,7 @@ def _validation(page: Document, found: Findings) -> None:
     )
     helps = tuple(note for note in found.notes if note.topic == "secondary")
     notes = verdict(validation) + validation.notes + helps
-    page.paragraph(" ".join([text.format(len(validation.samples)), *(note.text for note in notes)]))
+    page.paragraph(" ".join([text.format(len(validation.samples)), *map(found.site.named, notes)]))
     page.table(score_rows(validation))
     scale = scale_label(found.kriging.model.transform, validation.samples.name)
     caption = tr(

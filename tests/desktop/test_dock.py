@@ -6,9 +6,17 @@ import numpy as np
 import pytest
 from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QToolButton
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QToolButton,
+)
 
 from sillmark.core import Kriging
 from tests import support
@@ -176,3 +184,17 @@ def test_it_fits_the_screen_and_every_control_has_a_tooltip(meuse):
                 assert label.width() >= label.sizeHint().width(), label.text()
         for group in groups:
             group.setCollapsed(True)
+
+
+def test_the_wheel_changes_no_setting_and_tab_reaches_the_table(meuse):
+    box, state = meuse.step("Data").controls["non_detects"].widget, meuse.session.state
+    where, still = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+    turn = QPoint(), QPoint(0, -120), *still, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(box, QWheelEvent(where, where, *turn))
+    assert meuse.session.state == state
+
+    panel = meuse.step("Variogram")
+    widget, visited = meuse.dock.steps.tabBar(), []
+    while widget is not panel.fit:
+        visited.append(widget := widget.nextInFocusChain())
+    assert panel.table.edits["1.range"] in visited

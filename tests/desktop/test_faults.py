@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsProject
 
 from tests.layers import Raster, point_layer
-from tests.mouse import click
+from tests.mouse import click, wait_until
 from tests.situations import REFUSED, SITE, WARNED
 
 
@@ -52,7 +52,12 @@ def test_no_widget_overflows_or_rounds_to_zero(user, factor):
     user.pick(point_layer(SITE * [1, 1, factor]), "v")
     user.enter("Data", "transform", "None")
     sill = user.model.structures[0].sill
-    assert float(user.step("Variogram").table.edits["1.sill"].text()) == sill > 0
+    edit = user.step("Variogram").table.edits["1.sill"]
+    assert float(edit.text()) == pytest.approx(sill, rel=0.05, abs=0)
+    edit.activateWindow()
+    edit.setFocus()
+    wait_until(edit.hasFocus, 5)
+    assert float(edit.text()) == sill > 0
 
 
 def test_an_edit_shows_before_it_is_saved_and_goes_with_a_rollback(user):

@@ -141,3 +141,33 @@ def test_it_fits_a_small_screen_and_explains_every_control(window):
     controls = window.findChildren((QAbstractButton, QComboBox, QLineEdit, QTableWidget))
     shown = [c for c in controls if c.isVisible() and not isinstance(c.parent(), QTableWidget)]
     assert len(shown) > 15 and [c for c in shown if not c.toolTip()] == []
+
+
+def test_boreholes_open_in_3d_and_the_next_file_starts_afresh(user, window):
+    header = "Borehole,x,y,From (cm),To (cm),Lithology,Lead (mg/kg)\n"
+    rows = [
+        f"BH{hole},{hole * 37 % 100},{hole * 61 % 90},{top},{top + 50},{soil},{hole * 9 + top + 1}"
+        for hole in range(12)
+        for top, soil in ((0, "Fill"), (50, "Fill" if hole % 3 else "Clay"), (100, "Clay"))
+    ]
+    pick(window, user.folder / "holes.csv", header + "\n".join(rows))
+    window.set(crs="EPSG:32631")
+    says(window)
+    (layer,) = user.press(window.start).values()
+    assert user.session.site.span == (-1.5, 0) and len(user.session.samples) == 36
+
+    user.dock.pick_field("Lithology")
+    user.wait()
+    assert user.session.site.categories.labels == ("Clay", "Fill")
+    assert user.session.value("area").grid.heights.tolist() == [-0.25, -0.75, -1.25]
+
+    user.dock.pick_layer(layer.id(), "Lead")
+    user.session.set(threshold=150.0)
+    user.wait()
+    assert "a field “depth”" in user.says("Data") and not user.session.three_d
+    assert "Averaging hides a result above the threshold at 6 places (BH6," in user.says("Map")
+
+    user.menu("Import lab results…")
+    window.set(locations=str(DATA / "locations.csv"))
+    pick(window, DATA / "wide_german_excel.csv")
+    assert not window.state.locations

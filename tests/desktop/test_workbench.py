@@ -7,7 +7,7 @@ import pytest
 from qgis.core import QgsProject
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialog
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QFileDialog
 
 from tests.layers import Raster, point_layer
 from tests.mouse import LEFT, choose, click, drag, drag_handle, wait_until
@@ -115,12 +115,13 @@ def test_validation_by_blocks_and_its_residual_layer(meuse):
     assert QgsProject.instance().layerTreeRoot().findLayers()[0].layer() is layer
 
 
-def test_every_plot_is_saved_as_an_image_and_as_numbers(meuse, tmp_path):
+def test_every_plot_is_saved_as_an_image_and_as_numbers(meuse, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "plot"), ""))
     area = meuse.dock.plots
     for title in ("Variogram", "Variogram map", "Cloud", "Histogram", "Validation"):
         meuse.view(title)
-        area.save_image(tmp_path / "plot.png")
-        area.save_numbers(tmp_path / "plot.csv")
+        for action in area.export.menu().actions():
+            action.trigger()
         image = QImage(str(tmp_path / "plot.png"))
         across = {image.pixel(x, image.height() // 2) for x in range(image.width())}
         assert image.width() > 1000 and len(across) > 5, title

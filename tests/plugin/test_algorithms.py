@@ -19,6 +19,7 @@ from qgis.core import (
 from scipy.stats import norm
 
 from sillmark.core import Kriging, Search, load_model, parse_model
+from tests.interface import algorithm_names, broken_promises
 from tests.layers import MEUSE, MEUSE_BOUNDARY, MEUSE_MODEL, Log, Raster, point_layer, run
 from tests.support import GSTAT, meuse
 
@@ -185,3 +186,8 @@ def test_a_map_that_lies_largely_beyond_the_samples_says_so(boundary, warned, tm
     options = {"MODEL": "log: 0.05 nugget + 0.59 spherical(600)", "CELL_SIZE": 80}
     done = run("krige", **ZINC, **options, BOUNDARY=boundary, ESTIMATE=tmp_path / "e.tif")
     assert ("beyond the samples' reach" in done.warnings) == warned
+
+
+def test_every_promised_algorithm_parameter_and_output_is_still_there():
+    provider = QgsApplication.processingRegistry().providerById("sillmark")
+    assert not broken_promises(algorithm_names(provider), algorithms=True)

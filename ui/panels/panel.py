@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Callable, ClassVar
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
@@ -83,7 +84,9 @@ class Panel(QScrollArea):
         self.show_results()
         if self.session.dragging:  # rows that came and went would make the panel jump
             return
-        self.note_list.show_notes(self.notes())
+        site = self.session.site
+        notes = (replace(n, text=site.named(n)) if site else n for n in self.notes())
+        self.note_list.show_notes(notes)
         samples = self.session.site.samples if self.session.site else None
         for name, control in self.controls.items():
             control.refresh()

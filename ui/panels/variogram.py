@@ -21,6 +21,7 @@ from .panel import Panel
 from .sampling import NuggetGroup, ResolutionGroup
 
 _weighted_error = lru_cache(maxsize=1)(weighted_error)
+_WIDE_OF_THE_DOTS = 0.25
 _IN_3D = ("vertical_lag_width", "vertical_max_lag", "dip")
 
 
@@ -80,9 +81,15 @@ class VariogramPanel(Panel):
         if (shown := session.empirical()) and (fitted := session.empirical_to_fit()):
             yield from shown.notes
             by_eye = json.loads(settings.record).get("method") in ("wls", "manual")
-            for note in advise(model, fitted, samples):
-                # Likelihood does not use the lags.
-                yield note if by_eye or note.topic != "few-pairs" else replace(note, warning=False)
+            yield from (
+                note for note in advise(model, fitted, samples) if note.topic != "few-pairs"
+            )
+            for note in advise(model, shown, samples):
+                if note.topic == "few-pairs":  # likelihood does not use the lags
+                    yield replace(note, warning=by_eye)
+            if not by_eye and _weighted_error(fitted, model) > _WIDE_OF_THE_DOTS:
+                text = tr("The model is fitted to the samples themselves, so it may miss the dots.")
+                yield Note("wide", text, warning=False)
         if samples.censored.any():
             text = tr("In the plots, each non-detect is one value drawn under the fitted model.")
             yield Note("drawn", text, warning=False)

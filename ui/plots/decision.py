@@ -26,7 +26,7 @@ class DecisionPlot(Plot):
         left, right = self.add_panel(0, 0), self.add_panel(0, 1)
         self.divide((1, 1))
         self._edges = [pg.PlotCurveItem([0, 1], [0, 0]) for _ in range(2)]
-        add_to(left, pg.FillBetweenItem(*self._edges, brush=_BLUE + "50"))
+        add_to(left, pg.FillBetweenItem(*self._edges, brush=STRUCTURES[4] + "70"))
         self._median = add_to(left, pg.PlotCurveItem(pen=pg.mkPen(_BLUE, width=2)), 1)
         self._line = add_to(left, pg.InfiniteLine(pen=pg.mkPen(ACCENT, style=DASHED)), 2)
         self.handle = add_to(left, Handle(self._drag), 10)

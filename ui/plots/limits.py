@@ -59,5 +59,5 @@ class Limits:
                     edge.setData(band.lags, heights)
         self.caption = [("▮", _BAND, tr("90 % band"))] if found else []
         if seen:
-            words = tr("unseen below {}").format(with_unit(seen.smallest_lag, unit))
+            words = tr("detail unseen below {}").format(with_unit(seen.smallest_lag, unit))
             self.caption.append(("▮", ACCENT, words))

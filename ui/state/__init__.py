@@ -117,9 +117,9 @@ OPTIONS: dict[str, Option] = {
 }
 
 
-def option_names(group: str) -> tuple[str, ...]:
-    """The options of one group of settings."""
-    return tuple(setting.name for setting in _GROUPS[group] if setting.metadata)
+def option_names(*groups: str) -> tuple[str, ...]:
+    """The options of some groups of settings."""
+    return tuple(setting.name for group in groups for setting in _GROUPS[group] if setting.metadata)
 
 
 def layer_ids(state: State) -> set[str]:

@@ -31,10 +31,10 @@ class SimulationSettings:
     model_uncertainty: str = option(
         "auto",
         Kind.CHOICE,
-        "Model's doubt",
+        "Vary the model",
         "Whether to draw the variogram's parameters from their uncertainty too, which widens the"
         " intervals where samples are few. By default this is done for decision units only.",
-        choices={"auto": "For units only", "yes": "Always", "no": "Never"},
+        choices={"auto": "For decision units", "yes": "Always", "no": "Never"},
     )
     conditional: bool = option(
         True,

@@ -25,7 +25,7 @@ class VariogramSettings:
         Kind.CHOICE,
         "Directions",
         "How many directions to plot. A least-squares fit of anisotropy always uses four.",
-        choices={"two": "Two, at right angles", "four": "Four", "one": "All as one"},
+        choices={"two": "Two", "four": "Four", "one": "All as one"},
     )
     azimuth: float | None = option(
         None,
@@ -139,7 +139,7 @@ class ModelSettings:
         "Least squares follows the plotted points. The likelihood methods use the samples"
         " themselves, and usually give better maps. The default is REML.",
         choices={
-            "auto": "Default method",
+            "auto": "Default: REML",
             "wls": "Weighted least squares",
             "ml": "Maximum likelihood",
             "reml": "REML",

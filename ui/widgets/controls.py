@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsRasterLayer
 from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from ..state import OPTIONS
@@ -23,8 +23,20 @@ def tip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>"
 
 
+class _NoWheel(QObject):
+    """Lets the wheel scroll the panel, where it would change a box's value unnoticed."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Wheel:
+            return False
+        event.ignore()
+        return True
+
+
 def shrinkable(box: QComboBox) -> QComboBox:
-    """Let a box be narrower than its longest entry."""
+    """Let a box be narrower than its longest entry, and deaf to the wheel."""
+    box.installEventFilter(_NoWheel(box))
+    box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(5)
     box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)

@@ -35,7 +35,7 @@ class NumberEdit(QLineEdit):
         super().__init__(parent)
         self._whole = whole
         self._value: float | None = None
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("000000"))
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("00000"))
         self.editingFinished.connect(self._finish)
 
     def show_value(self, value: float | None) -> None:

@@ -19,7 +19,7 @@ from ...core.samples.samples import Samples
 from ..plots.colours import structure_colour
 from ..plots.curves import pair_title
 from ..session import Session
-from ..text import percent, titled, tr
+from ..text import percent, tr
 from .buttons import icon_button
 from .controls import shrinkable, tip
 from .model_edits import with_family, with_one_more, with_value, without
@@ -102,13 +102,13 @@ class StructureTable(QWidget):
         shaped = any(structure.shape for structure in model.structures)
         headings = [
             tr("Sill"),
-            titled(tr("Range"), unit if len(unit) < 3 else ""),
+            tr("Range"),
             tr("Across"),
             tr("Azim. °") if shaped else tr("Azimuth °"),
         ]
         if self._dimension == 3:
-            for column, beneath in enumerate((tr("Third"), tr("Dip °"), tr("Roll °")), 1):
-                headings[column] += f"\n{beneath}"
+            for column, beneath in enumerate((tr("third"), tr("dip °"), tr("roll °")), 1):
+                headings[column] += f",\n{beneath}"
         self.pair = self.pair if self.pair[1] < len(names) else (0, 0)
         if len(names) > 1:
             self.grid.addWidget(self._pair_box(names, model), 0, 0, 1, 2)
@@ -116,7 +116,7 @@ class StructureTable(QWidget):
             [*headings, tr("Shape") if shaped else "", tr("Share")], 2
         ):
             self.grid.addWidget(QLabel(heading), 0, column)
-        if len(unit) >= 3:  # too wide for the heading
+        if unit:  # which would make the heading too wide
             self.grid.addWidget(QLabel(tr("in {}").format(unit)), 1, 3, 1, 2)
         for column, stretch in enumerate((0, 1, 12, 10, 10, 8, 7 * shaped)):
             self.grid.setColumnStretch(column, stretch)
@@ -144,6 +144,17 @@ class StructureTable(QWidget):
             )
             remove.setObjectName(f"remove_{index + 1}")
             self.grid.addWidget(remove, line, 8)
+        self._order_tabs()
+
+    def _order_tabs(self) -> None:
+        """Widgets that are made late would come last, wherever they lie."""
+        before = self.previousInFocusChain()
+        while before is not self and before.focusPolicy() == Qt.FocusPolicy.NoFocus:
+            before = before.previousInFocusChain()
+        for index in range(self.grid.count()):
+            if not isinstance(widget := self.grid.itemAt(index).widget(), QLabel):
+                QWidget.setTabOrder(before, widget)
+                before = widget
 
     def _swatch(self, symbol: str, colour: str) -> QLabel:
         return QLabel(f'<span style="color:{colour}">{symbol}</span>')
@@ -171,7 +182,7 @@ class StructureTable(QWidget):
 
     def _family_box(self, index: int, family: str) -> QComboBox:
         box = shrinkable(QComboBox())
-        box.setMinimumWidth(box.fontMetrics().horizontalAdvance("Exponential") + 30)
+        box.setMinimumWidth(box.fontMetrics().horizontalAdvance("Exponential") + 26)
         for name in FAMILIES:
             box.addItem(tr(_FAMILY_NAMES.get(name, name.capitalize())), name)
         box.setCurrentIndex(box.findData(family))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from typing import Any, Callable
 
@@ -99,7 +100,9 @@ class ImportWindow(QDialog):
     def choose_file(self, path: str) -> None:
         """Another file starts afresh, but is likely to be of the same site."""
         if path != self.state.input:
-            site = ("locations", "crs", "locations_sheet", "locations_field")
+            site = ["crs"]
+            if not os.path.isfile(self.state.input):  # or they were chosen for another file
+                site += ["locations", "locations_sheet", "locations_field"]
             self.state = ImportSettings(path, **{name: self.state[name] for name in site})
             self._request()
 
