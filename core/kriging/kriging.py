@@ -72,7 +72,7 @@ class Kriging:
         variances = sum(map(np.diag, self.system_model.sills().values()))
         self.observations = first_stand_ins(observations, self.bounds, variances)
         self.neighbourhood = choose_neighbourhood(
-            self.system_model, self.observations, self.drift, search
+            self.system_model, self.observations, self.drift, search, progress
         )
         self.settled: Settled | None = None
         if len(self.bounds.rows):
@@ -216,7 +216,7 @@ class Kriging:
             raise SillmarkError(
                 f"Give the targets the same external drifts as the samples, which have {drifts}."
             )
-        usable = np.isfinite(points @ np.ones(dimension) + table.sum(axis=1))
+        usable = np.isfinite(np.einsum("ij->i", points) + table.sum(axis=1))
         return Sites(points, None, table if drifts else None), usable
 
     def prediction(
@@ -260,13 +260,18 @@ def _unreached_from(model: Model) -> float:
 
 
 def choose_neighbourhood(
-    model: Model, observations: Observations, drift: Drift, search: Search | None = None
+    model: Model,
+    observations: Observations,
+    drift: Drift,
+    search: Search | None = None,
+    progress: Progress = None,
 ) -> Neighbourhood:
     """The search if there is one, unless it would find every sample anyway."""
     count = len(observations)
     if search is None:
-        kind = AllSamples if count <= ALL_SAMPLES_UP_TO else Tiles
-        return kind(model, observations, drift)
+        if count <= ALL_SAMPLES_UP_TO:
+            return AllSamples(model, observations, drift)
+        return Tiles(model, observations, drift, progress=progress)
     capped = search.radii or search.max_per_hole
     if not capped and search.min_samples <= count <= search.max_samples:
         return AllSamples(model, observations, drift)
