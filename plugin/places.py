@@ -30,8 +30,9 @@ from .crs import Crs, crs_of, transformed, transformer, working_crs
 from .depths import Heights, read_heights
 from .features import check_points, field_index, is_null, open_features, place_of
 
-_AT_ONCE = 5000
-"""Rows become arrays in batches, since converting a million at once would hold up the GUI."""
+_AT_ONCE = 250
+"""Rows become arrays in batches. In larger ones the features would live long enough to set off
+full garbage collections, each of which holds up the GUI."""
 
 
 @dataclass(frozen=True, eq=False)
