@@ -38,6 +38,8 @@ class User:
         """Until nothing is under way."""
         pause()
         workbench, tasks = self.workbench, QgsApplication.taskManager()
+        importer = qgis.utils.plugins["sillmark"].importer  # whose task ends before it is reported
+        wait_until(lambda: not (importer and importer.task))
         wait_until(lambda: not (workbench.busy or tasks.countActiveTasks()))
 
     def step(self, title):
