@@ -278,6 +278,7 @@ class Workbench(QObject):
     def _task_ended(self, task: AlgorithmTask) -> None:
         self.tasks.remove(task)
         state = task.state
+        QTimer.singleShot(0, partial(_drop_notice, self.iface.messageBar(), task.description()))
         if task.error:
             self.tell(task.error, warning=not task.isCanceled())
         else:
@@ -311,6 +312,12 @@ class Workbench(QObject):
                 self.tell(note.text, warning=True)
         if output_folder(task.state)[1]:
             self.tell(tr("Temporary files: the project is not saved."))
+
+
+def _drop_notice(bar: Any, description: str) -> None:
+    """Before QGIS 3.26, its word that a task has ended would cover what we have to say."""
+    if (item := bar.currentItem()) and item.text() == description:
+        bar.popWidget(item)
 
 
 def _map_inputs(state: State, algorithm: str) -> object:

@@ -39,9 +39,14 @@ class ExtentBox(QgsExtentWidget):
         self.setNullValueAllowed(True, tr("automatic"))
         if canvas is not None:
             self.setMapCanvas(canvas)
-        self.clear()
+        self._clear()
         self.extentChanged.connect(self._changed)
         self.validationChanged.connect(self._changed)
+
+    def _clear(self) -> None:
+        self.clear()
+        for edit in self.findChildren(QLineEdit):  # QGIS leaves the word for no value selected
+            edit.deselect()
 
     def _changed(self) -> None:
         if not self._showing:
@@ -50,8 +55,6 @@ class ExtentBox(QgsExtentWidget):
             self.edited.emit(self._text)
 
     def show_value(self, text: str) -> None:
-        if not text and not self.findChild(QLineEdit).hasFocus():
-            self.findChild(QLineEdit).deselect()
         if text == self._text:
             return
         self._text, self._showing = text, True
@@ -60,5 +63,5 @@ class ExtentBox(QgsExtentWidget):
             self.setOutputCrs(crs)
             self.setOutputExtentFromUser(box, crs)
         except SillmarkError:
-            self.clear()
+            self._clear()
         self._showing = False

@@ -48,12 +48,10 @@ class NumberEdit(QLineEdit):
         text = "" if self._value is None else f"{self._value:.12g}"
         if text and self.isVisible() and not self.hasFocus():
             width = self.fontMetrics().horizontalAdvance
-            icons = sum(action.isVisible() for action in self.actions())
-            room = self.width() - 8 - 18 * icons
-            shorter = (number(self._value or 0.0, digits) for digits in (6, 4, 3, 2))
-            text = next(
-                (t for t in (text, *shorter) if width(t) <= room), number(self._value or 0.0, 2)
-            )
+            frame = 10 + 18 * sum(action.isVisible() for action in self.actions())
+            texts = text, *(number(self._value or 0.0, digits) for digits in (6, 4, 3))
+            self.setMinimumWidth(max(width(texts[-1]) + frame, width("00000")))
+            text = next((t for t in texts if width(t) + frame <= self.width()), texts[-1])
         if text != self.text():
             self.setText(text)
             self.setCursorPosition(0)

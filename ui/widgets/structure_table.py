@@ -99,12 +99,11 @@ class StructureTable(QWidget):
             item.widget().hide()
             item.widget().deleteLater()
         self.edits, self._shares = {}, {}
-        shaped = any(structure.shape for structure in model.structures)
         headings = [
             tr("Sill"),
             tr("Range"),
             tr("Across"),
-            tr("Azim. °") if shaped else tr("Azimuth °"),
+            tr("Azimuth °"),
         ]
         if self._dimension == 3:
             for column, beneath in enumerate((tr("third"), tr("dip °"), tr("roll °")), 1):
@@ -112,17 +111,15 @@ class StructureTable(QWidget):
         self.pair = self.pair if self.pair[1] < len(names) else (0, 0)
         if len(names) > 1:
             self.grid.addWidget(self._pair_box(names, model), 0, 0, 1, 2)
-        for column, heading in enumerate(
-            [*headings, tr("Shape") if shaped else "", tr("Share")], 2
-        ):
+        for column, heading in enumerate([*headings, tr("Share")], 2):
             self.grid.addWidget(QLabel(heading), 0, column)
         if unit:  # which would make the heading too wide
             self.grid.addWidget(QLabel(tr("in {}").format(unit)), 1, 3, 1, 2)
-        for column, stretch in enumerate((0, 1, 12, 10, 10, 8, 7 * shaped)):
+        for column, stretch in enumerate((0, 1, 12, 10, 10, 8)):
             self.grid.setColumnStretch(column, stretch)
         add = icon_button("/symbologyAdd.svg", tr("Add a structure."), self._add)
         add.setObjectName("add_structure")
-        self.grid.addWidget(add, 1, 8)
+        self.grid.addWidget(add, 1, 7)
 
         terms = {"nugget": tr("Nugget"), **({"error": tr("Error")} if model.error else {})}
         for line, (name, words) in enumerate(terms.items(), 1):
@@ -130,20 +127,22 @@ class StructureTable(QWidget):
             self.grid.addWidget(QLabel(words), line, 1)
             self._add_edit(name, line, 2)
         for index, structure in enumerate(model.structures):
-            line = len(terms) + index * (self._dimension - 1) + 1
+            line = len(terms) + 2 * index + 1  # the line beneath may stay empty
             self.grid.addWidget(self._swatch("■", structure_colour(index)), line, 0)
             self.grid.addWidget(self._family_box(index, structure.family), line, 1)
-            for column, kind in enumerate(
-                [*_COLUMNS, *([structure.shape.name] if structure.shape else [])], 2
-            ):
+            for column, kind in enumerate(_COLUMNS, 2):
                 self._add_edit(f"{index + 1}.{kind}", line, column)
+            if shape := structure.shape:
+                label = QLabel(tr("smoothness") if shape.name == "nu" else tr("exponent"))
+                self.grid.addWidget(label, line + 1, 1, Qt.AlignmentFlag.AlignRight)
+                self._add_edit(f"{index + 1}.{shape.name}", line + 1, 2)
             for column, kind in enumerate(_BENEATH * (self._dimension == 3), 3):
                 self._add_edit(f"{index + 1}.{kind}", line + 1, column)
             remove = icon_button(
                 "/symbologyRemove.svg", tr("Remove this structure."), partial(self._remove, index)
             )
             remove.setObjectName(f"remove_{index + 1}")
-            self.grid.addWidget(remove, line, 8)
+            self.grid.addWidget(remove, line, 7)
         self._order_tabs()
 
     def _order_tabs(self) -> None:
@@ -210,11 +209,11 @@ class StructureTable(QWidget):
             padlock.triggered.connect(lambda: self._toggle(name))
             edit.setTextMargins(0, 0, -8, 0)
         self.grid.addWidget(edit, line, column)
-        if column == 2:
+        if kind in ("nugget", "error", "sill"):
             share = self._shares[name] = QLabel()
             share.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             share.setToolTip(tip(tr("This term's share of the total sill.")))
-            self.grid.addWidget(share, line, 7)
+            self.grid.addWidget(share, line, 6)
 
     def _change(self, change: Callable[[Model], Model], edit: NumberEdit | None = None) -> None:
         try:
