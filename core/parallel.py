@@ -70,6 +70,7 @@ def _thread_controls() -> list[tuple[Any, Any]]:
 def single_threaded_blas() -> Iterator[None]:
     """Keep BLAS on the calling thread: on small matrices its own threads only compete with ours."""
     global _holders
+    _keep_freed_memory()
     with _lock:
         if not _holders:
             _saved[:] = [get() for get, _ in _thread_controls()]
@@ -94,7 +95,6 @@ def _keep_freed_memory() -> None:
 
 def _run_elsewhere(work: Callable[[Job], Result], job: Job) -> Result:
     """An executor's worker may be another process, with a BLAS and a heap of its own."""
-    _keep_freed_memory()
     with single_threaded_blas():
         return work(job)
 
@@ -109,7 +109,6 @@ def run_jobs(
     ahead = 2 * worker_count() if executor is None else 64
     pending: deque[Future[Result]] = deque()
     work = work if executor is None else partial(_run_elsewhere, work)
-    _keep_freed_memory()
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
         pool = executor or stack.enter_context(ThreadPoolExecutor(worker_count()))

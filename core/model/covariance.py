@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -117,12 +118,11 @@ class CovarianceTo:
     def _structures(self, sites: Sites, squared_distances: Iterable[np.ndarray]) -> np.ndarray:
         total = None
         for structure, squared in zip(self._model.structures, squared_distances):
-            term = structure.correlation(np.sqrt(squared, out=squared))
-            if isinstance(structure.sill, tuple):
-                columns = np.array(structure.sill)[:, self._sites.variable_numbers()]
-                term *= columns[0] if sites.variables is None else columns[sites.variables]
-            else:
-                term *= structure.sill
+            sill: Any = structure.sill
+            if isinstance(sill, tuple):
+                columns = np.array(sill)[:, self._sites.variable_numbers()]
+                sill = columns[0] if sites.variables is None else columns[sites.variables]
+            term = structure.covariance(squared, sill)
             total = term if total is None else np.add(total, term, out=total)
         return np.zeros((len(sites), len(self._sites))) if total is None else total
 

@@ -91,6 +91,12 @@ class Structure(Term):
         """1 − γ/sill, at distances in units of the range. It may overwrite `distance`."""
         raise NotImplementedError
 
+    def covariance(self, squared: np.ndarray, sill: Any) -> np.ndarray:
+        """`sill` times the correlation, from squared distances, which it may overwrite."""
+        result = self.correlation(np.sqrt(squared, out=squared))
+        result *= sill
+        return result
+
     @cached_property
     def _reductions(self) -> dict[int, np.ndarray]:
         return {}
