@@ -155,15 +155,16 @@ def all_samples_figures(work, ours):
 def main():
     forget_tuning()
     times, differences, others = [], [], []
-    for work in works():
+    # Before any peer: for seconds after one is stopped, the system is busy with its memory.
+    every = works()
+    own_answers = [in_fresh_process(_call, "sillmark", w.function, w.arguments) for w in every]
+    samples, grid, _ = every[2].arguments
+    tiles = in_fresh_process(_call, "sillmark", "krige", (samples, grid, None))
+    others += all_samples_figures(every[1], own_answers[1])
+    for work, ours in zip(every, own_answers):
         answers, cells, agreement = race(work)
         fastest = min(answer.seconds for answer in answers.values())
-        ours = in_fresh_process(_call, "sillmark", work.function, work.arguments)
-        if work.function == "krige" and work.arguments[-1] is None:
-            others += all_samples_figures(work, ours)
-        elif work.function == "krige":  # no peer has tiles, so the same times serve for those
-            samples, grid, _ = work.arguments
-            tiles = in_fresh_process(_call, "sillmark", "krige", (samples, grid, None))
+        if work is every[2]:  # no peer has tiles, so the same times serve for those
             title = work.title.replace("32 nearest", "automatic")
             times.append((title, *cells, tiles.seconds, fastest / tiles.seconds))
             far = distances_from_all_samples(samples, tiles.values[0], answers["gstat"].values[0])
