@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ...core.decisions.cautions import RuleArea
+from ...core.decisions.cautions import RuleArea, hidden_exceedances
 from ...core.files import replacing
 from ...core.fitting.advice import advise
 from ...core.fitting.compare import compare_models
@@ -115,6 +115,7 @@ class ReportAlgorithm(SimulatedAlgorithm):
         decision = None
         rules: tuple[RuleArea, ...] = ()
         if threshold is not None:
+            run.note(hidden_exceedances(samples, area.grid, estimate, threshold))
             decision = self.decision(run, site, area, model, 0.5, 0.65)
             if site.as_reported.censored.any():
                 settings = state.fit.transform, state.simulation, state.kriging

@@ -193,10 +193,11 @@ def _units(page: Document, found: Findings) -> None:
         for at in order[:_MOST_ROWS]
     ]
     heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % upper limit*")]
-    page.table([[*heading, tr("Chance that the mean exceeds"), tr("Zone")], *rows])
+    page.table([[*heading, tr("Chance above"), tr("Zone")], *rows])
     text = tr(
         "* One-sided and model-based, by {}. It is not the design-based limit of a random sample."
-        " A unit is clean only if this limit is below the threshold too."
+        " A unit is clean only if this limit is below the threshold too. The chance is that of"
+        " a mean above the threshold."
     )
     more = tr(" The {} highest of {:,} units are shown.").format(_MOST_ROWS, len(order))
     page.paragraph(text.format(found.units.method) + more * (len(order) > _MOST_ROWS), "caption")

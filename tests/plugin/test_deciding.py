@@ -105,6 +105,7 @@ def test_the_report_stands_alone_keeps_text_as_text_and_can_be_reproduced(tmp_pa
     assert set(re.findall(r'(?:src|href)="(.{5})', text)) == {"data:"}
     for heading in ("Findings", "Warnings", "Maps", "Decision units", "Models compared"):
         assert f">{heading}</h" in text
+    assert "The smooth map stays below 500" in text
     assert paths["PDF"].read_bytes().startswith(b"%PDF")
 
     words = shlex.split(html.unescape(re.search(r">(qgis_process[^<]*)<", text)[1]))
