@@ -28,6 +28,7 @@ def wait_until(condition, seconds=120):
 
 def click(widget):
     assert widget.isVisible() and widget.isEnabled()
+    wait_until(lambda: widget.height() > 8, 10)  # nested layouts settle one level a round
     QTest.mouseClick(widget, LEFT)
 
 

@@ -53,6 +53,7 @@ def follow(user, look=lambda name, widget: None):
     user.enter("Decide", "units", "parcels")
     user.enter("Decide", "unit_name_field", "name")
     made |= user.press(decide.test_units)
+    assert "Cadmium: decision units" in made, user.told()
     decide.units.setCollapsed(True)
 
     unfold(user, decide.plan.box)
