@@ -19,6 +19,7 @@ from ...core.samples.collect import account
 from ...ui.host import Site
 from ...ui.stages.kriging import make_kriging
 from ...ui.state import option_names
+from ...ui.state.mapping import LEVELS
 from ...ui.text import grid_text, tr
 from ..reading import Layers, SiteReader
 from .base import Algorithm
@@ -32,11 +33,10 @@ READING = (
 DEPTH = option_names("depth")
 SECONDARIES = option_names("secondaries")
 SEARCH = option_names("kriging")
-_LEVELS = ("top", "bottom", "level_height")
-AREA = tuple(name for name in option_names("area") if name not in _LEVELS)
+AREA = tuple(name for name in option_names("area") if name not in LEVELS)
 BEYOND = (*DEPTH, *SECONDARIES)
 """Depth and several variables, which stay among the advanced parameters."""
-MAPPED_BEYOND = (*DEPTH, *_LEVELS, *SECONDARIES)
+MAPPED_BEYOND = (*DEPTH, *LEVELS, *SECONDARIES)
 
 
 def describe_area(run: Run, area: Area) -> None:

@@ -10,12 +10,12 @@ from ...core.kriging.audit import floored
 from ...core.messages import Note, number
 from ..session import Session
 from ..state import option_names
+from ..state.mapping import LEVELS
 from ..text import grid_text, tr
 from ..widgets.buttons import button, plain_label, row
 from .categories import category_outputs
 from .panel import Panel
 
-_LEVELS = ("top", "bottom", "level_height")
 _SEARCH_IN_3D = ("search_third_radius", "search_dip", "max_per_hole")
 
 
@@ -45,7 +45,7 @@ class MapPanel(Panel):
 
     def build(self) -> None:
         self.add(self.form("boundary", "cell_size", "threshold", "max_distance", "extent"))
-        self.add(self.form(*_LEVELS))
+        self.add(self.form(*LEVELS))
         self.summary = self.add(plain_label())
         self.add(self.note_list)
         command = button(
@@ -85,7 +85,7 @@ class MapPanel(Panel):
     def show_results(self) -> None:
         area, kriging = self.session.value("area"), self.session.kriging
         self.suggest("cell_size", number(area.grid.cell_size) if area else "")
-        self.reveal(self.session.three_d, *_LEVELS, *_SEARCH_IN_3D)
+        self.reveal(self.session.three_d, *LEVELS, *_SEARCH_IN_3D)
         self.reveal(not self.session.categorical, "threshold", "floor", "block_means", "bounds")
         self.search.setVisible(not self.session.categorical)
         self.summary.setVisible(bool(area and (kriging or self.session.categorical)))

@@ -14,6 +14,8 @@ from ...core.model.sills import primary_sill
 from ...core.model.structure import Structure
 from .options import Kind, option
 
+LEVELS = ("top", "bottom", "level_height")
+"""The settings of the area that apply only in 3-D."""
 _EVERYWHERE = 1000
 """A search of this many ranges has a shape, but no limit to speak of."""
 
