@@ -5,6 +5,6 @@ from typing import Any
 
 def classFactory(iface: Any) -> Any:
     """QGIS's entry point. The import is late so that `sillmark.core` works without QGIS."""
-    from .plugin.main import SillmarkPlugin
+    from .plugin.desktop.menu import SillmarkPlugin
 
     return SillmarkPlugin(iface)

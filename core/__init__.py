@@ -9,7 +9,7 @@ from .categories.kriging import CategoryKriging
 from .categories.plurigaussian import PluriGaussianSimulation
 from .categories.sequential import IndicatorSimulation
 from .decisions.amounts import amounts
-from .decisions.units import unit_means
+from .decisions.unit_means import unit_means
 from .decisions.zones import classify_zones
 from .fitting.benefit import secondary_benefit
 from .fitting.fit import Fit, fit, fit_model
@@ -24,12 +24,12 @@ from .model.gslib import from_gslib, to_gslib
 from .model.gstat import to_gstat
 from .model.model import Model, Nugget
 from .model.text import parse_model
+from .planning.intervals import diagnose
+from .planning.plan import plan_samples
 from .samples.collect import collect_samples
 from .samples.combine import combine_samples
 from .samples.grid import Grid
 from .samples.samples import Samples
-from .sampling.intervals import diagnose
-from .sampling.plan import plan_samples
 from .simulation.simulation import Simulation
 from .variogram.empirical import EmpiricalVariogram, empirical_variogram
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
 from typing import Callable, Optional
 
 from .messages import Cancelled
@@ -21,3 +22,10 @@ def part(progress: Progress, start: float, end: float) -> Progress:
     if progress is None:
         return None
     return lambda share: progress(start + share * (end - start))
+
+
+def split(progress: Progress, *costs: float) -> list[Progress]:
+    """A callback for each stage of some work, with a share in proportion to its cost."""
+    total = sum(costs) or 1.0
+    edges = [done / total for done in accumulate(costs, initial=0.0)]
+    return [part(progress, start, end) for start, end in zip(edges, edges[1:])]

@@ -12,11 +12,11 @@ from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer
 from qgis.PyQt.QtGui import QColor
 
 from ..core.categories.collect import collect_categories, holds_names
+from ..core.workflow.settings.data import DataSettings
 from ..ui.categories import COLOURS
 from ..ui.host import Site
-from ..ui.state.data import DataSettings
 from .crs import distance_unit, metres_per_unit
-from .places import Rows
+from .read.rows import Rows
 
 _GLANCE = 5000
 

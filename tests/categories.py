@@ -1,4 +1,4 @@
-"""Sites whose categories are a known truncation of known fields."""
+"""Points whose categories are a known truncation of known fields."""
 
 import numpy as np
 from scipy.special import ndtri

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from sillmark.plugin.about import EXAMPLE
-from sillmark.plugin.features import is_null
+from sillmark.plugin.read.features import is_null
 from tests.support import wave_field
 
 MEUSE = str(EXAMPLE / "meuse.geojson")

@@ -91,7 +91,7 @@ def declared(value: object) -> Iterator[str]:
     if isinstance(value, Mapping) or type(value) is tuple:
         for each in value.values() if isinstance(value, Mapping) else value:
             yield from declared(each)
-    elif getattr(value, "__module__", "").startswith((f"{PACKAGE}.ui", f"{PACKAGE}.plugin")):
+    elif getattr(value, "__module__", "").startswith(f"{PACKAGE}."):
         for name in ATTRIBUTES:
             yield from texts_in(getattr(value, name, None))
         for field in fields(value) if is_dataclass(value) else ():

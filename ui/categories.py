@@ -24,9 +24,9 @@ from ..core.model.model import Model
 from ..core.progress import Progress
 from ..core.samples.grid import Extent, Grid, site_levels
 from ..core.variogram.empirical import model_curve
+from ..core.workflow.settings.mapping import AreaSettings
 from .host import Site
 from .plots.colours import STRUCTURES, Legend
-from .state.mapping import AreaSettings
 from .text import percent, tr
 
 COLOURS = (*STRUCTURES, "#f0e442", "#332288", "#882255", "#999933", "#bbbbbb", "#444444")

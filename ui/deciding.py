@@ -22,10 +22,10 @@ from ..core.samples.samples import Samples
 from ..core.simulation.guards import check_simulated_cells
 from ..core.simulation.simulation import REALIZATIONS, Simulation
 from ..core.simulation.summary import Summary
+from ..core.workflow.settings.deciding import DecisionSettings, SimulationSettings
+from ..core.workflow.settings.mapping import KrigingSettings
+from ..core.workflow.state import OPTIONS
 from .host import Site
-from .state import OPTIONS
-from .state.deciding import DecisionSettings, SimulationSettings
-from .state.mapping import KrigingSettings
 from .text import tr
 
 _DEFAULT_CELLS = {2: 40_000, 3: 150_000}

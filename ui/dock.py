@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QIcon, QKeySequence
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from ..core.lab import guess_companions
+from ..core.workflow.state import State, option_names
 from .panels.categories import CategoriesPanel
 from .panels.data import DataPanel
 from .panels.decide import DecidePanel
@@ -18,7 +19,6 @@ from .panels.validate import ValidatePanel
 from .panels.variogram import VariogramPanel
 from .plot_area import PlotArea
 from .session import Session
-from .state import State, option_names
 from .text import tr
 from .widgets.buttons import button, icon_button, row
 from .widgets.controls import Control

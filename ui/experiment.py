@@ -11,10 +11,10 @@ import numpy as np
 from ..core.messages import SillmarkError
 from ..core.model.file import read_model
 from ..core.model.model import Model
+from ..core.planning.experiment import Experiment, ExperimentResult
+from ..core.planning.grid_spacing import SpacingCurve, spacing_curve
 from ..core.progress import Progress
-from ..core.sampling.experiment import Experiment, ExperimentResult
-from ..core.sampling.grid_spacing import SpacingCurve, spacing_curve
-from .state.options import Kind, Option, option
+from ..core.workflow.settings.options import Kind, Option, option
 from .text import tr
 
 LAYOUT = ("size", "step", "lag_width", "max_lag", "comparison_spacing", "prediction_step")

@@ -17,8 +17,8 @@ from ..core.model.model import Model
 from ..core.progress import Progress
 from ..core.samples.grid import Grid
 from ..core.samples.samples import Samples
-from .state import Source
-from .state.mapping import AreaSettings
+from ..core.workflow.settings.mapping import AreaSettings
+from ..core.workflow.state import Source
 from .text import tr
 
 

@@ -1,39 +1,39 @@
-"""The top of the dock: one of the views, or in its place a sentence on why there is none yet."""
+"""The top of the dock: one of the pages, or in its place a sentence on why there is none yet."""
 
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QStackedLayout, QWidget
 
+from .pages.cloud import CloudPage
+from .pages.decision import DecisionPage, SimulationCheckPage
+from .pages.indicators import IndicatorPage
+from .pages.page import Page
+from .pages.sampling import GainPage, MicroScalePage, SpectrumPage
+from .pages.section import SectionPage
+from .pages.summaries import HistogramPage, ValidationPage
+from .pages.variogram import CrossPage, EllipsoidPage, VariogramMapPage, VariogramPage
 from .session import Session
 from .text import tr
-from .views.cloud import CloudView
-from .views.decision import DecisionView, SimulationCheckView
-from .views.indicators import IndicatorView
-from .views.sampling import GainView, MicroScaleView, SpectrumView
-from .views.section import SectionView
-from .views.summaries import HistogramView, ValidationView
-from .views.variogram import CrossView, EllipsoidView, VariogramMapView, VariogramView
-from .views.view import View
 from .widgets.buttons import plain_label
 from .widgets.controls import tip
 from .widgets.export_button import export_button
 
-VIEWS: dict[str, type[View]] = {
-    "variogram": VariogramView,
-    "indicators": IndicatorView,
-    "variogram_map": VariogramMapView,
-    "ellipsoid": EllipsoidView,
-    "cross": CrossView,
-    "cloud": CloudView,
-    "spectrum": SpectrumView,
-    "micro_scale": MicroScaleView,
-    "histogram": HistogramView,
-    "validation": ValidationView,
-    "decision": DecisionView,
-    "realizations": SimulationCheckView,
-    "gain": GainView,
-    "section": SectionView,
+PAGES: dict[str, type[Page]] = {
+    "variogram": VariogramPage,
+    "indicators": IndicatorPage,
+    "variogram_map": VariogramMapPage,
+    "ellipsoid": EllipsoidPage,
+    "cross": CrossPage,
+    "cloud": CloudPage,
+    "spectrum": SpectrumPage,
+    "micro_scale": MicroScalePage,
+    "histogram": HistogramPage,
+    "validation": ValidationPage,
+    "decision": DecisionPage,
+    "realizations": SimulationCheckPage,
+    "gain": GainPage,
+    "section": SectionPage,
 }
 
 
@@ -50,48 +50,48 @@ class PlotArea(QFrame):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(16)
         self._stack.addWidget(self.message)
-        self._views: dict[str, View] = {}
+        self._pages: dict[str, Page] = {}
         self.chooser = QComboBox()
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.chooser.setToolTip(tip(tr("Choose the plot.")))
         self.chooser.setAccessibleName(tr("Plot"))
-        self._offer_views()
-        self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.view.stages))
-        self.export = export_button(self, lambda: self.view.plots, session.host)
+        self._offer_pages()
+        self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.page.stages))
+        self.export = export_button(self, lambda: self.page.plots, session.host)
 
-    def _offer_views(self) -> None:
+    def _offer_pages(self) -> None:
         """Only those that suit the data."""
-        box, names = self.chooser, [name for name, k in VIEWS.items() if k.applies(self.session)]
+        box, names = self.chooser, [name for name, k in PAGES.items() if k.applies(self.session)]
         if names != [box.itemData(index) for index in range(box.count())]:
             chosen = box.currentData()
             box.blockSignals(True)
             box.clear()
             for name in names:
-                box.addItem(tr(VIEWS[name].title), name)
+                box.addItem(tr(PAGES[name].title), name)
             box.setCurrentIndex(max(box.findData(chosen), 0))
             box.blockSignals(False)
 
     @property
-    def view(self) -> View:
+    def page(self) -> Page:
         """Each is made when it is first chosen."""
         name = self.chooser.currentData()
-        if name not in self._views:
-            self._views[name] = VIEWS[name](self.session)
-            self._stack.addWidget(self._views[name])
-        return self._views[name]
+        if name not in self._pages:
+            self._pages[name] = PAGES[name](self.session)
+            self._stack.addWidget(self._pages[name])
+        return self._pages[name]
 
     def choose(self, name: str) -> None:
         self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
 
     def refresh(self) -> None:
-        self._offer_views()
-        session, view = self.session, self.view
-        problems = session.problems("site", "fit", "completed", *view.stages)
-        drawn = not problems and view.refresh()
+        self._offer_pages()
+        session, page = self.session, self.page
+        problems = session.problems("site", "fit", "completed", *page.stages)
+        drawn = not problems and page.refresh()
         self.export.setEnabled(drawn)
         if not drawn and not problems and session.dragging:
             return  # the handle must stay under the mouse
-        self._stack.setCurrentWidget(view if drawn else self.message)
+        self._stack.setCurrentWidget(page if drawn else self.message)
         if problems:
             self.message.setText(problems[0].text)
         elif not session.state.data.input:
@@ -99,4 +99,4 @@ class PlotArea(QFrame):
         elif not session.state.data.field:
             self.message.setText(tr("Pick the field to map."))
         else:
-            self.message.setText(f"{session.doing}…" if session.doing else view.empty_text())
+            self.message.setText(f"{session.doing}…" if session.doing else page.empty_text())

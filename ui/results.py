@@ -14,11 +14,11 @@ from ..core.model.text import parse_model
 from ..core.samples.samples import Samples
 from ..core.variogram.directions import Direction
 from ..core.variogram.empirical import BinnedPairs, EmpiricalVariogram, make_directions
+from ..core.workflow.history import History
+from ..core.workflow.state import State
 from .host import Site
 from .pipeline import Job
 from .stages import STAGES
-from .state import State
-from .state.history import History
 from .text import tr
 
 _COUNTS = {"one": 1, "two": 2, "four": 4}

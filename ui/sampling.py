@@ -13,15 +13,15 @@ from ..core.kriging.mapping import Area
 from ..core.limits import MAX_COMPARED_CELLS
 from ..core.messages import Note, SillmarkError, number
 from ..core.model.model import Model
+from ..core.planning.intervals import Diagnosis, diagnose
+from ..core.planning.micro_scale import NuggetComparison, compare_nugget
+from ..core.planning.nugget import NuggetSplit, split_nugget
+from ..core.planning.plan import Plan, plan_samples
+from ..core.planning.resolution import Spectrum, model_spectrum
 from ..core.progress import Progress
 from ..core.samples.grid import Grid
-from ..core.sampling.intervals import Diagnosis, diagnose
-from ..core.sampling.micro_scale import NuggetComparison, compare_nugget
-from ..core.sampling.nugget import NuggetSplit, split_nugget
-from ..core.sampling.plan import Plan, plan_samples
-from ..core.sampling.resolution import Spectrum, model_spectrum
+from ..core.workflow.settings.sampling import PLANNED, NuggetSettings, PlanSettings
 from .host import Site
-from .state.sampling import PLANNED, NuggetSettings, PlanSettings
 from .tables import Rows
 from .text import titled, tr
 

@@ -11,12 +11,12 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.fitting.fit import Fit, fit_model
 from ..core.model.model import Model
+from ..core.workflow.history import History
+from ..core.workflow.state import State
 from .host import Host
 from .preview import Preview
 from .results import Results
 from .stages import STAGES
-from .state import State
-from .state.history import History
 
 
 class Session(Results):

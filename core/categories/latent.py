@@ -21,7 +21,7 @@ from ..kriging.observations import Moments, Observations
 from ..kriging.system import System
 from ..kriging.tiling import isotropic_frame
 from ..linalg import inner, whiten
-from ..model.covariance import CovarianceTo, Sites
+from ..model.covariance import CovarianceTo, Points
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..parallel import run_jobs
@@ -50,7 +50,7 @@ class LatentValues:
         rows, self._model = np.arange(len(points)), model
         self._bounds = bounds = Bounds(rows, lower, upper)
         start = first_stand_ins(
-            Observations(Sites(points), 0.0 * rows, 0.0 * rows, rows), bounds, 1
+            Observations(Points(points), 0.0 * rows, 0.0 * rows, rows), bounds, 1
         )
         reduced = (points - points[0]) @ isotropic_frame(model, points.shape[1])
         blocks = _compact_blocks(reduced, np.random.default_rng(0).permutation(rows))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..kriging.kriging import Kriging
 from ..messages import Note, SillmarkError
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Term
@@ -156,7 +156,7 @@ class _Field:
     ) -> None:
         bounded = np.isfinite(bounds).any(axis=1)  # the other samples say nothing of this field
         self._nodes, self._sampled = nodes, sampled[bounded[: len(sampled)]]
-        self._targets = Sites(lattice.points(nodes))
+        self._targets = Points(lattice.points(nodes))
         points, (lower, upper) = known.coordinates[bounded], bounds[bounded].T
         # Single precision must not carry a sample over its threshold.
         lower, upper = lower + _TRACE, upper - _TRACE

@@ -23,7 +23,7 @@ from ..kriging.drift import Drift, independent_basis
 from ..kriging.observations import Moments, Observations
 from ..linalg import inner, inverse_factor, inverse_from_factor
 from ..messages import SillmarkError
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..progress import Progress
 from ..samples.truncated import truncated_normal
@@ -76,7 +76,7 @@ class Likelihood:
             scaled = evidence.scaled((transform, *secondary_transforms)[index], index)
             values[own] = scaled - scaled.mean()
         covariates = samples.covariates - samples.covariates[owns[0].argmax()]
-        sites = Sites(samples.coordinates, samples.variables if size > 1 else None, covariates)
+        sites = Points(samples.coordinates, samples.variables if size > 1 else None, covariates)
         drift = Drift(False, trend == "linear", size)
         columns = drift.columns(sites, samples.coordinates.mean(axis=0))
         basis = independent_basis(columns)

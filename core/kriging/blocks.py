@@ -8,7 +8,7 @@ import numpy as np
 
 from ..limits import MAX_BLOCK_POINTS
 from ..messages import SillmarkError
-from ..model.covariance import CovarianceTo, Sites, point_variance
+from ..model.covariance import CovarianceTo, Points, point_variance
 from ..model.model import Model
 from ..samples.samples import as_coordinates
 from ..samples.transforms import Transform
@@ -43,7 +43,7 @@ def as_block(block: Any, dimension: int) -> np.ndarray:
 
 def variance_within(model: Model, offsets: np.ndarray) -> float:
     """How much points vary about the mean of their block, with the whole nugget."""
-    sites = Sites(offsets)
+    sites = Points(offsets)
     shared = CovarianceTo(model, sites)(sites, nugget=False).mean()
     return max(float(point_variance(model, sites)[0] - shared), 0.0)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.covariance import Sites
+from ..model.covariance import Points
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Drift:
         """How many of the columns, which come first, are constants."""
         return 0 if self.known else self.variable_count
 
-    def columns(self, sites: Sites, origin: np.ndarray) -> np.ndarray:
+    def columns(self, sites: Points, origin: np.ndarray) -> np.ndarray:
         """One row a site, one column a function."""
         if self.known:
             return np.empty((len(sites), 0))

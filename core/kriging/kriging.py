@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import Note, SillmarkError, number
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.file import as_model
 from ..model.model import Model
 from ..model.sills import primary_sill
@@ -202,7 +202,7 @@ class Kriging:
             moments.put(rows, self.neighbourhood.solve(sites.take(rows), block, progress, executor))
         return self.prediction(moments, int(np.count_nonzero(~usable)), block, sites.covariates)
 
-    def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Sites, np.ndarray]:
+    def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Points, np.ndarray]:
         """Checked targets, and which of them are complete."""
         dimension, drifts = self.samples.dimension, self.samples.covariates.shape[1]
         points = as_coordinates(targets) if len(targets) else np.empty((0, dimension))
@@ -217,7 +217,7 @@ class Kriging:
                 f"Give the targets the same external drifts as the samples, which have {drifts}."
             )
         usable = np.isfinite(np.einsum("ij->i", points) + table.sum(axis=1))
-        return Sites(points, None, table if drifts else None), usable
+        return Points(points, None, table if drifts else None), usable
 
     def prediction(
         self,

@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from ..model.covariance import CovarianceTo, Sites, own_sills, point_variance
+from ..model.covariance import CovarianceTo, Points, own_sills, point_variance
 from ..model.model import Model
 from ..parallel import run_jobs
 from ..progress import Progress, report
@@ -34,7 +34,7 @@ class _Batch:
     """Some targets, all of their neighbours, and each one's positions among those, or -1."""
 
     rows: np.ndarray
-    targets: Sites
+    targets: Points
     observations: Observations
     neighbours: np.ndarray
 
@@ -64,7 +64,7 @@ class Nearest:
 
     def solve(
         self,
-        targets: Sites,
+        targets: Points,
         block: np.ndarray | None = None,
         progress: Progress = None,
         executor: Executor | None = None,
@@ -83,7 +83,7 @@ class Nearest:
         moments = self.solve(withheld.sites, progress=progress, barred=withheld.places)
         return moments.measured(own_sills(self.model.error, withheld.sites))
 
-    def _batches(self, targets: Sites, barred: np.ndarray | None) -> Iterator[_Batch]:
+    def _batches(self, targets: Points, barred: np.ndarray | None) -> Iterator[_Batch]:
         width = min(self.search.max_samples * len(self._finders), len(self.observations))
         step = max(min(_BATCH_ENTRIES // width**2, 2000), 1)
         positions = np.empty(len(self.observations) + 1, dtype=np.intp)
@@ -97,7 +97,7 @@ class Nearest:
                 yield from self._compact(targets, rows[enough], np.hstack(found)[enough], positions)
 
     def _compact(
-        self, targets: Sites, rows: np.ndarray, found: np.ndarray, positions: np.ndarray
+        self, targets: Points, rows: np.ndarray, found: np.ndarray, positions: np.ndarray
     ) -> Iterator[_Batch]:
         """Halve a batch of scattered targets until sharing their covariances pays.
 

@@ -10,7 +10,7 @@ from typing import Callable, Protocol
 import numpy as np
 
 from ..linalg import dots
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..parallel import run_jobs, single_threaded_blas
 from ..progress import Progress, report
@@ -37,7 +37,7 @@ class Neighbourhood(Protocol):
 
     def solve(
         self,
-        targets: Sites,
+        targets: Points,
         block: np.ndarray | None = None,
         progress: Progress = None,
         executor: Executor | None = None,
@@ -62,7 +62,7 @@ class AllSamples:
 
     def solve(
         self,
-        targets: Sites,
+        targets: Points,
         block: np.ndarray | None = None,
         progress: Progress = None,
         executor: Executor | None = None,
@@ -93,12 +93,12 @@ class AllSamples:
 
 
 def _solve_groups(
-    solver: System | Reach, block: np.ndarray | None, groups: list[Sites]
+    solver: System | Reach, block: np.ndarray | None, groups: list[Points]
 ) -> list[Moments]:
     return [solver.solve(targets, block) for targets in groups]
 
 
-_Task = tuple[Patch, Observations, Sites]
+_Task = tuple[Patch, Observations, Points]
 
 
 class Tiles:
@@ -135,7 +135,7 @@ class Tiles:
 
     def solve(
         self,
-        targets: Sites,
+        targets: Points,
         block: np.ndarray | None = None,
         progress: Progress = None,
         executor: Executor | None = None,
@@ -147,7 +147,7 @@ class Tiles:
         work = partial(_leave_out_tiles, self.model, self.drift, self.shared, rows)
         return self._blend(work, self.observations.sites.take(rows), 1, progress, None)
 
-    def _jobs(self, targets: Sites, points_each: int) -> Iterator[list[_Task]]:
+    def _jobs(self, targets: Points, points_each: int) -> Iterator[list[_Task]]:
         """Lists of tiles, each with only its own data, so that they are cheap to send."""
         job: list[_Task] = []
         size = 0
@@ -168,7 +168,7 @@ class Tiles:
     def _blend(
         self,
         work: Callable[[list[_Task]], list[tuple[Patch, Moments]]],
-        targets: Sites,
+        targets: Points,
         points_each: int,
         progress: Progress,
         executor: Executor | None,

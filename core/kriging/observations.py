@@ -8,7 +8,7 @@ from enum import IntFlag
 import numpy as np
 
 from ..messages import SillmarkError, counted
-from ..model.covariance import Sites, own_sills, point_variance
+from ..model.covariance import Points, own_sills, point_variance
 from ..model.model import Model
 from ..samples.samples import Samples
 from ..samples.transforms import Transform, make_transform
@@ -20,7 +20,7 @@ class Observations:
     measurement error. A non-detect enters as a stand-in value with a large noise. Rows share
     their number in `places` if they are replicates, and in `holes` if they are of one borehole."""
 
-    sites: Sites
+    sites: Points
     values: np.ndarray
     noise: np.ndarray
     places: np.ndarray
@@ -95,7 +95,7 @@ def observe(samples: Samples, model: Model) -> tuple[Observations, tuple[Transfo
     for index, transform in enumerate(transforms):
         own = samples.variables == index
         values[own] = transform.forward(samples.values[own])
-    sites = Sites(
+    sites = Points(
         samples.coordinates,
         samples.variables if len(transforms) > 1 else None,
         samples.covariates if samples.covariates.size else None,

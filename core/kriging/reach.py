@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..linalg import cholesky, dots, inverse_from_factor, whiten
-from ..model.covariance import CovarianceTo, Sites, point_variance
+from ..model.covariance import CovarianceTo, Points, point_variance
 from ..model.families import Spherical
 from .observations import Moments
 from .system import System, support_covariances
@@ -42,7 +42,7 @@ class Reach:
         precisions = np.einsum("ij,ij->j", system.factor, system.factor)
         return bool((precisions * point_variance(model, sites)).max() < _WORST_CONDITION)
 
-    def solve(self, targets: Sites, block: np.ndarray | None = None) -> Moments:
+    def solve(self, targets: Points, block: np.ndarray | None = None) -> Moments:
         """As `System.solve`, for targets that lie close together."""
         system = self._system
         near = np.flatnonzero(system.covariance.in_range(targets, block))

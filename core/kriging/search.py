@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ..limits import MAX_NEIGHBOURS
 from ..messages import SillmarkError, number
 from ..model.anisotropy import reduction
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..samples.samples import group_rows
 
 
@@ -72,7 +72,7 @@ class Finder:
     def __init__(
         self,
         search: Search,
-        sites: Sites,
+        sites: Points,
         rows: np.ndarray,
         places: np.ndarray,
         holes: np.ndarray | None = None,

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..linalg import dots, inner, inverse_factor, inverse_from_factor, whiten
 from ..messages import SillmarkError
-from ..model.covariance import CovarianceTo, Sites, point_variance
+from ..model.covariance import CovarianceTo, Points, point_variance
 from ..model.model import Model
 from .drift import Drift, independent_basis
 from .observations import Fallback, Moments, Observations
@@ -104,12 +104,12 @@ class System:
             " close together. Add a small nugget."
         )
 
-    def _shift(self, sites: Sites) -> np.ndarray:
+    def _shift(self, sites: Points) -> np.ndarray:
         own = self.observations.sites.variable_numbers()
         return self._shifts[own] * (sites.variable_numbers()[:, None] == own)
 
     def _right_side(
-        self, targets: Sites, block: np.ndarray | None
+        self, targets: Points, block: np.ndarray | None
     ) -> tuple[np.ndarray, np.ndarray]:
         rows, own = support_covariances(self.model, self.covariance, targets, block)
         if not self.model.bounded:
@@ -117,7 +117,7 @@ class System:
             own += self._shifts[targets.variable_numbers()]
         return rows, own
 
-    def _drift_at(self, targets: Sites) -> np.ndarray:
+    def _drift_at(self, targets: Points) -> np.ndarray:
         estimate = self.drift_estimate
         return self.drift.columns(targets, estimate.origin).dot(estimate.basis)
 
@@ -125,7 +125,7 @@ class System:
         pieces = -(-count // max(_CHUNK // len(self.observations), 128))
         return [slice(i * count // pieces, (i + 1) * count // pieces) for i in range(pieces)]
 
-    def solve(self, targets: Sites, block: np.ndarray | None = None) -> Moments:
+    def solve(self, targets: Points, block: np.ndarray | None = None) -> Moments:
         """Kriging at points, or over the blocks whose points lie at `block` offsets from them."""
         summary = self.summary()
         products, unexplained = np.empty((len(summary), len(targets))), np.empty(len(targets))
@@ -140,7 +140,7 @@ class System:
         """The whitened values, and under them the rows of Qᵀ."""
         return np.concatenate([self._values, self._directions])
 
-    def moments(self, targets: Sites, products: np.ndarray, unexplained: np.ndarray) -> Moments:
+    def moments(self, targets: Points, products: np.ndarray, unexplained: np.ndarray) -> Moments:
         """Kriging, from each target's C(0) − v·v and its column of `summary`·v."""
         drift = self._drift_at(targets).T
         unmet = drift - products[1:]
@@ -152,7 +152,7 @@ class System:
             np.full(len(targets), self.fallbacks, dtype=np.uint8),
         )
 
-    def whitened(self, targets: Sites) -> tuple[np.ndarray, np.ndarray]:
+    def whitened(self, targets: Points) -> tuple[np.ndarray, np.ndarray]:
         """v and r, one row a target. Under a bounded model, the kriging errors at two targets
         have covariance C − v·v + r·r."""
         rows = whiten(self.factor, self._right_side(targets, None)[0])
@@ -165,7 +165,7 @@ class System:
         )
 
     def interpolate(
-        self, targets: Sites, values: np.ndarray, coefficients: np.ndarray | None = None
+        self, targets: Points, values: np.ndarray, coefficients: np.ndarray | None = None
     ) -> np.ndarray:
         """The estimates alone, for many sets of values: one row a set, in and out.
 
@@ -220,7 +220,7 @@ class System:
 
 
 def support_covariances(
-    model: Model, covariance: CovarianceTo, targets: Sites, block: np.ndarray | None
+    model: Model, covariance: CovarianceTo, targets: Points, block: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The covariances of points or blocks with some fixed sites, and their own variances.
 
@@ -228,9 +228,9 @@ def support_covariances(
     """
     if block is None:
         return covariance(targets), point_variance(model, targets)
-    moved = (Sites(targets.coordinates + offset, targets.variables) for offset in block)
+    moved = (Points(targets.coordinates + offset, targets.variables) for offset in block)
     rows = reduce(iadd, (covariance(points, nugget=False) for points in moved)) / len(block)
-    within = CovarianceTo(model, Sites(block))(Sites(block), nugget=False)
+    within = CovarianceTo(model, Points(block))(Points(block), nugget=False)
     return rows, np.full(len(targets), within.mean())
 
 

@@ -15,7 +15,7 @@ from itertools import accumulate
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..parallel import worker_count
@@ -68,7 +68,7 @@ def isotropic_frame(model: Model, dimension: int) -> np.ndarray:
 class Tiling:
     """The tiles of some sites, as a binary tree."""
 
-    def __init__(self, model: Model, sites: Sites, progress: Progress = None) -> None:
+    def __init__(self, model: Model, sites: Points, progress: Progress = None) -> None:
         self._dimension = dimension = sites.coordinates.shape[1]
         self._frame = isotropic_frame(model, dimension)
         self._origin = sites.coordinates.min(axis=0)

@@ -26,7 +26,7 @@ _EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
-class Sites:
+class Points:
     """Places, with the variable meant at each (the first if None) and any external drifts."""
 
     coordinates: np.ndarray
@@ -36,25 +36,25 @@ class Sites:
     def __len__(self) -> int:
         return len(self.coordinates)
 
-    def take(self, rows: np.ndarray | slice) -> Sites:
+    def take(self, rows: np.ndarray | slice) -> Points:
         arrays = (self.variables, self.covariates)
         if isinstance(rows, slice):
-            return Sites(self.coordinates[rows], *(a if a is None else a[rows] for a in arrays))
+            return Points(self.coordinates[rows], *(a if a is None else a[rows] for a in arrays))
         taken = self.coordinates.take(rows, axis=0)  # several times as fast as indexing
-        return Sites(taken, *(a if a is None else a[rows] for a in arrays))
+        return Points(taken, *(a if a is None else a[rows] for a in arrays))
 
     def variable_numbers(self) -> np.ndarray:
         return np.zeros(len(self), dtype=np.intp) if self.variables is None else self.variables
 
 
-def own_sills(sill: Sill, sites: Sites) -> np.ndarray:
+def own_sills(sill: Sill, sites: Points) -> np.ndarray:
     """The direct sill of the variable at each site."""
     if isinstance(sill, tuple):
         return np.diag(sill)[sites.variable_numbers()]
     return np.full(len(sites), sill)
 
 
-def point_variance(model: Model, sites: Sites) -> np.ndarray:
+def point_variance(model: Model, sites: Points) -> np.ndarray:
     """The variance of the true value at each site, without measurement error."""
     sills = [model.nugget, *(structure.sill for structure in model.structures)]
     total = np.full(len(sites), float(sum(sill for sill in sills if not isinstance(sill, tuple))))
@@ -69,7 +69,7 @@ class CovarianceTo:
     the origin lies among the fixed sites, and very short ranges take the exact route.
     """
 
-    def __init__(self, model: Model, sites: Sites) -> None:
+    def __init__(self, model: Model, sites: Points) -> None:
         self._model, self._sites = model, sites
         # One row for each axis, since numpy is slow along rows of two or three.
         axes = np.ascontiguousarray(sites.coordinates.T)
@@ -90,14 +90,14 @@ class CovarianceTo:
             return total
         return self._mend_same_places(total, self._sites)
 
-    def __call__(self, sites: Sites, nugget: bool = True) -> np.ndarray:
+    def __call__(self, sites: Points, nugget: bool = True) -> np.ndarray:
         """One row for each of `sites`. Without `nugget`, that of the structures alone."""
         centred = np.subtract(sites.coordinates.T, self._origin, order="C")
         distances = (self._squared(centred, index) for index in range(len(self._reduced)))
         total = self._structures(sites, distances)
         return self._mend_same_places(total, sites) if nugget else total
 
-    def in_range(self, sites: Sites, block: np.ndarray | None = None) -> np.ndarray:
+    def in_range(self, sites: Points, block: np.ndarray | None = None) -> np.ndarray:
         """True for at least those fixed sites that are within a range of any of `sites`, or of a
         point at one of the `block` offsets from them."""
         centred = np.subtract(sites.coordinates.T, self._origin, order="C")
@@ -115,7 +115,7 @@ class CovarianceTo:
         terms[:-2], terms[-2], terms[-1] = reduced, 1.0, (reduced * reduced).sum(axis=0)
         return outer_sum(terms, expanded)
 
-    def _structures(self, sites: Sites, squared_distances: Iterable[np.ndarray]) -> np.ndarray:
+    def _structures(self, sites: Points, squared_distances: Iterable[np.ndarray]) -> np.ndarray:
         total = None
         for structure, squared in zip(self._model.structures, squared_distances):
             sill: Any = structure.sill
@@ -126,7 +126,7 @@ class CovarianceTo:
             total = term if total is None else np.add(total, term, out=total)
         return np.zeros((len(sites), len(self._sites))) if total is None else total
 
-    def same_places(self, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
+    def same_places(self, sites: Points) -> tuple[np.ndarray, np.ndarray]:
         """The pairs (one of `sites`, one of the fixed sites) that coincide."""
         keys = sites.coordinates.dot(_ASLANT[: len(self._origin)])
         following = self._keys.take(self._keys.searchsorted(keys - self._tolerance), mode="clip")
@@ -137,7 +137,7 @@ class CovarianceTo:
         among_rows, columns = np.nonzero(apart <= self._tolerance)
         return rows[among_rows], columns
 
-    def _mend_same_places(self, total: np.ndarray, sites: Sites) -> np.ndarray:
+    def _mend_same_places(self, total: np.ndarray, sites: Points) -> np.ndarray:
         """Where two sites coincide, put the exact sum of the sills, with the nugget."""
         rows, columns = self.same_places(sites)
         if len(rows):

@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix, identity
 from scipy.sparse.linalg import splu
 
 from ..kriging.search import Finder, Search, _ranks
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..parallel import run_jobs
@@ -69,7 +69,7 @@ def earlier_neighbours(
     while start < len(points):
         end = min(start + max(start // 5, 8), len(points))
         so_far = np.arange(end)
-        finder = _EarlierFinder(search, Sites(points[:end]), so_far, so_far, labels)
+        finder = _EarlierFinder(search, Points(points[:end]), so_far, so_far, labels)
         parts = np.array_split(so_far[start:], 1 + (end - start) // 2000)
         for rows, found in zip(parts, run_jobs(finder.before, parts)):
             neighbours[rows - given] = found

@@ -10,7 +10,7 @@ from ..kriging.drift import Drift, independent_basis
 from ..kriging.kriging import Kriging
 from ..kriging.tiling import isotropic_frame
 from ..messages import SillmarkError
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..samples.grid import Grid
@@ -96,7 +96,7 @@ class Checker:
         kriging: Kriging | None,
         grid: Grid,
         mask: np.ndarray,
-        targets: Sites,
+        targets: Points,
         count: int,
     ) -> None:
         self._model, self._kriging, self._every = model, kriging, -(-count // _SHOWN)

@@ -12,7 +12,7 @@ import numpy as np
 from ..kriging.kriging import Kriging
 from ..kriging.neighbourhoods import AllSamples, Tiles
 from ..kriging.system import System
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..parallel import run_jobs
 from ..progress import Progress, report
 
@@ -35,7 +35,7 @@ def _drift_system(kriging: Kriging) -> tuple[System | None, np.ndarray | slice]:
 
 
 def drift_terms(
-    kriging: Kriging, targets: Sites, values: np.ndarray
+    kriging: Kriging, targets: Points, values: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The drift that each row of values implies: coefficients, and their columns at the targets."""
     system, rows = _drift_system(kriging)
@@ -48,7 +48,7 @@ def drift_terms(
 
 def add_kriged(
     kriging: Kriging,
-    targets: Sites,
+    targets: Points,
     values: np.ndarray,
     fields: np.ndarray,
     offset: float | np.ndarray = 0.0,
@@ -72,7 +72,7 @@ def add_kriged(
 
 
 def _at_once(
-    kriging: Kriging, targets: Sites, values: np.ndarray
+    kriging: Kriging, targets: Points, values: np.ndarray
 ) -> Iterator[tuple[np.ndarray | slice, np.ndarray | None, np.ndarray]]:
     system = _drift_system(kriging)[0] or System(kriging.model, kriging.observations, kriging.drift)
     step = min(2 * _JOB_COVARIANCES // len(kriging.observations), _JOB_TARGETS)
@@ -81,7 +81,7 @@ def _at_once(
 
 
 def _by_tiles(
-    kriging: Kriging, tiles: Tiles, targets: Sites, values: np.ndarray
+    kriging: Kriging, tiles: Tiles, targets: Points, values: np.ndarray
 ) -> Iterator[tuple[np.ndarray | slice, np.ndarray | None, np.ndarray]]:
     coefficients = drift_terms(kriging, targets.take(slice(0)), values)[0]
     patches, total = list(tiles.tiling.patches(targets.coordinates)), np.zeros(len(targets))

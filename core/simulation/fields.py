@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill, sill_matrix
 from ..progress import Progress, part
@@ -77,7 +77,7 @@ class JointFields:
     """
 
     def __init__(
-        self, model: Model, lattice: Lattice, sites: Sites, wanted: int, progress: Progress = None
+        self, model: Model, lattice: Lattice, sites: Points, wanted: int, progress: Progress = None
     ) -> None:
         self._variables, self._shape = sites.variable_numbers(), (wanted, math.prod(lattice.shape))
         terms = [(Model(nugget=1.0), model.nugget)]

@@ -11,7 +11,7 @@ from .. import limits
 from ..kriging.kriging import Kriging
 from ..kriging.search import Search
 from ..messages import Note, SillmarkError
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..samples.grid import Grid
 from ..samples.samples import Samples
@@ -35,7 +35,7 @@ _DOUBTS = {
 }
 
 
-def doubts(kriging: Kriging, targets: Sites) -> tuple[Note, ...]:
+def doubts(kriging: Kriging, targets: Points) -> tuple[Note, ...]:
     """Warnings about the realisations, from kriging some of the targets."""
     probes = targets.take(slice(None, None, 1 + len(targets) // _PROBES))
     prediction = kriging.predict(probes.coordinates, covariates=probes.covariates)

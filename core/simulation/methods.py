@@ -12,7 +12,7 @@ from ..kriging.kriging import Kriging
 from ..kriging.search import Search
 from ..kriging.tiling import isotropic_frame
 from ..linalg import inner
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.model import Model
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
@@ -38,7 +38,7 @@ class Task:
     kriging: Kriging | None
     lattice: Lattice
     nodes: np.ndarray
-    targets: Sites
+    targets: Points
     offset: np.ndarray
 
     @property
@@ -63,7 +63,7 @@ class Circulant:
         if task.model.variable_count == 1:
             self._fields = Fields(task.model, task.lattice, task.points, progress)
             return
-        sites = task.kriging.observations.sites if task.kriging else Sites(task.points)
+        sites = task.kriging.observations.sites if task.kriging else Points(task.points)
         wanted = len(task.targets) // len(task.nodes)
         self._fields = JointFields(task.model, task.lattice, sites, wanted, progress)
         self._columns = (size * np.arange(wanted)[:, None] + task.nodes).ravel()

@@ -12,7 +12,7 @@ import numpy as np
 from ..kriging.kriging import Kriging
 from ..kriging.search import Search
 from ..messages import Note, SillmarkError, choose
-from ..model.covariance import Sites
+from ..model.covariance import Points
 from ..model.file import as_model
 from ..model.model import Model
 from ..model.structure import Term
@@ -93,7 +93,7 @@ class Simulation:
         elif search is not None:
             raise SillmarkError("Only the sequential method takes a search. Choose that one.")
         self._lattice = Lattice.from_grid(grid)
-        self.targets = Sites(grid.centres()[self._nodes])
+        self.targets = Points(grid.centres()[self._nodes])
         self.models: tuple[Model, ...] = (self.model,)
         self.kriging: Kriging | None = None
         rough = method == "sequential" and too_smooth(self.model)
@@ -203,7 +203,7 @@ class Simulation:
             yield from self._of_model(model, targets, numbers, stage)
 
     def _of_model(
-        self, model: Model, targets: Sites, numbers: range, progress: Progress
+        self, model: Model, targets: Points, numbers: range, progress: Progress
     ) -> Iterator[np.ndarray]:
         kriging, base, offset = self.kriging, np.array(self.mean or 0.0), np.zeros(len(targets))
         if kriging and model is not self.model:

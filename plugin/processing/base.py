@@ -26,7 +26,7 @@ from qgis.PyQt import sip
 from ...core.messages import Cancelled
 from ...ui.pipeline import explain
 from ...ui.text import tr
-from ..styles import style
+from ..style.layers import style
 from .algorithms import Listed
 from .parameters import define, read_state
 from .run import Output, Run

@@ -25,10 +25,10 @@ from ...ui.categories import (
 )
 from ...ui.deciding import realization_count
 from ...ui.text import percent, tr
-from ..areas import AreaReader
 from ..categories import raster_values
-from ..rasters import RasterSpec
-from ..reading import Layers, SiteReader
+from ..read.areas import AreaReader
+from ..read.sites import Layers, SiteReader
+from ..write.rasters import RasterSpec
 from .run import Run
 from .sampled import AREA, DEPTH, SampledAlgorithm, describe_area
 

@@ -6,7 +6,7 @@ from dataclasses import astuple
 
 from ...ui.deciding import compare_rules, rule_rows
 from ...ui.text import tr
-from ..tables import TableSpec, make_fields
+from ..write.tables import TableSpec, make_fields
 from .run import Run
 from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SECONDARIES
 from .simulated import SIMULATION, SimulatedAlgorithm

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from ...core.planning.micro_scale import NuggetComparison
 from ...core.samples.transforms import scale_label
-from ...core.sampling.micro_scale import NuggetComparison
 from ...ui.sampling import compare_micro_scale
 from ...ui.text import tr
-from ..areas import AreaReader
-from ..tables import TableSpec, make_fields
+from ..read.areas import AreaReader
+from ..write.tables import TableSpec, make_fields
 from .run import Run
 from .sampled import AREA, READING, SAMPLES, SECONDARIES, SampledAlgorithm, describe_area
 

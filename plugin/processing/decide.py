@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessing, QgsProcessingOutputNumber
 
 from ...ui.text import tr
-from ..tables import TableSpec, make_fields
-from ..zones import zone_table
+from ..write.tables import TableSpec, make_fields
+from ..write.zones import zone_table
 from .estimates import quantity_title
 from .run import Run
 from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH

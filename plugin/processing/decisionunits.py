@@ -7,7 +7,7 @@ from qgis.core import QgsProcessing
 from ...core.messages import SillmarkError
 from ...ui.deciding import threshold_notes
 from ...ui.text import tr
-from ..units import UnitReader
+from ..read.decision_units import UnitReader
 from .run import Run
 from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 

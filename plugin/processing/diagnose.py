@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from ...ui.sampling import examine
 from ...ui.text import tr
-from ..tables import TableSpec, make_fields
+from ..write.tables import TableSpec, make_fields
 from .run import Run
 from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 

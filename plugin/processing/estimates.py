@@ -8,7 +8,7 @@ from ...core.kriging.prediction import Prediction
 from ...core.model.model import Model
 from ...core.samples.samples import Samples
 from ...core.samples.transforms import scale_label
-from ...ui.state.mapping import OutputSettings
+from ...core.workflow.settings.mapping import OutputSettings
 from ...ui.text import probability_title, titled, tr
 
 QUANTITIES = ("estimate", "variance", "median", "lower", "upper", "probability")

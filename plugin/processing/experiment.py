@@ -9,13 +9,13 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsPoint, QgsProcessing, QgsWkbTypes
 
 from ...core.messages import Note
+from ...core.planning.experiment import ExperimentResult, run_experiment
 from ...core.samples.grid import Grid
-from ...core.sampling.experiment import ExperimentResult, run_experiment
 from ...ui.experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings, variogram_table
 from ...ui.host import Site
 from ...ui.text import tr
 from ..crs import Crs
-from ..tables import TableSpec, make_fields
+from ..write.tables import TableSpec, make_fields
 from .base import Algorithm
 from .comparenugget import variance_table
 from .parameters import parameter_for, read_value

@@ -26,9 +26,9 @@ from ...core.messages import SillmarkError, listed
 from ...core.progress import Progress, report
 from ...ui.text import tr
 from ...ui.windows.import_settings import IMPORT_OPTIONS, ImportSettings
-from ..lab_locations import is_table_file
-from ..lab_reading import DeliveryReader, how_it_was_read
-from ..tables import TableSpec, make_fields
+from ..read.deliveries import DeliveryReader, how_it_was_read
+from ..read.lab_locations import is_table_file
+from ..write.tables import TableSpec, make_fields
 from .base import Algorithm
 from .parameters import parameter_for, read_value
 from .run import Run

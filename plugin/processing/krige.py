@@ -8,7 +8,7 @@ from ...core.messages import SillmarkError
 from ...ui.deciding import threshold_notes
 from ...ui.preview import predict_part
 from ...ui.text import tr
-from ..areas import AreaReader
+from ..read.areas import AreaReader
 from .estimates import quantity, quantity_title
 from .run import Run
 from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm, describe_area

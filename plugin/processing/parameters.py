@@ -26,11 +26,11 @@ from qgis.core import (
 )
 
 from ...core.messages import SillmarkError
-from ...ui.state import OPTIONS, State
-from ...ui.state.options import Kind, Option
+from ...core.workflow.settings.options import Kind, Option
+from ...core.workflow.state import OPTIONS, State
 from ...ui.text import tr
 from ...ui.widgets.extent_box import extent_text
-from ..features import is_null
+from ..read.features import is_null
 
 LAYER_TYPES = {
     Kind.POINTS: QgsProcessing.SourceType.TypeVectorPoint,

@@ -11,8 +11,8 @@ from ...core.messages import Note
 from ...ui.sampling import make_plan
 from ...ui.text import tr
 from ..crs import Crs, transformed, transformer
-from ..ground import GroundReader
-from ..tables import TableSpec, make_fields, rows_with
+from ..read.ground import GroundReader
+from ..write.tables import TableSpec, make_fields, rows_with
 from .run import Run
 from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 

@@ -12,9 +12,9 @@ from ...core.messages import Note, SillmarkError, counted
 from ...core.samples.samples import Samples
 from ...ui.deciding import threshold_notes
 from ...ui.text import tr
-from ..features import open_features
-from ..places import RowReader
-from ..tables import TableSpec, make_fields, rows_with
+from ..read.features import open_features
+from ..read.rows import RowReader
+from ..write.tables import TableSpec, make_fields, rows_with
 from .estimates import QUANTITIES, quantity
 from .run import Run
 from .sampled import BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm

@@ -21,18 +21,18 @@ from ...core.variogram.empirical import (
     bin_all_pairs,
     make_directions,
 )
+from ...core.workflow.settings.variography import ValidationSettings
+from ...core.workflow.state import OPTIONS, State
 from ...ui.deciding import compare_rules
 from ...ui.host import Site
 from ...ui.preview import krige_images
 from ...ui.stages.kriging import MOST_SCORED, benefit, score
-from ...ui.state import OPTIONS, State
-from ...ui.state.variography import ValidationSettings
 from ...ui.text import tr
-from ..commands import command_line, command_words
+from ..read.decision_units import UnitReader
 from ..report.findings import Findings
 from ..report.resolution import examined_if_possible
 from ..report.sections import write_report
-from ..units import UnitReader
+from .commands import command_line, command_words
 from .run import Run
 from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH
 from .simulated import AMOUNTS, SIMULATION, SimulatedAlgorithm

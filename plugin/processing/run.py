@@ -14,13 +14,13 @@ from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingOutputLa
 from ...core.messages import Note, SillmarkError
 from ...core.progress import Progress
 from ...core.samples.grid import Grid
+from ...core.workflow.state import State
 from ...ui.host import Site
-from ...ui.state import State
 from ..about import version
 from ..crs import Crs
-from ..levels import levels_text, with_levels
-from ..rasters import RasterSet, RasterSpec
-from ..tables import TableSpec, write_to_file, write_to_sink
+from ..style.levels import levels_text, with_levels
+from ..write.rasters import RasterSet, RasterSpec
+from ..write.tables import TableSpec, write_to_file, write_to_sink
 from .parameters import is_given
 
 

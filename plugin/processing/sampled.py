@@ -16,12 +16,12 @@ from ...core.model.file import check_distance_unit, read_model
 from ...core.model.model import Model
 from ...core.progress import Progress, part
 from ...core.samples.collect import account
+from ...core.workflow.settings.mapping import LEVELS
+from ...core.workflow.state import option_names
 from ...ui.host import Site
 from ...ui.stages.kriging import make_kriging
-from ...ui.state import option_names
-from ...ui.state.mapping import LEVELS
 from ...ui.text import grid_text, tr
-from ..reading import Layers, SiteReader
+from ..read.sites import Layers, SiteReader
 from .base import Algorithm
 from .run import Run
 

@@ -15,7 +15,7 @@ from ...ui.deciding import (
     simulated_area,
 )
 from ...ui.host import Site
-from ..areas import AreaReader
+from ..read.areas import AreaReader
 from .run import Run
 from .sampled import SampledAlgorithm, describe_area
 

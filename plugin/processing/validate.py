@@ -8,12 +8,12 @@ from qgis.core import QgsProcessing, QgsProcessingOutputNumber
 from ...core.kriging.verdict import verdict
 from ...core.messages import number
 from ...core.samples.collect import account
+from ...core.workflow.state import option_names
 from ...ui.stages.kriging import benefit, score
-from ...ui.state import option_names
 from ...ui.text import percent, tr
-from ..features import open_features
-from ..reading import Layers, SiteReader
-from ..tables import TableSpec, make_fields, rows_with
+from ..read.features import open_features
+from ..read.sites import Layers, SiteReader
+from ..write.tables import TableSpec, make_fields, rows_with
 from .run import Run
 from .sampled import BEYOND, READING, SAMPLES, SEARCH, SampledAlgorithm
 

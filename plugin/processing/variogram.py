@@ -9,7 +9,7 @@ from ...core.variogram.depth import depth_directions, direction_name
 from ...core.variogram.empirical import asked_directions, bin_all_pairs
 from ...ui.plots.curves import pair_title
 from ...ui.text import tr
-from ..tables import TableSpec, make_fields
+from ..write.tables import TableSpec, make_fields
 from .parameters import numbers_in
 from .run import Run
 from .sampled import BEYOND, READING, SAMPLES, SampledAlgorithm

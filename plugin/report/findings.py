@@ -16,7 +16,7 @@ from ...core.variogram.empirical import EmpiricalVariogram
 from ...ui.deciding import Decision
 from ...ui.host import Site
 from ...ui.sampling import Examined
-from ..units import JudgedUnits
+from ..read.decision_units import JudgedUnits
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sillmark.core import Grid, Samples, fit, parse_model
 from sillmark.core.decisions.amounts import Interval
-from sillmark.core.decisions.units import unit_means
+from sillmark.core.decisions.unit_means import unit_means
 from sillmark.core.simulation.simulation import Simulation
 from sillmark.core.simulation.uncertainty import draw_models
 from tests.benchmarks.harness import show, walker_samples, walker_truth

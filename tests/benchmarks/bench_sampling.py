@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from sillmark.core import Grid, Kriging, Samples, fit, parse_model
-from sillmark.core.sampling.experiment import run_experiment
-from sillmark.core.sampling.intervals import diagnose
-from sillmark.core.sampling.plan import plan_samples
+from sillmark.core.planning.experiment import run_experiment
+from sillmark.core.planning.intervals import diagnose
+from sillmark.core.planning.plan import plan_samples
 from tests.benchmarks.harness import show, walker_truth
 from tests.support import gaussian_field, meuse, random_model, wave_field
 

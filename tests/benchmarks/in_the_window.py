@@ -37,7 +37,7 @@ def dragging(user):
     samples = walker_drawn(500)
     user.pick(point_layer(np.column_stack([samples.coordinates, samples.values])), "v")
     user.use_model(WALKER_MODEL)
-    plot, session = user.dock.plots.view.plot, user.session
+    plot, session = user.dock.plots.page.plot, user.session
     panel = plot.directions[0]
     start = panel.item.getViewBox().mapViewToScene(panel.handles[0].pos())
     send(plot, QEvent.Type.MouseMove, start, NONE, NONE)

@@ -22,7 +22,7 @@ def test_names_are_categories_and_results_never_are(user):
     user.pick(layer, "soil")
     assert steps(user) == ["Data", "Categories", "Map"] and user.dock.panel.title == "Categories"
     assert user.dock.plots.chooser.count() == 1
-    assert set(user.dock.plots.view.plot.table["category"]) == set(LABELS)
+    assert set(user.dock.plots.page.plot.table["category"]) == set(LABELS)
     assert [name for name, _ in user.workbench.overlay.shown.preview.legend.classes] == list(LABELS)
 
     user.pick(layer, "lead")

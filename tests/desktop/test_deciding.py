@@ -14,7 +14,7 @@ def test_moving_the_threshold_needs_no_new_realisations(meuse):
     assert "Area (ha)" in panel.figures.text()
     assert meuse.workbench.overlay.shown.preview.title == "Probability of zinc > 500 mg/kg"
 
-    plot = meuse.dock.plots.view.plot
+    plot = meuse.dock.plots.page.plot
     drag_handle(plot, plot.panels[0], plot.handle, (900, 50))
     meuse.wait()
     after = meuse.session.value("decision")

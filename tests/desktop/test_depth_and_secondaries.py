@@ -21,7 +21,7 @@ def boreholes(user):
 
 
 def test_the_third_range_the_dip_and_the_roll_are_dragged_or_typed(boreholes):
-    plot = boreholes.dock.plots.view.plot
+    plot = boreholes.dock.plots.page.plot
     assert [panel.title.toPlainText() for panel in plot.directions][1:] == [
         "120° ± 22.5°",
         "down-hole",
@@ -56,13 +56,13 @@ def test_the_slider_turns_the_map_and_a_line_on_it_gives_a_section(boreholes):
     canvas.setDestinationCrs(estimate.crs())
     canvas.setExtent(QgsRectangle(0, 0, 100, 100))
     pause(0.1)
-    click(boreholes.dock.plots.view.draw)
+    click(boreholes.dock.plots.page.draw)
     for place in ((20, 30), (80, 70)):
         pixel = canvas.getCoordinateTransform().transform(QgsPointXY(*place))
         QTest.mouseClick(canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
     boreholes.wait()
     assert boreholes.session.state.output.section == pytest.approx((20, 30, 80, 70), abs=1)
-    table = boreholes.dock.plots.view.plot.table
+    table = boreholes.dock.plots.page.plot.table
     at = np.hypot(table["distance"] - np.hypot(30, 20), 20 * (table["depth"] - 2.5)).argmin()
     mapped = estimate.dataProvider().sample(QgsPointXY(50, 50), 3)[0]
     assert table["value"][at] == pytest.approx(mapped, rel=0.15)
@@ -77,7 +77,7 @@ def test_ranges_are_shared_and_a_cross_sill_stops_at_its_limit(meuse):
     meuse.use_model(
         "log, log: [0.05, 0.04; 0.04, 0.05] nugget + [0.6, 0.4; 0.4, 0.5] spherical(900)"
     )
-    plot = meuse.dock.plots.view.plot
+    plot = meuse.dock.plots.page.plot
     direct, cross, _ = plot.directions
     assert cross.title.toPlainText() == "ln zinc × ln lead"
     drag_handle(plot, cross.item, cross.handles[0], (1200, 0.7))

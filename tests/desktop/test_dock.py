@@ -28,13 +28,13 @@ def test_a_layer_and_a_field_are_enough_for_a_model_and_a_preview(user):
     layer = QgsProject.instance().addMapLayer(QgsVectorLayer(MEUSE, "soil"))
     assert "Pick a point layer" in user.dock.plots.message.text()
     user.pick(layer, "zinc")
-    assert user.dock.plots.view.isVisible() and user.model.transform == "log"
+    assert user.dock.plots.page.isVisible() and user.model.transform == "log"
     assert user.session.state.fit.reason in user.says("Variogram")
     assert 100 < np.nanmedian(user.workbench.overlay.shown.preview.image) < 1000
 
 
 def test_drag_a_handle_then_make_the_map(meuse):
-    plot = meuse.dock.plots.view.plot
+    plot = meuse.dock.plots.page.plot
     panel, previews = plot.directions[0], [meuse.workbench.overlay.shown.preview]
 
     def preview_and_score_follow():
@@ -72,7 +72,7 @@ def test_drag_a_handle_then_make_the_map(meuse):
 
 
 def test_the_second_panel_drags_the_minor_axis_and_a_drag_is_one_step(meuse):
-    plot, before = meuse.dock.plots.view.plot, meuse.model
+    plot, before = meuse.dock.plots.page.plot, meuse.model
     across = plot.directions[1]
     drag_handle(plot, across.item, across.handles[0], (450, 0.59))
     assert meuse.model.structures[0].ranges == pytest.approx((900, 450), rel=0.03)
@@ -158,7 +158,7 @@ def test_a_bad_setting_is_explained_and_can_be_undone(meuse, step, name, text, m
     meuse.enter(step, name, text)
     assert message in meuse.says(step)
     meuse.press(meuse.dock.undo)
-    assert message not in meuse.says(step) and meuse.dock.plots.view.isVisible()
+    assert message not in meuse.says(step) and meuse.dock.plots.page.isVisible()
 
 
 def test_it_fits_the_screen_and_every_control_has_a_tooltip(meuse):

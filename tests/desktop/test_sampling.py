@@ -38,7 +38,7 @@ def test_intervals_are_found_only_while_they_are_on_show(meuse):
     assert marks.band.isVisible() and "Unresolved. The range of structure 1" in said(group)
     click(group.spectrum)
     meuse.wait()
-    assert "Nyquist" in meuse.dock.plots.view.plot.caption.text()
+    assert "Nyquist" in meuse.dock.plots.page.plot.caption.text()
     meuse.step("Map")
     assert meuse.session.jobs["diagnosis"].key is None
 

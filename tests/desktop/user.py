@@ -49,8 +49,8 @@ class User:
     def view(self, title):
         choose(self.dock.plots.chooser, title)
         self.wait()
-        assert self.dock.plots.view.isVisible(), self.dock.plots.message.text()
-        return self.dock.plots.view
+        assert self.dock.plots.page.isVisible(), self.dock.plots.message.text()
+        return self.dock.plots.page
 
     def pick(self, layer, field):
         choose(self.dock.layer.widget, layer.name())

@@ -17,8 +17,9 @@ SUBJECTS = [
     "fitting",
     "simulation",
     "decisions",
-    "sampling",
+    "planning",
     "categories",
+    "workflow",
 ]
 LIBRARIES = {
     "core": {"numpy", "scipy"},

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from sillmark.ui.state import OPTIONS
+from sillmark.core.workflow.state import OPTIONS
 from tools.translations import collect, translated_arguments, write_template
 
 

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingException, QgsRasterLayer
 
 from sillmark.core import Grid
 from sillmark.core.categories.kriging import CategoryKriging
-from sillmark.plugin.styles import style
+from sillmark.plugin.style.layers import style
 from tests.categories import LABELS, RULE, boreholes, rows_of, surface
 from tests.layers import point_layer, run
 

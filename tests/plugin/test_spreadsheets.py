@@ -13,7 +13,7 @@ from sillmark.core.lab import (
     read_table,
 )
 from sillmark.core.messages import SillmarkError
-from sillmark.plugin.spreadsheets import open_table, sheet_names
+from sillmark.plugin.read.workbooks import open_table, sheet_names
 from tests.workbooks import write_xlsx
 
 DATA = Path(__file__).parents[1] / "data/lab"

@@ -6,9 +6,9 @@ import pytest
 from scipy.integrate import trapezoid
 
 from sillmark.core import empirical_variogram, parse_model
-from sillmark.core.sampling.experiment import Experiment, run_experiment
-from sillmark.core.sampling.intervals import diagnose
-from sillmark.core.sampling.resolution import model_spectrum
+from sillmark.core.planning.experiment import Experiment, run_experiment
+from sillmark.core.planning.intervals import diagnose
+from sillmark.core.planning.resolution import model_spectrum
 from sillmark.ui.plots.experiment import FieldPlot, SideBySidePlot
 from sillmark.ui.plots.sampling import SpectrumPlot
 from sillmark.ui.plots.variogram import VariogramPlot

@@ -4,8 +4,8 @@ from dataclasses import fields
 import pytest
 
 from sillmark.core import SillmarkError, parse_model
-from sillmark.ui.state import State
-from sillmark.ui.state.history import History
+from sillmark.core.workflow.history import History
+from sillmark.core.workflow.state import State
 from tests.support import DATA
 
 

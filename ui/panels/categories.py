@@ -48,7 +48,7 @@ def category_rows(session: Session) -> list[tuple[str, ...]]:
 
 class CategoriesPanel(Panel):
     title = "Categories"
-    view = "indicators"
+    page = "indicators"
 
     @classmethod
     def applies(cls, session: Session) -> bool:

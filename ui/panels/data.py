@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QGridLayout
 
 from ...core.messages import Note
 from ...core.samples.collect import account
+from ...core.workflow.state import option_names
 from ..session import Session
-from ..state import option_names
 from ..tables import distribution_rows
 from ..text import tr
 from ..widgets.buttons import button, plain_label, row
@@ -22,7 +22,7 @@ from .panel import Panel
 
 class DataPanel(Panel):
     title = "Data"
-    view = "histogram"
+    page = "histogram"
 
     @classmethod
     def applies(cls, session: Session) -> bool:

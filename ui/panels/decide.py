@@ -19,7 +19,7 @@ from .sampling import PlanGroup
 
 class DecidePanel(Panel):
     title = "Decide"
-    view = "decision"
+    page = "decision"
     stages = ("simulated", "indicator", "decision")
 
     def build(self) -> None:

@@ -8,9 +8,9 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from ...core.kriging.audit import floored
 from ...core.messages import Note, number
+from ...core.workflow.settings.mapping import LEVELS
+from ...core.workflow.state import option_names
 from ..session import Session
-from ..state import option_names
-from ..state.mapping import LEVELS
 from ..text import grid_text, tr
 from ..widgets.buttons import button, plain_label, row
 from .categories import category_outputs
@@ -41,7 +41,7 @@ class MapPanel(Panel):
         return True
 
     def plot(self) -> str:
-        return "section" if self.session.three_d else self.view
+        return "section" if self.session.three_d else self.page
 
     def build(self) -> None:
         self.add(self.form("boundary", "cell_size", "threshold", "max_distance", "extent"))

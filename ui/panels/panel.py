@@ -19,9 +19,9 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.messages import Note
+from ...core.workflow.settings.options import Kind
 from ..preview import Preview
 from ..session import Session
-from ..state.options import Kind
 from ..text import titled, tr
 from ..widgets.controls import Control
 from ..widgets.notes import NoteList
@@ -30,13 +30,13 @@ _WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.IDS)
 
 
 class Panel(QScrollArea):
-    """`view` names the plot that goes with this step, and `stages` those that run only while the
+    """`page` names the plot that goes with this step, and `stages` those that run only while the
     step is open."""
 
     plot_wanted = pyqtSignal(str)
 
     title: ClassVar[str]
-    view: ClassVar[str] = "variogram"
+    page: ClassVar[str] = "variogram"
     stages: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
@@ -67,7 +67,7 @@ class Panel(QScrollArea):
         raise NotImplementedError
 
     def plot(self) -> str:
-        return self.view
+        return self.page
 
     def notes(self) -> Iterable[Note]:
         """What this step has to say just now."""

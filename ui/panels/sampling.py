@@ -46,8 +46,8 @@ class _Group(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
-    def plot_button(self, view: str, text: str, help_text: str) -> QPushButton:
-        return button(text, help_text, partial(self.panel.plot_wanted.emit, view))
+    def plot_button(self, page: str, text: str, help_text: str) -> QPushButton:
+        return button(text, help_text, partial(self.panel.plot_wanted.emit, page))
 
     def waiting(self, stage: str, text: str) -> list[Note]:
         """Why a stage has no result."""

@@ -17,7 +17,7 @@ from .panel import Panel
 
 class ValidatePanel(Panel):
     title = "Validate"
-    view = "validation"
+    page = "validation"
     stages = ("benefit",)
 
     def build(self) -> None:

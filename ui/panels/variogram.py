@@ -29,7 +29,7 @@ class VariogramPanel(Panel):
     title = "Variogram"
 
     def plot(self) -> str:
-        return "cross" if self.session.state.secondaries.secondary_fields else self.view
+        return "cross" if self.session.state.secondaries.secondary_fields else self.page
 
     def build(self) -> None:
         session = self.session

@@ -9,8 +9,8 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..._vendor import pyqtgraph as pg
-from ...core.sampling.experiment import ExperimentResult, Survey
-from ...core.sampling.grid_spacing import SpacingCurve
+from ...core.planning.experiment import ExperimentResult, Survey
+from ...core.planning.grid_spacing import SpacingCurve
 from ...core.variogram.curves import model_curve
 from ..experiment import spacing_table, variogram_table
 from ..text import titled, tr, with_unit

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._vendor import pyqtgraph as pg
-from ...core.sampling.intervals import Diagnosis
-from ...core.sampling.resolution import Resolution
+from ...core.planning.intervals import Diagnosis
+from ...core.planning.resolution import Resolution
 from ..text import tr, with_unit
 from .base import DASHED, add_to
 from .colours import ACCENT, STRUCTURES

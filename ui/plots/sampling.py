@@ -10,10 +10,10 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ..._vendor import pyqtgraph as pg
 from ...core.messages import number
+from ...core.planning.micro_scale import NuggetComparison
+from ...core.planning.plan import Plan
+from ...core.planning.resolution import Spectrum
 from ...core.samples.grid import Grid
-from ...core.sampling.micro_scale import NuggetComparison
-from ...core.sampling.plan import Plan
-from ...core.sampling.resolution import Spectrum
 from ..text import percent, titled, tr, with_unit
 from .base import Plot, add_to, set_ranges
 from .colours import ACCENT, STRUCTURES, Legend, ramp_stops, structure_colour

@@ -21,11 +21,11 @@ from ...core.messages import Note
 from ...core.model.model import Model
 from ...core.progress import Progress
 from ...core.samples.samples import Samples
+from ...core.workflow.settings.mapping import KrigingSettings
+from ...core.workflow.settings.variography import ValidationSettings
 from ..deciding import threshold_notes
 from ..host import Site
 from ..preview import Preview, estimate_preview
-from ..state.mapping import KrigingSettings
-from ..state.variography import ValidationSettings
 from .stage import Stage, given, plain
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...core.sampling.intervals import diagnose
-from ...core.sampling.resolution import model_spectrum, resolution
+from ...core.planning.intervals import diagnose
+from ...core.planning.resolution import model_spectrum, resolution
 from ..sampling import compare_micro_scale, make_plan, split
 from .stage import Stage, given, plain
 

@@ -24,7 +24,7 @@ from ...core.variogram.cloud import Cloud, variogram_cloud
 from ...core.variogram.depth import depth_directions
 from ...core.variogram.directions import Direction
 from ...core.variogram.empirical import BinnedPairs, bin_all_pairs
-from ..state.mapping import main_ellipsoid
+from ...core.workflow.settings.mapping import main_ellipsoid
 from .stage import Stage, given, plain
 
 if TYPE_CHECKING:

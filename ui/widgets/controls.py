@@ -12,8 +12,8 @@ from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsFileWidget, QgsM
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
-from ..state import OPTIONS
-from ..state.options import Kind, Option
+from ...core.workflow.settings.options import Kind, Option
+from ...core.workflow.state import OPTIONS
 from ..text import tr
 from .number_edit import NumberEdit
 

@@ -13,8 +13,8 @@ from ...core.model.model import Model, add_sills
 from ...core.model.sills import primary_sill, rounded_sill
 from ...core.model.structure import ANGLE_NAMES, RANGE_NAMES
 from ...core.variogram.curves import Pair
+from ...core.workflow.settings.mapping import main_ellipsoid
 from ..plots.dragging import stretchable, tidy, with_structure
-from ..state.mapping import main_ellipsoid
 
 
 def with_value(

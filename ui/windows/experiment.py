@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QVBoxLayout, QWidget
 
 from ...core.messages import Note, SillmarkError, number
 from ...core.model.text import format_model
-from ...core.sampling.experiment import ExperimentResult, run_experiment
+from ...core.planning.experiment import ExperimentResult, run_experiment
 from ..experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings
 from ..pipeline import Job
 from ..plots.experiment import FieldPlot, OverlaidPlot, SideBySidePlot, SpacingPlot

@@ -10,7 +10,7 @@ from ...core.lab import Imported, ImportOptions, Layout, Table
 from ...core.lab.contents import Contents
 from ...core.lab.overrides import ROLE_NAMES
 from ...core.messages import Note, SillmarkError
-from ..state.options import Kind, Option, option
+from ...core.workflow.settings.options import Kind, Option, option
 
 SEPARATORS = {"auto": "auto", "comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 _ENCODINGS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sillmark.core import Grid, Kriging, Samples, Search, SillmarkError, parse_model
-from sillmark.core.decisions.units import unit_means
+from sillmark.core.decisions.unit_means import unit_means
 from sillmark.core.kriging.blocks import block_offsets
 from sillmark.core.simulation.simulation import Simulation
 from sillmark.core.simulation.uncertainty import draw_models

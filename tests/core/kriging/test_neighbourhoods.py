@@ -6,7 +6,7 @@ import pytest
 
 from sillmark.core import Cancelled, Grid, Kriging, Samples, Search, SillmarkError, parse_model
 from sillmark.core.kriging.tiling import Tiling
-from sillmark.core.model.covariance import Sites
+from sillmark.core.model.covariance import Points
 from tests.support import gaussian_field, plain_kriging
 
 MODEL = parse_model("0.2 nugget + 0.4 spherical(12, 9, azimuth=160) + 0.6 exponential(70, 30)")
@@ -53,7 +53,7 @@ def test_a_tile_in_a_gap_takes_samples_from_its_far_shore():
     """Two dense bands, 30 apart. The nearest hundreds of samples all lie in the western one."""
     points = np.random.default_rng(0).uniform(0, [60, 100], (20_000, 2))
     points[points[:, 0] > 30, 0] += 30
-    tiling = Tiling(parse_model("1 exponential(200)"), Sites(points))
+    tiling = Tiling(parse_model("1 exponential(200)"), Points(points))
     patch = max(tiling.patches(np.array([[38.0, 50.0]])), key=lambda patch: patch.weights[0])
     east, north = points[patch.samples].T
     assert (east > 60).sum() >= 5
@@ -63,7 +63,7 @@ def test_a_tile_in_a_gap_takes_samples_from_its_far_shore():
 
 def test_laying_out_tiles_can_be_cancelled(clustered):
     with pytest.raises(Cancelled):
-        Tiling(MODEL, Sites(clustered.coordinates), lambda share: True)
+        Tiling(MODEL, Points(clustered.coordinates), lambda share: True)
 
 
 def test_far_from_samples_all_tiles_return_to_one_mean(clustered):

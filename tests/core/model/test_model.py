@@ -15,7 +15,7 @@ from sillmark.core import (
     SillmarkError,
     Spherical,
 )
-from sillmark.core.model.covariance import CovarianceTo, Sites
+from sillmark.core.model.covariance import CovarianceTo, Points
 from sillmark.core.model.families import FAMILIES
 from sillmark.core.model.matern import matern_correlation, matern_rate
 from tests.support import plain_semivariances, random_model
@@ -106,8 +106,8 @@ def test_the_covariance_kernel_equals_its_plain_twin(seed):
     model = random_model(rng, size=100 if seed % 2 else 1)  # short ranges take the exact route
     points = rng.uniform(0, 100, (80, 2)) + [5e5, 6e6]
     targets = np.vstack([points[:5], points[5:] + rng.normal(0, 0.2, (75, 2))])
-    covariance = CovarianceTo(model, Sites(points))
-    for ours, first in ((covariance.among(), points), (covariance(Sites(targets)), targets)):
+    covariance = CovarianceTo(model, Points(points))
+    for ours, first in ((covariance.among(), points), (covariance(Points(targets)), targets)):
         plain = model.total_sill - plain_semivariances(model, first, points)
         np.testing.assert_allclose(ours, plain, atol=1e-8)
 
@@ -117,4 +117,4 @@ def test_the_covariance_kernel_equals_its_plain_twin(seed):
 def test_covariance_matrices_are_positive_semi_definite(family, ranges):
     points = np.random.default_rng(1).uniform(0, 40, (150, len(ranges)))
     model = family(1, ranges, azimuth=25).as_model()
-    assert np.linalg.eigvalsh(CovarianceTo(model, Sites(points)).among()).min() > -1e-9
+    assert np.linalg.eigvalsh(CovarianceTo(model, Points(points)).among()).min() > -1e-9

@@ -7,7 +7,7 @@ import pytest
 
 from sillmark.core import Cancelled, Grid, Kriging, Samples, Search, SillmarkError, parallel
 from sillmark.core import parse_model as parse
-from sillmark.core.model.covariance import Sites
+from sillmark.core.model.covariance import Points
 from sillmark.core.simulation.conditioning import add_kriged
 from sillmark.core.simulation.simulation import Simulation
 from tests.support import gaussian_field, plain_semivariances, wave_field
@@ -103,7 +103,7 @@ def test_conditioning_by_tiles_shares_krigings_one_drift():
     samples = Samples(points, wave_field(points, rng, 9) + points[:, 0] / 20)
     kriging = Kriging(samples, "0.02 nugget + 1 spherical(20) + linear trend")
     found = np.zeros((1, len(targets)))
-    add_kriged(kriging, Sites(targets), samples.values[None], found)
+    add_kriged(kriging, Points(targets), samples.values[None], found)
     np.testing.assert_allclose(found[0], kriging.predict(targets).estimate, atol=1e-6)
     far = np.abs(targets - 50).max(axis=1) > 70  # beyond the range, only one plane is left
     plane = np.column_stack([np.ones(far.sum()), targets[far]])
@@ -119,7 +119,7 @@ def test_conditioning_by_tiles_leaves_krigings_variance_in_gaps_and_beyond(trend
     kriging = Kriging(Samples(points, wave_field(points, rng, 9)), model)
     assert "tiles" in kriging.description
     weights = np.zeros((len(points), len(targets)))
-    add_kriged(kriging, Sites(targets), np.eye(len(points)), weights)
+    add_kriged(kriging, Points(targets), np.eye(len(points)), weights)
     towards, among = (plain_semivariances(model, points, own) for own in (targets, points))
     variance = (weights * (2 * towards - among @ weights)).sum(axis=0)
     np.testing.assert_allclose(variance, kriging.predict(targets).variance, rtol=0.05)

@@ -1,0 +1,265 @@
+"""Decision units: the mean over each of some polygons, and the doubt about it.
+
+Each unit is worked out alone, on points of its own, so units may overlap or be of any size. The
+nugget averages away within a unit, as in block kriging.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+import numpy as np
+from scipy.linalg import cholesky
+from scipy.spatial import cKDTree
+from scipy.special import ndtr, ndtri
+
+from ..kriging.checks import check_share, check_threshold
+from ..kriging.kriging import Kriging
+from ..kriging.neighbourhoods import AllSamples, Tiles
+from ..kriging.system import System
+from ..limits import MAX_UNITS
+from ..linalg import inner, whiten
+from ..messages import Note, SillmarkError, counted, listed
+from ..model.covariance import CovarianceTo, Points
+from ..model.sills import primary_sill
+from ..model.structure import Term
+from ..parallel import run_jobs
+from ..progress import Progress, part, report
+from ..samples.samples import Samples
+from ..samples.transforms import Transform
+from ..simulation.guards import check_simulable, checked_seed
+from ..simulation.uncertainty import PlausibleModels, plausible_models
+
+_DRAWS = 2000
+_MOST_POINTS = 400
+"""The doubt about a unit's mean is worked out on this many of its points, evenly spread."""
+_MOST_SAMPLES = 800
+_FIXED_MODEL = Note(
+    "fixed-model",
+    "With secondary variables the model is taken as exact, so the upper limits may be too low:"
+    " compare them with those from the mapped variable alone.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class UnitMeans:
+    """One value for each unit, in the data's units, or NaN for a unit with no points.
+
+    Limits and probabilities are model-based: they hold as far as the model does.
+    """
+
+    mean: np.ndarray = field(repr=False)
+    method: str
+    notes: tuple[Note, ...]
+    _centres: np.ndarray = field(repr=False)
+    _deviations: np.ndarray | None = field(repr=False)
+    """The distribution is a mixture of normals, a column each; without deviations, of draws."""
+
+    @property
+    def upper_limit(self) -> np.ndarray:
+        """The one-sided 95 % upper limit of each mean."""
+        return self.quantile(0.95)
+
+    def quantile(self, share: float) -> np.ndarray:
+        """The value that each true mean stays below with this probability."""
+        check_share(share)
+        if self._deviations is None:
+            return np.quantile(self._centres, share, axis=1)
+        ends = self._centres + ndtri(share) * self._deviations
+        low, high = ends.min(axis=1), ends.max(axis=1)
+        for _ in range(50):
+            middle = (low + high) / 2
+            short = self._above(middle[:, None]) > 1 - share
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return high
+
+    def probability(self, threshold: float) -> np.ndarray:
+        """The probability that each true mean is above `threshold`."""
+        check_threshold(threshold)
+        return np.where(np.isnan(self.mean), np.nan, self._above(threshold))
+
+    def _above(self, level: Any) -> np.ndarray:
+        if self._deviations is None:
+            return (self._centres > level).mean(axis=1)
+        return ndtr((self._centres - level) / np.maximum(self._deviations, 1e-150)).mean(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Unit:
+    """A unit's place among all, its expected mean, its chosen points, and theirs."""
+
+    index: int
+    mean: float
+    sites: Points
+    mean_at_sites: float
+
+
+def unit_means(
+    samples: Samples,
+    model: Term | str,
+    units: Sequence[Any],
+    *,
+    covariates: Sequence[Any] | None = None,
+    ids: Sequence[int] | None = None,
+    mean: float | None = None,
+    model_uncertainty: bool | PlausibleModels = True,
+    locked: Collection[str] = (),
+    seed: int = 0,
+    progress: Progress = None,
+) -> UnitMeans:
+    """By block kriging, or after a transform by simulation. Other settings are as in `Simulation`.
+
+    Each unit is a table of points spread evenly over it, a hundred or more, with a table of
+    `covariates` if the samples have external drifts. Notes name units by their `ids`.
+    Model uncertainty is on by default, since without it the upper limit is too often too low.
+    With secondary variables the model is taken as exact, and a note says so.
+    """
+    if samples.dimension != 2:
+        raise SillmarkError(
+            "Decision units are polygons, and the samples are in 3-D. Take the samples of one depth"
+            " interval in 2-D, or simulate the volume above the threshold."
+        )
+    if len(units) > MAX_UNITS:
+        raise SillmarkError(f"There are over {MAX_UNITS:,} decision units. Take some at a time.")
+    if any(given is not None and len(given) != len(units) for given in (covariates, ids)):
+        raise SillmarkError("Give one id, and one table of external drifts, for each unit.")
+    seed, kriging = checked_seed(seed), Kriging(samples, model, mean=mean)
+    simulated = kriging.model.transform != "none"
+    if simulated:
+        check_simulable(kriging.model)
+    notes = kriging.notes
+    if model_uncertainty is True and samples.variable_count > 1:
+        model_uncertainty, notes = False, (*notes, _FIXED_MODEL)
+    ready = 0.4 if model_uncertainty is True else 0.0
+    stage = part(progress, 0, ready)
+    drawn = plausible_models(samples, kriging.model, model_uncertainty, seed, locked, stage)
+    plausible, notes = drawn.models, notes + drawn.notes
+    drifts = [None] * len(units) if covariates is None else covariates
+    found = _prepare(kriging, units, drifts, part(progress, ready, ready + 0.2))
+    means = np.full(len(units), np.nan)
+    means[[unit.index for unit in found]] = [unit.mean for unit in found]
+
+    each = -(-_DRAWS // len(plausible)) if simulated else 2
+    table = np.full((len(units), len(plausible), each), np.nan)
+    for at, own in enumerate(plausible):
+        errors = _Errors(kriging if own is kriging.model else Kriging(samples, own, mean=mean))
+        work = errors.simulator(each, (seed, at)) if simulated else errors.block
+        for done, (unit, result) in enumerate(zip(found, run_jobs(work, found))):
+            table[unit.index, at] = result
+            report(progress, 1 - (0.8 - ready) * (1 - (at + done / len(found)) / len(plausible)))
+    report(progress, 1)
+    notes += _empty_units(means, ids)
+    if simulated:
+        draws = table.reshape(len(units), len(plausible) * each)
+        return UnitMeans(means, "simulation", notes, draws, None)
+    return UnitMeans(means, "block kriging", notes, table[..., 0], table[..., 1])
+
+
+def _empty_units(means: np.ndarray, ids: Sequence[int] | None) -> tuple[Note, ...]:
+    named = tuple(int(at if ids is None else ids[at]) for at in np.flatnonzero(np.isnan(means)))
+    text = (
+        f"There is no result for {counted(len(named), 'decision unit')} (id {listed(named)}):"
+        " check that each has an area, and that any external drift covers it."
+    )
+    return (Note("empty-units", text, named),) if named else ()
+
+
+def _prepare(
+    kriging: Kriging, units: Sequence[Any], covariates: Sequence[Any], progress: Progress
+) -> list[_Unit]:
+    found, point = [], np.zeros((1, kriging.samples.dimension))
+    for index, (points, drifts) in enumerate(zip(units, covariates)):
+        if not len(points):
+            continue
+        sites, usable = kriging.target_sites(points, drifts)
+        if not usable.all():
+            continue
+        stage = part(progress, index / len(units), (index + 1) / len(units))
+        expected = kriging.predict(points, covariates=drifts, block=point, progress=stage).estimate
+        chosen = _spread(sites.coordinates)
+        found.append(_Unit(index, expected.mean(), sites.take(chosen), expected[chosen].mean()))
+    return found
+
+
+def _spread(points: np.ndarray) -> np.ndarray:
+    """One point from each of some compact groups of equal size."""
+    if len(points) <= _MOST_POINTS:
+        return np.arange(len(points))
+    order = cKDTree(points, leafsize=1).indices
+    return order[((np.arange(_MOST_POINTS) + 0.5) * len(points) / _MOST_POINTS).astype(int)]
+
+
+class _Errors:
+    """The joint distribution of a unit's points under one model, without the nugget."""
+
+    def __init__(self, kriging: Kriging) -> None:
+        self._kriging, samples = kriging, kriging.samples
+        rows = (np.flatnonzero(samples.variables == at) for at in range(samples.variable_count))
+        self._trees = [(own, cKDTree(samples.coordinates[own])) for own in rows]
+
+    def _system(self, sites: Points) -> System:
+        """That of all samples, or with many samples each variable's nearest to each point."""
+        kriging, neighbourhood = self._kriging, self._kriging.neighbourhood
+        if isinstance(neighbourhood, AllSamples):
+            return neighbourhood.system
+        chosen = []
+        for own, tree in self._trees:
+            ranked = tree.query(sites.coordinates, min(96, len(own)))[1].T.ravel()
+            firsts = np.sort(np.unique(ranked, return_index=True)[1])
+            chosen.append(own[ranked[firsts[: _MOST_SAMPLES // len(self._trees)]]])
+        rows = np.concatenate(chosen)
+        shared = neighbourhood.shared if isinstance(neighbourhood, Tiles) else None
+        return System(kriging.model, kriging.observations.take(rows), kriging.drift, shared)
+
+    def block(self, unit: _Unit) -> np.ndarray:
+        """The estimate and the standard deviation of the unit's mean."""
+        sites, kriging = unit.sites, self._kriging
+        drifts = None if sites.covariates is None else sites.covariates.mean(axis=0, keepdims=True)
+        centre = Points(sites.coordinates.mean(axis=0, keepdims=True), None, drifts)
+        moments = self._system(sites).solve(centre, sites.coordinates - centre.coordinates)
+        estimate = moments.mean[0] + (kriging.mean or 0.0) + unit.mean - unit.mean_at_sites
+        return np.array([estimate, moments.variance[0] ** 0.5])
+
+    def simulator(self, count: int, seed: tuple[int, int]) -> Callable[[_Unit], np.ndarray]:
+        """A function that draws a unit's mean `count` times. All units share the random numbers,
+        so a unit's result does not depend on the others."""
+        noise = np.random.default_rng([*seed, 2]).standard_normal((count, _MOST_POINTS))
+        return lambda unit: self._draw(unit, noise[:, : len(unit.sites)].copy())
+
+    def _draw(self, unit: _Unit, noise: np.ndarray) -> np.ndarray:
+        kriging, model = self._kriging, self._kriging.model
+        # A hair's breadth away, a point that lies on a sample no longer shares its nugget.
+        points = unit.sites.coordinates
+        hair = 1e-11 * np.abs(kriging.samples.coordinates).max() * bool(model.nugget)
+        sites = Points(points + hair, None, unit.sites.covariates)
+        system = self._system(sites)
+        explained, unmet = system.whitened(sites)
+        covariance = CovarianceTo(model, sites)(sites, nugget=False)
+        covariance += inner(unmet, unmet) - inner(explained, explained)
+        draws = whiten(_factor(covariance, model.total_sill), noise)
+        draws += system.solve(sites).mean + (kriging.mean or 0.0)
+        means = _with_nugget(kriging.transforms[0], draws, primary_sill(model.nugget)).mean(axis=1)
+        # Put right what the chosen points miss of the whole unit.
+        if means.min() >= 0 and unit.mean_at_sites > 0:
+            return means * (unit.mean / unit.mean_at_sites)
+        return means + (unit.mean - unit.mean_at_sites)
+
+
+def _factor(covariance: np.ndarray, scale: float) -> np.ndarray:
+    for jitter in (1e-10, 1e-7, 1e-4):
+        try:
+            return cholesky(covariance + jitter * scale * np.eye(len(covariance)), lower=True)
+        except np.linalg.LinAlgError:
+            continue
+    raise SillmarkError("The model is too smooth for samples this close. Add a small nugget.")
+
+
+def _with_nugget(transform: Transform, draws: np.ndarray, nugget: float) -> np.ndarray:
+    """Each draw in the data's units, averaged over the nugget: from a table, which is quicker."""
+    low, step = draws.min(), max(np.ptp(draws) / 2000, 1e-300)
+    table = transform.mean(low + step * np.arange(2002), np.full(2002, nugget))
+    position = (draws - low) / step
+    below = position.astype(np.intp)
+    return table[below] + (position - below) * np.diff(table)[below]

@@ -1,0 +1,109 @@
+"""Samples that improve the map: by its mean kriging variance, or by its doubt at a threshold."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+from scipy.special import owens_t
+
+from ..kriging.kriging import Kriging
+from ..messages import SillmarkError
+from ..model.covariance import Points
+from ..progress import Progress, part
+from .posterior import make_patches, spread_evenly
+
+_WATCHED = 1500
+"""The gain of a candidate is summed over so many places."""
+_TYPICAL_SHARE = 0.25
+"""About how much of the variance a sample takes from the ground near it."""
+
+
+class Aim(Protocol):
+    """A loss that samples at some `points` would lower."""
+
+    points: np.ndarray
+
+    def gains(self) -> np.ndarray:
+        """For each of the points, a number that ranks it as the next sample."""
+
+    def add(self, row: int) -> None:
+        """Count in a sample at one of the points."""
+
+    def expected(self) -> float:
+        """What is reported of the samples so far."""
+
+
+def misclassification(distance: np.ndarray, explained: np.ndarray) -> np.ndarray:
+    """The chance that a place will be mapped on the wrong side of a threshold, once results yet
+    unknown have `explained` a share ρ² of its variance. Its estimate now lies `distance` standard
+    deviations from the threshold. This is 2·T(distance, √(1/ρ² − 1)), with Owen's T."""
+    return 2 * owens_t(distance, np.sqrt(1 / np.clip(explained, 1e-30, 1) - 1))
+
+
+class MapAim:
+    """The mean kriging variance over the candidates or, given a `threshold` in the data's units,
+    the share of them that is expected to be misclassified."""
+
+    def __init__(
+        self, kriging: Kriging, sites: Points, threshold: float | None, progress: Progress
+    ) -> None:
+        self.points = sites.coordinates
+        level = None if threshold is None else _scaled(kriging, threshold)
+        self._patches = make_patches(kriging, sites, part(progress, 0, 0.4))
+        self._owner, mean, self._variance = np.empty((3, len(sites)))
+        for index, patch in enumerate(self._patches):
+            self._owner[patch.rows], mean[patch.rows] = index, patch.mean
+            self._variance[patch.rows] = patch.variance
+        self._first = self._variance + 1e-12 * kriging.model.total_sill
+        self._distance = None if level is None else np.abs(mean - level) / np.sqrt(self._first)
+
+        # Places in doubt are watched more closely, and the others still a little.
+        doubt = self._losses(self._variance) if level is not None else np.ones(len(sites))
+        doubt = doubt + doubt.mean() / 20 + 1e-12
+        self._counts = np.zeros(len(sites))
+        for done, patch in enumerate(self._patches):
+            own, counts = spread_evenly(self.points[patch.rows], doubt[patch.rows], _WATCHED)
+            self._counts[patch.rows[own]] = counts
+            stage = part(progress, *(0.4 + 0.6 * (done + k) / len(self._patches) for k in (0, 1)))
+            patch.watch(own, stage)
+        self._gains, self._stale = np.empty(len(sites)), self._patches
+
+    def _losses(self, variance: np.ndarray, rows: np.ndarray | slice = np.s_[:]) -> np.ndarray:
+        if self._distance is None:
+            return variance
+        return misclassification(self._distance[rows], 1 - variance / self._first[rows])
+
+    def gains(self) -> np.ndarray:
+        """Each watched place's loss is taken as straight in its variance, over a typical step."""
+        for patch in self._stale:
+            weights = self._counts[patch.rows] / self._first.mean()
+            if self._distance is not None:
+                watched = weights > 0
+                rows = patch.rows[watched]
+                now = self._variance[rows] + 1e-12 * self._first[rows]
+                fall = self._losses(now, rows) - self._losses(now * (1 - _TYPICAL_SHARE), rows)
+                # Where no doubt is left at all, the variance decides.
+                weights[watched] *= fall / now * self._first.mean() + 1e-12
+            self._gains[patch.rows] = patch.gains(weights)
+        self._stale = []
+        return self._gains
+
+    def add(self, row: int) -> None:
+        patch = self._patches[int(self._owner[row])]
+        patch.add(int(np.flatnonzero(patch.rows == row)[0]))
+        self._variance[patch.rows] = patch.variance
+        self._stale = [*self._stale, patch]
+
+    def expected(self) -> float:
+        return float(self._losses(self._variance).mean())
+
+
+def _scaled(kriging: Kriging, threshold: float) -> float:
+    level = float(kriging.transforms[0].forward(np.array(threshold, dtype=float)))
+    if not np.isfinite(level):
+        raise SillmarkError(
+            f"A threshold of {threshold:g} is beyond any value that the model allows, so there is"
+            " no doubt to settle. Check the threshold and its unit."
+        )
+    return level

@@ -1,0 +1,95 @@
+"""Simulation, and the clean-up decisions drawn from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...simulation.simulation import REALIZATIONS
+from .options import Kind, option
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    realizations: int | None = option(
+        None,
+        Kind.COUNT,
+        "Realisations",
+        "How many possible versions of the site to draw. More give steadier figures.",
+        empty=str(REALIZATIONS),
+    )
+    seed: int | None = option(
+        None, Kind.COUNT, "Seed", "The same seed gives the same realisations again.", empty="0"
+    )
+    simulation_method: str = option(
+        "circulant",
+        Kind.CHOICE,
+        "Method",
+        "Circulant embedding is quick, and uses all samples. Sequential Gaussian simulation is"
+        " GSLIB's method, and uses the search of the Map step.",
+        choices={"circulant": "Circulant", "sequential": "Sequential"},
+    )
+    model_uncertainty: str = option(
+        "auto",
+        Kind.CHOICE,
+        "Vary the model",
+        "Whether to draw the variogram's parameters from their uncertainty too, which widens the"
+        " intervals where samples are few. By default this is done for decision units only.",
+        choices={"auto": "For decision units", "yes": "Always", "no": "Never"},
+    )
+    conditional: bool = option(
+        True,
+        Kind.FLAG,
+        "Honour the samples",
+        "Without this, realisations only vary as the model does, and say nothing about this site.",
+    )
+
+
+@dataclass(frozen=True)
+class DecisionSettings:
+    confidence: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Confidence (%)",
+        "Ground is called clean, or contaminated, where it is at least this likely to be so."
+        " The rest is uncertain.",
+        empty="90",
+    )
+    probability_method: str = option(
+        "simulation",
+        Kind.CHOICE,
+        "Probability by",
+        "Simulation takes the values as normal on the model's scale. Indicator kriging assumes"
+        " nothing of the kind, but needs samples on both sides of the threshold. Areas always come"
+        " from simulation.",
+        choices={"simulation": "Simulation", "indicator": "Indicator kriging"},
+    )
+    thickness: float | None = option(
+        None, Kind.NUMBER, "Thickness (m)", "The depth to dig, in metres.", empty="none"
+    )
+    density: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Density (t/m³)",
+        "Tonnes per cubic metre in the ground: about 1.8 for soil.",
+        empty="none",
+    )
+    unit_cost: float | None = option(
+        None, Kind.NUMBER, "Unit cost", "The price of clean-up, in any currency.", empty="none"
+    )
+    cost_basis: str = option(
+        "mass",
+        Kind.CHOICE,
+        "Cost per",
+        "What the unit cost is for.",
+        choices={"mass": "Tonne", "volume": "Cubic metre", "area": "Square metre"},
+    )
+    units: str = option(
+        "",
+        Kind.POLYGONS,
+        "Decision units",
+        "Parcels, gardens or other polygons, each judged by its mean.",
+        empty="none",
+    )
+    unit_name_field: str = option(
+        "", Kind.FIELD, "Units' names", "The field that names each unit.", parent="units"
+    )

@@ -1,0 +1,218 @@
+"""Where the map is made, and from which samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...kriging.search import Search
+from ...messages import SillmarkError
+from ...model.families import Spherical
+from ...model.model import Model
+from ...model.sills import primary_sill
+from ...model.structure import Structure
+from .options import Kind, option
+
+LEVELS = ("top", "bottom", "level_height")
+"""The settings of the area that apply only in 3-D."""
+_EVERYWHERE = 1000
+"""A search of this many ranges has a shape, but no limit to speak of."""
+
+
+@dataclass(frozen=True)
+class AreaSettings:
+    boundary: str = option(
+        "", Kind.POLYGONS, "Boundary", "Cells outside these polygons are left empty.", empty="none"
+    )
+    extent: str = option(
+        "",
+        Kind.EXTENT,
+        "Extent",
+        "The rectangle to map. By default it is the boundary's, or that of the samples.",
+    )
+    cell_size: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Cell size",
+        "The side of a cell, in the layer's unit, or in metres for a layer in degrees.",
+        empty="automatic",
+    )
+    max_distance: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Blank beyond",
+        "Leave a cell empty if no sample lies within this distance of it.",
+        empty="no blanking",
+    )
+    top: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Top",
+        "In 3-D, where the levels start: a depth or an elevation, as the samples have it, but in"
+        " the unit of distances.",
+        empty="the samples'",
+    )
+    bottom: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Bottom",
+        "In 3-D, where the levels end: a depth or an elevation, as the samples have it, but in"
+        " the unit of distances.",
+        empty="the samples'",
+    )
+    level_height: float | None = option(
+        None, Kind.LENGTH, "Level height", "In 3-D, the thickness of a level.", empty="automatic"
+    )
+
+
+@dataclass(frozen=True)
+class KrigingSettings:
+    max_samples: int | None = option(
+        None,
+        Kind.COUNT,
+        "Nearest samples",
+        "Krige each cell from only this many samples. Left empty, all are used, or blended tiles"
+        " if there are many, which gives a smoother map in less time.",
+        empty="automatic",
+    )
+    min_samples: int | None = option(
+        None, Kind.COUNT, "Fewest samples", "Leave a cell empty if it finds fewer.", empty="1"
+    )
+    search_radius: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Search radius",
+        "Use only samples within this distance, along the search azimuth.",
+        empty="no limit",
+    )
+    search_minor_radius: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Search radius across",
+        "The radius at right angles to the search azimuth.",
+        empty="the same",
+    )
+    search_azimuth: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Search azimuth (°)",
+        "The direction of the search ellipse, in degrees clockwise from grid north.",
+        empty="0",
+    )
+    search_third_radius: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Search radius up",
+        "In 3-D, the radius along the third axis, which is vertical unless the search dips.",
+        empty="as the model",
+    )
+    search_dip: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Search dip (°)",
+        "In 3-D, degrees below the horizontal along the search azimuth.",
+        empty="0",
+    )
+    max_per_hole: int | None = option(
+        None,
+        Kind.COUNT,
+        "Most from a hole",
+        "In 3-D, take no more samples than this from one borehole, so that others are heard too.",
+        empty="no cap",
+    )
+    sectors: int | None = option(
+        None,
+        Kind.COUNT,
+        "Sectors",
+        "Take an equal share of the samples from each of this many slices of the ellipse.",
+        empty="1",
+    )
+    known_mean: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Known mean",
+        "For simple kriging: the mean on the model's scale, so in logs after a log transform.",
+        empty="estimated",
+    )
+
+    def search(self, model: Model | None = None, dimension: int = 2) -> Search | None:
+        """The search that these settings ask for, if any.
+
+        In 3-D, where the nearest samples would all be of one hole, a search with no shape of its
+        own follows the ellipsoid of the model's main structure.
+        """
+        others = self.search_minor_radius, self.search_third_radius
+        if self.search_radius is None and others != (None, None):
+            raise SillmarkError("Give the search radius as well as the radius across or up.")
+        counts = self.max_samples, self.min_samples, self.sectors, self.max_per_hole
+        if self.search_radius is None and not any(counts):
+            return None
+        radii = tuple(r for r in (self.search_radius, others[0]) if r is not None)
+        angles = self.search_azimuth or 0.0, self.search_dip or 0.0, 0.0
+        if dimension == 3:
+            shape = main_ellipsoid(model)
+            if others == (None, None) and (self.search_azimuth, self.search_dip) == (None, None):
+                angles = shape.azimuth, shape.dip, shape.roll
+            lengths = np.minimum(shape.ranges, 100 * min(shape.ranges)).tolist()
+            major = _EVERYWHERE * lengths[0] if self.search_radius is None else self.search_radius
+            scaled = [major * length / lengths[0] for length in lengths]
+            radii = major, *(s if r is None else r for r, s in zip(others, scaled[1:]))
+        return Search(
+            self.max_samples or Search.max_samples,
+            self.min_samples or 1,
+            radii,
+            *angles,
+            sectors=self.sectors or 1,
+            max_per_hole=self.max_per_hole or None,
+        )
+
+
+def main_ellipsoid(model: Model | None) -> Structure:
+    """The structure with three ranges that has the largest sill, or a sphere."""
+    shaped = [s for s in (model.structures if model else ()) if len(s.ranges) == 3]
+    return max(shaped, key=lambda s: primary_sill(s.sill), default=Spherical(1, (1e3, 1e3, 1e3)))
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    threshold: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Threshold",
+        "The clean-up level, in the data's units, for the probability of exceeding it.",
+        empty="none",
+    )
+    floor: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Floor",
+        "Raise any lower estimate to this value, such as 0 for concentrations.",
+        empty="none",
+    )
+    bounds: bool = option(
+        False,
+        Kind.FLAG,
+        "Also the median and the 90 % bounds",
+        "Three more rasters: the median, and the values that the truth lies between nine times in"
+        " ten.",
+    )
+    block_means: bool = option(
+        False,
+        Kind.FLAG,
+        "Mean over each cell",
+        "Estimate each cell's mean, in place of the value at its centre. A mean is known better, so"
+        " its variance is lower and its bounds are closer.",
+    )
+    preview: bool = option(
+        True, Kind.FLAG, "Preview on the map", "Show a coarse map that follows the model."
+    )
+    folder: str = option(
+        "",
+        Kind.FOLDER,
+        "Folder",
+        "Where results are written. No file there is ever overwritten.",
+        empty="beside the project, or temporary",
+    )
+    section: tuple[float, ...] = ()
+    """East and north of both ends of the vertical section, if the user has drawn one."""

@@ -1,0 +1,153 @@
+"""The import window inside QGIS: its preview, its task, and the layer that it adds."""
+
+from __future__ import annotations
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer
+
+from ...core.lab import Table
+from ...core.messages import SillmarkError
+from ...core.progress import Progress
+from ...core.workflow.state import OPTIONS, State
+from ...ui.pipeline import Work
+from ...ui.text import tr
+from ...ui.windows.import_settings import IMPORT_OPTIONS, Delivery, ImportSettings
+from ...ui.windows.importing import ImportWindow
+from ..crs import Crs, crs_of
+from ..read.deliveries import DeliveryReader
+from ..read.lab_locations import is_table_file
+from ..style.layers import marker
+from ..write.files import free_name
+from .tasks import AlgorithmTask, output_folder
+
+
+def _depths(task: AlgorithmTask) -> dict[str, str]:
+    """The settings for 3-D, if a map in 2-D would average results from several depths."""
+    unit = task.results["DEPTH_UNIT"] or "layer"
+    if all(n.topic != "mixed-depths" for n in task.notes) or unit not in OPTIONS["z_unit"].choices:
+        return {}
+    return {"z_field": "depth_from", "z_end_field": "depth_to", "z_unit": unit}
+
+
+class Importer(QObject):
+    """`open_dock` gives the workbench."""
+
+    def __init__(self, iface: Any, open_dock: Callable[[], Any]) -> None:
+        super().__init__()
+        self.iface, self.project, self._open_dock = iface, QgsProject.instance(), open_dock
+        self.task: AlgorithmTask | None = None
+        self._read: tuple[object, Table | None] = (None, None)
+        self.window = ImportWindow(self._previewer, iface.mainWindow())
+        self.window.confirmed.connect(self._start)
+        self.window.finished.connect(self._forget_table)
+        self.project.cleared.connect(self._cancel)
+        self.project.layersRemoved.connect(self._layers_removed)
+
+    def show(self) -> None:
+        self.window.show()
+        self.window.raise_()
+        self.window.activateWindow()
+
+    def close(self) -> None:
+        """Leave nothing behind."""
+        self.project.cleared.disconnect(self._cancel)
+        self.project.layersRemoved.disconnect(self._layers_removed)
+        self._cancel()
+        self.window.job.stop()
+        self.window.close()
+        self.window.setParent(None)
+        self.window.deleteLater()
+        self.deleteLater()
+
+    def _forget_table(self, *_: object) -> None:
+        self._read = (None, None)
+
+    def _layers_removed(self, ids: list[str]) -> None:
+        if self.window.state.locations in ids:
+            self.window.set(locations="")
+
+    def _previewer(self, settings: ImportSettings) -> Work:
+        layer = self.project.mapLayer(settings.locations)
+        if layer is None and settings.locations and not is_table_file(settings.locations):
+            layer = QgsVectorLayer(settings.locations, Path(settings.locations).name)
+        if layer is not None and not layer.isValid():
+            raise SillmarkError(tr("The locations cannot be opened. Choose others."))
+        reader = DeliveryReader(settings, Crs(settings.crs), layer)
+
+        def preview(progress: Progress) -> Delivery:
+            """The file is read again only if it, or the way to read it, has changed."""
+            key = [settings.input, settings.sheet, settings.encoding, settings.separator]
+            with suppress(OSError):  # the reader says what is wrong
+                key.append(str(os.stat(settings.input).st_mtime_ns))
+            known, table = self._read
+            delivery = reader.preview(progress, table if known == key else None)
+            self._read = (key, delivery.table)
+            return delivery
+
+        return preview
+
+    def _start(self, settings: ImportSettings) -> None:
+        default = ImportSettings()
+        parameters = {n.upper(): settings[n] for n in IMPORT_OPTIONS if settings[n] != default[n]}
+        stem = re.sub(r"\W+", "_", Path(settings.input).stem).strip("_")[:60] or "results"
+        path = free_name(output_folder(State())[0] / f"{stem}_samples.gpkg")
+        self.task = AlgorithmTask("importresults", State(), (), OUTPUT=str(path), **parameters)
+        self.task.ended.connect(self._ended)
+        self.task.start()
+        self.window.show_importing(True)
+
+    def _cancel(self) -> None:
+        if self.task is not None:
+            self.task.ended.disconnect(self._ended)
+            self.task.cancel()
+            self.task = None
+            self.window.show_importing(False)
+
+    def _ended(self, task: AlgorithmTask) -> None:
+        self.task = None
+        self.window.show_importing(False, task.error)
+        if task.error:
+            self.show()
+            return
+        self.window.close()
+        output = task.outputs[0]
+        layer = self._add_layer(output.path, output.title, [note.text for note in task.notes])
+        if workbench := self._open_dock():
+            workbench.dock.pick_layer(layer.id(), task.results["FIELD"], **_depths(task))
+            if output_folder(State())[1]:
+                where = tr("The layer is a temporary file, as the project is not saved.")
+            else:
+                where = tr("The layer is in “{}”.").format(output.path)
+            summary = next(note.text for note in task.notes if note.topic == "imported")
+            workbench.tell(f"{summary} {where}")
+
+    def _add_layer(self, path: str, title: str, account: list[str]) -> QgsVectorLayer:
+        """On top and in view, with the account as the history in its metadata."""
+        options = QgsVectorLayer.LayerOptions(self.project.transformContext())
+        options.skipCrsValidation = True  # or QGIS may ask for a CRS, or take the project's
+        layer = QgsVectorLayer(path, title, "ogr", options)
+        layer.setCrs(crs_of(layer))
+        layer.renderer().setSymbol(marker("white", 1.4))
+        metadata = layer.metadata()
+        metadata.setHistory(account)
+        layer.setMetadata(metadata)
+        self.project.addMapLayer(layer, False)
+        self.project.layerTreeRoot().insertLayer(0, layer)
+        canvas = self.iface.mapCanvas()
+
+        def zoom() -> None:
+            extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+            canvas.setExtent(extent.scaled(1.15))
+            canvas.refresh()
+
+        later = QTimer(layer)  # once the dock has taken its room
+        later.setSingleShot(True)
+        later.timeout.connect(zoom)
+        later.start(50)
+        return layer

@@ -1,0 +1,167 @@
+"""What the dock draws over the map: the preview, the samples, and picked pairs.
+
+It is a canvas item and no layer, so it never ends up in a project or a printed map.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject
+from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.PyQt.QtCore import QLineF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen, QTransform
+
+from ...ui.host import Site
+from ...ui.plots.colours import ACCENT
+from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp, polygon
+from ...ui.preview import Preview
+from ...ui.text import tr
+from ..crs import transformed, transformer
+from ..style.plan import paint_plan
+
+_MOST_MARKERS = 5000
+_MOST_PAIRS = 2000
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`pairs` holds rows of the samples, and `line` both ends of a section."""
+
+    site: Site | None = None
+    preview: Preview | None = None
+    level: int = 0
+    pairs: tuple[tuple[int, int], ...] = ()
+    line: tuple[float, ...] = ()
+
+
+class Overlay(QgsMapCanvasItem):
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self._canvas, self._image, self.shown = canvas, QImage(), Scene()
+        self.updatePosition()
+
+    def display(self, scene: Scene) -> None:
+        if scene != self.shown:
+            if preview := scene.preview:
+                self._image = as_image(preview.legend.pixels(preview.level(scene.level)))
+            self.shown = scene
+            self.update()
+
+    def updatePosition(self) -> None:
+        self.prepareGeometryChange()
+        self.setPos(0, 0)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, self._canvas.width(), self._canvas.height())
+
+    def _pixels(self, site: Site, points: np.ndarray) -> np.ndarray:
+        settings = self._canvas.mapSettings()
+        context = QgsProject.instance().transformContext()
+        points = transformed(
+            points[:, :2], transformer(site.crs, settings.destinationCrs(), context)
+        )
+        centre, step = self._canvas.extent().center(), 100 * settings.mapUnitsPerPixel()
+        probes = [
+            settings.mapToPixel().transform(centre.x() + east, centre.y() + north)
+            for east, north in ((0, 0), (step, 0), (0, step))
+        ]
+        origin, *ends = np.array([(probe.x(), probe.y()) for probe in probes])
+        return origin + (points - (centre.x(), centre.y())) / step @ (np.array(ends) - origin)
+
+    def paint(self, painter: QPainter, option: Any = None, widget: Any = None) -> None:
+        site, preview = self.shown.site, self.shown.preview
+        if site is None:
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if preview is not None:
+            smooth = not preview.legend.classes
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
+            self._paint_preview(painter, site, preview)
+        self._paint_lines(painter, site)
+        self._paint_samples(painter, site)
+        if preview is not None:
+            if preview.planned is not None:
+                paint_plan(painter, self._pixels(site, preview.planned))
+            self._paint_legend(painter, site, preview)
+
+    def _paint_preview(self, painter: QPainter, site: Site, preview: Preview) -> None:
+        west, south, east, north = preview.grid.extent
+        corners = self._pixels(
+            site, np.array([(west, north), (east, north), (east, south), (west, south)])
+        )
+        width, height = self._image.width(), self._image.height()
+        source, mapping = polygon([(0, 0), (width, 0), (width, height), (0, height)]), QTransform()
+        if np.isfinite(corners).all() and QTransform.quadToQuad(source, polygon(corners), mapping):
+            painter.save()
+            painter.setTransform(mapping, True)
+            painter.drawImage(0, 0, self._image)
+            painter.restore()
+
+    def _paint_lines(self, painter: QPainter, site: Site) -> None:
+        pairs = site.samples.coordinates[np.array(self.shown.pairs[:_MOST_PAIRS], int).ravel(), :2]
+        ends = self._pixels(site, np.vstack([np.reshape(self.shown.line, (-1, 2)), pairs]))
+        for colour, width in (("white", 3.6), (ACCENT, 2)) if len(ends) else ():
+            painter.setPen(QPen(QColor(colour), width))
+            painter.drawLines([QLineF(*line) for line in ends.reshape(-1, 4).tolist()])
+        for name, (x, y) in zip("AB" * bool(self.shown.line), ends[:2].tolist()):
+            painter.setBrush(QColor("white"))
+            painter.drawEllipse(box := QRectF(x - 9, y - 9, 18, 18))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+
+    def _paint_samples(self, painter: QPainter, site: Site) -> None:
+        """The preview hides the layer's own symbols, so those in its level are drawn again."""
+        samples, preview = site.samples, self.shown.preview
+        drawn = (samples.censored | (preview is not None)) & (samples.variables == 0)
+        if preview is not None and preview.grid.levels:
+            level = (preview.grid.top - samples.coordinates[:, 2]) // preview.grid.level_height
+            drawn &= level == self.shown.level
+        rows = np.flatnonzero(drawn)
+        if len(rows) <= _MOST_MARKERS:
+            painter.setPen(QPen(QColor("#222222"), 1))
+            pixels = self._pixels(site, samples.coordinates[rows])
+            for (x, y), side in zip(pixels.tolist(), samples.censoring[rows].tolist()):
+                draw_marker(painter, x, y, side)
+        painter.setPen(QPen(QColor(ACCENT), 2.5))
+        for x, y in self._pixels(site, site.excluded[:_MOST_MARKERS]).tolist():
+            painter.drawLines(
+                [QLineF(x - 5, y - 5, x + 5, y + 5), QLineF(x - 5, y + 5, x + 5, y - 5)]
+            )
+
+    def _emptiest_corner(self, site: Site, width: float, height: float) -> QRectF:
+        """Where a box covers the fewest samples."""
+        pixels = self._pixels(site, site.samples.coordinates[:: 1 + len(site.samples) // 500])
+        right, bottom = self._canvas.width() - width - 14, self._canvas.height() - height - 14
+        corners = np.array([(14, bottom), (right, bottom), (14, 14)])
+        apart = np.abs(pixels - (corners + (width / 2, height / 2))[:, None])
+        covered = (apart < (width / 2 + 30, height / 2 + 30)).all(axis=2).sum(axis=1)
+        return QRectF(*corners[covered.argmin()].tolist(), width, height)
+
+    def _paint_legend(self, painter: QPainter, site: Site, preview: Preview) -> None:
+        metrics, legend = painter.fontMetrics(), preview.legend
+        title = tr("Preview: {}").format(preview.title)
+        below = [(tr("non-detect"), "")] * bool((site.samples.censoring < 0).any())
+        listed, line = [*legend.classes, *below], metrics.height()
+        texts = [title, *(f"––– {words}" for words, _ in listed)]
+        width = min(max(9 * line, *map(metrics.horizontalAdvance, texts)), 24 * line)
+        start = (1.2 if legend.classes else 3.2) * line
+        box = self._emptiest_corner(site, width, start + len(listed) * line)
+        painter.fillRect(box.adjusted(-6, -4, 6, 4), QColor(255, 255, 255, 225))
+        painter.setPen(QColor("black"))
+        align = Qt.AlignmentFlag
+        painter.drawText(box, align.AlignLeft, title)
+        if not legend.classes:
+            bar = QRectF(box.left(), box.top() + 1.2 * line, width, 0.8 * line)
+            fill_with_ramp(painter, bar, legend)
+            sides = align.AlignLeft, align.AlignHCenter, align.AlignRight
+            for (words, _), side in zip(legend.entries[::2], sides):
+                painter.drawText(box.adjusted(0, 2.1 * line, 0, 0), side, words)
+        for position, (words, colour) in enumerate(listed):
+            place = box.adjusted(16, start + position * line, 0, 0)
+            painter.drawText(place, align.AlignLeft, words)
+            if colour:
+                painter.fillRect(QRectF(box.left(), place.top() + 3, 12, line - 6), QColor(colour))
+            else:
+                draw_marker(painter, box.left() + 6, place.top() + 0.5 * line, -1)

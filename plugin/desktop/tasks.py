@@ -1,0 +1,154 @@
+"""Running an algorithm for the dock: in the background, with its outputs added to the map."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRenderContext,
+    QgsTask,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import pyqtSignal
+
+from ...core.messages import Note
+from ...core.workflow.state import State
+from ...ui.text import tr
+from ..processing.algorithms import create_algorithm
+from ..processing.parameters import parameters_from
+from ..processing.run import Output
+from ..read.features import is_point_layer
+from ..style.layers import style
+from ..write.files import free_name
+
+_OURS = "sillmark/outputs"
+
+
+def output_folder(state: State) -> tuple[Path, bool]:
+    """Where results go, and whether that is only a temporary folder."""
+    home = QgsProject.instance().absolutePath()
+    if state.output.folder:
+        return Path(home, state.output.folder), False
+    return (
+        (Path(home, "sillmark"), False) if home else (Path(QgsProcessingUtils.tempFolder()), True)
+    )
+
+
+def algorithm_call(key: str, state: State, outputs: Sequence[str]) -> tuple[Any, dict[str, Any]]:
+    """An algorithm, and the parameters that make it do what the state says, into new files."""
+    algorithm = create_algorithm(key).create()
+    parameters = parameters_from(state, algorithm.settings + algorithm.advanced)
+    stem = re.sub(r"\W+", "_", state.data.field).strip("_")[:40] or "sillmark"
+    for name in outputs:
+        ending = algorithm.parameterDefinition(name).defaultFileExtension()
+        word = key if name in ("OUTPUT", "PDF") else name.lower()
+        parameters[name] = str(free_name(output_folder(state)[0] / f"{stem}_{word}.{ending}"))
+    return algorithm, parameters
+
+
+def project_context() -> QgsProcessingContext:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+class AlgorithmTask(QgsTask):
+    """`ended` gives the task itself, on the GUI thread. Its `error` is empty if all went well."""
+
+    ended = pyqtSignal(object)
+
+    def __init__(self, key: str, state: State, outputs: Sequence[str], **others: Any) -> None:
+        """`others` are parameters that the state does not hold."""
+        self._algorithm, self._parameters = algorithm_call(key, state, outputs)
+        self._parameters |= others
+        # From QGIS 3.26, its own notice can be kept from covering ours.
+        flags = QgsTask.Flag.CanCancel | getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)
+        super().__init__(f"Sillmark: {self._algorithm.displayName()}", flags)
+        self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
+        self.error = tr("Cancelled. Nothing was written.")
+        self.results: dict[str, Any] = {}
+        self.outputs: list[Output] = []
+        self.notes: list[Note] = []
+        self._feedback = QgsProcessingFeedback(False)
+        self._feedback.progressChanged.connect(self.setProgress)
+        self._context = project_context()
+        self._algorithm.prepareAlgorithm(self._parameters, self._context, self._feedback)
+
+    def start(self) -> None:
+        QgsApplication.taskManager().addTask(self)
+
+    def cancel(self) -> None:
+        self._feedback.cancel()
+        super().cancel()
+
+    def run(self) -> bool:
+        try:
+            done = self._algorithm.finish(QgsProcessingContext(), self._feedback)
+        except QgsProcessingException as error:
+            self.error = str(error)
+            return False
+        self.error, self.results, self.outputs, self.notes = (
+            "",
+            done.results,
+            done.outputs,
+            done.notes,
+        )
+        return True
+
+    def finished(self, result: bool) -> None:
+        self.ended.emit(self)
+
+
+def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> list[QgsMapLayer]:
+    """Add layers as a group just under the layer `beneath`, and any hollow polygons that follow
+    it. Points go above. Only the first is switched on."""
+    project = QgsProject.instance()
+    root = project.layerTreeRoot()
+    samples = root.findLayer(beneath)
+    parent = samples.parent() if samples else root
+    position = above = parent.children().index(samples) if samples else 0
+    position += bool(samples)
+    while position < len(parent.children()) and _is_outline(parent.children()[position]):
+        position += 1
+    layers = [
+        (QgsRasterLayer if output.path.lower().endswith((".tif", ".tiff")) else QgsVectorLayer)(
+            output.path, output.title
+        )
+        for output in outputs
+    ]
+    for layer, output in zip(layers, outputs):
+        style(layer, output.kind, output.levels, output.band)
+    layers.sort(key=lambda layer: isinstance(layer, QgsRasterLayer))
+    for older in parent.findGroups():
+        if older.customProperty(_OURS):
+            older.setExpanded(False)  # or its legend would be taken for the new map's
+    group = parent.insertGroup(above if all(map(is_point_layer, layers)) else position, title)
+    group.setCustomProperty(_OURS, True)
+    group.setExpanded(False)
+    for layer in layers:
+        project.addMapLayer(layer, False)
+        node = group.addLayer(layer)
+        node.setItemVisibilityChecked(layer is layers[0])
+        node.setExpanded(layer is layers[0])
+    group.setExpanded(True)
+    return layers
+
+
+def _is_outline(node: Any) -> bool:
+    """Whether polygons are drawn with no fill, so that they would not hide a raster."""
+    layer = node.layer() if hasattr(node, "layer") else None
+    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
+    symbols = renderer.symbols(QgsRenderContext()) if renderer else []
+    parts = [part.properties() for symbol in symbols for part in symbol.symbolLayers()]
+    return bool(parts) and all(p.get("style") == "no" or "line_style" in p for p in parts)

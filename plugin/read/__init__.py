@@ -1,0 +1,1 @@
+"""Layers, rasters and files, read into what the core works on."""

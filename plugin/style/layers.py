@@ -1,0 +1,132 @@
+"""How each kind of output looks on the map."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.messages import number
+from ...ui.plots.colours import RAMPS, ZONES, ramp_stops
+from ...ui.text import tr
+from ..categories import style_categories
+from ..write.rasters import NO_DATA
+from .labels import show_labels
+from .levels import mark_levels
+from .plan import style_plan
+
+
+def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> None:
+    if kind == "categories":
+        style_categories(layer, gdal.Open(layer.source()))
+    elif isinstance(layer, QgsRasterLayer):
+        _style_raster(layer, kind, gdal.Open(layer.source()), band)
+    elif kind == "residuals":
+        _style_residuals(layer)
+    elif kind == "zones":
+        _style_zones(layer)
+    elif kind == "units":
+        _style_units(layer)
+    elif kind == "plan":
+        style_plan(layer)
+    if levels:
+        mark_levels(layer, levels)
+    layer.triggerRepaint()
+
+
+def _glance(dataset: Any) -> np.ndarray:
+    """The values of some bands, thinned if there are many."""
+    bands = np.unique(np.linspace(1, dataset.RasterCount, 12).astype(int)).tolist()
+    side = 1000 if len(bands) == 1 else 300
+    size = {
+        "buf_xsize": min(dataset.RasterXSize, side),
+        "buf_ysize": min(dataset.RasterYSize, side),
+    }
+    values = np.frombuffer(dataset.ReadRaster(band_list=bands, **size), dtype=np.float32)
+    return values[values != NO_DATA]
+
+
+def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any, band: int) -> None:
+    values, scale = _glance(dataset), dataset.GetMetadataItem("SILLMARK_SCALE") or "none"
+    if kind == "probability":
+        stops, colours = np.linspace(0, 1, 5), RAMPS["diverging"]
+    else:
+        stops, colours = ramp_stops(values, scale if kind == "estimate" else "none"), RAMPS[kind]
+    low, high = float(stops[0]), float(stops[-1])
+    ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]))
+    inner = zip(stops[1:-1], colours[1:-1])
+    ramp.setStops([QgsGradientStop((v - low) / (high - low), QColor(c)) for v, c in inner])
+    function = QgsColorRampShader(low, high, ramp)
+    function.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(v, QColor(c), number(v)) for v, c in zip(stops, colours)]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(False)  # a bar would label only its ends
+    function.setLegendSettings(legend)
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(function)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    layer.setRenderer(renderer)
+
+
+def marker(colour: str, size: float) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {"color": colour, "size": str(size), "outline_color": "#222222", "outline_width": "0.2"}
+    )
+
+
+def _style_residuals(layer: QgsVectorLayer) -> None:
+    edges = (-1e30, -2, -1, 1, 2, 1e30)
+    labels = (
+        tr("z < −2: estimated far too high"),
+        "−2 … −1",
+        "−1 … 1",
+        "1 … 2",
+        tr("z > 2: estimated far too low"),
+    )
+    classes = zip(edges, edges[1:], RAMPS["diverging"], (4, 2.8, 1.8, 2.8, 4), labels)
+    ranges = [QgsRendererRange(a, b, marker(c, size), text) for a, b, c, size, text in classes]
+    layer.setRenderer(QgsGraduatedSymbolRenderer("zscore", ranges))
+
+
+def _style_units(layer: QgsVectorLayer) -> None:
+    """Each says its mean and, in brackets, its upper limit, to three figures."""
+    if any(
+        isinstance(zone, str) for zone in layer.uniqueValues(layer.fields().lookupField("zone"))
+    ):
+        _style_zones(layer, outline=0.6)
+    rounded = 'round("{0}", 2 - floor(log10(max(abs("{0}"), 1e-12))))'.format
+    show_labels(layer, f"{rounded('mean')} || ' (' || {rounded('ucl95_model_based')} || ')'")
+
+
+def _style_zones(layer: QgsVectorLayer, outline: float = 0.1) -> None:
+    def fill(colour: str) -> QgsFillSymbol:
+        symbol = QgsFillSymbol.createSimple(
+            {"color": colour, "outline_color": "#444444", "outline_width": str(outline)}
+        )
+        symbol.setOpacity(0.85)
+        return symbol
+
+    classes = [QgsRendererCategory(name, fill(colour), tr(name)) for name, colour in ZONES.items()]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("zone", classes))

@@ -1,0 +1,1 @@
+"""Rasters, tables and files, written so that a failure spares the earlier ones."""

@@ -1,0 +1,52 @@
+"""Zones as polygons."""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import gdal, ogr
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ...core.decisions.zones import zone_areas
+from ...core.samples.grid import Grid
+from ...ui.deciding import ZONE_NAMES, Decision
+from ...ui.host import Site
+from ..read.areas import memory_layer, memory_raster
+from ..style.levels import levels_text
+from .tables import TableSpec, make_fields
+
+
+def outlines(codes: np.ndarray, grid: Grid) -> dict[int, QgsGeometry]:
+    """One multipolygon for each code of an image, but for zero."""
+    raster = memory_raster(grid)
+    band = raster.GetRasterBand(1)
+    band.WriteRaster(0, 0, grid.columns, grid.rows, codes.astype(np.uint8).tobytes())
+    vectors, layer = memory_layer()
+    layer.CreateField(ogr.FieldDefn("code", ogr.OFTInteger))
+    gdal.Polygonize(band, band, layer, 0)
+    parts: dict[int, list[QgsGeometry]] = {}
+    for feature in layer:
+        geometry = QgsGeometry()
+        geometry.fromWkb(bytes(feature.GetGeometryRef().ExportToWkb()))
+        parts.setdefault(feature.GetField(0), []).append(geometry.makeValid())
+    del layer, vectors
+    return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in parts.items()}
+
+
+def zone_table(decision: Decision, site: Site, title: str) -> TableSpec:
+    """A feature for each zone; in 3-D, for each zone of each level."""
+    grid, rows = decision.summary.grid, []
+    for level, zones in enumerate(decision.zones.reshape(-1, *grid.flat.shape)):
+        shapes, sizes = outlines(zones, grid.flat), zone_areas(zones, decision.cell_measure)
+        where = (level + 1, site.level_name(grid, level)) if grid.levels else ()
+        rows += [
+            (
+                shapes[zone],
+                (name, sizes[zone], decision.threshold, 100 * decision.confidence, *where),
+            )
+            for zone, name in ZONE_NAMES.items()
+            if zone in shapes
+        ]
+    columns = {"zone": str, decision.measure: float, "threshold": float, "confidence": float}
+    fields = make_fields(columns | ({"level": int, "level_name": str} if grid.levels else {}))
+    polygons = QgsWkbTypes.Type.MultiPolygon
+    return TableSpec(title, fields, rows, polygons, site.crs, "zones", levels_text(grid))

@@ -1,0 +1,1 @@
+"""What the top of the dock can show: each page ties a plot to the session."""
