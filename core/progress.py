@@ -5,15 +5,20 @@ from __future__ import annotations
 from itertools import accumulate
 from typing import Callable, Optional
 
+import numpy as np
+
 from .messages import Cancelled
 
 Progress = Optional[Callable[[float], object]]
-"""Called with the share done, from 0 to 1. It returns True to cancel the work."""
+"""Called with the share done, from 0 to 1. It returns True, or numpy's, to cancel the work.
+
+Any other value is ignored, so that a callback may end in a call such as `sys.stdout.write`."""
 
 
 def report(progress: Progress, share: float) -> None:
     """Pass on the share done, and raise `Cancelled` if the caller wants to stop."""
-    if progress is not None and progress(share) is True:
+    answer = None if progress is None else progress(share)
+    if answer is True or answer is np.True_:
         raise Cancelled
 
 
