@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 
@@ -38,6 +38,11 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:.{digits}g}"
 
 
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    """`40 m`, `12°`, or the bare number if there is no unit."""
+    return f"{number(value, digits)}{'' if unit in ('', '°') else ' '}{unit}"
+
+
 def counted(count: int, noun: str) -> str:
     """`1 row` or `1,200 rows`."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
@@ -49,7 +54,7 @@ def listed(items: Sequence[object], most: int = 5) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
-def choose(value: str, choices: tuple[str, ...], what: str) -> str:
+def choose(value: str, choices: Collection[str], what: str) -> str:
     """`value`, if it is one of `choices`."""
     if value not in choices:
         raise SillmarkError(f"“{value}” is not a {what}. Use one of: {', '.join(choices)}.")

@@ -79,7 +79,7 @@ class Exchange:
     def _copy(self, model: Model, write: Callable[[Model], str] = str) -> None:
         QApplication.clipboard().setText(write(model))
         words = [tr("The model is on the clipboard.")]
-        if write is not str and (model.transform != "none" or model.trend != "constant"):
+        if write is not str and (model.transformed or model.trend != "constant"):
             scale = scale_label(model.transform, self.session.state.data.field)
             trend = tr(", with a linear trend") if model.trend == "linear" else ""
             words.append(tr("It is for {}{}.").format(scale, trend))

@@ -12,7 +12,7 @@ from ..model.families import Exponential, Matern, Spherical
 from ..model.model import Model
 from ..progress import Progress, part
 from ..samples.samples import Samples
-from ..samples.transforms import scale_label
+from ..samples.transforms import TRANSFORMS, Log, NormalScore, SquareRoot, scale_label
 from .candidates import (
     ANISOTROPIC,
     ISOTROPIC,
@@ -48,12 +48,6 @@ _CLEARLY_SKEWED = 2.0
 """By how much a transform must lower the deviance: the price of one more parameter."""
 _HEAVY_TAILED, _CLEARLY_BETTER = 2.0, 0.97
 """Past this dispersion normal scores are tried, and taken if they bring the CRPS to this share."""
-_SCALES = {
-    "none": "the values as they are",
-    "sqrt": "square roots",
-    "log": "logarithms",
-    "normalscore": "normal scores",
-}
 
 
 @dataclass(frozen=True)
@@ -150,7 +144,7 @@ class _Search:
         names = possible_transforms(self.evidence.whole)
         first, *others = sorted((self.first(name, mean) for name in names), key=_scale_criterion)
         if first.dispersion > _HEAVY_TAILED and suits_normal_scores(self.evidence.samples):
-            scores = self.first("normalscore", mean)
+            scores = self.first(NormalScore.name, mean)
             crps = [withheld_crps(self.evidence, c.model, self.pause()) for c in (first, scores)]
             if crps[1] < _CLEARLY_BETTER * crps[0]:
                 return self.completed(scores, trend, grow), []
@@ -161,7 +155,7 @@ class _Search:
             if _scale_criterion(other) < _scale_criterion(first) + doubt:
                 scale = self.likelihood(other.model.transform, best.model.trend).restrained()
                 best = min(best, refitted(best, scale, self.step()), key=_scale_criterion)
-        if best.model.transform == "log":
+        if best.model.transform == Log.name:
             return self._made_safe(best, trend, grow)
         return best, []
 
@@ -172,12 +166,12 @@ class _Search:
         if trend == "auto" and logs.model.trend == "linear":
             level = self.restrained(with_trend(logs, "constant", self.step()))
             return self._made_safe(level, trend, grow)
-        scale = "normalscore" if suits_normal_scores(self.evidence.samples) else "sqrt"
+        scale = NormalScore if suits_normal_scores(self.evidence.samples) else SquareRoot
         text = (
             "Logarithms would give estimates several times the measured mean, so"
-            f" {_SCALES[scale]} are used: check the highest and lowest results."
+            f" {scale.plural} are used: check the highest and lowest results."
         )
-        first = self.first(scale, logs.model.trend)
+        first = self.first(scale.name, logs.model.trend)
         return self.completed(first, trend, grow), [Note("log-inflates", text)]
 
 
@@ -202,7 +196,7 @@ def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
 
 
 def _scale_criterion(candidate: Candidate) -> float:
-    return candidate.deviance + _CLEARLY_SKEWED * (candidate.model.transform != "none")
+    return candidate.deviance + _CLEARLY_SKEWED * candidate.model.transformed
 
 
 def choose_model(
@@ -248,7 +242,7 @@ def few_samples(samples: Samples) -> list[Note]:
 
 def _reason(candidate: Candidate, weighed: int) -> str:
     model, samples = candidate.model, candidate.likelihood.evidence.samples
-    scale = _SCALES[model.transform] + (" less a linear trend" if model.trend == "linear" else "")
+    scale = TRANSFORMS[model.transform].plural + " less a linear trend" * (model.trend == "linear")
     if model.variable_count > 1:
         each = (scale_label(*named) for named in zip(model.transforms, samples.names))
         scale = ", ".join(each) + " together" + ", less a linear trend" * (model.trend == "linear")

@@ -13,12 +13,12 @@ from ..model.families import Exponential, Gaussian, Matern
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
 from ..progress import Progress
+from ..samples.transforms import TRANSFORMS
 from .likelihood import Likelihood
 from .maximise import Maximum, Ties, cold_starts, maximise, maximise_from
 
 ISOTROPIC, LAYERED, ANISOTROPIC, TILTED = "isotropic", "layered", "anisotropic", "tilted"
 """Forms of anisotropy, which all structures share. Layered: only the vertical range differs."""
-_POWERS = {"none": 1.0, "sqrt": 0.5, "log": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +66,13 @@ def _jacobian(likelihood: Likelihood) -> float:
     """What takes a log-density on the model's scale to the data's units.
 
     A bound has a probability, which needs none; and REML has one density fewer for each drift.
-    A zero counts as half the least positive value, since a root's slope is infinite there.
     Normal scores have no smooth slope, so they cannot be compared with other scales.
     The scales of several variables are chosen beforehand, and need no comparing.
     """
-    power, samples = _POWERS.get(likelihood.transform, 1.0), likelihood.evidence.samples
-    if power == 1 or samples.variable_count > 1:
+    kind, samples = TRANSFORMS[likelihood.transform], likelihood.evidence.samples
+    if kind.identity or kind.needs_samples or samples.variable_count > 1:
         return 0.0
-    values = np.maximum(samples.values, samples.values[samples.values > 0].min() / 2)
-    slopes = math.log(power or 1) + (power - 1) * np.log(values[~samples.censored])
+    slopes = kind().log_slope(samples.values)[~samples.censored]
     return float(slopes.mean()) * (
         len(slopes) - likelihood.restricted * likelihood.columns.shape[1]
     )

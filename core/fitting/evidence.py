@@ -11,7 +11,7 @@ from ..messages import Note, SillmarkError, counted
 from ..progress import Progress, report
 from ..samples.samples import Samples, group_rows
 from ..samples.spacing import neighbour_distances
-from ..samples.transforms import make_transform
+from ..samples.transforms import TRANSFORMS, make_transform
 from .blocks import Block, make_blocks, subset_rows
 
 EXACT_UP_TO = 1000
@@ -52,7 +52,7 @@ class Evidence:
     def scaled(self, transform: str, variable: int = 0) -> np.ndarray:
         """A variable's values or limits, on the scale that kriging all the samples would use."""
         basis = self.whole.variable(variable)
-        if transform == "normalscore" and len(basis) > _MOST_SCORED:
+        if TRANSFORMS[transform].needs_samples and len(basis) > _MOST_SCORED:
             rows = np.random.default_rng(0).choice(len(basis), _MOST_SCORED, replace=False)
             ends = [basis.values.argmin(), basis.values.argmax()]
             basis = basis.take(np.union1d(rows, ends))

@@ -97,7 +97,7 @@ def _start(
             raise SillmarkError("Locks need a model to take their values from. Give a template.")
         return None
     start = as_model(template)
-    scale = agreed_transform(None if start.transform == "none" else start.transform, transform)
+    scale = agreed_transform(start.transform if start.transformed else None, transform)
     return replace(start, transform=scale, trend=start.trend if trend == "auto" else trend)
 
 

@@ -26,6 +26,7 @@ from ..messages import SillmarkError
 from ..model.covariance import Points
 from ..model.model import Model
 from ..progress import Progress
+from ..samples.transforms import Transform
 from ..samples.truncated import truncated_normal
 from ..variogram.values import scaled_values
 from .blocks import Block
@@ -62,7 +63,7 @@ class Likelihood:
     def __init__(
         self,
         evidence: Evidence,
-        transform: str = "none",
+        transform: str = Transform.name,
         trend: str = "constant",
         restricted: bool = True,
         secondary_transforms: tuple[str, ...] = (),

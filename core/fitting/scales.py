@@ -10,7 +10,7 @@ from ..model.model import Model
 from ..progress import Progress
 from ..samples.samples import BELOW, Samples
 from ..samples.spacing import declustering_weights
-from ..samples.transforms import outside_domain
+from ..samples.transforms import TRANSFORMS, Transform
 from .evidence import Evidence
 
 _PROBES = 400
@@ -24,11 +24,15 @@ def possible_transforms(samples: Samples) -> list[str]:
     A non-detect among positive values lies between zero and its limit. Untransformed, the model
     would put many below zero, so that is left out; where they are far from zero, a root is as good.
     """
-    names = [name for name in ("sqrt", "log") if not outside_domain(name, samples).any()]
     values = samples.values
     if not samples.censored.any() and np.isin(values, [values.min(), values.max()]).all():
-        return ["none"]  # two values have the same shape on any scale
-    return names if names and (samples.censoring == BELOW).any() else ["none", *names]
+        return [Transform.name]  # two values have the same shape on any scale
+    names = [
+        kind.name
+        for kind in sorted(TRANSFORMS.values(), key=lambda kind: -kind.power)
+        if not (kind.identity or kind.needs_samples or kind.outside_domain(values).any())
+    ]
+    return names if names and (samples.censoring == BELOW).any() else [Transform.name, *names]
 
 
 def suits_normal_scores(samples: Samples) -> bool:

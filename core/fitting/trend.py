@@ -9,6 +9,7 @@ import numpy as np
 from ..messages import Note, SillmarkError
 from ..progress import Progress
 from ..samples.samples import Samples
+from ..samples.transforms import Transform
 from .candidates import Candidate, first_candidate, refitted, spread_shares
 from .evidence import gather, measured_places
 from .likelihood import Likelihood
@@ -56,7 +57,7 @@ def prefers_trend(level: Candidate, sloped: Candidate, price: float | None = Non
     return slopes > 0 and 2 * (with_it - without) > slopes * price
 
 
-def trend_hint(samples: Samples, transform: str = "none") -> Note | None:
+def trend_hint(samples: Samples, transform: str = Transform.name) -> Note | None:
     """A hint if the values, on this scale, follow a plane. It fits two models, so keep it off the
     GUI thread. Samples that cannot be fitted give no hint."""
     try:

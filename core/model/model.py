@@ -12,7 +12,7 @@ import numpy as np
 from ..limits import MAX_STRUCTURES
 from ..messages import SillmarkError, choose
 from ..samples.samples import check_variable
-from ..samples.transforms import TRANSFORMS
+from ..samples.transforms import TRANSFORMS, Transform
 from .sills import Sill, as_sill, primary_sill, sill_matrix, with_entry
 from .structure import Structure, Term
 
@@ -35,7 +35,7 @@ class Model(Term):
     structures: tuple[Structure, ...] = ()
     nugget: Sill = 0.0
     error: Sill = 0.0
-    transform: str = "none"
+    transform: str = Transform.name
     trend: str = "constant"
     secondary_transforms: tuple[str, ...] = ()
 
@@ -54,7 +54,8 @@ class Model(Term):
                 f" {MAX_STRUCTURES}. Merge those with similar ranges."
             )
         size = self.variable_count
-        keep("secondary_transforms", tuple(self.secondary_transforms) or ("none",) * (size - 1))
+        plain = (Transform.name,) * (size - 1)
+        keep("secondary_transforms", tuple(self.secondary_transforms) or plain)
         if len(self.transforms) != size:
             raise SillmarkError(f"Name one transform for each of the model's variables ({size}).")
         for transform in self.transforms:
@@ -75,6 +76,11 @@ class Model(Term):
     def transforms(self) -> tuple[str, ...]:
         """The scale of each variable."""
         return (self.transform, *self.secondary_transforms)
+
+    @property
+    def transformed(self) -> bool:
+        """Whether the mapped variable is modelled on another scale than the data's own."""
+        return not TRANSFORMS[self.transform].identity
 
     @property
     def bounded(self) -> bool:
@@ -180,7 +186,9 @@ class Model(Term):
 
     def joined(self, other: Model) -> Model:
         """The sum of two models, as `+` gives it."""
-        scaled = [model for model in (self, other) if set(model.transforms) != {"none"}] or [self]
+        scaled = [
+            model for model in (self, other) if set(model.transforms) != {Transform.name}
+        ] or [self]
         if scaled[0].transforms != scaled[-1].transforms:
             raise SillmarkError("Models for different transforms cannot be added.")
         size = max(self.variable_count, other.variable_count)

@@ -12,7 +12,7 @@ import unicodedata
 from typing import Any
 
 from ..messages import SillmarkError, choose
-from ..samples.transforms import TRANSFORMS
+from ..samples.transforms import TRANSFORMS, Transform
 from .families import FAMILIES
 from .model import TRENDS, Model, add_sills
 from .sills import Sill, as_sill, rounded_sill
@@ -48,7 +48,7 @@ def format_model(model: Model, digits: int | None = None) -> str:
         terms.append(f"{show(structure.sill)} {structure.family}({', '.join(arguments)})")
     if model.trend != "constant":
         terms.append(f"{model.trend} trend")
-    prefix = "" if set(model.transforms) == {"none"} else ", ".join(model.transforms) + ": "
+    prefix = "" if set(model.transforms) == {Transform.name} else ", ".join(model.transforms) + ": "
     return prefix + " + ".join(terms)
 
 
@@ -88,7 +88,7 @@ def agreed_transform(stated: str | None, asked: str) -> str:
     """The scale to use, when a model states one or not, and the user asks for one or for `auto`."""
     choose(asked, ("auto", *TRANSFORMS), "transform")
     if asked == "auto":
-        return stated or "none"
+        return stated or Transform.name
     if stated not in (None, asked):
         raise SillmarkError(
             f"The model is for the transform “{stated}”, but “{asked}” was asked for."

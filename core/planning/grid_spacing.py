@@ -10,13 +10,14 @@ import numpy as np
 from ..kriging.drift import Drift
 from ..kriging.observations import Observations
 from ..kriging.system import System
-from ..messages import counted
+from ..messages import counted, with_unit
 from ..model.covariance import Points
 from ..model.model import Model
 from ..model.structure import Term
 from ..parallel import single_threaded_blas
 from ..progress import Progress, report
-from .inputs import check_positive, error_in_words, primary_model, with_unit
+from ..samples.transforms import TRANSFORMS
+from .inputs import check_positive, primary_model
 
 _MOST_ACROSS = 1000
 """Samples along the side of the area, at the finest spacing."""
@@ -90,12 +91,12 @@ def spacing_curve(
         text = (
             f"A grid spacing of {with_unit(spacing, distance_unit)}, or"
             f" {counted(count, 'sample')}, keeps the typical error within"
-            f" {error_in_words(target, model.transform, unit)} between the samples."
+            f" {TRANSFORMS[model.transform].error_in_words(target, unit)} between the samples."
         )
     else:
         text = (
             f"Even {counted(_MOST_ACROSS**2, 'sample')} leave a typical error of"
-            f" {error_in_words(errors[0][1], model.transform, unit)} at a point"
+            f" {TRANSFORMS[model.transform].error_in_words(errors[0][1], unit)} at a point"
         )
         text += ": choose a larger target." if target else "."
     report(progress, 1)

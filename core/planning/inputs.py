@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..messages import Note, SillmarkError, number
+from ..messages import Note, SillmarkError
 from ..model.file import as_model
 from ..model.model import Model
 from ..model.structure import Term
@@ -38,19 +38,6 @@ def check_positive(value: float, what: str, or_zero: bool = False) -> None:
         raise SillmarkError(f"The {what} is {value:g}. Give a number {least}.")
 
 
-def with_unit(value: float, unit: str) -> str:
-    """`40 m`, `12°`, or the bare number if there is no unit."""
-    return f"{number(value)}{'' if unit in ('', '°') else ' '}{unit}"
-
-
 def variance_unit(samples: Samples, model: Model) -> str:
     """The unit of a sill. After a transform it has none, or one that would mislead."""
-    return f"({samples.unit})²" if samples.unit and model.transform == "none" else ""
-
-
-def error_in_words(deviation: float, transform: str, unit: str = "") -> str:
-    """A standard deviation on a model's scale, as a person would say it."""
-    if transform == "log" and deviation < 10:
-        return f"a factor of {number(math.exp(deviation))}"
-    scales = {"none": unit, "log": "in logarithms", "sqrt": "in square roots"}
-    return "±" + with_unit(deviation, scales.get(transform, "in normal scores"))
+    return f"({samples.unit})²" if samples.unit and not model.transformed else ""

@@ -12,7 +12,7 @@ import numpy as np
 from ..fitting.evidence import gather
 from ..fitting.parameters import free_parameters, is_sill, rounded
 from ..limits import MAX_STRUCTURES
-from ..messages import Note
+from ..messages import Note, with_unit
 from ..model.anisotropy import axes
 from ..model.families import Exponential, Matern
 from ..model.model import Model
@@ -20,9 +20,9 @@ from ..model.structure import Term
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report
 from ..samples.samples import Samples
+from ..variogram.curves import model_curve
 from ..variogram.directions import Direction
-from ..variogram.empirical import model_curve
-from .inputs import Z_90, first_variable, primary_model, with_unit
+from .inputs import Z_90, first_variable, primary_model
 from .profile import Profiler, Quantity, Sprung, has_several_ellipses, rippled
 from .quantities import curve_quantity, parameter_quantities
 from .quick_matern import QuickMatern, with_materns

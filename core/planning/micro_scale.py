@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..kriging.kriging import Kriging
-from ..messages import Note, SillmarkError, number
+from ..messages import Note, SillmarkError, number, with_unit
 from ..model.families import Exponential
 from ..model.model import Model
 from ..model.sills import primary_sill
@@ -17,7 +17,7 @@ from ..model.spectrum import horizontal_ranges
 from ..model.structure import Term
 from ..progress import Progress, part
 from ..samples.samples import Samples
-from .inputs import check_positive, first_variable, primary_model, with_unit
+from .inputs import check_positive, first_variable, primary_model
 from .resolution import resolution
 
 _BINS = 40

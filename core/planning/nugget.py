@@ -8,13 +8,13 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..fitting.evidence import replicate_error
-from ..messages import Note, SillmarkError, counted, number
+from ..messages import Note, SillmarkError, counted, number, with_unit
 from ..model.file import as_model
 from ..model.model import Model
 from ..model.structure import Term
 from ..samples.samples import Samples
 from ..samples.transforms import make_transform
-from .inputs import check_positive, variance_unit, with_unit
+from .inputs import check_positive, variance_unit
 
 _FEW_REPLICATES = 8
 
@@ -114,14 +114,7 @@ def _from_precision(
     if not len(values) or not np.ptp(values):
         raise SillmarkError("A precision needs measured results that differ. Choose another field.")
     deviations = precision * (np.abs(values) if relative else np.ones(len(values)))
-    if transform == "none":
-        variances = deviations**2
-    elif transform == "log":
-        variances = np.log1p((deviations / values) ** 2)
-    else:  # by the transform's slope over one standard deviation to each side
-        low, high = (np.clip(values + s * deviations, values.min(), values.max()) for s in (-1, 1))
-        rise = scale.forward(high) - scale.forward(low)
-        variances = (rise * deviations / np.where(high > low, high - low, 1.0)) ** 2
+    variances = scale.error_variances(values, deviations)
     notes = []
     least, most = np.quantile(variances, [0.1, 0.9])
     if most > 10 * least:

@@ -11,19 +11,18 @@ from scipy.spatial import cKDTree
 
 from ..kriging.kriging import Kriging
 from ..limits import MAX_CANDIDATES, MAX_PLANNED, MAX_PLANNED_FOR_VARIOGRAM
-from ..messages import Note, SillmarkError, choose, counted, number
+from ..messages import Note, SillmarkError, choose, counted, number, with_unit
 from ..model.covariance import Points
 from ..model.structure import Term
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report
 from ..samples.samples import Samples
+from ..samples.transforms import TRANSFORMS
 from .inputs import (
     check_positive,
-    error_in_words,
     first_variable,
     primary_model,
     variance_unit,
-    with_unit,
 )
 from .map_aims import Aim, MapAim
 from .posterior import spread_evenly
@@ -231,7 +230,9 @@ def _summary(
         before, after = (f"{100 * share:.1f} %" for share in ends)
     elif aim == "variance":
         what = "the map's typical error"
-        before, after = (error_in_words(v**0.5, model.transform, samples.unit) for v in ends)
+        before, after = (
+            TRANSFORMS[model.transform].error_in_words(v**0.5, samples.unit) for v in ends
+        )
     else:
         what = "the doubt about the nugget"
         before, after = ("±" + with_unit(v, variance_unit(samples, model)) for v in ends)

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..messages import Note, SillmarkError, counted
+from ..messages import Note, SillmarkError, counted, with_unit
 from ..model.model import Model
 from ..model.spectrum import horizontal_ranges, spectral_density, variance_beyond
 from ..model.structure import Structure, Term
 from ..progress import Progress, report
 from ..samples.samples import Samples
 from ..samples.spacing import sparse_spacing
-from .inputs import check_positive, first_variable, primary_model, with_unit
+from .inputs import check_positive, first_variable, primary_model
 
 _PAIRS = 10
 """So many pairs give a semivariance to about ±45 %, and fewer say next to nothing."""

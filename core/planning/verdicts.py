@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..fitting.parameters import is_sill
-from ..messages import number
+from ..messages import number, with_unit
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES
 from ..samples.samples import Samples
-from .inputs import variance_unit, with_unit
+from .inputs import variance_unit
 from .resolution import Resolution
 
 _WIDEST_FACTOR, _WIDEST_ANGLE = 10.0, 60.0

@@ -2,26 +2,65 @@
 
 from __future__ import annotations
 
+import math
+from typing import ClassVar
+
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..messages import SillmarkError, choose, counted, listed
+from ..messages import SillmarkError, choose, counted, listed, number, with_unit
 from .samples import ABOVE, BELOW, Samples
 from .spacing import declustering_weights
 
-TRANSFORMS = ("none", "log", "sqrt", "normalscore")
-_LABELS = {"none": "{}", "log": "ln {}", "sqrt": "√{}", "normalscore": "normal score of {}"}
-
-
-def scale_label(transform: str, name: str) -> str:
-    """The name of a variable on a model's scale, such as `ln zinc`."""
-    return _LABELS[transform].format(name)
+TRANSFORMS: dict[str, type[Transform]] = {}
+"""Each subclass of `Transform` enters itself here, under its name."""
 
 
 class Transform:
-    """No transform, and the interface of the others. All are increasing functions."""
+    """No transform, and the base of the others. All are increasing functions.
 
-    name = "none"
+    A subclass needs its four names, `forward` and `backward`. The rest has numerical defaults.
+    """
+
+    name: ClassVar[str] = "none"
+    title: ClassVar[str] = "None"
+    label: ClassVar[str] = "{}"
+    plural: ClassVar[str] = "the values as they are"
+    identity: ClassVar[bool] = True
+    needs_samples: ClassVar[bool] = False
+    """Whether it is made from the samples. It then has no slope for a likelihood to weigh."""
+    power: ClassVar[float] = 1.0
+    """The power of the values that it is most like, where 0 stands for the logarithm."""
+    refused: ClassVar[str] = "some"
+    """In words, the values that are `outside_domain`."""
+
+    def __init_subclass__(cls) -> None:
+        cls.identity = False
+        if "name" in vars(cls):
+            TRANSFORMS[cls.name] = cls
+
+    def __init__(self, samples: Samples | None = None) -> None:
+        """Only a transform that `needs_samples` looks at them."""
+
+    @classmethod
+    def outside_domain(cls, values: np.ndarray) -> np.ndarray:
+        """True for the values that this transform cannot take."""
+        if cls.needs_samples:
+            return np.zeros(len(values), dtype=bool)
+        return ~np.isfinite(cls().forward(values))
+
+    @classmethod
+    def ramp(cls, low: float, high: float, count: int) -> np.ndarray:
+        """Values from `low` to `high` for the colours of a map, about evenly on this scale."""
+        if cls.power == 0 and low > 0:
+            return np.geomspace(low, high, count)
+        power = (cls.power or 0.5) if low >= 0 else 1.0
+        return np.linspace(low**power, high**power, count) ** (1 / power)
+
+    @classmethod
+    def error_in_words(cls, deviation: float, unit: str = "") -> str:
+        """A standard deviation on this scale, as a person would say it."""
+        return "±" + with_unit(deviation, unit if cls.identity else f"in {cls.plural}")
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         """From the data's units. What lies below the transform's domain becomes -inf."""
@@ -33,11 +72,43 @@ class Transform:
 
     def mean(self, centre: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """The mean, in the data's units, of a normal distribution on this scale."""
-        return centre
+        if self.identity:
+            return centre
+        nodes = np.linspace(-5, 5, 51)
+        weights = np.exp(-(nodes**2) / 2)
+        deviation = np.sqrt(variance)
+        total = np.zeros(np.shape(centre))
+        for node, weight in zip(nodes, weights / weights.sum()):
+            total += weight * self.backward(centre + node * deviation)
+        return total
+
+    def log_slope(self, values: np.ndarray) -> np.ndarray:
+        """The logarithm of the Jacobian, which is the slope of `forward`, at each value."""
+        step = 1e-7 * (np.abs(values) + 1e-3 * np.abs(values).max())
+        return np.log((self.forward(values + step) - self.forward(values)) / step)
+
+    def error_variances(self, values: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+        """On this scale, the error variances of results with these standard deviations.
+
+        It goes by the slope over one standard deviation to each side.
+        """
+        low, high = (np.clip(values + s * deviations, values.min(), values.max()) for s in (-1, 1))
+        rise = self.forward(high) - self.forward(low)
+        return (rise * deviations / np.where(high > low, high - low, 1.0)) ** 2
+
+
+TRANSFORMS[Transform.name] = Transform
 
 
 class Log(Transform):
-    name = "log"
+    name, title, label, plural = "log", "Logarithm", "ln {}", "logarithms"
+    power, refused = 0.0, "zero or negative"
+
+    @classmethod
+    def error_in_words(cls, deviation: float, unit: str = "") -> str:
+        if deviation < 10:
+            return f"a factor of {number(math.exp(deviation))}"
+        return super().error_in_words(deviation)
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):
@@ -50,11 +121,18 @@ class Log(Transform):
     def mean(self, centre: np.ndarray, variance: np.ndarray) -> np.ndarray:
         return self.backward(centre + variance / 2)
 
+    def log_slope(self, values: np.ndarray) -> np.ndarray:
+        return -np.log(values)
+
+    def error_variances(self, values: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+        return np.log1p((deviations / values) ** 2)
+
 
 class SquareRoot(Transform):
     """A negative root stands for zero, so that the way back is increasing too."""
 
-    name = "sqrt"
+    name, title, label, plural = "sqrt", "Square root", "√{}", "square roots"
+    power, refused = 0.5, "negative"
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         return np.where(np.less(values, 0), -np.inf, np.sqrt(np.abs(values)))
@@ -70,6 +148,10 @@ class SquareRoot(Transform):
             spread = (centre**2 + variance) * ndtr(z) + centre * deviation * density
         return np.where(deviation > 0, np.maximum(spread, 0.0), self.backward(centre))
 
+    def log_slope(self, values: np.ndarray) -> np.ndarray:
+        """A zero counts as half the least positive value, since the slope is infinite there."""
+        return math.log(0.5) - 0.5 * np.log(np.maximum(values, values[values > 0].min() / 2))
+
 
 class NormalScore(Transform):
     """A table from the declustered distribution of the samples to the standard normal.
@@ -79,7 +161,9 @@ class NormalScore(Transform):
     that start at zero it stays there.
     """
 
-    name = "normalscore"
+    name, title = "normalscore", "Normal score"
+    label, plural = "normal score of {}", "normal scores"
+    needs_samples, power = True, 0.5
     _FAR = 9.0
 
     def __init__(self, samples: Samples) -> None:
@@ -107,15 +191,6 @@ class NormalScore(Transform):
 
     def backward(self, scaled: np.ndarray) -> np.ndarray:
         return np.maximum(np.interp(scaled, self._scores, self._values), self._floor)
-
-    def mean(self, centre: np.ndarray, variance: np.ndarray) -> np.ndarray:
-        nodes = np.linspace(-5, 5, 51)
-        weights = np.exp(-(nodes**2) / 2)
-        deviation = np.sqrt(variance)
-        total = np.zeros(np.shape(centre))
-        for node, weight in zip(nodes, weights / weights.sum()):
-            total += weight * self.backward(centre + node * deviation)
-        return total
 
 
 def _cumulative_shares(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
@@ -148,24 +223,19 @@ def _cumulative_shares(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
     return values, shares
 
 
-def outside_domain(transform: str, samples: Samples) -> np.ndarray:
-    """True for the samples that this transform cannot take."""
-    if transform == "log":
-        return samples.values <= 0
-    return (samples.values < 0) & (transform == "sqrt")
+def scale_label(transform: str, name: str) -> str:
+    """The name of a variable on a model's scale, such as `ln zinc`."""
+    return TRANSFORMS[transform].label.format(name)
 
 
 def make_transform(transform: str, samples: Samples) -> Transform:
     """The named transform, for samples of one variable."""
-    choose(transform, TRANSFORMS, "transform")
-    if named := samples.ids_where(outside_domain(transform, samples)):
-        kind = "zero or negative" if transform == "log" else "negative"
-        others = "none or normalscore" if samples.values.min() < 0 else "sqrt, normalscore or none"
+    kind, values = TRANSFORMS[choose(transform, TRANSFORMS, "transform")], samples.values
+    if named := samples.ids_where(kind.outside_domain(values)):
+        *others, last = (t.name for t in TRANSFORMS.values() if not t.outside_domain(values).any())
         raise SillmarkError(
-            f"The {transform} transform cannot take {kind} values, and “{samples.name}” has"
-            f" {counted(len(named), 'such value')} (id {listed(named)}). Choose {others},"
-            " or write them as non-detects, such as <0.05."
+            f"The {transform} transform cannot take {kind.refused} values, and “{samples.name}”"
+            f" has {counted(len(named), 'such value')} (id {listed(named)}). Choose"
+            f" {', '.join(others)} or {last}, or write them as non-detects, such as <0.05."
         )
-    if transform == "normalscore":
-        return NormalScore(samples)
-    return {"none": Transform, "log": Log, "sqrt": SquareRoot}[transform]()
+    return kind(samples)

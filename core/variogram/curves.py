@@ -8,6 +8,7 @@ import numpy as np
 
 from ..messages import Note
 from ..model.model import Model
+from ..samples.transforms import Transform
 from .depth import DownHole
 from .directions import Direction
 
@@ -55,7 +56,7 @@ class EmpiricalVariogram:
     lag_width: float
     max_lag: float
     dimension: int = 2
-    transform: str = "none"
+    transform: str = Transform.name
     trend: str = "constant"
     estimator: str = "matheron"
     notes: tuple[Note, ...] = ()

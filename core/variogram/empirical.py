@@ -13,6 +13,7 @@ from ..messages import Note, SillmarkError, choose, number
 from ..progress import Progress, part
 from ..samples.samples import Samples, check_variable
 from ..samples.spacing import neighbour_distances
+from ..samples.transforms import Transform
 from . import depth
 from .cross import Scattered, Sums, covariance_sums, cross_sums, direct_sums, share_points
 from .curves import Curve, EmpiricalVariogram, Pair, curve_offsets, model_curve
@@ -59,7 +60,7 @@ class BinnedPairs:
         vertical_lag_width: float | None = None,
         vertical_max_lag: float | None = None,
         estimator: str = "matheron",
-        transform: str | Sequence[str] = "none",
+        transform: str | Sequence[str] = Transform.name,
         trend: str = "constant",
         max_pairs: int | None = MAX_PAIRS,
         progress: Progress = None,
@@ -67,7 +68,7 @@ class BinnedPairs:
         for index in pair:
             check_variable(index, samples.variable_count)
         scales = [transform] if isinstance(transform, str) else list(transform)
-        scales += ["none"] * samples.variable_count
+        scales += [Transform.name] * samples.variable_count
         self.estimator = choose(estimator, ESTIMATORS, "variogram estimator")
         self.transform, self.trend, self.dimension = scales[pair[0]], trend, samples.dimension
         self.pair, self._samples, self._max_pairs = pair, samples, max_pairs
@@ -212,7 +213,7 @@ def empirical_variogram(
     vertical_lag_width: float | None = None,
     vertical_max_lag: float | None = None,
     estimator: str = "matheron",
-    transform: str | Sequence[str] = "none",
+    transform: str | Sequence[str] = Transform.name,
     trend: str = "constant",
     max_pairs: int | None = MAX_PAIRS,
     progress: Progress = None,

@@ -8,11 +8,13 @@ from scipy.linalg import lstsq
 from ..messages import choose
 from ..model.model import TRENDS
 from ..samples.samples import Samples
-from ..samples.transforms import make_transform
+from ..samples.transforms import Transform, make_transform
 from ..samples.truncated import draw_truncated, limits_as_bounds, truncated_normal
 
 
-def scaled_values(samples: Samples, transform: str = "none", trend: str = "constant") -> np.ndarray:
+def scaled_values(
+    samples: Samples, transform: str = Transform.name, trend: str = "constant"
+) -> np.ndarray:
     """One variable's values on a scale, as residuals from a plane and from any external drifts."""
     values = make_transform(transform, samples).forward(samples.values)
     if samples.censored.any():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.messages import number
+from ...core.samples.transforms import TRANSFORMS, Transform
 
 STRUCTURES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 """Okabe and Ito's set, without the yellow and the black."""
@@ -26,18 +27,14 @@ def structure_colour(index: int) -> str:
     return STRUCTURES[index % len(STRUCTURES)]
 
 
-def ramp_stops(values: np.ndarray, transform: str = "none") -> np.ndarray:
+def ramp_stops(values: np.ndarray, transform: str = Transform.name) -> np.ndarray:
     """The five values at which a ramp's colours lie: from the least to the greatest, evenly on the
     model's scale, so that a few high cells do not leave all others in one colour."""
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
     if high - low <= 1e-6 * abs(high):
         high = low + (abs(low) * 1e-3 or 1.0)
-    if transform == "log" and low > 0:
-        return np.geomspace(low, high, 5)
-    if transform != "none" and low >= 0:
-        return np.linspace(low**0.5, high**0.5, 5) ** 2
-    return np.linspace(low, high, 5)
+    return TRANSFORMS[transform].ramp(low, high, 5)
 
 
 @dataclass(frozen=True, eq=False)
