@@ -10,14 +10,14 @@ from pathlib import Path
 
 from .messages import SillmarkError
 
-
-def draft_beside(path: Path) -> Path:
-    """A new name in the same folder and with the same ending, so that a rename is atomic."""
-    return path.with_name(f"{path.stem}.{uuid.uuid4().hex[:8]}.part{path.suffix}")
+DRAFT = ".sillmark-part"
+"""How the name of a folder of drafts ends."""
 
 
 def unwritable(path: Path, reason: object) -> SillmarkError:
     """The error for an output that cannot be written."""
+    if path.parent.name.endswith(DRAFT):
+        path = path.parent.with_name(path.name)
     why = getattr(reason, "strerror", None) or reason
     return SillmarkError(
         f"“{path}” cannot be written ({why}). Choose a folder that you may write to, with free"
@@ -29,7 +29,7 @@ def unwritable(path: Path, reason: object) -> SillmarkError:
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A draft to write, which takes the place of `path` only if all goes well."""
     target = Path(path)
-    draft = draft_beside(target)
+    draft = target.with_name(f"{target.stem}.{uuid.uuid4().hex[:8]}.part{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft

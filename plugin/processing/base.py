@@ -1,14 +1,13 @@
 """What all our algorithms share: three phases, each on the thread where it is safe.
 
 1. `open` runs where QGIS prepares the algorithm, and is the only one that touches input layers.
-2. `compute` runs on a Python thread, whose stack is large enough for OpenBLAS on macOS.
+2. `compute` runs on a thread of its own, whose stack is large enough for OpenBLAS on macOS.
 3. Its tables are written on the algorithm's own thread, to which new layers belong.
 """
 
 from __future__ import annotations
 
 import html
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -27,6 +26,7 @@ from ...core.messages import Cancelled
 from ...ui.pipeline import explain
 from ...ui.text import tr
 from ..style.layers import style
+from ..threads import run_on_thread
 from .algorithms import Listed
 from .parameters import define, read_state
 from .run import Output, Run
@@ -113,9 +113,9 @@ class Algorithm(Listed):
                 raise self._failure
             run = self._run
             run.feedback = feedback or QgsProcessingFeedback()
-            with ThreadPoolExecutor(1) as thread:
-                thread.submit(self.compute, run).result()
-            run.deliver(context)
+            with run.batch:
+                run_on_thread(lambda: self.compute(run))
+                run.deliver(context)
             return run
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")

@@ -53,5 +53,5 @@ class FitAlgorithm(SampledAlgorithm):
         run.results["MODEL_TEXT"] = str(fitted.model)
         if self._path:
             record = {**fitted.record, "distance_unit": site.samples.distance_unit}
-            save_model(self._path, fitted.model, record)
+            save_model(run.batch.draft(self._path), fitted.model, record)
             run.results["OUTPUT"] = str(self._path)

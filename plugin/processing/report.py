@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
 from pathlib import Path
 
 from qgis.core import QgsProcessingParameterFileDestination
 
 from ...core.decisions.cautions import RuleArea, hidden_exceedances
-from ...core.files import replacing
 from ...core.fitting.advice import advise
 from ...core.fitting.compare import compare_models
 from ...core.kriging.kriging import Kriging
@@ -77,12 +75,9 @@ class ReportAlgorithm(SimulatedAlgorithm):
 
     def compute(self, run: Run) -> None:
         document = write_report(self._find(run))
-        with ExitStack() as drafts:
-            for key, path in self._paths.items():
-                is_pdf = key == "PDF" or path.suffix.lower() == ".pdf"
-                data = document.as_pdf() if is_pdf else document.as_html().encode("utf-8")
-                drafts.enter_context(replacing(path)).write_bytes(data)
         for key, path in self._paths.items():
+            is_pdf = key == "PDF" or path.suffix.lower() == ".pdf"
+            run.batch.write(path, document.as_pdf() if is_pdf else document.as_html().encode())
             run.results[key] = str(path)
 
     def _find(self, run: Run) -> Findings:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ...ui.host import Site
 from ..about import version
 from ..crs import Crs
 from ..style.levels import levels_text, with_levels
+from ..write.batch import Batch
 from ..write.rasters import RasterSet, RasterSpec
 from ..write.tables import TableSpec, write_to_file, write_to_sink
 from .parameters import is_given
@@ -53,6 +54,7 @@ class Run:
         self.results: dict[str, Any] = {}
         self.tables: dict[str, TableSpec] = {}
         self.outputs: list[Output] = []
+        self.batch = Batch()
         self.wanted = {key for key in parameters if is_given(parameters, key, context)}
         self.raster_paths = {
             key: algorithm.parameterAsOutputLayer(parameters, key, context)
@@ -135,21 +137,14 @@ class Run:
         }
         if grid.levels:
             specs = {key: with_levels(spec, grid, site) for key, spec in specs.items()}
-        with RasterSet(specs, grid, site.crs) as rasters:
+        with RasterSet(specs, grid, site.crs, self.batch) as rasters:
             yield rasters
             warnings = " ".join(note.text for note in self.notes if note.warning)
             record = {"SETTINGS": json.dumps(settings, ensure_ascii=False), "WARNINGS": warnings}
             for key in specs:
                 rasters.describe(key, {**self.metadata, **record})
-        for key, path in rasters.paths.items():
-            self._written(
-                key,
-                self.raster_paths[key],
-                path,
-                specs[key].title,
-                specs[key].kind,
-                levels_text(grid),
-            )
+        for key, spec in specs.items():
+            self._written(key, self.raster_paths[key], spec.title, spec.kind, levels_text(grid))
 
     # While delivering.
 
@@ -160,8 +155,8 @@ class Run:
                 continue
             if _is_file(parameters[key], context):
                 asked = self.algorithm.parameterAsOutputLayer(parameters, key, context)
-                path = write_to_file(Path(asked), table, context)
-                self._written(key, asked, path, table.title, table.kind, table.levels)
+                write_to_file(Path(asked), table, context, self.batch)
+                self._written(key, asked, table.title, table.kind, table.levels)
                 continue
             sink, name = self.algorithm.parameterAsSink(
                 parameters, key, context, table.fields, table.geometry, table.crs or Crs()
@@ -169,15 +164,23 @@ class Run:
             write_to_sink(sink, name, table)
             self.results[key] = name
             self.outputs.append(Output(name, name, table.title, table.kind, table.levels))
+        for asked_path, path in self.batch.commit().items():
+            if path != asked_path:
+                self._moved(asked_path, path)
 
-    def _written(
-        self, key: str, asked: str, path: Path, title: str, kind: str, levels: str
-    ) -> None:
-        moved = path != Path(asked)
-        if moved:
-            self.note([Note("in-use", f"“{asked}” is in use, so the result is in “{path.name}”.")])
-        self.results[key] = str(path) if moved else asked
-        self.outputs.append(Output(asked, self.results[key], title, kind, levels))
+    def _written(self, key: str, asked: str, title: str, kind: str, levels: str) -> None:
+        self.results[key] = asked
+        self.outputs.append(Output(asked, asked, title, kind, levels))
+
+    def _moved(self, asked: Path, path: Path) -> None:
+        self.note([Note("in-use", f"“{asked}” is in use, so the result is in “{path.name}”.")])
+        for key, value in self.results.items():
+            if isinstance(value, str) and Path(value) == asked:
+                self.results[key] = str(path)
+        self.outputs = [
+            replace(output, path=str(path)) if Path(output.asked) == asked else output
+            for output in self.outputs
+        ]
 
 
 def _is_file(value: Any, context: QgsProcessingContext) -> bool:

@@ -1,8 +1,7 @@
-"""Writing GeoTIFFs so that a failed or cancelled run leaves no part, and spares earlier files."""
+"""Writing GeoTIFFs."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,11 +11,11 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...core.files import draft_beside, unwritable
 from ...core.messages import SillmarkError
 from ...core.samples.grid import Grid
 from ..crs import Crs
-from .files import free_name, gdal_checked
+from .batch import Batch
+from .files import gdal_checked
 
 NO_DATA = float(np.finfo(np.float32).min)
 _OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
@@ -46,20 +45,19 @@ def _tile_side(grid: Grid) -> int:
 
 
 class RasterSet:
-    """Rasters on one grid, written as drafts. They take their names only when all are complete."""
+    """Rasters on one grid, written as drafts of a batch. Leaving completes and closes them."""
 
-    def __init__(self, specs: Mapping[str, RasterSpec], grid: Grid, crs: Crs) -> None:
+    def __init__(self, specs: Mapping[str, RasterSpec], grid: Grid, crs: Crs, batch: Batch) -> None:
         self._specs, self._grid, self._crs = specs, grid, crs
-        self._drafts = {name: draft_beside(spec.path) for name, spec in specs.items()}
+        self._batch = batch
         self._datasets: dict[str, Any] = {}
-        self.paths: dict[str, Path] = {}
 
     def __enter__(self) -> RasterSet:
         try:
             for name in self._specs:
                 self._create(name)
         except BaseException:
-            self._discard()
+            self._close()
             raise
         return self
 
@@ -68,18 +66,13 @@ class RasterSet:
             if error is None:
                 for name in self._specs:
                     self._finish(name)
-                self.paths = {name: self._rename(name) for name in self._specs}
         finally:
-            self._discard()
+            self._close()
 
     def _create(self, name: str) -> None:
         spec, grid = self._specs[name], self._grid
         if spec.path.suffix.lower() not in (".tif", ".tiff") or spec.path.is_dir():
             raise SillmarkError(f"Rasters are GeoTIFFs: give “{spec.path}” a name ending in .tif.")
-        try:
-            spec.path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise unwritable(spec.path, error) from None
         bands, tile = spec.bands or [spec.title], _tile_side(grid)
         if len(bands) > _MOST_BANDS:
             raise SillmarkError(
@@ -88,7 +81,7 @@ class RasterSet:
             )
         with gdal_checked(spec.path):
             dataset = self._datasets[name] = gdal.GetDriverByName("GTiff").Create(
-                str(self._drafts[name]),
+                str(self._batch.draft(spec.path)),
                 grid.columns,
                 grid.rows,
                 len(bands),
@@ -137,26 +130,6 @@ class RasterSet:
             self._datasets[name].FlushCache()
             del self._datasets[name]
 
-    def _rename(self, name: str) -> Path:
-        """Windows will not replace a file that is loaded, so then the new one lies beside it."""
-        path = self._specs[name].path
-        try:
-            try:
-                os.replace(self._drafts[name], path)
-            except PermissionError:
-                path = free_name(path)
-                os.replace(self._drafts[name], path)
-        except OSError as error:
-            raise unwritable(path, error) from None
-        for stale in (".aux.xml", ".ovr"):  # the earlier file's statistics and overviews
-            with suppress(OSError):
-                os.unlink(f"{path}{stale}")
-        return path
-
-    def _discard(self) -> None:
+    def _close(self) -> None:
         with suppress(SillmarkError), gdal_checked(Path()):
             self._datasets.clear()
-        for draft in self._drafts.values():
-            for leftover in (draft, f"{draft}.aux.xml"):
-                with suppress(OSError):
-                    os.unlink(leftover)

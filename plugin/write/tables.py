@@ -1,10 +1,8 @@
-"""Writing features to a Processing output, so that a failure spares the earlier file."""
+"""Writing features to a Processing output."""
 
 from __future__ import annotations
 
 import math
-import os
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +15,7 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
+    QgsPoint,
     QgsProcessingException,
     QgsProcessingUtils,
     QgsVectorLayer,
@@ -28,7 +27,8 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 from ...core.files import unwritable
 from ...core.messages import SillmarkError
 from ..crs import UNDEFINED, Crs
-from .files import free_name, gdal_checked
+from .batch import Batch
+from .files import gdal_checked
 
 Row = tuple[Any, Sequence[Any]]
 """A geometry or None, and the attributes."""
@@ -67,6 +67,41 @@ def make_fields(columns: Mapping[str, type], before: Iterable[QgsField] = ()) ->
     return fields
 
 
+def table_of(
+    title: str,
+    columns: Mapping[str, Sequence[Any] | np.ndarray],
+    *,
+    points: np.ndarray | None = None,
+    crs: Crs | None = None,
+    kind: str = "",
+) -> TableSpec:
+    """A table whose fields are whole numbers, real numbers or text, as its columns are. None and
+    NaN are NULL. `points` has a row of x, y and perhaps z for each row of the table."""
+    typed = {name: _typed(column) for name, column in columns.items()}
+    fields = make_fields({name: field_type for name, (field_type, _) in typed.items()})
+    cells = [column for _, column in typed.values()]
+    lengths = {*map(len, cells)} | (set() if points is None else {len(points)})
+    if len(lengths) > 1:
+        raise ValueError(f"The columns of “{title}” differ in length.")
+    if points is None:
+        return TableSpec(title, fields, [(None, row) for row in zip(*cells)], kind=kind)
+    points = np.asarray(points, dtype=float)
+    shape = QgsWkbTypes.Type.PointZ if points.shape[-1] == 3 else QgsWkbTypes.Type.Point
+    geometries = (QgsGeometry(QgsPoint(*point.tolist())) for point in points)
+    return TableSpec(title, fields, zip(geometries, zip(*cells)), shape, crs, kind)
+
+
+def _typed(column: Sequence[Any] | np.ndarray) -> tuple[type, list[Any]]:
+    """A column's type, and its values as Python's own of that type."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
+        return float if column.dtype.kind == "f" else int, column.tolist()
+    values = [v.item() if isinstance(v, np.generic) else v for v in column]
+    values = [None if isinstance(v, float) and math.isnan(v) else v for v in values]
+    types = {type(v) for v in values if v is not None}
+    kind = int if types and types <= {int, bool} else float if types <= {int, bool, float} else str
+    return kind, [None if v is None else kind(v) for v in values]
+
+
 def rows_with(
     features: Iterable[tuple[QgsGeometry, list[Any]]], columns: Iterable[np.ndarray]
 ) -> Iterator[Row]:
@@ -96,26 +131,15 @@ def write_to_sink(sink: QgsFeatureSink | None, destination: str, table: TableSpe
     _fill(sink, table, Path(destination))
 
 
-def write_to_file(path: Path, table: TableSpec, context: Any) -> Path:
-    """Write under the same name in a scratch folder beside the file, count the rows, then move.
-
-    A folder, because a format may have several files, and may name its layer after the file.
-    """
+def write_to_file(path: Path, table: TableSpec, context: Any, batch: Batch) -> None:
+    """Write a draft of the file, and count the rows in it."""
     if table.geometry == QgsWkbTypes.Type.NoGeometry and path.suffix.lower() in (".shp", ".fgb"):
         raise SillmarkError(f"This table has no geometry for “{path.name}”. Use .csv or .gpkg.")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(".part", "sillmark.", path.parent) as scratch:
-            draft = Path(scratch, path.name)
-            with gdal_checked(path):
-                _write_draft(draft, path, table, context)
-            if path.exists() and not _replaceable(path):
-                path = free_name(path)
-            for written in Path(scratch).iterdir():
-                os.replace(written, path.with_name(path.stem + written.name[len(draft.stem) :]))
-    except (OSError, QgsProcessingException) as error:
+        with gdal_checked(path):
+            _write_draft(batch.draft(path), path, table, context)
+    except QgsProcessingException as error:
         raise unwritable(path, error) from None
-    return path
 
 
 def _write_draft(draft: Path, path: Path, table: TableSpec, context: Any) -> None:
@@ -131,12 +155,3 @@ def _write_draft(draft: Path, path: Path, table: TableSpec, context: Any) -> Non
         sip.delete(sink)  # closes the file, even while an error still refers to it
     if count and QgsVectorLayer(str(draft), "", "ogr").featureCount() != count:
         raise unwritable(path, "not all rows reached the disk")
-
-
-def _replaceable(path: Path) -> bool:
-    """Not while another program has it open: Windows refuses, and SQLite's log would be stale."""
-    try:
-        os.replace(path, path)
-    except PermissionError:
-        return False
-    return not os.path.exists(f"{path}-wal")
