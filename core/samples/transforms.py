@@ -22,7 +22,7 @@ class Transform:
     A subclass needs its four names, `forward` and `backward`. The rest has numerical defaults.
     """
 
-    name: ClassVar[str] = "none"
+    name: str = "none"
     title: ClassVar[str] = "None"
     label: ClassVar[str] = "{}"
     plural: ClassVar[str] = "the values as they are"
