@@ -107,7 +107,12 @@ def cholesky(matrix: np.ndarray) -> np.ndarray:
 
 def inverse_factor(matrix: np.ndarray) -> np.ndarray:
     """W = L⁻¹, where L is the `cholesky` factor of `matrix`."""
-    factor, size = cholesky(matrix), _size(len(matrix))
+    return invert_triangle(cholesky(matrix))
+
+
+def invert_triangle(factor: np.ndarray) -> np.ndarray:
+    """The inverse of a `cholesky` factor, which it overwrites."""
+    factor, size = _dense(factor), _size(len(factor))
     if factor.size:
         _trtri(b"U", b"N", size, factor.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
     return factor

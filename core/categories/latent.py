@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cholesky
 from scipy.spatial import cKDTree
 
 from ..kriging.bounds import Bounds, first_stand_ins, settle
 from ..kriging.drift import Drift
 from ..kriging.observations import Moments, Observations
+from ..kriging.stability import stable_factor
 from ..kriging.system import System
 from ..kriging.tiling import isotropic_frame
 from ..linalg import inner, whiten
@@ -26,6 +26,7 @@ from ..model.model import Model
 from ..model.sills import primary_sill
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
+from ..samples.parts import compact_parts
 from ..samples.truncated import draw_truncated
 
 _KNOWN_MEAN = Drift(True, False, 1)
@@ -53,7 +54,8 @@ class LatentValues:
             Observations(Points(points), 0.0 * rows, 0.0 * rows, rows), bounds, 1
         )
         reduced = (points - points[0]) @ isotropic_frame(model, points.shape[1])
-        blocks = _compact_blocks(reduced, np.random.default_rng(0).permutation(rows))
+        order = np.random.default_rng(0).permutation(rows)
+        blocks = [order[own] for own in compact_parts(reduced[order], _BLOCK)]
         halos = [_around(reduced, block) for block in blocks]
         neighbourhood: Any = _Blocks(model, start, list(zip(blocks, halos)))
         settled = settle(neighbourhood, start, bounds, part(progress, 0, 0.9))
@@ -77,7 +79,7 @@ class LatentValues:
         covariance = CovarianceTo(self._model, sites).among() - inner(whitened, whitened)
         covariance.flat[:: len(block) + 1] += primary_sill(self._model.error)
         weights = whiten(system.factor, whitened, transpose=True)
-        return block, near, weights, cholesky(covariance, lower=True)
+        return block, near, weights, stable_factor(covariance, self._model.total_sill)[0]
 
     def draw(self, count: int, rng: np.random.Generator, progress: Progress = None) -> np.ndarray:
         """One row for each of `count` realisations."""
@@ -94,15 +96,6 @@ class LatentValues:
                 values[:, row] = draw_truncated(*free, bounds.lower[row], bounds.upper[row], rng)
                 steps[at] = (values[:, row] - mean) / factor[at, at]
         return values
-
-
-def _compact_blocks(points: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
-    """The rows, halved across the longest side until they are few. They keep their order."""
-    if len(rows) <= _BLOCK:
-        return [rows]
-    order = np.argsort(points[rows, np.ptp(points[rows], axis=0).argmax()], kind="stable")
-    halves = (rows[np.sort(half)] for half in np.array_split(order, 2))
-    return [block for half in halves for block in _compact_blocks(points, half)]
 
 
 def _around(points: np.ndarray, block: np.ndarray) -> np.ndarray:

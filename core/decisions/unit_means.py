@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from typing import Any, Callable
 
 import numpy as np
-from scipy.linalg import cholesky
 from scipy.spatial import cKDTree
 from scipy.special import ndtr, ndtri
 
 from ..kriging.checks import check_share, check_threshold
 from ..kriging.kriging import Kriging
 from ..kriging.neighbourhoods import AllSamples, Tiles
+from ..kriging.stability import stable_factor
 from ..kriging.system import System
 from ..limits import MAX_UNITS
 from ..linalg import inner, whiten
@@ -27,6 +27,7 @@ from ..model.sills import primary_sill
 from ..model.structure import Term
 from ..parallel import run_jobs
 from ..progress import Progress, part, report
+from ..samples.parts import equal_parts
 from ..samples.samples import Samples
 from ..samples.transforms import Transform
 from ..simulation.guards import check_simulable, checked_seed
@@ -187,8 +188,8 @@ def _spread(points: np.ndarray) -> np.ndarray:
     """One point from each of some compact groups of equal size."""
     if len(points) <= _MOST_POINTS:
         return np.arange(len(points))
-    order = cKDTree(points, leafsize=1).indices
-    return order[((np.arange(_MOST_POINTS) + 0.5) * len(points) / _MOST_POINTS).astype(int)]
+    order = equal_parts(points, len(points) // _MOST_POINTS).ravel()
+    return order[((np.arange(_MOST_POINTS) + 0.5) * len(order) / _MOST_POINTS).astype(int)]
 
 
 class _Errors:
@@ -238,22 +239,13 @@ class _Errors:
         explained, unmet = system.whitened(sites)
         covariance = CovarianceTo(model, sites)(sites, nugget=False)
         covariance += inner(unmet, unmet) - inner(explained, explained)
-        draws = whiten(_factor(covariance, model.total_sill), noise)
+        draws = whiten(stable_factor(covariance, model.total_sill)[0], noise)
         draws += system.solve(sites).mean + (kriging.mean or 0.0)
         means = _with_nugget(kriging.transforms[0], draws, primary_sill(model.nugget)).mean(axis=1)
         # Put right what the chosen points miss of the whole unit.
         if means.min() >= 0 and unit.mean_at_sites > 0:
             return means * (unit.mean / unit.mean_at_sites)
         return means + (unit.mean - unit.mean_at_sites)
-
-
-def _factor(covariance: np.ndarray, scale: float) -> np.ndarray:
-    for jitter in (1e-10, 1e-7, 1e-4):
-        try:
-            return cholesky(covariance + jitter * scale * np.eye(len(covariance)), lower=True)
-        except np.linalg.LinAlgError:
-            continue
-    raise SillmarkError("The model is too smooth for samples this close. Add a small nugget.")
 
 
 def _with_nugget(transform: Transform, draws: np.ndarray, nugget: float) -> np.ndarray:

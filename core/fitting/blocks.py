@@ -6,7 +6,6 @@ approximation keeps only some of those. The exact likelihood is the case of one 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,6 +14,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..progress import Progress, report
+from ..samples.parts import compact_parts
 from ..samples.samples import group_rows
 
 _FIRST, _OWN, _NEAR, _FAR = 120, 40, 48, 12
@@ -60,7 +60,8 @@ def make_blocks(
         order = np.argsort(np.random.default_rng(0).permutation(len(points))[place], kind="stable")
     groups, start = [order[:_FIRST]], _FIRST
     while start < len(order):
-        groups += _compact_groups(plain, order[start : 4 * start])
+        level = order[start : 4 * start]
+        groups += [level[own] for own in compact_parts(plain[level], _OWN)]
         start *= 4
     order, blocks, start = np.concatenate(groups), [], 0
     ordered = plain[order]
@@ -89,16 +90,6 @@ def _block(points: np.ndarray, rows: np.ndarray, given: int, variables: np.ndarr
     own = variables[rows]
     kinds = own[first] * (variables.max() + 1) + own[second]
     return Block(rows, given, products, together, own, kinds)
-
-
-def _compact_groups(points: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
-    count = -(-len(rows) // _OWN)
-    if count == 1:
-        yield rows
-        return
-    along = points[rows, np.ptp(points[rows], axis=0).argmax()]
-    for half in np.split(rows[np.argsort(along, kind="stable")], [count // 2 * _OWN]):
-        yield from _compact_groups(points, half)
 
 
 def _neighbours(earlier: np.ndarray, own: np.ndarray, variables: np.ndarray | None) -> np.ndarray:

@@ -41,11 +41,15 @@ def as_block(block: Any, dimension: int) -> np.ndarray:
     return offsets
 
 
+def block_variance(model: Model, offsets: np.ndarray) -> float:
+    """The variance of a block's mean, in which the nugget has averaged away."""
+    return float(CovarianceTo(model, Points(offsets))(Points(offsets), nugget=False).mean())
+
+
 def variance_within(model: Model, offsets: np.ndarray) -> float:
     """How much points vary about the mean of their block, with the whole nugget."""
-    sites = Points(offsets)
-    shared = CovarianceTo(model, sites)(sites, nugget=False).mean()
-    return max(float(point_variance(model, sites)[0] - shared), 0.0)
+    whole = float(point_variance(model, Points(offsets))[0])
+    return max(whole - block_variance(model, offsets), 0.0)
 
 
 class Averaged(Transform):

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
 from ..model.covariance import Points
+from .observations import Fallback
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,34 @@ class Drift:
         if sites.covariates is not None and self.external:
             parts.append(sites.covariates * constants[:, :1])
         return np.hstack(parts) if len(parts) > 1 else constants
+
+
+@dataclass(frozen=True)
+class DriftEstimate:
+    """A drift as one system estimated it, in a basis where its errors are independent and of
+    variance 1. `basis` takes a row of drift columns about `origin` to that basis."""
+
+    origin: np.ndarray
+    basis: np.ndarray
+    coefficients: np.ndarray
+    fallbacks: int
+
+
+def estimate_drift(
+    drift: Drift, sites: Points, values: np.ndarray, whiten: Callable[[np.ndarray], np.ndarray]
+) -> tuple[DriftEstimate, np.ndarray]:
+    """Generalised least squares from whitened `values`, and the orthonormal rows that take those
+    to the coefficients. `whiten` does to each row of a table what was done to the values."""
+    origin = sites.coordinates.mean(axis=0)
+    columns = drift.columns(sites, origin)
+    basis = independent_basis(columns)
+    kept = basis.any(axis=0)
+    whitened = whiten((columns @ basis[:, kept]).T)
+    second = independent_basis(whitened.T)
+    directions = second.T @ whitened
+    fallbacks = 0 if kept[drift.constant_count :].all() else Fallback.DRIFT
+    estimate = DriftEstimate(origin, basis[:, kept] @ second, directions @ values, fallbacks)
+    return estimate, directions
 
 
 def independent_basis(columns: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from ..model.covariance import CovarianceTo, Points, own_sills, point_variance
+from ..model.covariance import Points, own_sills
 from ..model.model import Model
 from ..parallel import run_jobs
 from ..progress import Progress, report
@@ -23,10 +23,10 @@ from .drift import Drift, independent_basis
 from .observations import Fallback, Moments, Observations
 from .search import Finder, Search
 from .sharing import GROUP, Groups, eliminate, grouped, singly, submatrices
-from .system import support_covariances
+from .stability import solve_stack, sound_factor
+from .system import Covariances
 
 _BATCH_ENTRIES = 800_000
-_JITTER = 1e-13
 
 
 @dataclass(frozen=True)
@@ -119,10 +119,10 @@ def _solve_batch(
 ) -> tuple[np.ndarray, Moments]:
     """Solve [K F; Fᵀ 0]·[weights; μ] = [k; f] for each target, in units of the total sill."""
     sites, neighbours, scale = batch.observations.sites, batch.neighbours, model.total_sill
-    origin, covariance = sites.coordinates.mean(axis=0), CovarianceTo(model, sites)
+    origin, covariances = sites.coordinates.mean(axis=0), Covariances(model, batch.observations)
     columns, wanted = drift.columns(sites, origin), drift.columns(batch.targets, origin)
-    towards, own = support_covariances(model, covariance, batch.targets, block)
-    noise = batch.observations.diagonal(model) + _JITTER * point_variance(model, sites)
+    matrix, sizes = covariances.matrix()
+    towards, own = covariances.towards(batch.targets, block)
     basis = independent_basis(columns[neighbours] * (neighbours >= 0)[..., None])
     dropped = ~basis.any(axis=1)[:, drift.constant_count :]
     # Elimination squares the drift columns, which would lose the digits of any far from zero.
@@ -133,28 +133,29 @@ def _solve_batch(
     # Its rows and columns: the samples, the drift, the values, and no sample. Then target rows.
     count, size = len(sites), len(sites) + columns.shape[1] + 2
     table = np.zeros((size + len(own), size))
-    table[:count, :count] = (covariance.among() + np.diag(noise)) / scale
+    table[:count, :count] = matrix / scale
     table[:count, count:-2], table[:count, -2] = columns, batch.observations.values
     table[count:size, :count] = table[:count, count:].T
     table[size:, :count], table[size:, count:-2] = towards / scale, wanted
 
-    # Only a bounded model makes sure that a part of the system can be solved on its own.
     shares = model.bounded and len(own) >= GROUP
     groups = grouped(batch.targets.coordinates, neighbours) if shares else singly(neighbours)
-    mean, explained, lagrange = _solve_groups(table, groups, basis)
+    if groups.common.size and sound_factor(matrix, sizes) is None:
+        groups = singly(neighbours)  # each target then gets the jitter that its own system needs
+    mean, explained, lagrange, stabilised = _solve_groups(table, groups, basis, sizes / scale)
     variance = np.maximum(own - scale * explained, 0.0)
     return batch.rows, Moments(
         mean,
         variance,
         variance + 2 * scale * np.einsum("tp,tp->t", lagrange, wanted),
-        dropped.any(axis=1) * np.uint8(Fallback.DRIFT),
+        dropped.any(axis=1) * np.uint8(Fallback.DRIFT) | stabilised * np.uint8(Fallback.STABILISED),
     )
 
 
 def _solve_groups(
-    table: np.ndarray, groups: Groups, basis: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each target's estimate, its solution times its right side, and its μ.
+    table: np.ndarray, groups: Groups, basis: np.ndarray, sizes: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """Each target's estimate, its solution times its right side, its μ, and if it was stabilised.
 
     `basis` makes each target's drift columns independent. An empty slot, or a column that the
     basis drops, has a row of the identity.
@@ -178,9 +179,11 @@ def _solve_groups(
     matrix, values, right = whole[:, :-2, :-1], whole[:, -2, :-1], whole[:, -1, :-1]
     np.einsum("tii->ti", matrix)[...] += np.hstack([own < 0, ~basis.any(axis=1)])
 
-    solution = np.linalg.solve(matrix, right[..., None])[..., 0]
+    scales = np.append(sizes[groups.others], np.ones((len(groups.others), 1)), axis=1)
+    solution, stabilised = solve_stack(matrix, right, scales[group[:, None], own])
     return (
         np.einsum("ti,ti->t", solution, values) - whole[:, -1, -1],
         np.einsum("ti,ti->t", solution, right) + explained[group, across + member],
         np.einsum("tpq,tq->tp", basis, solution[:, width:]),
+        stabilised,
     )

@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..linalg import cholesky, dots, inverse_from_factor, whiten
-from ..model.covariance import CovarianceTo, Points, point_variance
+from ..model.covariance import Points, point_variance
 from ..model.families import Spherical
 from .observations import Moments
-from .system import System, support_covariances
+from .system import Covariances, System
 
 GROUP = 900
 """Targets in a group. Fewer would see fewer samples, but share a factorisation less."""
@@ -45,11 +45,12 @@ class Reach:
     def solve(self, targets: Points, block: np.ndarray | None = None) -> Moments:
         """As `System.solve`, for targets that lie close together."""
         system = self._system
-        near = np.flatnonzero(system.covariance.in_range(targets, block))
+        near = np.flatnonzero(system.covariances.to_sites.in_range(targets, block))
         if not 0 < len(near) <= _MOST_SHARE * len(system.observations):
             return system.solve(targets, block)
-        covariance = CovarianceTo(system.model, system.observations.sites.take(near))
-        rows, own = support_covariances(system.model, covariance, targets, block)
+        rows, own = Covariances(system.model, system.observations.take(near)).towards(
+            targets, block
+        )
         products = dots(rows, self._duals.take(near, axis=1))
         factor = cholesky(self._precision.take(near, axis=0).take(near, axis=1))
         rows = whiten(factor, rows, transpose=True)

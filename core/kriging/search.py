@@ -111,20 +111,20 @@ class Finder:
             exhausted = ~usable[:, -1] | (count == total)
             if barred is not None:
                 usable &= self._places[found] != barred[waiting, None]
-            if search.max_per_hole:
-                usable &= _ranks(np.where(usable, self._holes[found], -1)) < search.max_per_hole
-            if search.sectors > 1:
-                usable &= self._within_share(points[waiting], found, usable)
+            usable = self._within_caps(points[waiting], found, usable)
             first = np.argsort(~usable, axis=1, kind="stable")[:, :width]
             chosen[waiting] = np.take_along_axis(np.where(usable, found, total), first, axis=1)
             waiting = waiting[~exhausted & (usable.sum(axis=1) < width)]
             count *= 4
         return self._rows[chosen]
 
-    def _within_share(
-        self, points: np.ndarray, found: np.ndarray, usable: np.ndarray
-    ) -> np.ndarray:
-        sectors = self._search.sectors
+    def _within_caps(self, points: np.ndarray, found: np.ndarray, usable: np.ndarray) -> np.ndarray:
+        """Those of the `usable` neighbours that their hole and their sector have room for."""
+        sectors, per_hole = self._search.sectors, self._search.max_per_hole
+        if per_hole:
+            usable = usable & (_ranks(np.where(usable, self._holes[found], -1)) < per_hole)
+        if sectors == 1:
+            return usable
         offsets = self._points.take(found, axis=0, mode="clip") - points[:, None]
         turns = np.arctan2(-offsets[..., 1], offsets[..., 0]) / (2 * np.pi)
         sector = np.floor(turns * sectors + 1e-9).astype(int) % sectors

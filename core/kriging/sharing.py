@@ -11,6 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..samples.parts import equal_parts
+
 GROUP = 12
 
 
@@ -35,7 +37,7 @@ def singly(neighbours: np.ndarray) -> Groups:
 def grouped(points: np.ndarray, neighbours: np.ndarray) -> Groups:
     """Groups that each have equally many samples in common, or `singly` if those are too few."""
     width, sample_count = neighbours.shape[1], int(neighbours.max()) + 1
-    members = _close_groups(points)
+    members = equal_parts(points, GROUP)
     # Each group counts in its own row of a table, whose first column is for "no sample".
     cells = neighbours[members] + 1 + (sample_count + 1) * np.arange(len(members))[:, None, None]
     uses = np.bincount(cells.ravel(), minlength=len(members) * (sample_count + 1))
@@ -52,18 +54,6 @@ def grouped(points: np.ndarray, neighbours: np.ndarray) -> Groups:
     return Groups(
         members, most_used[:, :shared], others, np.where(own < sample_count, own - shared, -1)
     )
-
-
-def _close_groups(points: np.ndarray) -> np.ndarray:
-    """Rows of equal groups, by halving across the longest side. Repeats make up the number."""
-    halvings = int(np.ceil(np.log2(max(len(points) / GROUP, 1))))
-    size = -(-len(points) // 2**halvings) * 2**halvings
-    members = (np.arange(size) * len(points) // size)[None]
-    for _ in range(halvings):
-        axes, each = points.T[:, members], np.arange(len(members))
-        along = axes[(axes.max(axis=2) - axes.min(axis=2)).argmax(axis=0), each]
-        members = members[each[:, None], along.argsort(axis=1)].reshape(2 * len(members), -1)
-    return members
 
 
 def submatrices(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

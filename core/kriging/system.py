@@ -10,35 +10,63 @@ So the work for a target is one triangular product, and the variance is a sum of
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from operator import iadd
 
 import numpy as np
 
-from ..linalg import dots, inner, inverse_factor, inverse_from_factor, whiten
-from ..messages import SillmarkError
+from ..linalg import dots, inner, inverse_factor, inverse_from_factor, invert_triangle, whiten
 from ..model.covariance import CovarianceTo, Points, point_variance
 from ..model.model import Model
-from .drift import Drift, independent_basis
+from .blocks import block_variance
+from .drift import Drift, DriftEstimate, estimate_drift
 from .observations import Fallback, Moments, Observations
+from .stability import stable_factor
 
 _CHUNK = 200_000
 """Covariances worked on at once: few enough to stay in the processor's cache, and enough that
 threads seldom wait for the interpreter lock."""
-_JITTERS = (0.0, 1e-9, 1e-7, 1e-5)
-_SMALLEST_PIVOT = 1e-12
 
 
-@dataclass(frozen=True)
-class DriftEstimate:
-    """A drift as one system estimated it, in a basis where its errors are independent and of
-    variance 1. `basis` takes a row of drift columns about `origin` to that basis."""
+class Covariances:
+    """The two sides of the kriging equations of some observations, without the drift."""
 
-    origin: np.ndarray
-    basis: np.ndarray
-    coefficients: np.ndarray
-    fallbacks: int
+    def __init__(self, model: Model, observations: Observations) -> None:
+        self._model, self._observations = model, observations
+        self.to_sites = CovarianceTo(model, observations.sites)
+        self._shifts = np.zeros(model.variable_count)
+
+    def matrix(self) -> tuple[np.ndarray, np.ndarray]:
+        """K, and the size of each of its rows. Call this before `towards`."""
+        model, sites = self._model, self._observations.sites
+        matrix, scale = self.to_sites.among(), point_variance(model, sites)
+        if not model.bounded:
+            # Weights that sum to one ignore a constant, and a large one makes the matrix definite.
+            scale = scale + np.abs(matrix).max(axis=1)
+            np.maximum.at(self._shifts, sites.variable_numbers(), 50 * scale)
+            matrix += self._shift(sites)
+        matrix.flat[:: len(matrix) + 1] += self._observations.diagonal(model)
+        return matrix, scale
+
+    def _shift(self, sites: Points) -> np.ndarray:
+        own = self._observations.sites.variable_numbers()
+        return self._shifts[own] * (sites.variable_numbers()[:, None] == own)
+
+    def towards(
+        self, targets: Points, block: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A row k for each point or block, and its own variance. The nugget averages away within a
+        block."""
+        if block is None:
+            rows, own = self.to_sites(targets), point_variance(self._model, targets)
+        else:
+            moved = (Points(targets.coordinates + offset, targets.variables) for offset in block)
+            rows = reduce(iadd, (self.to_sites(each, nugget=False) for each in moved)) / len(block)
+            own = np.full(len(targets), block_variance(self._model, block))
+        if not self._model.bounded:
+            rows += self._shift(targets)
+            own += self._shifts[targets.variable_numbers()]
+        return rows, own
 
 
 class System:
@@ -56,66 +84,21 @@ class System:
         shared: DriftEstimate | None = None,
     ) -> None:
         self.model, self.observations, self.drift = model, observations, drift
-        self.covariance = CovarianceTo(model, observations.sites)
-        self.fallbacks = 0
-        self._shifts = np.zeros(model.variable_count)
-        self.factor = self._factorise()
+        self.covariances = Covariances(model, observations)
+        factor, jitter = stable_factor(*self.covariances.matrix())
+        self.factor = invert_triangle(factor)
 
         self._shared = shared is not None
         self._values = whiten(self.factor, observations.values[None].copy())
-        origin = shared.origin if shared else observations.sites.coordinates.mean(axis=0)
-        columns = drift.columns(observations.sites, origin)
         if shared:
-            self._directions = whiten(self.factor, (columns @ shared.basis).T)
-        self.drift_estimate = shared or self._estimate_drift(columns, origin)
-        self.fallbacks |= self.drift_estimate.fallbacks
-
-    def _estimate_drift(self, columns: np.ndarray, origin: np.ndarray) -> DriftEstimate:
-        """Generalised least squares. It also sets the rows of Qᵀ."""
-        basis = independent_basis(columns)
-        kept = basis.any(axis=0)
-        whitened = whiten(self.factor, (columns @ basis[:, kept]).T)
-        second = independent_basis(whitened.T)
-        self._directions = second.T @ whitened
-        fallbacks = 0 if kept[self.drift.constant_count :].all() else Fallback.DRIFT
-        coefficients = self._directions @ self._values[0]
-        return DriftEstimate(origin, basis[:, kept] @ second, coefficients, fallbacks)
-
-    def _factorise(self) -> np.ndarray:
-        sites = self.observations.sites
-        matrix = self.covariance.among()
-        scale = point_variance(self.model, sites)
-        if not self.model.bounded:
-            # Weights that sum to one ignore a constant, and a large one makes the matrix definite.
-            scale = scale + np.abs(matrix).max(axis=1)
-            np.maximum.at(self._shifts, sites.variable_numbers(), 50 * scale)
-            matrix += self._shift(sites)
-        matrix.flat[:: len(matrix) + 1] += self.observations.diagonal(self.model)
-        for jitter in _JITTERS:
-            try:
-                factor = inverse_factor(matrix + np.diag(jitter * scale) if jitter else matrix)
-            except np.linalg.LinAlgError:
-                continue
-            if (factor.diagonal() ** 2 * scale).max() * _SMALLEST_PIVOT < 1:
-                self.fallbacks |= Fallback.STABILISED if jitter else 0
-                return factor
-        raise SillmarkError(
-            "The kriging system cannot be solved, because the model is too smooth for samples this"
-            " close together. Add a small nugget."
-        )
-
-    def _shift(self, sites: Points) -> np.ndarray:
-        own = self.observations.sites.variable_numbers()
-        return self._shifts[own] * (sites.variable_numbers()[:, None] == own)
-
-    def _right_side(
-        self, targets: Points, block: np.ndarray | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        rows, own = support_covariances(self.model, self.covariance, targets, block)
-        if not self.model.bounded:
-            rows += self._shift(targets)
-            own += self._shifts[targets.variable_numbers()]
-        return rows, own
+            self.drift_estimate = shared
+            self._directions = whiten(self.factor, self._drift_at(observations.sites).T)
+        else:
+            whitened = partial(whiten, self.factor)
+            self.drift_estimate, self._directions = estimate_drift(
+                drift, observations.sites, self._values[0], whitened
+            )
+        self.fallbacks = self.drift_estimate.fallbacks | (Fallback.STABILISED if jitter else 0)
 
     def _drift_at(self, targets: Points) -> np.ndarray:
         estimate = self.drift_estimate
@@ -130,7 +113,7 @@ class System:
         summary = self.summary()
         products, unexplained = np.empty((len(summary), len(targets))), np.empty(len(targets))
         for chunk in self._chunks(len(targets)):
-            rows, own = self._right_side(targets.take(chunk), block)
+            rows, own = self.covariances.towards(targets.take(chunk), block)
             rows = whiten(self.factor, rows)
             products[:, chunk] = dots(rows, summary)
             unexplained[chunk] = own - np.einsum("ij,ij->i", rows, rows)
@@ -155,7 +138,7 @@ class System:
     def whitened(self, targets: Points) -> tuple[np.ndarray, np.ndarray]:
         """v and r, one row a target. Under a bounded model, the kriging errors at two targets
         have covariance C − v·v + r·r."""
-        rows = whiten(self.factor, self._right_side(targets, None)[0])
+        rows = whiten(self.factor, self.covariances.towards(targets)[0])
         return rows, self._drift_at(targets) - inner(rows, self._directions)
 
     def drift_coefficients(self, values: np.ndarray) -> np.ndarray:
@@ -178,7 +161,7 @@ class System:
         duals = whiten(self.factor, whitened, transpose=True)
         estimates = inner(coefficients, self._drift_at(targets))
         for chunk in self._chunks(len(targets)):
-            estimates[:, chunk] += inner(duals, self._right_side(targets.take(chunk), None)[0])
+            estimates[:, chunk] += inner(duals, self.covariances.towards(targets.take(chunk))[0])
         return estimates
 
     def leave_out(self, groups: np.ndarray) -> Moments:
@@ -217,21 +200,6 @@ class System:
             variance - 2 * np.einsum("ij,ij->i", lagrange, drift),
             np.full(len(values), self.fallbacks, dtype=np.uint8),
         )
-
-
-def support_covariances(
-    model: Model, covariance: CovarianceTo, targets: Points, block: np.ndarray | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """The covariances of points or blocks with some fixed sites, and their own variances.
-
-    The nugget averages away within a block.
-    """
-    if block is None:
-        return covariance(targets), point_variance(model, targets)
-    moved = (Points(targets.coordinates + offset, targets.variables) for offset in block)
-    rows = reduce(iadd, (covariance(points, nugget=False) for points in moved)) / len(block)
-    within = CovarianceTo(model, Points(block))(Points(block), nugget=False)
-    return rows, np.full(len(targets), within.mean())
 
 
 def _inverse_or_nan(matrix: np.ndarray, scale: np.ndarray) -> np.ndarray:

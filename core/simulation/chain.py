@@ -10,7 +10,8 @@ import numpy as np
 from scipy.sparse import csr_matrix, identity
 from scipy.sparse.linalg import splu
 
-from ..kriging.search import Finder, Search, _ranks
+from ..kriging.search import Finder, Search
+from ..kriging.stability import solve_stack
 from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
@@ -21,7 +22,6 @@ _JOB_ENTRIES = 200_000
 _STRETCH_WEIGHTS = 500_000
 _FURTHEST = 4000
 """A search that is short of points stops once it has looked at this many."""
-_JITTER = 1e-11
 
 
 class _EarlierFinder(Finder):
@@ -32,11 +32,7 @@ class _EarlierFinder(Finder):
         count = min(further * (2 if search.sectors == 1 else 4) * search.max_samples + 4, total)
         reach = 1 + 1e-12 if search.radii else np.inf
         found = self._tree.query(points, count, distance_upper_bound=reach)[1].reshape(-1, count)
-        usable = found < rows[:, None]
-        if search.max_per_hole:
-            usable &= _ranks(np.where(usable, self._holes[found], -1)) < search.max_per_hole
-        if search.sectors > 1:
-            usable &= self._within_share(points, found, usable)
+        usable = self._within_caps(points, found, found < rows[:, None])
         counts = usable.sum(axis=1)
         usable &= counts[:, None] >= search.min_samples
         first = np.argsort(~usable, axis=1, kind="stable")[:, : search.max_samples]
@@ -158,7 +154,9 @@ def simple_weights(
     if not used.all():
         among *= used[:, :, None] & used[:, None, :]
         towards *= used
-    np.einsum("tii->ti", among)[...] += primary_sill(model.nugget) + _JITTER * model.total_sill
-    weights = np.linalg.solve(among, towards[..., None])[..., 0]
-    variance = model.total_sill - primary_sill(model.error) - (weights * towards).sum(axis=1)
+    whole = model.total_sill - primary_sill(model.error)
+    scales = np.full(used.shape, whole or model.total_sill)  # a model may be all error
+    np.einsum("tii->ti", among)[...] = scales
+    weights = solve_stack(among, towards, scales)[0]
+    variance = whole - (weights * towards).sum(axis=1)
     return weights, np.sqrt(np.maximum(variance, 0.0))

@@ -5,7 +5,7 @@ import pytest
 
 from sillmark.core import Grid, Kriging, Samples, Search, parse_model
 from sillmark.core.kriging import nearest, reach
-from sillmark.core.samples.parts import compact_parts
+from sillmark.core.samples.parts import compact_parts, equal_parts
 from tests.support import plain_kriging
 
 SPHERICAL = "0.2 nugget + 0.4 spherical(12, 9, azimuth=160) + 0.6 spherical(30, 10, azimuth=40)"
@@ -103,3 +103,14 @@ def test_compact_parts_hold_every_point_once_and_do_not_overlap(count):
     assert sorted(row for rows in parts for row in rows) == list(range(count))
     assert all(len(rows) <= 50 for rows in parts)
     assert sum(np.ptp(points[rows], axis=0).prod() for rows in parts) < 9
+
+
+def test_ties_at_a_cut_fall_by_row_order():
+    parts = compact_parts(np.array([[1.0, 0], [1, 0], [0, 0], [1, 0], [9, 0], [1, 0]]), 3)
+    assert [rows.tolist() for rows in parts] == [[0, 1, 2], [3, 4, 5]]
+
+
+def test_equal_parts_equal_their_plain_twin():
+    points = np.random.default_rng(0).uniform(0, [1, 3], (96, 2))
+    plain = [rows.tolist() for rows in compact_parts(points, 12)]
+    assert np.sort(equal_parts(points, 12)).tolist() == plain
