@@ -10,9 +10,9 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
-from ..core.messages import SillmarkError
+from ..core.messages import Note, SillmarkError
 from ..core.model.file import check_distance_unit, read_model, save_model
-from ..core.model.gslib import from_gslib, to_gslib
+from ..core.model.gslib import read_gslib, to_gslib
 from ..core.model.gstat import to_gstat
 from ..core.model.model import Model
 from ..core.samples.transforms import scale_label
@@ -48,22 +48,25 @@ class Exchange:
             session.fit_automatically()
             return
         try:
-            session.edit_model(self._read(text))
+            model, notes = self._read(text)
+            session.edit_model(model)
+            for note in notes:
+                session.host.tell(note.text, warning=note.warning)
         except SillmarkError as error:
             session.host.tell(str(error), warning=True)
 
-    def _read(self, text: str) -> Model:
+    def _read(self, text: str) -> tuple[Model, list[Note]]:
         if len(text.strip().splitlines()) < 3 or re.search(r"[a-z] ?\(\s*[0-9.]", text):
             model = read_model(text)
             check_distance_unit(text, self._distance_unit())
             asked = self.session.state.fit.transform
             unmarked = ":" not in text and not text.strip('" ').endswith(".json")
-            return read_model(text, asked) if unmarked else model
-        present = self.session.model  # a block does not name its scale, so the plot's is kept
-        block = from_gslib(text)
-        return (
-            replace(block, transform=present.transform, trend=present.trend) if present else block
-        )
+            return read_model(text, asked) if unmarked else model, []
+        samples = self.session.samples
+        block, notes = read_gslib(text, samples.dimension if samples else 3)
+        if present := self.session.model:  # a block does not name its scale, so the plot's is kept
+            block = replace(block, transform=present.transform, trend=present.trend)
+        return block, notes
 
     def _distance_unit(self) -> str:
         return self.session.samples.distance_unit if self.session.samples else ""
@@ -85,6 +88,8 @@ class Exchange:
             words.append(tr("It is for {}{}.").format(scale, trend))
         if write is to_gslib and model.error:
             words.append(tr("GSLIB has no measurement error, so that is part of its nugget."))
+        if write is to_gslib and any(len(s.ranges) == 2 for s in model.structures):
+            words.append(tr("An ellipse has no vertical range, so its minor range stands there."))
         self.session.host.tell(" ".join(words))
 
     def _open(self) -> None:

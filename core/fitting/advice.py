@@ -9,13 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..messages import Note, number
-from ..model.families import Gaussian, Hole
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Structure
 from ..samples.samples import Samples
+from ..variogram.curves import Curve, EmpiricalVariogram
 from ..variogram.depth import direction_name
-from ..variogram.empirical import Curve, EmpiricalVariogram
 
 _RANGES_APART = 3
 _MOST_STRUCTURES = 3
@@ -58,11 +57,11 @@ def _on_model(model: Model) -> Iterator[Note]:
             f"With {len(model.structures)} structures the model probably follows noise:"
             f" use at most {_MOST_STRUCTURES}.",
         )
-    smooth = any(isinstance(structure, Gaussian) for _, structure in active)
+    smooth = [structure.label for _, structure in active if structure.needs_nugget]
     if smooth and model.origin < _LEAST_NUGGET * model.total_sill:
         yield Note(
             "gaussian-no-nugget",
-            "A Gaussian structure with no nugget can make the map swing far beyond the data:"
+            f"A {smooth[0]} structure with no nugget can make the map swing far beyond the data:"
             " add a nugget of about 1 % of the sill.",
         )
     if len(active) == 1 and not active[0][1].bounded:
@@ -75,9 +74,7 @@ def _on_model(model: Model) -> Iterator[Note]:
 
 def _alike(first: Structure, second: Structure) -> bool:
     """Whether the ranges are close in every direction. A hole effect is a shape of its own."""
-    if not (first.bounded and second.bounded) or isinstance(first, Hole) != isinstance(
-        second, Hole
-    ):
+    if not (first.bounded and second.bounded) or first.oscillates != second.oscillates:
         return False
     lengths = first.ranges + second.ranges
     if not all(map(math.isfinite, lengths)):
@@ -112,7 +109,7 @@ def _on_variogram(model: Model, empirical: EmpiricalVariogram) -> Iterator[Note]
             f" than {_FEWEST_PAIRS} pairs, too few to trust: widen the lags or the tolerance.",
         )
     crossed = empirical.pair[0] != empirical.pair[1]
-    if crossed or any(isinstance(structure, Hole) for structure in model.structures):
+    if crossed or any(structure.oscillates for structure in model.structures):
         return
     for curve in empirical.curves:
         if (lag := _dip(curve)) is not None:

@@ -257,7 +257,7 @@ def _reason(candidate: Candidate, weighed: int) -> str:
             " nugget."
         )
     first = model.structures[0]
-    what = f"one {first.family.replace('matern', 'Matérn')} structure"
+    what = f"one {first.label} structure"
     if len(model.structures) > 1:
         what = f"{('two', 'three')[len(model.structures) - 2]} nested structures"
     if candidate.form == ISOTROPIC:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.families import Exponential, Gaussian, Matern
+from ..model.families import Exponential
 from ..model.model import Model
-from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
+from ..model.structure import ANGLE_NAMES, RANGE_NAMES, SHAPES, Structure
 from ..progress import Progress
 from ..samples.transforms import TRANSFORMS
 from .likelihood import Likelihood
@@ -86,7 +86,7 @@ def best_of(candidates: Sequence[Candidate]) -> Candidate:
 
 def _constraints(model: Model, form: str) -> tuple[list[str], Ties]:
     """Smoothness stays as it is, ellipsoids stay level unless tilted, and all share one shape."""
-    held = ("nu", *{LAYERED: ANGLE_NAMES, TILTED: ()}.get(form, ("dip", "roll")))
+    held = (*SHAPES, *{LAYERED: ANGLE_NAMES, TILTED: ()}.get(form, ("dip", "roll")))
     locked, ties = [], {}
     for name in model.parameters():
         at, _, kind = name.partition(".")
@@ -139,7 +139,7 @@ def with_family(
     """A candidate of one structure, with another family in its place."""
     model, old = candidate.model, candidate.model.structures[0]
     sill = np.array(old.sill)
-    moved = 0.1 * sill * (family in (Matern, Gaussian))  # a smooth family needs more of a nugget
+    moved = 0.1 * sill * family().smooth  # a smooth family needs more of a nugget
     starts = [
         replace(
             model,

@@ -103,6 +103,5 @@ def _candidates(likelihood: Likelihood, progress: Progress) -> Iterator[Candidat
 
 
 def _label(candidate: Candidate) -> str:
-    names = " + ".join(structure.family for structure in candidate.model.structures)
-    names = names.replace("matern", "Matérn").replace("gaussian", "Gaussian")
+    names = " + ".join(structure.label for structure in candidate.model.structures)
     return names[0].upper() + names[1:] + f", {candidate.form}" * (candidate.form != ISOTROPIC)

@@ -5,7 +5,7 @@
          150.0  80.0  80.0         a_hmax, a_hmin, a_vert
 
 Its spherical, exponential and Gaussian ranges are practical ranges, as ours are. Its dip has the
-opposite sign. Its power model is cc·h^a_hmax, with the other two lengths giving only ratios.
+opposite sign.
 """
 
 from __future__ import annotations
@@ -14,13 +14,10 @@ import math
 import re
 
 from ..limits import MAX_STRUCTURES
-from ..messages import SillmarkError
-from .families import Exponential, Gaussian, Power, Spherical
+from ..messages import Note, SillmarkError, listed, number
 from .model import Model
-from .sills import primary_sill
-from .structure import Structure
+from .structure import FAMILIES
 
-_TYPES: dict[int, type[Structure]] = {1: Spherical, 2: Exponential, 3: Gaussian, 4: Power}
 _INFINITE = 1e20
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]+)?(?![.0-9])", re.I)
 
@@ -31,27 +28,26 @@ def to_gslib(model: Model) -> str:
         raise SillmarkError("One GSLIB block holds one variable. Export a model of a single one.")
     rows = [([len(model.structures), model.origin], "nst, nugget effect")]
     for structure in model.structures:
-        number = next((n for n, kind in _TYPES.items() if isinstance(structure, kind)), None)
-        if number is None:
+        if structure.gslib_type is None:
             raise SillmarkError(
                 f"GSLIB has no {structure.family} structure like this one. Change it to spherical,"
                 " exponential, Gaussian or power."
             )
-        sill, ranges = primary_sill(structure.sill), [*structure.ranges]
-        ranges += ranges[-1:] * (3 - len(ranges))
-        if isinstance(structure, Power):
-            if math.isinf(ranges[0]):
-                raise SillmarkError("GSLIB needs a power structure's first range to be finite.")
-            sill /= ranges[0] ** structure.exponent
-            ranges = [structure.exponent * (length / ranges[0]) for length in ranges]
+        three = [*structure.ranges, *structure.ranges[-1:] * 2][:3]
+        sill, ranges = structure.gslib_values(three)
         angles = [structure.azimuth, 0.0 - structure.dip, structure.roll]
-        rows.append(([number, sill, *angles], "it, cc, ang1, ang2, ang3"))
+        rows.append(([structure.gslib_type, sill, *angles], "it, cc, ang1, ang2, ang3"))
         rows.append(([min(r, _INFINITE) for r in ranges], "a_hmax, a_hmin, a_vert"))
     return "".join(f"{'  '.join(map(repr, values)):<40}  -{words}\n" for values, words in rows)
 
 
 def from_gslib(text: str, dimension: int = 2) -> Model:
     """The model in a block. In 2-D a vertical range is dropped, unless the structure is tilted."""
+    return read_gslib(text, dimension)[0]
+
+
+def read_gslib(text: str, dimension: int) -> tuple[Model, list[Note]]:
+    """As `from_gslib`, with a note if that drops a vertical range which says something."""
     lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip()]
     labelled = [at for at, line in enumerate(lines) if re.search(r"\bnst\b", line, re.I)]
     if len(labelled) > 1:
@@ -62,25 +58,37 @@ def from_gslib(text: str, dimension: int = 2) -> Model:
         raise SillmarkError(
             f"A GSLIB block starts with its number of structures, up to {MAX_STRUCTURES}."
         )
-    structures = []
+    types = {kind.gslib_type: kind for kind in FAMILIES.values() if kind.gslib_type}
+    structures, dropped = [], []
     for line in range(1, 2 * int(count), 2):
-        number, sill, azimuth, dip, roll = _numbers(lines, line, 5, "it, cc and three angles")
+        code, sill, azimuth, dip, roll = _numbers(lines, line, 5, "it, cc and three angles")
         lengths = _numbers(lines, line + 1, 3, "three ranges")
-        if number not in _TYPES:
+        if code not in types:
             raise SillmarkError(
-                f"GSLIB's structure type {number:g} cannot be read. Types 1 to 4 can; its hole"
+                f"GSLIB's structure type {code:g} cannot be read. Types 1 to 4 can; its hole"
                 " effect (5) is a cosine, which is no valid model in more than one direction."
             )
-        kind, shape = _TYPES[int(number)], {}
-        ranges = [math.inf if length >= _INFINITE else length for length in lengths]
-        if kind is Power and 0 < ranges[0] < math.inf:
-            shape, ranges = {"exponent": ranges[0]}, [length / ranges[0] for length in ranges]
+        kind = types[int(code)]
+        ranges, shape = kind.from_gslib_lengths(
+            [math.inf if a >= _INFINITE else a for a in lengths]
+        )
         if dimension == 2 and not (dip or roll):
-            ranges = ranges[:2]
+            vertical = ranges.pop()
+            if vertical > 0 and vertical not in ranges:
+                dropped.append(number(vertical))
+        elif ranges[2] <= 0:
+            raise SillmarkError(
+                f"Line {line + 2} of the GSLIB block has no vertical range, which a model in 3-D"
+                " needs. Give a third range above zero."
+            )
         if len(set(ranges)) == 1:
             ranges, azimuth, dip, roll = ranges[:1], 0.0, 0.0, 0.0
         structures.append(kind(sill, tuple(ranges), azimuth, 0.0 - dip, roll, **shape))
-    return Model(tuple(structures), nugget)
+    words = (
+        f"The samples are in 2-D, so the block's vertical range ({listed(dropped)}) is not used."
+    )
+    notes = [Note("vertical-range", words, warning=False)] if dropped else []
+    return Model(tuple(structures), nugget), notes
 
 
 def _numbers(lines: list[str], index: int, count: int, what: str) -> list[float]:

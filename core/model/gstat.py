@@ -2,26 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from typing import Callable
-
 from ..messages import SillmarkError
-from .matern import matern_rate
 from .model import Model
-from .sills import primary_sill
 from .structure import Structure
 
 _ZONAL = 1e15
 """gstat has no infinite range; one this many times the others differs by less than rounding."""
-_GSTAT_FAMILIES: dict[str, tuple[str, Callable[[float], float]]] = {
-    "spherical": ("Sph", lambda shape: 1.0),
-    "exponential": ("Exp", lambda shape: 3.0),
-    "gaussian": ("Gau", lambda shape: math.sqrt(3)),
-    "matern": ("Mat", matern_rate),
-    "hole": ("Wav", lambda shape: 1.0),
-    "power": ("Pow", lambda shape: 1.0),
-}
-"""gstat's name, and our range divided by gstat's."""
 
 
 def to_gstat(model: Model) -> str:
@@ -35,8 +21,8 @@ def to_gstat(model: Model) -> str:
 
 
 def _arguments(structure: Structure) -> str:
-    name, divisor = _GSTAT_FAMILIES[structure.family]
-    shape = getattr(structure, structure.shape.name) if structure.shape else 0.0
+    if not structure.gstat_name:
+        raise SillmarkError(f"gstat has no {structure.family} structure. Choose another family.")
     ranges = [min(length, _ZONAL * min(structure.ranges)) for length in structure.ranges]
     azimuth = structure.azimuth
     if len(ranges) == 2 and ranges[1] > ranges[0]:
@@ -45,12 +31,7 @@ def _arguments(structure: Structure) -> str:
         raise SillmarkError(
             "gstat needs the first of three ranges to be the longest. Turn the axes."
         )
-    if name == "Pow":
-        text = f'{primary_sill(structure.sill) / ranges[0] ** shape!r}, "Pow", {shape!r}'
-    else:
-        text = f'{structure.sill!r}, "{name}", {ranges[0] / divisor(shape)!r}'
-    if name == "Mat":
-        text += f", kappa = {shape!r}"
+    text = structure.gstat_arguments(ranges[0])
     if len(ranges) > 1:
         angles = [
             azimuth % 360,

@@ -6,15 +6,21 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.optimize import brentq
-from scipy.special import gammaln, kve
+from scipy.special import betaincinv, gammaln, kve
+
+from ..linalg import inner
 
 _BITS = 8
 """The table has 2**_BITS quadratic pieces for each doubling of the distance."""
-_FIRST, _LAST = 2.0**-40, 2.0**7
+_OCTAVES = 2.0 ** np.arange(-40, 7)[:, None]
+"""The distance at which each doubling starts."""
+_NODES = chebyshev.chebpts1(14)
+"""Where the Bessel function is worked out within each doubling."""
 _SHIFT = 52 - _BITS
-_START = int(np.float64(_FIRST).view(np.int64)) >> _SHIFT
-_TABLE_FROM = 4000
+_START = int(_OCTAVES[0, 0].view(np.int64)) >> _SHIFT
+_TABLE_FROM = 400
 """For fewer distances than this, the Bessel function is quicker than making a table."""
 
 
@@ -29,25 +35,51 @@ def _bessel_form(argument: np.ndarray, nu: float) -> np.ndarray:
 @lru_cache(maxsize=256)
 def matern_rate(nu: float) -> float:
     """The argument t at which the correlation is e⁻³: range × κ."""
-    return brentq(lambda t: _bessel_form(np.array(t), nu) - math.exp(-3), 1e-3, 50, xtol=1e-14)
+    constant = (1 - nu) * math.log(2) - math.lgamma(nu) + 3
+    return brentq(
+        lambda t: constant + nu * math.log(t) - t + math.log(kve(nu, t)), 1e-3, 50, xtol=1e-14
+    )
+
+
+@lru_cache(maxsize=1)
+def _pieces_from_nodes() -> list[np.ndarray]:
+    """Matrices that take a function's values at the nodes, for h from 1 to 2, to the coefficients
+    of 1, h and h² for each piece. A piece goes through three Chebyshev points of its own."""
+    width = 2.0**-_BITS
+    middle, step = 1 + width * (np.arange(1 << _BITS)[:, None] + 0.5), width * math.sqrt(3) / 4
+    series = chebyshev.chebfit(_NODES, np.eye(len(_NODES)), len(_NODES) - 1)
+    before, at, after = (
+        chebyshev.chebval(2 * (middle[:, 0] + side * step) - 3, series).T for side in (-1, 0, 1)
+    )
+    slope, bend = (after - before) / (2 * step), (after + before - 2 * at) / (2 * step**2)
+    matrices = at - middle * (slope - middle * bend), slope - 2 * middle * bend, bend
+    return [np.ascontiguousarray(matrix) for matrix in matrices]
 
 
 @lru_cache(maxsize=16)
-def _table(nu: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The coefficients of 1, h and h² for each piece, through three Chebyshev nodes."""
-    pieces = round(math.log2(_LAST / _FIRST)) << _BITS
-    edges = ((_START + np.arange(pieces + 1, dtype=np.int64)) << _SHIFT).view(np.float64)
-    middle, step = (edges[1:] + edges[:-1]) / 2, np.diff(edges) * math.sqrt(3) / 4
-    before, at, after = (
-        _bessel_form((middle + side * step) * matern_rate(nu), nu) for side in (-1, 0, 1)
-    )
-    slope, bend = (after - before) / (2 * step), (after + before - 2 * at) / (2 * step**2)
-    constant = at - middle * (slope - middle * bend)
-    return (
-        np.concatenate([[1.0], constant, [0.0]]),
-        np.concatenate([[0.0], slope - 2 * middle * bend, [0.0]]),
-        np.concatenate([[0.0], bend, [0.0]]),
-    )
+def _table(nu: float) -> np.ndarray:
+    """The coefficients of 1, h and h² for each piece. It is quick to make, since a fit changes ν at
+    every step: all doublings share the matrices that interpolate within one."""
+    values = _bessel_form(_OCTAVES * (_NODES + 3) / 2 * matern_rate(nu), nu)
+    level = values[:, :1]  # taken out, so that no digits are lost near the origin
+    table = np.empty((3, (len(_OCTAVES) << _BITS) + 2))
+    for power, matrix in enumerate(_pieces_from_nodes()):
+        table[power, 1:-1] = inner((values - level) / _OCTAVES**power, matrix).ravel()
+    table[0, 1:-1] += level.repeat(1 << _BITS)
+    table[:, 0], table[:, -1] = (1, 0, 0), 0
+    return table
+
+
+def matern_spectrum(frequencies: np.ndarray, nu: float) -> tuple[np.ndarray, np.ndarray]:
+    """As `Structure.spectrum`."""
+    kappa = matern_rate(nu)
+    beyond = (1 + (frequencies / kappa) ** 2) ** -nu
+    return beyond, beyond * 2 * nu * frequencies / (kappa**2 + frequencies**2)
+
+
+def matern_frequencies(shares: np.ndarray, nu: float) -> np.ndarray:
+    """As `Structure.wave_frequencies`."""
+    return matern_rate(nu) * np.sqrt(1 / np.maximum(betaincinv(nu, 1.5, shares), 1e-100) - 1)
 
 
 def matern_correlation(distance: np.ndarray, nu: float) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +13,22 @@ from ..limits import MAX_STRUCTURES
 from ..messages import SillmarkError, choose
 from ..samples.samples import check_variable
 from ..samples.transforms import TRANSFORMS, Transform
-from .sills import Sill, as_sill, primary_sill, sill_matrix, with_entry
-from .structure import Structure, Term
+from .sills import Sill, as_sill, primary_sill, sill_matrix, sill_text, with_entry
+
+if TYPE_CHECKING:
+    from .structure import Structure
 
 TRENDS = ("constant", "linear")
+
+
+class Term:
+    """What can be added to others to make a `Model`: a structure, a nugget or another model."""
+
+    def as_model(self) -> Model:
+        raise NotImplementedError
+
+    def __add__(self, other: Term) -> Model:
+        return self.as_model().joined(other.as_model())
 
 
 @dataclass(frozen=True)
@@ -46,7 +58,7 @@ class Model(Term):
         keep("structures", tuple(self.structures))
         keep("nugget", as_sill(self.nugget, "nugget"))
         keep("error", as_sill(self.error, "measurement error"))
-        if not all(isinstance(structure, Structure) for structure in self.structures):
+        if not all(hasattr(structure, "correlation") for structure in self.structures):
             raise SillmarkError("`structures` must hold structures, such as Spherical(1, 100).")
         if len(self.structures) > MAX_STRUCTURES:
             raise SillmarkError(
@@ -200,10 +212,18 @@ class Model(Term):
             trend=max(self.trend, other.trend, key=TRENDS.index),
         )
 
-    def __str__(self) -> str:
-        from .text import format_model  # the text form is built on this class
+    def to_text(self, digits: int | None = None) -> str:
+        """The model as text, exactly, or rounded to `digits` significant figures."""
+        origin = {"error": self.error, "nugget": self.nugget}
+        terms = [f"{sill_text(sill, digits)} {name}" for name, sill in origin.items() if sill]
+        terms += [structure.to_text(digits) for structure in self.structures]
+        if self.trend != "constant":
+            terms.append(f"{self.trend} trend")
+        plain = set(self.transforms) == {Transform.name}
+        return ("" if plain else ", ".join(self.transforms) + ": ") + " + ".join(terms)
 
-        return format_model(self)
+    def __str__(self) -> str:
+        return self.to_text()
 
 
 def range_ratios(model: Model) -> list[float]:

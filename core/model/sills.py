@@ -102,3 +102,12 @@ def _correlations(matrix: np.ndarray) -> np.ndarray:
 
 def _is_definite(matrix: np.ndarray, tolerance: float = 1e-12) -> bool:
     return bool(np.linalg.eigvalsh(_correlations(matrix)).min() >= -tolerance)
+
+
+def sill_text(value: Sill, digits: int | None = None) -> str:
+    """A number or a matrix as in model text: exactly, or to `digits` significant figures."""
+    if isinstance(value, tuple):
+        rows = rounded_sill(value, digits) if digits else value
+        lines = (", ".join(sill_text(entry, digits) for entry in row) for row in rows)
+        return f"[{'; '.join(lines)}]"
+    return repr(float(f"{value:.{digits}g}") if digits else value).removesuffix(".0")

@@ -13,10 +13,9 @@ from typing import Any
 
 from ..messages import SillmarkError, choose
 from ..samples.transforms import TRANSFORMS, Transform
-from .families import FAMILIES
 from .model import TRENDS, Model, add_sills
-from .sills import Sill, as_sill, rounded_sill
-from .structure import ANGLE_NAMES, RANGE_NAMES, Structure
+from .sills import as_sill
+from .structure import ANGLE_NAMES, FAMILIES, RANGE_NAMES, Structure
 
 TEXT_VERSION = 1
 _LONGEST = 20_000
@@ -28,28 +27,7 @@ _TERM = re.compile(
 )
 _PLUS = re.compile(r" ?\+ ?")
 
-
-def format_model(model: Model, digits: int | None = None) -> str:
-    """The model as text, exactly, or rounded to `digits` significant figures."""
-
-    def show(value: Sill) -> str:
-        if isinstance(value, tuple):
-            rows = rounded_sill(value, digits) if digits else value
-            return "[" + "; ".join(", ".join(map(show, row)) for row in rows) + "]"
-        return repr(float(f"{value:.{digits}g}") if digits else value).removesuffix(".0")
-
-    origin = {"error": model.error, "nugget": model.nugget}
-    terms = [f"{show(sill)} {name}" for name, sill in origin.items() if sill]
-    for structure in model.structures:
-        named = {name: getattr(structure, name) for name in ANGLE_NAMES if getattr(structure, name)}
-        if structure.shape:
-            named[structure.shape.name] = getattr(structure, structure.shape.name)
-        arguments = [*map(show, structure.ranges), *(f"{k}={show(v)}" for k, v in named.items())]
-        terms.append(f"{show(structure.sill)} {structure.family}({', '.join(arguments)})")
-    if model.trend != "constant":
-        terms.append(f"{model.trend} trend")
-    prefix = "" if set(model.transforms) == {Transform.name} else ", ".join(model.transforms) + ": "
-    return prefix + " + ".join(terms)
+format_model = Model.to_text
 
 
 def parse_model(text: str, transform: str = "auto") -> Model:
@@ -138,7 +116,7 @@ def _structure(family: str, sill: str, arguments: str | None) -> Structure:
     kind = FAMILIES[choose(family, (*FAMILIES, "nugget", "error"), "family of structure")]
     if not (arguments or "").strip():
         raise SillmarkError(f"The {family} structure needs a range, as in {family}(150).")
-    names = (*ANGLE_NAMES, *([kind.shape.name] if kind.shape else []))
+    names = (*ANGLE_NAMES, *kind.shape_names())
     ranges: list[float] = []
     named: dict[str, float] = {}
     for argument in (arguments or "").split(","):

@@ -14,9 +14,8 @@ from ..fitting.parameters import free_parameters, is_sill, rounded
 from ..limits import MAX_STRUCTURES
 from ..messages import Note, with_unit
 from ..model.anisotropy import axes
-from ..model.families import Exponential, Matern
-from ..model.model import Model
-from ..model.structure import Term
+from ..model.families import Exponential
+from ..model.model import Model, Term
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report
 from ..samples.samples import Samples
@@ -25,7 +24,6 @@ from ..variogram.directions import Direction
 from .inputs import Z_90, first_variable, primary_model
 from .profile import Profiler, Quantity, Sprung, has_several_ellipses, rippled
 from .quantities import curve_quantity, parameter_quantities
-from .quick_matern import QuickMatern, with_materns
 from .resolution import Resolution, resolution
 from .springs import fences, range_spring
 from .verdicts import Ends, Interval, judge
@@ -82,7 +80,7 @@ def diagnose(
     The model gives the form: its families, anisotropy, transform and trend.
     """
     samples, notes = first_variable(samples)
-    model = with_materns(primary_model(model), QuickMatern)
+    model = primary_model(model)
     free_parameters(model, locked)  # refuses unknown locks before the slow work
     seen = resolution(samples, part(progress, 0, 0.02))
     evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, part(progress, 0.02, 0.04))
@@ -105,8 +103,8 @@ def diagnose(
             " and may be too narrow: diagnose a model with one, too."
         )
         notes.append(Note("several-ellipses", text))
-    plausible = tuple(with_materns(visit.model, Matern) for visit in profiler.plausible())
-    best = rounded(with_materns(profiler.best.model, Matern), locked)
+    plausible = tuple(visit.model for visit in profiler.plausible())
+    best = rounded(profiler.best.model, locked)
     report(progress, 1)
     best = replace(best, error=float(f"{best.error:.4g}"))
     return Diagnosis(seen, intervals, best, hidden, tuple(notes), plausible)

@@ -17,7 +17,6 @@ import numpy as np
 from ..fitting.likelihood import Evaluation, Likelihood
 from ..fitting.maximise import cold_starts, maximise, maximise_from
 from ..messages import SillmarkError
-from ..model.families import Hole, Spherical
 from ..model.model import Model
 from ..progress import Progress
 from .inputs import Z_90
@@ -81,7 +80,7 @@ class Sprung(Likelihood):
 
 def rippled(model: Model) -> list[int]:
     """The positions of the structures whose likelihood has many peaks along their range."""
-    return [at for at, s in enumerate(model.structures, 1) if isinstance(s, (Spherical, Hole))]
+    return [at for at, s in enumerate(model.structures, 1) if s.compact or s.oscillates]
 
 
 def has_several_ellipses(model: Model) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from ..fitting.parameters import is_sill
 from ..messages import number, with_unit
 from ..model.model import Model
-from ..model.structure import ANGLE_NAMES, RANGE_NAMES
+from ..model.structure import ANGLE_NAMES, RANGE_NAMES, SHAPES
 from ..samples.samples import Samples
 from .inputs import variance_unit
 from .resolution import Resolution
@@ -22,7 +22,6 @@ _WORDS = {
     "origin": "nugget with measurement error",
     "minor_range": "minor range",
     "ratio": "anisotropy ratio",
-    "nu": "smoothness",
 }
 
 
@@ -71,7 +70,8 @@ def judge(
     intervals = []
     for name, ends in all_ends.items():
         position, _, kind = name.rpartition(".")
-        words = _WORDS.get(kind, kind) + (f" of structure {position}" if position else "")
+        words = SHAPES[kind].label if kind in SHAPES else _WORDS.get(kind, kind)
+        words += f" of structure {position}" if position else ""
         unit = "°" if kind in ANGLE_NAMES else samples.distance_unit if kind in RANGE_NAMES else ""
         if is_sill(name) or name == "origin":
             unit = variance_unit(samples, model)
@@ -129,8 +129,8 @@ def _on_structure(kind: str, ends: Ends) -> tuple[bool, str]:
         return False, "the structure cannot be told from a nugget without closer samples"
     if kind in (*RANGE_NAMES, "sill") and math.isinf(ends.upper):
         return False, "the samples do not show where the variogram levels off"
-    if kind == "nu":
-        return False, "only close pairs can show how smooth the site is"
+    if kind in SHAPES:
+        return False, SHAPES[kind].unresolved
     return False, "that is too wide to rely on"
 
 

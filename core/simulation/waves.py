@@ -7,14 +7,9 @@ reach far into its tail, so that the finest detail also has many waves and shows
 
 from __future__ import annotations
 
-from functools import lru_cache
-from typing import Callable
-
 import numpy as np
-from scipy.special import betaincinv, chdtri
 
 from ..linalg import inner
-from ..model.matern import matern_rate
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Structure
@@ -26,44 +21,9 @@ _HIGHEST = 1e12
 _LEAST_ROUGH = 1e-3
 
 
-@lru_cache(maxsize=1)
-def _spherical_tail() -> tuple[np.ndarray, np.ndarray]:
-    """Half the frequency, t, has the density 6/π·(sin t − t·cos t)²/t⁴."""
-    edges = np.linspace(0, 100 * np.pi, 20_001)
-    t = (edges[1:] + edges[:-1]) / 2
-    mass = 6 / np.pi * (np.sin(t) - t * np.cos(t)) ** 2 / t**4 * edges[1]
-    return np.append(1, 1 - np.cumsum(mass))[::-1], 2 * edges[::-1]
-
-
-def _spherical(share: np.ndarray, _: Structure) -> np.ndarray:
-    shares, frequencies = _spherical_tail()
-    return np.where(share < shares[0], 6 / np.pi / share, np.interp(share, shares, frequencies))
-
-
-def _matern(share: np.ndarray, structure: Structure) -> np.ndarray:
-    nu = getattr(structure, "nu", 0.5)
-    return matern_rate(nu) * np.sqrt(1 / np.maximum(betaincinv(nu, 1.5, share), 1e-100) - 1)
-
-
-FREQUENCIES: dict[str, Callable[[np.ndarray, Structure], np.ndarray]] = {
-    "spherical": _spherical,
-    "exponential": _matern,
-    "matern": _matern,
-    "gaussian": lambda share, _: np.sqrt(6 * chdtri(3, share)),
-    "hole": lambda share, _: np.full(len(share), np.pi),
-}
-"""For each family in 3-D, the frequency (radians a range) above which a share of its sill lies."""
-
-
-def is_smooth(structure: Structure) -> bool:
-    """Whether the variogram starts like a parabola, as that of a field with slopes does."""
-    near, further = 1 - structure.correlation(np.array([1e-3, 2e-3]))
-    return bool(further > 3.5 * near)
-
-
 def too_smooth(model: Model) -> bool:
     """Whether kriging under this model would magnify the slightest roughness in a field."""
-    rough = sum(primary_sill(s.sill) for s in model.structures if not is_smooth(s))
+    rough = sum(primary_sill(s.sill) for s in model.structures if not s.smooth)
     return model.origin + rough < _LEAST_ROUGH * model.total_sill
 
 
@@ -75,7 +35,7 @@ class Waves:
         self._offsets = points - lattice.origin
         self._reduction = structure.reduction(len(lattice.origin))
         finest = structure.semivariance(lattice.steps).max() / primary_sill(structure.sill)
-        least = 1e-12 if is_smooth(structure) else max(finest / 100, 1e-12)
+        least = 1e-12 if structure.smooth else max(finest / 100, 1e-12)
         tail = np.geomspace(least, 1, _WAVES // 2)
         self._strata = np.union1d(tail, np.linspace(0, 1, _WAVES // 2))
 
@@ -83,7 +43,7 @@ class Waves:
         """One field, on the lattice and at the points."""
         structure, widths = self._structure, np.diff(self._strata)
         shares = self._strata[1:] - widths * rng.uniform(size=len(widths))
-        lengths = np.minimum(FREQUENCIES[structure.family](shares, structure), _HIGHEST)
+        lengths = np.minimum(structure.wave_frequencies(shares), _HIGHEST)
         directions = rng.standard_normal((3, len(widths)))
         directions *= lengths / np.sqrt((directions**2).sum(axis=0))
         frequencies = self._reduction @ directions[: self._reduction.shape[1]]

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.messages import SillmarkError
-from ...core.model.families import FAMILIES, Spherical
+from ...core.model.families import Spherical
 from ...core.model.model import Model, add_sills
 from ...core.model.sills import primary_sill, rounded_sill
-from ...core.model.structure import ANGLE_NAMES, RANGE_NAMES
+from ...core.model.structure import ANGLE_NAMES, FAMILIES, RANGE_NAMES
 from ...core.variogram.curves import Pair
 from ...core.workflow.settings.mapping import main_ellipsoid
 from ..plots.dragging import stretchable, tidy, with_structure

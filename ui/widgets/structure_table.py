@@ -12,9 +12,8 @@ from qgis.PyQt.QtGui import QIcon, QKeySequence
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from ...core.messages import SillmarkError
-from ...core.model.families import FAMILIES
 from ...core.model.model import Model
-from ...core.model.structure import RANGE_NAMES
+from ...core.model.structure import FAMILIES, RANGE_NAMES, SHAPES
 from ...core.samples.samples import Samples
 from ..plots.colours import structure_colour
 from ..plots.curves import pair_title
@@ -39,10 +38,7 @@ _HELP = {
     " roll.",
     "dip": "How far the first range points below the horizontal, in degrees.",
     "roll": "How far the second range is lifted on the left, about the first, in degrees.",
-    "nu": "Smoothness: 0.5 is as rough as the exponential, and larger is smoother.",
-    "exponent": "How the variogram keeps rising: between 0 and 2, where 1 is a straight line.",
 }
-_FAMILY_NAMES = {"gaussian": "Gaussian", "matern": "Matérn", "hole": "Hole effect"}
 _COLUMNS = ("sill", "range", "minor_range", "azimuth")
 _BENEATH = ("third_range", "dip", "roll")
 
@@ -133,7 +129,7 @@ class StructureTable(QWidget):
             for column, kind in enumerate(_COLUMNS, 2):
                 self._add_edit(f"{index + 1}.{kind}", line, column)
             if shape := structure.shape:
-                label = QLabel(tr("smoothness") if shape.name == "nu" else tr("exponent"))
+                label = QLabel(tr(shape.label))
                 self.grid.addWidget(label, line + 1, 1, Qt.AlignmentFlag.AlignRight)
                 self._add_edit(f"{index + 1}.{shape.name}", line + 1, 2)
             for column, kind in enumerate(_BENEATH * (self._dimension == 3), 3):
@@ -182,8 +178,8 @@ class StructureTable(QWidget):
     def _family_box(self, index: int, family: str) -> QComboBox:
         box = shrinkable(QComboBox())
         box.setMinimumWidth(box.fontMetrics().horizontalAdvance("Exponential") + 26)
-        for name in FAMILIES:
-            box.addItem(tr(_FAMILY_NAMES.get(name, name.capitalize())), name)
+        for name, kind in FAMILIES.items():
+            box.addItem(tr(kind.title), name)
         box.setCurrentIndex(box.findData(family))
         box.setToolTip(tip(tr("The shape of this structure's curve.")))
         box.setObjectName(f"family_{index + 1}")
@@ -195,7 +191,7 @@ class StructureTable(QWidget):
     def _add_edit(self, name: str, line: int, column: int) -> None:
         edit = self.edits[name] = NumberEdit()
         kind = name.rpartition(".")[2]
-        edit.setToolTip(tip(tr(_HELP[kind])))
+        edit.setToolTip(tip(tr(SHAPES[kind].help if kind in SHAPES else _HELP[kind])))
         edit.setAccessibleName(name)
         edit.setPlaceholderText(tr("same") if kind in RANGE_NAMES[1:] else "")
         edit.entered.connect(partial(self._enter, name))

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from sillmark.core import Exponential, SillmarkError, from_gslib, parse_model, to_gslib, to_gstat
+from sillmark.core.model.gslib import read_gslib
 from tests.support import random_model
 
 BLOCK = """2    0.05                    -nst, nugget effect
@@ -90,3 +91,15 @@ def test_a_vgm_call_has_gstat_s_scale_parameters():
         'vgm(0.5, "Exp", 250.0, anis = c(30.0, 0.4), add.to = '
         'vgm(0.3, "Sph", 150.0, add.to = vgm(0.05, "Nug", 0)))'
     )
+
+
+def test_a_vertical_range_is_kept_in_3d_and_never_dropped_silently_in_2d():
+    model, notes = read_gslib(BLOCK, 3)
+    assert [s.ranges for s in model.structures] == [(150, 150, 10), (750, 300, 10)] and not notes
+    assert read_gslib(to_gslib(model), 3)[0] == model
+    flat, (note,) = read_gslib(BLOCK, 2)
+    assert flat == MODEL and "vertical range (10, 10)" in note.text
+    assert read_gslib(to_gslib(MODEL), 2) == (MODEL, [])
+    assert read_gslib(BLOCK.replace("10.0 ", "0 "), 2) == (MODEL, [])
+    with pytest.raises(SillmarkError, match="Line 3 .* no vertical range"):
+        read_gslib(BLOCK.replace("10.0 ", "0 "), 3)

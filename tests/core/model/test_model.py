@@ -16,8 +16,8 @@ from sillmark.core import (
     Spherical,
 )
 from sillmark.core.model.covariance import CovarianceTo, Points
-from sillmark.core.model.families import FAMILIES
 from sillmark.core.model.matern import matern_correlation, matern_rate
+from sillmark.core.model.structure import FAMILIES
 from tests.support import plain_semivariances, random_model
 
 

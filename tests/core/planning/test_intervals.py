@@ -6,11 +6,10 @@ import pytest
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
-from sillmark.core import Cancelled, Grid, Matern, Samples, parse_model
+from sillmark.core import Cancelled, Grid, Samples, parse_model
 from sillmark.core.fitting.evidence import gather
 from sillmark.core.fitting.likelihood import Likelihood
 from sillmark.core.planning.intervals import diagnose
-from sillmark.core.planning.quick_matern import QuickMatern
 from tests.support import gaussian_field
 
 TRUTH = parse_model("0.3 nugget + 1 exponential(30)")
@@ -129,13 +128,6 @@ def test_noise_shows_no_structure():
 def test_a_model_outside_its_intervals_is_noted():
     found = diagnose(site(count=50), "5 nugget + 1 exponential(30)", locked=["1.range"])
     assert "outside-interval" in [note.topic for note in found.notes]
-
-
-@pytest.mark.parametrize("nu", [0.2, 0.83, 4.9])
-def test_the_quick_matern_equals_the_plain_one(nu):
-    distances = np.append(0, np.geomspace(1e-6, 30, 500))
-    quick, plain = (kind(nu=nu).correlation(distances.copy()) for kind in (QuickMatern, Matern))
-    assert quick == pytest.approx(plain, abs=1e-7)
 
 
 def test_it_can_be_cancelled():

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from sillmark.core import parse_model
-from sillmark.core.model.families import FAMILIES
+from sillmark.core.model.structure import FAMILIES
 from sillmark.core.simulation.fields import Fields
 from sillmark.core.simulation.lattice import Lattice
-from sillmark.core.simulation.waves import FREQUENCIES
 from tests.support import plain_semivariances
 
 
@@ -45,6 +44,6 @@ def test_every_pair_has_the_models_semivariance(text, shape, embeds):
 @pytest.mark.parametrize("family", [name for name, kind in FAMILIES.items() if kind.bounded])
 def test_each_spectrum_transforms_back_to_its_correlation(family):
     structure, distances = FAMILIES[family](), np.array([0.05, 0.3, 0.7, 1.0, 1.6])
-    frequencies = FREQUENCIES[family]((np.arange(20_000) + 0.5) / 20_000, structure)
+    frequencies = structure.wave_frequencies((np.arange(20_000) + 0.5) / 20_000)
     found = np.sinc(np.outer(distances, frequencies) / np.pi).mean(axis=1)
     np.testing.assert_allclose(found, structure.correlation(distances), atol=2e-4)
