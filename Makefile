@@ -7,6 +7,9 @@ HOMEPAGE =
 REPOSITORY =
 TRACKER =
 
+# The conda environment for `test-ltr`. One that has QGIS, scipy and pytest is used as it is.
+LTR = build/ltr
+
 # Paths are relative, so that the checkout's own path may hold spaces.
 VENV := build/venv
 PY := $(VENV)/bin/python
@@ -19,6 +22,7 @@ STUBS := build/stubs/numpy-1.24.2
 NEWEST := build/newest/bin/python
 OLDEST_LIBRARIES := LD_LIBRARY_PATH="$$PWD/build/python3.9/lib"
 OLDEST := $(OLDEST_LIBRARIES) build/oldest/bin/python
+IN_LTR = PYTHONPATH="$$PWD/build/stage" $(SCREEN) micromamba run --prefix "$(abspath $(LTR))" python
 
 # The slowest first, so that the last ones fill the gaps. JOBS of them run at a time.
 SUITES := test-desktop test-oldest test-newest test-plugin test-packaging test-ui test-qt6
@@ -30,7 +34,7 @@ PYTEST = pytest --quiet $(ARGS)
 NO_HANGING := -o faulthandler_timeout=180 -o faulthandler_exit_on_timeout=true
 
 .PHONY: help run test test-core $(SUITES) lint zip translations screenshots bench setup clean
-.PHONY: setup-test system-python system-qgis system-test
+.PHONY: test-ltr setup-test setup-ltr system-python system-qgis system-test
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "make %-15s %s\n", $$1, $$2}' Makefile
@@ -67,6 +71,10 @@ test-packaging: setup system-test ## Test the zip, pip, qgis_process and the too
 test-core: $(VENV)/ready ## Test the core on the system's numpy and scipy, which needs no QGIS
 	$(PY) -m $(PYTEST) tests/core --without-qgis
 
+test-ltr: setup-ltr ## Test the algorithms and the dock on QGIS 3.44, from conda-forge (4 GB)
+	$(IN_LTR) -m $(PYTEST) tests/plugin; status=$$?; \
+		$(IN_LTR) -m tools.in_qgis $(PYTEST) $(NO_HANGING) tests/desktop && exit $$status
+
 lint: $(VENV)/ready $(VENDOR) $(STUBS) ## Check style, formatting and types
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
@@ -93,6 +101,12 @@ clean: ## Remove all that make has built in this folder
 	find . -name __pycache__ -prune -exec rm -rf {} +
 
 setup-test: setup system-test build/oldest/ready build/newest/ready
+
+setup-ltr: $(VENV)/ready $(VENDOR) system-test
+	@command -v micromamba >/dev/null || { echo "Install micromamba, conda-forge's package" \
+		"manager, on your PATH. Then run make again." >&2; exit 1; }
+	@test -x "$(LTR)/bin/qgis" || micromamba create --yes --prefix "$(abspath $(LTR))" \
+		--override-channels --channel conda-forge qgis=3.44 scipy pytest
 
 system-python system-qgis system-test:
 	@$(REQUIRE) $(@:system-%=%)

@@ -1,17 +1,31 @@
-"""Writing a file so that a failure leaves no part of it, and spares the earlier one."""
+"""Writing files safely: a failure spares the earlier file, and text in a CSV stays text."""
 
 from __future__ import annotations
 
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from .messages import SillmarkError
 
 DRAFT = ".sillmark-part"
 """How the name of a folder of drafts ends."""
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+# A signed number, perhaps with a unit or a qualifier after it; or dashes for a missing result.
+_RESULT = re.compile(r"\s*([+-][\d.,]+([eE][+-]?\d+)?( ?[^\W\d]+| [\w %/]*)?|-+)\s*")
+
+
+def csv_cell(value: Any) -> Any:
+    """A value for a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe
+    before it. Numbers, and results such as `-2` or `<0.05`, are unchanged."""
+    if isinstance(value, str) and _FORMULA.match(value) and not _RESULT.fullmatch(value):
+        return f"'{value}"
+    return value
 
 
 def unwritable(path: Path, reason: object) -> SillmarkError:

@@ -12,7 +12,7 @@ from typing import Any, Optional
 
 from . import PACKAGE
 
-# QGIS does not go online for news or updates.
+# QGIS does not go online for news, updates or fonts.
 SETTINGS = """\
 [qgis]
 checkVersion=false
@@ -26,6 +26,9 @@ plugin_installer\\checkOnStart=false
 
 [plugin-manager]
 automatically-check-for-updates=false
+
+[fonts]
+downloadMissingFonts=false
 
 [PythonPlugins]
 processing=true
@@ -79,7 +82,8 @@ class Profile:
     def qgis_process(self, *arguments: str) -> "subprocess.CompletedProcess[str]":
         """Run qgis_process with no display, whether it succeeds or not."""
         # Debian's wrapper script adds an option that the program refuses.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
+        wrapper = shutil.which("qgis_process") or "qgis_process"
+        program = shutil.which(f"{wrapper}.bin") or wrapper
         return subprocess.run(
             [program, *arguments],
             env={**self.environment(), "QT_QPA_PLATFORM": "offscreen"},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import sys
 from typing import TYPE_CHECKING, Any, Callable
 
@@ -12,7 +13,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from ..about import ICON, LANGUAGES
 from ..processing.provider import Provider
-from ..requirements import missing_packages
+from ..requirements import package_problem
 
 if TYPE_CHECKING:
     from .importer import Importer
@@ -77,8 +78,9 @@ class SillmarkPlugin:
             del sys.modules[name]
 
     def _can_run(self) -> bool:
-        if problem := missing_packages():
-            self.iface.messageBar().pushMessage("Sillmark", problem, Qgis.MessageLevel.Critical, 0)
+        if problem := package_problem():
+            text = html.escape(problem, quote=False)
+            self.iface.messageBar().pushMessage("Sillmark", text, Qgis.MessageLevel.Critical, 0)
         return not problem
 
     def open_import(self) -> Importer | None:

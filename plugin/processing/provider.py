@@ -2,12 +2,58 @@
 
 from __future__ import annotations
 
-from qgis.core import Qgis, QgsMessageLog, QgsProcessingProvider
+import html
+from typing import Any
+
+from qgis.core import QgsProcessingException, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON, version
-from ..requirements import missing_packages
-from .algorithms import ALGORITHMS, StandIn, create_algorithm
+from ..requirements import package_problem
+from .algorithms import ALGORITHMS, Listed, StandIn, create_algorithm
+
+
+class _Unavailable(Listed):
+    """An algorithm that cannot be imported. However it is run, it says what to install."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__()
+        self.key = key
+
+    def createInstance(self) -> Any:
+        return _Unavailable(self.key)
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        """Its parameters are not known."""
+
+    def shortHelpString(self) -> str:
+        return html.escape(package_problem(), quote=False)
+
+    def canExecute(self) -> tuple[bool, str]:
+        return False, package_problem()
+
+    def checkParameterValues(self, parameters: Any, context: Any) -> tuple[bool, str]:
+        return self.canExecute()
+
+    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> Any:
+        raise QgsProcessingException(package_problem())
+
+
+def _instance(key: str) -> Any:
+    return _Unavailable(key) if package_problem() else create_algorithm(key)
+
+
+class _CheckedStandIn(StandIn):
+    """Checks numpy and scipy when it is first used."""
+
+    def createInstance(self) -> Any:
+        return _instance(self.key)
+
+    def shortDescription(self) -> str:
+        return _instance(self.key).shortDescription()
+
+    def shortHelpString(self) -> str:
+        return _instance(self.key).shortHelpString()
 
 
 class Provider(QgsProcessingProvider):
@@ -35,12 +81,6 @@ class Provider(QgsProcessingProvider):
     def defaultRasterFileExtension(self) -> str:
         return "tif"
 
-    def warningMessage(self) -> str:
-        return missing_packages()
-
     def loadAlgorithms(self) -> None:
-        if problem := missing_packages():
-            QgsMessageLog.logMessage(problem, "Sillmark", Qgis.MessageLevel.Critical)
-            return
         for key in ALGORITHMS:
-            self.addAlgorithm(StandIn(key) if self._lazy else create_algorithm(key))
+            self.addAlgorithm(_CheckedStandIn(key) if self._lazy else _instance(key))

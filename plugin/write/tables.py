@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
-from ...core.files import unwritable
+from ...core.files import csv_cell, unwritable
 from ...core.messages import SillmarkError
 from ..crs import UNDEFINED, Crs
 from .batch import Batch
@@ -135,11 +135,22 @@ def write_to_file(path: Path, table: TableSpec, context: Any, batch: Batch) -> N
     """Write a draft of the file, and count the rows in it."""
     if table.geometry == QgsWkbTypes.Type.NoGeometry and path.suffix.lower() in (".shp", ".fgb"):
         raise SillmarkError(f"This table has no geometry for “{path.name}”. Use .csv or .gpkg.")
+    if path.suffix.lower() == ".csv":
+        table = _without_formulas(table)
     try:
         with gdal_checked(path):
             _write_draft(batch.draft(path), path, table, context)
     except QgsProcessingException as error:
         raise unwritable(path, error) from None
+
+
+def _without_formulas(table: TableSpec) -> TableSpec:
+    fields = QgsFields()
+    for field in map(QgsField, table.fields):
+        field.setName(csv_cell(field.name()))
+        fields.append(field)
+    rows = ((geometry, [*map(csv_cell, values)]) for geometry, values in table.rows)
+    return replace(table, fields=fields, rows=rows)
 
 
 def _write_draft(draft: Path, path: Path, table: TableSpec, context: Any) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.PyQt.QtGui import QImage, QPainter, QPalette
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.files import replacing, unwritable
+from ...core.files import csv_cell, replacing, unwritable
 from .base import Table
 
 _SHARPNESS = 3
@@ -32,10 +32,7 @@ def save_image(widgets: list[QWidget], path: Path) -> None:
 
 
 def _cell(value: object) -> object:
-    """Text that a spreadsheet would run as a formula is marked as text."""
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"
-    return "" if isinstance(value, float) and np.isnan(value) else value
+    return "" if isinstance(value, float) and np.isnan(value) else csv_cell(value)
 
 
 def save_table(table: Table, path: Path) -> None:
