@@ -10,7 +10,7 @@ from ..messages import Note, counted, number
 from ..model.anisotropy import axes, bearing
 from ..model.families import Exponential, Matern, Spherical
 from ..model.model import Model
-from ..progress import Progress, part
+from ..progress import Progress, part, split
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS, Log, NormalScore, SquareRoot, scale_label
 from .candidates import (
@@ -191,7 +191,8 @@ def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
         shape = replace(shape, nugget=0.125, error=0.125)
     sized = [shape.scaled(likelihood.variance * 1.1**power) for power in range(-12, 36)]
     held = [name for name in shape.parameters() if name != "error"]
-    found = [maximise(likelihood, model, held, part(progress, 0, 0)) for model in sized]
+    stages = split(progress, *[1] * len(sized))
+    found = [maximise(likelihood, model, held, stage) for model, stage in zip(sized, stages)]
     return Candidate(max(found, key=lambda maximum: maximum.log_likelihood))
 
 
@@ -212,8 +213,9 @@ def choose_model(
 
     For several variables, give the `transform`, and the `others` of those after the first.
     """
-    quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0, 0))
-    search = _Search(quick, restricted, part(progress, 0, 1 if quick is evidence else 0.7), others)
+    thinning, searching, refitting = split(progress, 0, 7, 3)
+    quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, thinning)
+    search = _Search(quick, restricted, progress if quick is evidence else searching, others)
     notes: list[Note] = []
     if transform == "auto":
         best, notes = search.on_best_scale(trend, grow)
@@ -223,7 +225,7 @@ def choose_model(
     notes += few_samples(evidence.samples.variable(0))
     if quick is not evidence:
         final = Likelihood(evidence, best.model.transform, best.model.trend, restricted, others)
-        best = refitted(best, final.restrained(), part(progress, 0.7, 1))
+        best = refitted(best, final.restrained(), refitting)
     return Choice(best.maximum, _reason(best, search.weighed), tuple(notes), search.weighed)
 
 

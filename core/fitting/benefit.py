@@ -9,7 +9,7 @@ import numpy as np
 from ..kriging.kriging import Kriging
 from ..kriging.validation import Validation, cross_validate, validate
 from ..messages import Note, listed, number
-from ..progress import Progress, part
+from ..progress import Progress, split
 from ..samples.samples import Samples, group_rows
 from .fit import fit
 
@@ -49,10 +49,11 @@ def secondary_benefit(
     if samples.variable_count == 1 and not samples.covariates.size:
         return None
     plain, model = _without_covariates(samples.variable(0)), kriging.model.variable(0)
+    fitting, building, *validating = split(progress, 8, 1, 3, 3, 3)
     if samples.covariates.size and not kriging.collocation:  # the model is of residuals only
-        model = fit(plain, model, progress=part(progress, 0, 0.4))
-    single = Kriging(plain, model, search=kriging.search, progress=part(progress, 0.4, 0.45))
-    stages = (part(progress, start, start + 0.15) for start in (0.45, 0.6, 0.75))
+        model = fit(plain, model, progress=fitting)
+    single = Kriging(plain, model, search=kriging.search, progress=building)
+    stages = iter(validating)
 
     def withheld(which: Kriging, labels: np.ndarray | None, too: bool = False) -> Validation:
         return cross_validate(

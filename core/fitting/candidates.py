@@ -15,7 +15,8 @@ from ..model.structure import ANGLE_NAMES, RANGE_NAMES, SHAPES, Structure
 from ..progress import Progress
 from ..samples.transforms import TRANSFORMS
 from .likelihood import Likelihood
-from .maximise import Maximum, Ties, cold_starts, maximise, maximise_from
+from .maximise import Maximum, cold_starts, maximise, maximise_from
+from .space import Ties
 
 ISOTROPIC, LAYERED, ANISOTROPIC, TILTED = "isotropic", "layered", "anisotropic", "tilted"
 """Forms of anisotropy, which all structures share. Layered: only the vertical range differs."""

@@ -10,7 +10,7 @@ from ..kriging.validation import cross_validate
 from ..messages import choose
 from ..model.families import Gaussian, Matern, Spherical
 from ..model.model import TRENDS, Model
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
@@ -61,20 +61,20 @@ def compare_models(
     choose(transform, ("auto", *TRANSFORMS), "transform")
     choose(trend, ("auto", *TRENDS), "trend")
     check_varies(samples.variable(0))
-    evidence = gather(samples, EXACT_UP_TO, SEARCH_EXACT_UP_TO, part(progress, 0, 0.02))
+    gathering, choosing, fitting, scoring = split(progress, 2, 28, 60, 10)
+    evidence = gather(samples, EXACT_UP_TO, SEARCH_EXACT_UP_TO, gathering)
     if "auto" in (transform, trend):
-        chosen = choose_model(evidence, transform, trend, progress=part(progress, 0.02, 0.3))
+        chosen = choose_model(evidence, transform, trend, progress=choosing)
         transform, trend = chosen.maximum.model.transform, chosen.maximum.model.trend
     likelihood = Likelihood(evidence, transform, trend).restrained()
     scored = evidence.samples
-    candidates = list(_candidates(likelihood, part(progress, 0.3, 0.9)))
+    candidates = list(_candidates(likelihood, fitting))
     lowest = min(candidate.criterion for candidate in candidates)
     rows = []
-    for done, candidate in enumerate(candidates):
-        stage = part(progress, *[0.9 + 0.1 * done / len(candidates)] * 2)
-        report(stage, 0)
+    for candidate, stage in zip(candidates, split(scoring, *[1] * len(candidates))):
+        building, validating = split(stage, 1, 1)
         model = candidate.maximum.presented()
-        check = cross_validate(Kriging(scored, model, progress=stage), progress=stage)
+        check = cross_validate(Kriging(scored, model, progress=building), progress=validating)
         scores = check.rmse, check.crps, check.coverage(), candidate.criterion - lowest
         rows.append(Comparison(_label(candidate), model, *scores, len(scored)))
     report(progress, 1)
@@ -84,8 +84,7 @@ def compare_models(
 def _candidates(likelihood: Likelihood, progress: Progress) -> Iterator[Candidate]:
     forms = [ISOTROPIC, *forms_for(likelihood)]
     most = likelihood.evidence.samples.place_count / _PLACES_A_PARAMETER
-    count = _ROWS_A_FORM * len(forms)
-    steps = (part(progress, done / count, (done + 1) / count) for done in range(count))
+    steps = iter(split(progress, *[1] * (_ROWS_A_FORM * len(forms))))
     first = first_candidate(likelihood, next(steps))
     for form in forms:
         if form != ISOTROPIC:

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 
 from ..messages import SillmarkError, counted
 from ..model.model import Model
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.samples import Samples
 from ..variogram.curves import EmpiricalVariogram, Pair, curve_offsets
 from .auto import SEARCH_EXACT_UP_TO, choose_model
@@ -38,11 +38,11 @@ def check_enough(samples: Samples) -> None:
 
 def secondary_scales(samples: Samples, progress: Progress = None) -> tuple[str, ...]:
     """The transform that each variable after the first would get on its own."""
-    count, scales = samples.variable_count - 1, []
-    for at in range(count):
-        stage = part(progress, at / count, (at + 1) / count)
-        evidence = gather(samples.variable(at + 1), SEARCH_EXACT_UP_TO, progress=part(stage, 0, 0))
-        chosen = choose_model(evidence, "auto", "constant", progress=stage, grow=False)
+    scales = []
+    for at, stage in enumerate(split(progress, *[1] * (samples.variable_count - 1)), 1):
+        gathering, choosing = split(stage, 0, 1)
+        evidence = gather(samples.variable(at), SEARCH_EXACT_UP_TO, progress=gathering)
+        chosen = choose_model(evidence, "auto", "constant", progress=choosing, grow=False)
         scales.append(chosen.maximum.model.transform)
     return tuple(scales)
 
@@ -80,7 +80,8 @@ def fit_matrix(
     """
     size = template.variable_count
     direct = [variograms[index, index] for index in range(size)]
-    alone = fit_shared_geometry(direct, template, locked, part(progress, 0, 0.8))
+    for_geometry, for_sills = split(progress, 4, 1)
+    alone = fit_shared_geometry(direct, template, locked, for_geometry)
     free = [name for name in free_parameters(template, locked) if is_sill(name)]
     values = {**alone[0].parameters(), **{k: template.parameters()[k] for k in template.sills()}}
     values |= {name: np.diag([model.parameters()[name] for model in alone]) for name in free}
@@ -98,7 +99,7 @@ def fit_matrix(
     ]
 
     def residuals(vector: np.ndarray) -> np.ndarray:
-        report(progress, 0.8)
+        report(for_sills, 0)
         sills = np.array(list({**start.sills(), **space.values(vector)}.values()))
         misses = [w * (shapes @ sills[:, i, j] - seen) for (i, j), w, shapes, seen in tables]
         return np.concatenate([*misses, _RIDGE * np.triu(sills / units, 1).ravel()])

@@ -10,10 +10,9 @@ from ..kriging.kriging import Kriging
 from ..messages import Note, SillmarkError, choose
 from ..model.families import Spherical
 from ..model.file import as_model
-from ..model.model import TRENDS, Model, Nugget
-from ..model.structure import Term
+from ..model.model import TRENDS, Model, Nugget, Term
 from ..model.text import agreed_transform
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
@@ -71,11 +70,11 @@ def fit_model(
     if start is None and method == "wls":
         if empirical:
             transform, trend = empirical.transform, empirical.trend
-        scale = _chosen_scale(samples, transform, trend, part(progress, 0, 0.3))
-        start, progress = _plain_template(samples, *scale), part(progress, 0.3, 1)
+        choosing, progress = split(progress, 3, 7)
+        start = _plain_template(samples, *_chosen_scale(samples, transform, trend, choosing))
     if start and start.variable_count != samples.variable_count:
-        start = template_for(samples, start, locked, part(progress, 0, 0.2))
-        progress = part(progress, 0.2, 1)
+        widening, progress = split(progress, 1, 4)
+        start = template_for(samples, start, locked, widening)
     if start and method == "wls":
         result = _fit_variogram(samples, start, locked, empirical, progress)
     elif start is None:
@@ -116,12 +115,12 @@ def _fit_automatically(
 ) -> Fit:
     others: tuple[str, ...] = ()
     if samples.variable_count > 1:
-        transform, trend = _chosen_scale(samples, transform, trend, part(progress, 0, 0.05))
-        others = secondary_scales(samples, part(progress, 0.05, 0.1))
-        progress = part(progress, 0.1, 1)
-    evidence = gather_all(samples, progress=part(progress, 0, 0.05))
-    stage = part(progress, 0.05, 1)
-    choice = choose_model(evidence, transform, trend, method != "ml", stage, others=others)
+        for_first, for_others, progress = split(progress, 1, 1, 18)
+        transform, trend = _chosen_scale(samples, transform, trend, for_first)
+        others = secondary_scales(samples, for_others)
+    gathering, choosing = split(progress, 1, 19)
+    evidence = gather_all(samples, progress=gathering)
+    choice = choose_model(evidence, transform, trend, method != "ml", choosing, others=others)
     record = {**_likelihood_record(choice.maximum), "models_tried": choice.weighed}
     notes = evidence.notes + choice.notes
     return Fit(choice.maximum.presented(), method, choice.reason, notes, record)
@@ -131,7 +130,8 @@ def _fit_template(
     samples: Samples, template: Model, method: str, locked: Collection[str], progress: Progress
 ) -> Fit:
     free_parameters(template, locked)  # refuses unknown locks before the slow work
-    evidence = gather_all(samples, progress=part(progress, 0, 0.05))
+    gathering, thinning, climbing, refitting = split(progress, 1, 0, 13, 6)
+    evidence = gather_all(samples, progress=gathering)
     notes = [*evidence.notes, *few_samples(evidence.samples.variable(0))]
     if method == "ml" and not template.bounded:
         text = "A power structure has no full likelihood, so REML is used."
@@ -139,13 +139,13 @@ def _fit_template(
     restrain = Likelihood.restrained if method == "auto" else lambda plain: plain
     method = "ml" if method == "ml" and template.bounded else "reml"
     settings = template.transform, template.trend, method == "reml", template.secondary_transforms
-    quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, part(progress, 0.05, 0.05))
+    quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, thinning)
     likelihood = restrain(Likelihood(quick, *settings))
     starts = cold_starts(likelihood, template, locked)
-    best = maximise_from(likelihood, starts, locked, part(progress, 0.05, 0.7), climbs=_CLIMBS)
+    best = maximise_from(likelihood, starts, locked, climbing, climbs=_CLIMBS)
     if quick is not evidence:
         likelihood = restrain(Likelihood(evidence, *settings))
-        best = maximise(likelihood, best.model, locked, part(progress, 0.7, 1))
+        best = maximise(likelihood, best.model, locked, refitting)
     reason = f"Fitted to the samples by {_NAMES[method]}."
     return Fit(best.presented(locked), method, reason, tuple(notes), _likelihood_record(best))
 
@@ -156,8 +156,9 @@ def _chosen_scale(
     """The first variable's transform and trend, as likelihood chooses them for a simple model."""
     if "auto" not in (transform, trend):
         return transform, trend
-    evidence = gather(samples, SEARCH_EXACT_UP_TO, progress=part(progress, 0, 0))
-    chosen = choose_model(evidence, transform, trend, progress=progress, grow=False).maximum.model
+    gathering, choosing = split(progress, 0, 1)
+    evidence = gather(samples, SEARCH_EXACT_UP_TO, progress=gathering)
+    chosen = choose_model(evidence, transform, trend, progress=choosing, grow=False).maximum.model
     return chosen.transform, chosen.trend
 
 
@@ -204,11 +205,12 @@ def _fit_variogram(
     notes, several = tuple(few_samples(samples.variable(0))), samples.variable_count > 1
     if (given is None or several) and samples.censored.any():
         # Draws that followed the least-squares fit itself would feed on it, and inflate the sill.
-        guide = _fit_template(samples, template, "reml", locked, part(progress, 0, 0.4)).model
-        samples = Kriging(samples, guide, progress=part(progress, 0.4, 0.6)).completed()
-        progress = part(progress, 0.6, 1)
-    variograms = _variograms_for(samples, template, given, part(progress, 0, 0.7))
-    empirical, progress = variograms[0, 0], part(progress, 0.7, 1)
+        guiding, drawing, progress = split(progress, 2, 1, 2)
+        guide = _fit_template(samples, template, "reml", locked, guiding).model
+        samples = Kriging(samples, guide, progress=drawing).completed()
+    binning, progress = split(progress, 7, 3)
+    variograms = _variograms_for(samples, template, given, binning)
+    empirical = variograms[0, 0]
     if several:
         model = fit_matrix(variograms, template, locked, progress)
     else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,23 +14,16 @@ from scipy.optimize import minimize
 from ..messages import SillmarkError
 from ..model.model import Model
 from ..model.sills import primary_sill, rounded_sill
-from ..model.structure import ANGLE_NAMES
 from ..parallel import single_threaded_blas
-from ..progress import Progress, part, report
+from ..progress import Progress, part, report, split
 from .likelihood import Likelihood
 from .parameters import (
-    Geometry,
-    free_parameters,
-    is_sill,
     rounded,
     tidied,
     widened,
     with_power_ranges,
 )
-from .sill_space import MatrixSills, PlainSills
-
-Ties = Mapping[str, Mapping[str, float]]
-"""Parameters that follow others: each is the weighted sum of some angles, or of logs of ranges."""
+from .space import ParameterSpace, Ties, sills_and_geometry
 
 _PATIENCE, _TOLERANCE = 3, 0.01
 """A climb ends when so many steps in all gain less log-likelihood than this."""
@@ -56,64 +49,6 @@ class Maximum:
         return rounded(tidied(model, locked), locked)
 
 
-class _Space:
-    """The free parameters as a bounded vector without units."""
-
-    def __init__(
-        self, likelihood: Likelihood, start: Model, locked: Collection[str], ties: Ties
-    ) -> None:
-        evidence = likelihood.evidence
-        free = free_parameters(start, locked)
-        if evidence.replicated and "error" not in locked:
-            free.append("error")
-        sills = [name for name in free if is_sill(name)]
-        others = tuple(name for name in free if not is_sill(name))
-        self._geometry = Geometry(start, others, evidence.shortest, evidence.longest)
-        self.names = [*sills, *others]
-        self._sills: PlainSills | MatrixSills = (
-            MatrixSills(start, sills, likelihood.variances, evidence.replicated_variables)
-            if start.variable_count > 1
-            else PlainSills(start, sills, likelihood.variance)
-        )
-        self._labels = labels = [*self._sills.labels, *others]
-        self._own = [at for at, name in enumerate(labels) if name not in ties]
-        self._spread = np.eye(len(labels))[:, self._own]
-        for name, followed in ties.items():
-            if name in labels:
-                self._spread[labels.index(name)] = [followed.get(labels[at], 0) for at in self._own]
-        low, high = self._geometry.bounds()
-        self.low = np.append(self._sills.low, low)[self._own]
-        self.high = np.append(self._sills.high, high)[self._own]
-
-    def vector(self, model: Model) -> np.ndarray:
-        whole = np.append(self._sills.vector(model), self._geometry.vector(model))
-        return np.clip(whole[self._own], self.low, self.high)
-
-    def model(self, vector: np.ndarray) -> Model:
-        sills, others = np.split(self._spread @ vector, [len(self._sills.labels)])
-        values = {**self._sills.values(sills), **self._geometry.values(others)}
-        return self._geometry.template.with_parameters(values)
-
-    def units(self, vector: np.ndarray) -> np.ndarray:
-        """Steps of like effect. The narrower an ellipse, the more a turn of it matters."""
-        structures, units = self.model(vector).structures, np.ones(len(self._labels))
-        for row, name in enumerate(self._labels):
-            at, _, kind = name.partition(".")
-            if kind in ANGLE_NAMES:
-                lengths = structures[int(at) - 1].ranges[: 2 if kind == "azimuth" else 3]
-                units[row] = np.clip(2 * min(lengths) / max(lengths), 0.02, 1)
-        return units[self._own]
-
-    def gradient(self, vector: np.ndarray, by_parameter: np.ndarray) -> np.ndarray:
-        sills, others = np.split(self._spread @ vector, [len(self._sills.labels)])
-        by_sill, by_other = np.split(by_parameter, [len(by_parameter) - len(others)])
-        rates = [
-            math.degrees(1) if name.partition(".")[2] in ANGLE_NAMES else value
-            for name, value in self._geometry.values(others).items()
-        ]
-        return np.append(self._sills.gradient(sills, by_sill), by_other * rates) @ self._spread
-
-
 def maximise(
     likelihood: Likelihood,
     start: Model,
@@ -121,17 +56,14 @@ def maximise(
     progress: Progress = None,
     ties: Ties | None = None,
 ) -> Maximum:
-    """Climb from `start`, whose `locked` parameters stay as they are.
-
-    The measurement error is free only if there are replicates.
-    """
+    """Climb from `start`, whose `locked` parameters stay as they are."""
     start = replace(
         start,
         transform=likelihood.transform,
         trend=likelihood.trend,
         secondary_transforms=likelihood.secondary_transforms,
     )
-    space = _Space(likelihood, start, locked, ties or {})
+    space = ParameterSpace(likelihood, start, locked, ties)
     with single_threaded_blas():
         try:
             if not space.names:
@@ -145,7 +77,7 @@ def maximise(
 
 
 def _ascend(
-    likelihood: Likelihood, space: _Space, vector: np.ndarray, progress: Progress
+    likelihood: Likelihood, space: ParameterSpace, vector: np.ndarray, progress: Progress
 ) -> Maximum:
     """Climb with the stand-ins of any bounds held, settle them anew, and so on.
 
@@ -196,7 +128,7 @@ class _Arrived(Exception):
 
 
 def _climb(
-    likelihood: Likelihood, space: _Space, start: np.ndarray, progress: Progress
+    likelihood: Likelihood, space: ParameterSpace, start: np.ndarray, progress: Progress
 ) -> tuple[np.ndarray, float]:
     """The top and the gain, by L-BFGS-B, scaled so that its first step is of a fair size."""
     scale, units = max(len(likelihood.evidence.samples) / 8, 4), space.units(start)
@@ -249,10 +181,8 @@ def maximise_from(
 
     with single_threaded_blas():
         chosen = sorted(dict.fromkeys(starts), key=height, reverse=True)[:climbs]
-    found = [
-        maximise(likelihood, start, locked, part(progress, at / climbs, (at + 1) / climbs), ties)
-        for at, start in enumerate(chosen)
-    ]
+    stages = split(progress, *[1] * len(chosen))
+    found = [maximise(likelihood, start, locked, s, ties) for start, s in zip(chosen, stages)]
     return max(found, key=lambda maximum: round(maximum.log_likelihood, 2))
 
 
@@ -261,18 +191,12 @@ def cold_starts(likelihood: Likelihood, template: Model, locked: Collection[str]
     evidence = likelihood.evidence
     diagonal = evidence.whole.diagonal
     template = widened(with_power_ranges(template, locked, diagonal / 3), likelihood.covariance)
-    free = free_parameters(template, locked)
-    sills = {name: 0.8 / max(len(template.structures), 1) for name in free if is_sill(name)}
-    if "nugget" in free:
-        sills["nugget"] = 0.2
-    if evidence.replicated and "error" not in locked:
-        sills["error"] = 0.1
-    matrices = {name: share * likelihood.covariance for name, share in sills.items()}
+    sills, geometry = sills_and_geometry(evidence, template, locked)
+    shares = {name: 0.8 / max(len(template.structures), 1) for name in sills} | {"nugget": 0.2}
+    matrices = {name: shares[name] * likelihood.covariance for name in sills}
     if "error" in matrices:
         matrices["error"] = 0.1 * np.diag(likelihood.variances * evidence.replicated_variables)
     template = template.with_parameters(matrices)
-    names = tuple(name for name in free if not is_sill(name))
-    geometry = Geometry(template, names, evidence.shortest, evidence.longest)
     first = min(max(3 * evidence.shortest, diagonal / 100), diagonal / 5)
     rungs = 6 if len(template.structures) < 2 else 5
     vectors = geometry.starts(first, diagonal, rungs, most=60, flattened=True)

@@ -63,16 +63,15 @@ class Geometry:
             for name, entry in zip(self.names, vector)
         }
 
+    def limits(self, name: str) -> tuple[float, float]:
+        """The least and the greatest value of a parameter, in its own unit."""
+        if self._kind(name) in RANGE_NAMES:
+            return self.shortest, self.longest
+        shape = self.template.structures[int(name.partition(".")[0]) - 1].shape
+        return shape.fitted if shape and self._kind(name) == shape.name else (-math.inf, math.inf)
+
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        ends = []
-        for name in self.names:
-            shape = self.template.structures[int(name.partition(".")[0]) - 1].shape
-            limits = (-math.inf, math.inf)
-            if self._kind(name) in RANGE_NAMES:
-                limits = (self.shortest, self.longest)
-            elif shape and self._kind(name) == shape.name:
-                limits = shape.fitted
-            ends.append([self._encode(name, limit) for limit in limits])
+        ends = [[self._encode(name, limit) for limit in self.limits(name)] for name in self.names]
         low, high = np.array(ends).reshape(-1, 2).T
         return low, high
 
@@ -112,8 +111,13 @@ def tidied(model: Model, locked: Collection[str]) -> Model:
         for at, structure in enumerate(model.structures, 1)
     ]
     if not any("." in name for name in locked):
-        structures.sort(key=lambda structure: (not structure.bounded, min(structure.ranges[:2])))
+        structures.sort(key=shortest_first)
     return replace(model, structures=tuple(structures))
+
+
+def shortest_first(structure: Structure) -> tuple[bool, float]:
+    """The key that sorts structures by their range in plan, with unbounded ones last."""
+    return not structure.bounded, min(structure.ranges[:2])
 
 
 def _major_first(structure: Structure, locked: set[str]) -> Structure:

@@ -40,6 +40,24 @@ class PlainSills:
         return by_sill * np.exp(vector) * self._small
 
 
+class LogSills(PlainSills):
+    """As plain logarithms, in which a prior is easily stated. A sill starts away from zero."""
+
+    def __init__(self, start: Model, names: Sequence[str]) -> None:
+        self.labels = list(names)
+        self.low, self.high = self.vector(start) - 25, self.vector(start) + 25
+
+    def vector(self, model: Model) -> np.ndarray:
+        values = model.parameters()
+        return np.log([max(values[name], 0.02 * model.total_sill) for name in self.labels])
+
+    def values(self, vector: np.ndarray) -> dict[str, Any]:
+        return dict(zip(self.labels, np.exp(vector)))
+
+    def gradient(self, vector: np.ndarray, by_sill: np.ndarray) -> np.ndarray:
+        return by_sill * np.exp(vector)
+
+
 class MatrixSills:
     """For several variables, each sill is S·L·Lᵀ·Sᵀ, with the triangle L in the vector.
 

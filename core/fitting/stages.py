@@ -12,8 +12,10 @@ from ..messages import SillmarkError
 from ..model.families import Spherical
 from ..model.model import Model
 from ..model.sills import primary_sill
-from ..variogram.empirical import Curve, EmpiricalVariogram, make_directions, model_curve
+from ..variogram.curves import Curve, EmpiricalVariogram, model_curve
+from ..variogram.empirical import make_directions
 from .least_squares import fit_least_squares, weighted_error
+from .parameters import shortest_first
 
 PRACTICE_TRUTH = Model((Spherical(0.30, 0.10), Spherical(0.45, 0.55)), nugget=0.10)
 _PRACTICE_LAGS, _PRACTICE_PAIRS = 40, 200
@@ -41,10 +43,7 @@ def fit_stages(
     """
     whole = fit_least_squares(empirical, template, locked)
     structures = whole.structures
-    order = sorted(
-        range(len(structures)),
-        key=lambda at: (not structures[at].bounded, min(structures[at].ranges[:2])),
-    )
+    order = sorted(range(len(structures)), key=lambda at: shortest_first(structures[at]))
     stages = []
     for count, name in enumerate(["Nugget", *_names(len(order))]):
         so_far = tuple(structures[at] for at in sorted(order[:count]))
@@ -74,9 +73,8 @@ def practice_variogram(
     lengths = [length for s in truth.structures for length in s.ranges if math.isfinite(length)]
     width = float(f"{1.5 * max(lengths, default=1.0) / _PRACTICE_LAGS:.2g}")
     lags = (np.arange(_PRACTICE_LAGS) + 0.5) * width
-    anisotropic = any(len(structure.ranges) > 1 for structure in truth.structures)
     rng, curves = np.random.default_rng(seed), []
-    for direction in make_directions((0, 45, 90, 135) if anisotropic else None):
+    for direction in make_directions((0, 45, 90, 135) if truth.anisotropic else None):
         factors = np.exp(noise * rng.standard_normal(len(lags)) - noise**2 / 2)
         noisy = model_curve(truth, direction, lags, 2) * factors
         curves.append(Curve(direction, lags, np.full(len(lags), _PRACTICE_PAIRS), noisy))

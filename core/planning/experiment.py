@@ -13,15 +13,15 @@ from ..limits import MAX_EXPERIMENT_NODES, MAX_EXPERIMENT_SPACINGS
 from ..messages import Note, SillmarkError, number
 from ..model.families import Matern
 from ..model.matern import matern_rate
-from ..model.model import Model
+from ..model.model import Model, Term
 from ..model.spectrum import horizontal_ranges
-from ..model.structure import Term
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.grid import Grid, round_up
 from ..samples.samples import Samples
 from ..simulation.fields import Fields
 from ..simulation.lattice import Lattice
-from ..variogram.empirical import EmpiricalVariogram, empirical_variogram, model_curve
+from ..variogram.curves import EmpiricalVariogram, model_curve
+from ..variogram.empirical import empirical_variogram
 from .inputs import check_positive, primary_model
 from .micro_scale import (
     NuggetComparison,
@@ -181,8 +181,9 @@ def run_experiment(
     check_positive(seed, "seed", or_zero=True)
     model, grid = experiment.model, experiment.grid(experiment.step)
     rng = np.random.default_rng(seed)
-    fields = Fields(model, Lattice.from_grid(grid), np.empty((0, 2)), part(progress, 0, 0.1))
-    report(progress, 0.1)
+    embedding, surveying, comparing = split(progress, 2, 7, 1)
+    fields = Fields(model, Lattice.from_grid(grid), np.empty((0, 2)), embedding)
+    report(embedding, 1)
     values = fields.draw_pair(rng)[0][0].reshape(grid.shape)
     measured = values + rng.normal(0, model.parameters()["error"] ** 0.5, grid.shape)
     nodes = grid.centres().reshape(*grid.shape, 2)
@@ -192,16 +193,15 @@ def run_experiment(
         chosen = np.s_[::-stride, ::stride]  # from the south-west corner
         return Samples(nodes[chosen].reshape(-1, 2), measured[chosen].ravel())
 
-    stages = np.linspace(0.2, 0.9, len(experiment.spacings) + 1).tolist()
+    stages = split(surveying, *[1] * len(experiment.spacings))
     surveys = tuple(
-        _survey(experiment, spacing, sampled(spacing), part(progress, start, end))
-        for spacing, start, end in zip(experiment.spacings, stages, stages[1:])
+        _survey(experiment, spacing, sampled(spacing), stage)
+        for spacing, stage in zip(experiment.spacings, stages)
     )
     targets, comparison = experiment.grid(experiment.prediction_step), None
     if experiment.micro_range:
-        samples, stage = sampled(experiment.comparison_spacing), part(progress, 0.9, 1)
-        index = shortest_structure(model)[0]
-        comparison = compare_structure(samples, model, index, targets.centres(), None, stage)
+        samples, index = sampled(experiment.comparison_spacing), shortest_structure(model)[0]
+        comparison = compare_structure(samples, model, index, targets.centres(), None, comparing)
     report(progress, 1)
     return ExperimentResult(experiment, grid, values, surveys, targets, comparison)
 

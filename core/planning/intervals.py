@@ -17,7 +17,7 @@ from ..model.anisotropy import axes
 from ..model.families import Exponential
 from ..model.model import Model, Term
 from ..parallel import single_threaded_blas
-from ..progress import Progress, part, report
+from ..progress import Progress, part, report, split
 from ..samples.samples import Samples
 from ..variogram.curves import model_curve
 from ..variogram.directions import Direction
@@ -82,19 +82,20 @@ def diagnose(
     samples, notes = first_variable(samples)
     model = primary_model(model)
     free_parameters(model, locked)  # refuses unknown locks before the slow work
-    seen = resolution(samples, part(progress, 0, 0.02))
-    evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, part(progress, 0.02, 0.04))
+    measuring, gathering, fitting, sweeping, profiling, probing = split(progress, 1, 1, 1, 0, 47, 0)
+    seen = resolution(samples, measuring)
+    evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, gathering)
     # A structure must be free to shrink until it is a nugget to these samples.
     evidence = replace(evidence, shortest=min(evidence.shortest, seen.smallest_lag) / 4)
     likelihood = Sprung(evidence, model.transform, model.trend)
     locked = (*locked, *_of_depth(model))
     with single_threaded_blas():
-        profiler = Profiler(likelihood, model, locked, part(progress, 0.04, 0.04))
+        profiler = Profiler(likelihood, model, locked, fitting)
         named = parameter_quantities(model, profiler.best.model, locked, likelihood)
         for name in (f"{at}.range" for at in rippled(model) if f"{at}.range" in named):
-            profiler.sweep(named[name], part(progress, 0.07, 0.07))
-        ends = _all_ends(profiler, model, likelihood, seen, part(progress, 0.1, 0.95))
-        hidden, favoured = _hidden_range(profiler, likelihood, part(progress, 0.95, 0.95))
+            profiler.sweep(named[name], sweeping)
+        ends = _all_ends(profiler, model, likelihood, seen, profiling)
+        hidden, favoured = _hidden_range(profiler, likelihood, probing)
     intervals = judge(ends, samples, model, likelihood.variance, seen, hidden)
     notes += _notes(samples, likelihood, intervals, favoured)
     if has_several_ellipses(model):

@@ -10,7 +10,7 @@ from scipy.special import owens_t
 from ..kriging.kriging import Kriging
 from ..messages import SillmarkError
 from ..model.covariance import Points
-from ..progress import Progress, part
+from ..progress import Progress, split
 from .posterior import make_patches, spread_evenly
 
 _WATCHED = 1500
@@ -50,7 +50,8 @@ class MapAim:
     ) -> None:
         self.points = sites.coordinates
         level = None if threshold is None else _scaled(kriging, threshold)
-        self._patches = make_patches(kriging, sites, part(progress, 0, 0.4))
+        building, watching = split(progress, 2, 3)
+        self._patches = make_patches(kriging, sites, building)
         self._owner, mean, self._variance = np.empty((3, len(sites)))
         for index, patch in enumerate(self._patches):
             self._owner[patch.rows], mean[patch.rows] = index, patch.mean
@@ -62,10 +63,9 @@ class MapAim:
         doubt = self._losses(self._variance) if level is not None else np.ones(len(sites))
         doubt = doubt + doubt.mean() / 20 + 1e-12
         self._counts = np.zeros(len(sites))
-        for done, patch in enumerate(self._patches):
+        for patch, stage in zip(self._patches, split(watching, *[1] * len(self._patches))):
             own, counts = spread_evenly(self.points[patch.rows], doubt[patch.rows], _WATCHED)
             self._counts[patch.rows[own]] = counts
-            stage = part(progress, *(0.4 + 0.6 * (done + k) / len(self._patches) for k in (0, 1)))
             patch.watch(own, stage)
         self._gains, self._stale = np.empty(len(sites)), self._patches
 

@@ -11,11 +11,10 @@ import numpy as np
 from ..kriging.kriging import Kriging
 from ..messages import Note, SillmarkError, number, with_unit
 from ..model.families import Exponential
-from ..model.model import Model
+from ..model.model import Model, Term
 from ..model.sills import primary_sill
 from ..model.spectrum import horizontal_ranges
-from ..model.structure import Term
-from ..progress import Progress, part
+from ..progress import Progress, split
 from ..samples.samples import Samples
 from .inputs import check_positive, first_variable, primary_model
 from .resolution import resolution
@@ -98,7 +97,8 @@ def compare_nugget(
     model = primary_model(model)
     index, length = shortest_structure(model)
     if micro_range is None:
-        spacing = resolution(samples, part(progress, 0, 0)).spacing
+        measuring, progress = split(progress, 0, 1)
+        spacing = resolution(samples, measuring).spacing
         nested = len(model.structures) > 1 and not model.nugget and math.isfinite(length)
         micro_range = None if length < spacing or nested else float(f"{spacing / 2:.2g}")
     if micro_range is not None:
@@ -119,9 +119,9 @@ def compare_structure(
     """The model as it is, and with one of its structures as a nugget."""
     pair, length = (model, as_nugget(model, index)), horizontal_ranges(model.structures[index])[0]
     variances = []
-    for start, each in zip((0, 0.5), pair):
-        kriging = Kriging(samples, each, progress=part(progress, start, start + 0.1))
-        stage = part(progress, start + 0.1, start + 0.5)
+    for each, half in zip(pair, split(progress, 1, 1)):
+        building, stage = split(half, 1, 4)
+        kriging = Kriging(samples, each, progress=building)
         variances.append(kriging.predict(targets, covariates=covariates, progress=stage).variance)
     known = np.isfinite(variances[0] + variances[1])
     if not known.any():

@@ -13,9 +13,9 @@ from ..kriging.kriging import Kriging
 from ..limits import MAX_CANDIDATES, MAX_PLANNED, MAX_PLANNED_FOR_VARIOGRAM
 from ..messages import Note, SillmarkError, choose, counted, number, with_unit
 from ..model.covariance import Points
-from ..model.structure import Term
+from ..model.model import Term
 from ..parallel import single_threaded_blas
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
 from .inputs import (
@@ -95,10 +95,11 @@ def plan_samples(
     check_positive(seed, "seed", or_zero=True)
     samples, notes = first_variable(samples)
     report(progress, 0)
-    kriging = Kriging(samples, primary_model(model), progress=part(progress, 0, 0.05))
-    report(progress, 0.05)
+    building, aiming, picking = split(progress, 1, 8, 11)
+    kriging = Kriging(samples, primary_model(model), progress=building)
+    report(building, 1)
     sites = _candidate_sites(kriging, candidates, covariates, notes)
-    count, stage = int(count), part(progress, 0.05, 0.45)
+    count = int(count)
     allowed = allowed or _within_cells(sites.coordinates)
     if not (accessible := allowed(sites.coordinates)).any():
         raise SillmarkError(_NO_PLACE)
@@ -106,13 +107,13 @@ def plan_samples(
     with single_threaded_blas():
         if aim == "variogram":
             rng, points = np.random.default_rng(seed), sites.coordinates[accessible]
-            goal = VariogramAim(kriging, points, count, minimum_distance, allowed, rng, stage)
+            goal = VariogramAim(kriging, points, count, minimum_distance, allowed, rng, aiming)
             accessible = np.ones(len(goal.points), dtype=bool)
         else:
-            goal = MapAim(kriging, sites, threshold if aim == "threshold" else None, stage)
-        repeats, stage = replicates and aim == "variogram", part(progress, 0.45, 1)
+            goal = MapAim(kriging, sites, threshold if aim == "threshold" else None, aiming)
+        repeats = replicates and aim == "variogram"
         points, nearest, expected = _pick(
-            goal, accessible, samples, count, minimum_distance, repeats, stage
+            goal, accessible, samples, count, minimum_distance, repeats, picking
         )
     notes += _notes(aim, kriging, len(points), count, minimum_distance, expected)
     text = _summary(aim, kriging, len(points), expected, threshold)

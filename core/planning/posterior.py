@@ -15,7 +15,7 @@ from ..kriging.kriging import Kriging
 from ..kriging.system import System
 from ..linalg import inner
 from ..model.covariance import CovarianceTo, Points, point_variance
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 
 _ONE_SYSTEM_UP_TO = 1500
 _PATCH_SAMPLES, _NEAREST = 400, 24
@@ -122,21 +122,18 @@ def make_patches(kriging: Kriging, sites: Points, progress: Progress) -> list[Pa
     """One patch; or with many samples, compact ones that each use their nearest samples, and whose
     errors are taken to be independent of one another's."""
     observations, everyone = kriging.observations, np.arange(len(sites))
-    groups: Iterator[tuple[np.ndarray, np.ndarray]]
     if len(observations) <= _ONE_SYSTEM_UP_TO:
-        groups = iter([(everyone, np.arange(len(observations)))])
+        groups = [(everyone, np.arange(len(observations)))]
     else:
         frame = _search_frame(kriging)
         tree = cKDTree(observations.sites.coordinates @ frame, 64, False, balanced_tree=False)
         report(progress, 0)
         points = sites.coordinates @ frame
-        groups = _groups(points, tree.query(points, _NEAREST)[1], everyone)
-    patches, done = [], 0
-    for rows, used in groups:
+        groups = list(_groups(points, tree.query(points, _NEAREST)[1], everyone))
+    patches = []
+    for (rows, used), stage in zip(groups, split(progress, *(len(rows) for rows, _ in groups))):
         system = System(kriging.model, observations.take(used), kriging.drift)
-        stage = part(progress, done / len(sites), (done + len(rows)) / len(sites))
         patches.append(Patch(system, sites.take(rows), rows, stage))
-        done += len(rows)
     return patches
 
 

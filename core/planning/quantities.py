@@ -8,9 +8,9 @@ from collections.abc import Collection
 import numpy as np
 
 from ..fitting.likelihood import Likelihood
-from ..fitting.parameters import free_parameters, is_sill
+from ..fitting.space import sills_and_geometry
 from ..model.model import Model
-from ..model.structure import ANGLE_NAMES, RANGE_NAMES
+from ..model.structure import ANGLE_NAMES
 from .profile import Quantity
 from .springs import curve_spring, elongation, log_sum, range_spring
 
@@ -24,25 +24,20 @@ def parameter_quantities(
 ) -> dict[str, Quantity]:
     """By the names of `Model.parameters`, and also `1.ratio` and so on for each ellipse. With
     replicates there is `origin` too: the nugget and the error together."""
-    names = free_parameters(given, locked)
-    replicated = likelihood.evidence.replicated and "error" not in locked
-    if replicated:
-        names.insert(int("nugget" in names), "error")
+    sills, geometry = sills_and_geometry(likelihood.evidence, given, locked)
+    names = [name for name in given.parameters() if name in (*sills, *geometry.names)]
     quantities = {}
     for name in names:
         position, _, kind = name.rpartition(".")
         owner = int(position or 0)
-        if is_sill(name):
+        if name in sills:
             quantities[name] = _logarithmic(name, owner, likelihood.variance)
         elif kind in ANGLE_NAMES:
             quantities[name] = _angular(
                 name, owner, best.parameters()[name], given.parameters()[name]
             )
         else:
-            shape, evidence = given.structures[owner - 1].shape, likelihood.evidence
-            lengths = evidence.shortest, evidence.longest
-            limits = shape.fitted if shape and kind not in RANGE_NAMES else lengths
-            quantities[name] = _positive(name, owner, limits)
+            quantities[name] = _positive(name, owner, geometry.limits(name))
         if kind == "minor_range" and (weights := elongation(given, owner)):
             quantities[f"{owner}.ratio"] = _ratio(owner, weights)
         if name == "error" and "nugget" in names:

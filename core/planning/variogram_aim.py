@@ -16,9 +16,9 @@ from ..model.covariance import Points
 from ..model.families import Exponential
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES
-from ..progress import Progress, part
+from ..progress import Progress, split
+from ..variogram.curves import curve_offsets
 from ..variogram.directions import Direction
-from ..variogram.empirical import curve_offsets
 from .information import Information
 from .inputs import Z_90
 from .posterior import spread_evenly
@@ -55,7 +55,8 @@ class VariogramAim:
         progress: Progress,
     ) -> None:
         samples = kriging.samples
-        spacing = resolution(samples, part(progress, 0, 0)).spacing
+        measuring, progress = split(progress, 0, 1)
+        spacing = resolution(samples, measuring).spacing
         used = kriging.observations.take(subset_rows(samples.coordinates, MOST_SAMPLES))
         used = replace(used, sites=Points(used.sites.coordinates))
         lags = np.unique(np.maximum(_CLOSE_LAGS * spacing, 1.001 * minimum_distance))

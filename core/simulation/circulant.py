@@ -16,7 +16,7 @@ from ..kriging.tiling import isotropic_frame
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Structure
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from .chain import Chain, earlier_neighbours
 from .lattice import Lattice
 from .waves import too_smooth
@@ -48,11 +48,12 @@ class Embedding:
         self._lattice, self._window = lattice.around(points, self._margin)
         self.structures: list[Structure] = []
         room = _MOST_GROWTH * max(math.prod(lattice.shape), 10_000)
+        embedding, linking = split(progress, 0, 1)
         if math.prod(self._lattice.shape) <= room and not too_smooth(model):
-            self._embed(model.structures, primary_sill(model.nugget), part(progress, 0, 0))
+            self._embed(model.structures, primary_sill(model.nugget), embedding)
         self.left_out = [s for s in model.structures if s not in self.structures]
         if self.structures:
-            self._link(points, progress)
+            self._link(points, linking)
 
     def _embed(self, structures: Sequence[Structure], nugget: float, progress: Progress) -> None:
         if not structures:
@@ -88,13 +89,14 @@ class Embedding:
         self._nodes = np.unique(nodes)
         model = Model(tuple(self.structures))
         stretched = points @ isotropic_frame(model, points.shape[1])
-        others = earlier_neighbours(stretched, 0, Search(_NEARBY_POINTS), part(progress, 0, 0.1))
+        searching, solving = split(progress, 1, 9)
+        others = earlier_neighbours(stretched, 0, Search(_NEARBY_POINTS), searching)
         others = np.where(others < 0, -1, others + len(self._nodes))
         self._chain = Chain(
             model,
             np.vstack([lattice.points(self._nodes), points]),
             np.hstack([self._nodes.searchsorted(nodes), others]),
-            part(progress, 0.1, 1),
+            solving,
         )
 
     def draw_pair(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

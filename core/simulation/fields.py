@@ -10,7 +10,7 @@ import numpy as np
 from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill, sill_matrix
-from ..progress import Progress, part
+from ..progress import Progress, split
 from ..samples.samples import group_rows
 from .circulant import Embedding
 from .lattice import Lattice
@@ -83,9 +83,8 @@ class JointFields:
         terms = [(Model(nugget=1.0), model.nugget)]
         terms += [(replace(s, sill=1.0).as_model(), s.sill) for s in model.structures]
         self._terms: list[tuple[Fields, np.ndarray]] = []
-        for at, (unit, sill) in enumerate(terms):
+        for (unit, sill), stage in zip(terms, split(progress, *[1] * len(terms))):
             if len(loadings := _loadings(sill_matrix(sill, model.variable_count))):
-                stage = part(progress, at / len(terms), (at + 1) / len(terms))
                 self._terms.append((Fields(unit, lattice, sites.coordinates, stage), loadings))
 
     def draw_pair(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -15,12 +15,12 @@ import numpy as np
 
 from ..fitting.evidence import gather
 from ..fitting.likelihood import Likelihood
-from ..fitting.parameters import Geometry, free_parameters, is_sill
+from ..fitting.space import ParameterSpace
 from ..messages import Note, SillmarkError
 from ..model.families import Exponential
 from ..model.model import Model
 from ..parallel import single_threaded_blas
-from ..progress import Progress, part, report
+from ..progress import Progress, part, report, split
 from ..samples.samples import Samples
 
 MODELS = 20
@@ -40,28 +40,13 @@ class PlausibleModels:
     notes: tuple[Note, ...] = ()
 
 
-class _Posterior:
-    """The free parameters as a vector: the logs of the sills, and then the geometry."""
+class _Posterior(ParameterSpace):
+    """The posterior density over the free parameters."""
 
     def __init__(self, likelihood: Likelihood, model: Model, locked: Collection[str]) -> None:
-        evidence, self.likelihood = likelihood.evidence, likelihood
         shapes = [f"{at}.{s.shape.name}" for at, s in enumerate(model.structures, 1) if s.shape]
-        free = free_parameters(model, [*locked, *shapes])
-        free += ["error"] * (evidence.replicated and "error" not in locked)
-        self._sills = [name for name in free if is_sill(name)]
-        others = tuple(name for name in free if not is_sill(name))
-        self._geometry = Geometry(model, others, evidence.shortest, evidence.longest)
-        values, geometry = model.parameters(), self._geometry.vector(model)
-        sills = np.log([max(values[name], 0.02 * model.total_sill) for name in self._sills])
-        self.start = np.append(sills, geometry)
-        low, high = self._geometry.bounds()
-        self._low = np.append(sills - 25, np.minimum(low, geometry - 0.1))
-        self._high = np.append(sills + 25, np.maximum(high, geometry + 0.1))
-
-    def model(self, vector: np.ndarray) -> Model:
-        sills, others = np.split(vector, [len(self._sills)])
-        values = {**dict(zip(self._sills, np.exp(sills))), **self._geometry.values(others)}
-        return self._geometry.template.with_parameters(values)
+        super().__init__(likelihood, model, [*locked, *shapes], walk=True)
+        self.likelihood, self.start = likelihood, self.vector(model)
 
     def fit_of(self, model: Model) -> float:
         try:
@@ -71,10 +56,10 @@ class _Posterior:
 
     def density(self, vector: np.ndarray) -> float:
         """The log of the posterior density, but for a constant."""
-        if (vector < self._low).any() or (vector > self._high).any():
+        if (vector < self.low).any() or (vector > self.high).any():
             return -math.inf
         model = self.model(vector)
-        shares = vector[: len(self._sills)] - math.log(model.total_sill)
+        shares = vector[: self.sill_count] - math.log(model.total_sill)
         return self.fit_of(model) + float(shares.sum())
 
 
@@ -131,17 +116,18 @@ def draw_models(
             f"The model's uncertainty needs samples at {_FEWEST} places or more."
             " Turn it off, and treat the result as rough."
         )
-    evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, part(progress, 0, 0))
+    preparing, walking = split(progress, 0, 1)
+    evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, preparing)
     start = model
     if not model.structures and "nugget" not in locked:
         weak = Exponential(model.total_sill / 10, evidence.whole.diagonal / 10)
         start = replace(model, structures=(weak,))
     with single_threaded_blas():
         likelihood = Likelihood(evidence, model.transform, model.trend)
-        posterior = _Posterior(likelihood.settled(model, part(progress, 0, 0)), start, locked)
+        posterior = _Posterior(likelihood.settled(model, preparing), start, locked)
         if not len(posterior.start):
             return PlausibleModels((model,) * count)
-        models = _walk(posterior, count, np.random.default_rng([seed, 1]), progress)
+        models = _walk(posterior, count, np.random.default_rng([seed, 1]), walking)
         typical = np.median([posterior.fit_of(drawn) for drawn in models])
         if posterior.fit_of(model) > typical - _POOR_FIT:
             return PlausibleModels(tuple(models))

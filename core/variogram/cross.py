@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..progress import Progress, part
+from ..progress import Progress, split
 from ..samples.samples import Samples, group_rows
 from .pairs import PairSums
 
@@ -70,8 +70,8 @@ def cross_sums(one: Scattered, other: Scattered, summer: Summer, progress: Progr
     points, first, second = at_common_points(one, other)
     sizes = [float(values.std()) or 1.0 for values in (first, second)]
     u, v = (first - first.mean()) / sizes[0], (second - second.mean()) / sizes[1]
-    plus = summer(points, u + v, part(progress, 0, 0.5))
-    minus = summer(points, u - v, part(progress, 0.5, 1))
+    adding, subtracting = split(progress, 1, 1)
+    plus, minus = summer(points, u + v, adding), summer(points, u - v, subtracting)
     unit = sizes[0] * sizes[1]
     return Sums(plus, unit * float(u @ v) / max(len(u) - 1, 1), minus, unit / 4)
 
@@ -95,9 +95,8 @@ def covariance_sums(
     (here, u), (there, v) = parts
     points = np.vstack([here, there])
     jobs = ((points, np.append(u, -v)), (points, np.append(u, v)), *parts)
-    plus, minus, first, second = (
-        summer(*job, part(progress, at / 4, (at + 1) / 4)) for at, job in enumerate(jobs)
-    )
+    stages = split(progress, *[1] * len(jobs))
+    plus, minus, first, second = (summer(*job, stage) for job, stage in zip(jobs, stages))
     sums = plus.sums - first.sums - second.sums
     sums[2] = (plus.sums[2] - minus.sums[2]) / 2  # twice the products, as if they were squares
     thinned = len(points) < len(one.points) + len(other.points)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import Note, SillmarkError, choose, number
-from ..progress import Progress, part
+from ..progress import Progress, split
 from ..samples.samples import Samples, check_variable
 from ..samples.spacing import neighbour_distances
 from ..samples.transforms import Transform
@@ -87,12 +87,10 @@ class BinnedPairs:
                 lags = default_lags(own[0], lag_width, max_lag, direction)
             batches.setdefault((lags, isinstance(direction, depth.DownHole)), []).append(direction)
         batches = batches or {(self.lags, False): []}
+        stages = split(progress, *[1] * len(batches))
         self._batches = [
-            (
-                batch,
-                self._sum(batch, *key, part(progress, at / len(batches), (at + 1) / len(batches))),
-            )
-            for at, (key, batch) in enumerate(batches.items())
+            (batch, self._sum(batch, *key, stage))
+            for (key, batch), stage in zip(batches.items(), stages)
         ]
         self.sums: PairSums = self._batches[0][1].sums
         self.variance = self._batches[0][1].variance
@@ -192,10 +190,9 @@ def bin_all_pairs(
 ) -> dict[Pair, BinnedPairs]:
     """`BinnedPairs` for each variable and each pair of them: (0, 0), (0, 1), …, (1, 1), …"""
     pairs = list(itertools.combinations_with_replacement(range(samples.variable_count), 2))
-    stages = (part(progress, at / len(pairs), (at + 1) / len(pairs)) for at in range(len(pairs)))
     return {
         pair: BinnedPairs(samples, directions, pair=pair, progress=stage, **options)
-        for pair, stage in zip(pairs, stages)
+        for pair, stage in zip(pairs, split(progress, *[1] * len(pairs)))
     }
 
 

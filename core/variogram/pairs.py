@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from ..parallel import run_jobs
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.parts import compact_parts, within_reach
 from .directions import Sorter
 
@@ -157,12 +157,9 @@ def sum_pairs(
 
     sums, order = np.zeros((3, sorter.code_count, lags.count)), rng.permutation(count)
     ends = sorted({lags.count, max(lags.count // 4, 1), 1}, reverse=True)
-    for stage, end in enumerate(ends):
+    for end, stage in zip(ends, split(progress, *[1] * len(ends))):
         shorter = Lags(lags.width, min(end * lags.width, lags.maximum))
         share = (max_pairs / len(ends) / pairs_within(shorter.maximum)) ** 0.5
         rows = order[: max(int(share * count), 2)]
-        stage_progress = part(progress, stage / len(ends), (stage + 1) / len(ends))
-        sums[..., :end] = _sum_all(
-            coordinates[rows], values[rows], shorter, sorter, robust, stage_progress
-        )
+        sums[..., :end] = _sum_all(coordinates[rows], values[rows], shorter, sorter, robust, stage)
     return PairSums(sums, lags, sorter, robust, thinned=True)

@@ -20,7 +20,7 @@ from sillmark.core.fitting.advice import advise
 from sillmark.core.fitting.benefit import secondary_benefit
 from sillmark.core.fitting.evidence import gather_all
 from sillmark.core.fitting.likelihood import Likelihood
-from sillmark.core.fitting.maximise import _Space
+from sillmark.core.fitting.space import ParameterSpace
 from sillmark.core.fitting.stages import fit_stages
 from sillmark.core.fitting.trend import trend_hint
 from sillmark.core.samples.combine import combine_samples
@@ -55,7 +55,7 @@ def test_the_gradient_is_that_of_the_likelihood(exact_up_to):
     )
     evidence = gather_all(samples, exact_up_to=exact_up_to)
     likelihood = Likelihood(evidence, secondary_transforms=("none",)).restrained()
-    space = _Space(likelihood, model, ["1.nu"], {})
+    space = ParameterSpace(likelihood, model, ["1.nu"], {})
     vector = space.vector(model)
     slope = space.gradient(vector, likelihood.evaluate(space.model(vector), space.names).gradient)
     ends = [
