@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache, partial
@@ -17,6 +17,8 @@ from pathlib import Path
 from typing import Any, Callable, TypeVar
 
 import numpy as np
+
+from .progress import Progress, report
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -122,3 +124,12 @@ def run_jobs(
         finally:
             for future in pending:
                 future.cancel()
+
+
+def run_all(work: Callable[[Job], Result], jobs: Sequence[Job], progress: Progress) -> list[Result]:
+    """As `run_jobs`, for jobs of about equal cost whose results are small enough to keep."""
+    results = []
+    for result in run_jobs(work, jobs):
+        results.append(result)
+        report(progress, len(results) / len(jobs))
+    return results

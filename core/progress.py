@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from typing import Callable, Optional
+from typing import Callable, Optional, TypeVar
 
 import numpy as np
 
 from .messages import Cancelled
 
+Item = TypeVar("Item")
 Progress = Optional[Callable[[float], object]]
 """Called with the share done, from 0 to 1. It returns True, or numpy's, to cancel the work.
 
@@ -34,3 +36,8 @@ def split(progress: Progress, *costs: float) -> list[Progress]:
     total = sum(costs) or 1.0
     edges = [done / total for done in accumulate(costs, initial=0.0)]
     return [part(progress, start, end) for start, end in zip(edges, edges[1:])]
+
+
+def staged(progress: Progress, items: Sequence[Item]) -> Iterator[tuple[Item, Progress]]:
+    """Each item, with a callback for its equal share of the work."""
+    return zip(items, split(progress, *[1] * len(items)))

@@ -13,7 +13,7 @@ from ..messages import SillmarkError, counted
 from ..model.file import as_model
 from ..model.model import Model
 from ..model.structure import Term
-from ..progress import Progress, part
+from ..progress import Progress, staged
 from ..samples.grid import Grid
 from ..simulation.conditioning import add_kriged
 from ..simulation.guards import check_dimensions, checked_mask
@@ -29,7 +29,8 @@ def checked_models(models: Sequence[Term | str], count: int, what: str) -> tuple
         raise SillmarkError(f"Give a list of {counted(count, 'model')}: one for each {what}.")
     checked = tuple(map(as_model, models))
     for model in checked:
-        if (model.transforms, model.trend, model.bounded) != (("none",), "constant", True):
+        plain = model.variable_count == 1 and model.trend == "constant" and model.bounded
+        if model.transformed or not plain:
             raise SillmarkError(
                 f"“{model}” cannot be the model of a {what}. Give one with plain sills, and with no"
                 " transform, trend or power structure."
@@ -59,14 +60,13 @@ class CategoryKriging:
 
     def predict(self, targets: Any, progress: Progress = None) -> np.ndarray:
         """Probabilities: a row for each label, and a column for each target, NaN if that is."""
-        count = len(self.models)
-        estimates = np.full((count, len(targets)), np.nan, dtype=np.float32)
-        for code, (model, mean) in enumerate(zip(self.models, self.proportions.tolist())):
+        estimates = np.full((len(self.models), len(targets)), np.nan, dtype=np.float32)
+        for code, (model, stage) in enumerate(staged(progress, self.models)):
+            mean = float(self.proportions[code])
             kriging = Kriging(self.categories.indicator(code), model, mean=mean)
             sites, usable = kriging.target_sites(targets)
             if usable.any():  # as in conditioning, which is quick because it needs no variance
                 own, values = np.full((1, usable.sum()), mean), kriging.observations.values[None]
-                stage = part(progress, code / count, (code + 1) / count)
                 add_kriged(kriging, sites.take(np.flatnonzero(usable)), values, own, progress=stage)
                 estimates[code, usable] = own[0]
         return as_probabilities(estimates, self.proportions)

@@ -24,8 +24,8 @@ from ..linalg import inner, whiten
 from ..model.covariance import CovarianceTo, Points
 from ..model.model import Model
 from ..model.sills import primary_sill
-from ..parallel import run_jobs
-from ..progress import Progress, part, report
+from ..parallel import run_all, run_jobs
+from ..progress import Progress, report, split
 from ..samples.parts import compact_parts
 from ..samples.truncated import draw_truncated
 
@@ -56,18 +56,15 @@ class LatentValues:
         reduced = (points - points[0]) @ isotropic_frame(model, points.shape[1])
         order = np.random.default_rng(0).permutation(rows)
         blocks = [order[own] for own in compact_parts(reduced[order], _BLOCK)]
-        halos = [_around(reduced, block) for block in blocks]
-        neighbourhood: Any = _Blocks(model, start, list(zip(blocks, halos)))
-        settled = settle(neighbourhood, start, bounds, part(progress, 0, 0.9))
+        neighbourhood: Any = _Blocks(model, start, [(own, _around(reduced, own)) for own in blocks])
+        settling, solving = split(progress, 9, 1)
+        settled = settle(neighbourhood, start, bounds, settling)
         self._stand_ins, self.converged = settled.observations, settled.converged
 
         self._turn = np.empty(len(points), dtype=np.intp)
         for turn, block in enumerate(blocks):
             self._turn[block] = turn
-        self._blocks = []
-        for solved in run_jobs(self._solve, zip(blocks, halos)):
-            self._blocks.append(solved)
-            report(progress, 0.9 + 0.1 * len(self._blocks) / len(blocks))
+        self._blocks = run_all(self._solve, neighbourhood.blocks, solving)
 
     def _solve(self, job: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, ...]:
         """A block, the samples that inform it, their weights, and the factor of its covariance."""

@@ -14,8 +14,8 @@ from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
 from ..model.structure import Term
-from ..parallel import run_jobs
-from ..progress import Progress, part, report
+from ..parallel import run_all
+from ..progress import Progress, report, split, staged
 from ..samples.grid import Grid
 from ..samples.samples import Samples
 from ..simulation.conditioning import add_kriged
@@ -71,22 +71,22 @@ class PluriGaussianSimulation(CategorySimulation):
                 f" in one cell counted as one, and here there are {len(self._known):,}. Use larger"
                 " cells, fewer samples, or sequential indicator simulation."
             )
+        ruling, fitting, conditioning = split(progress, 1, 2, 17)
         if not rule:
             if models is not None:
                 raise SillmarkError("Latent models belong to a contact rule. Give that as well.")
-            rule = candidate_rules(categories, 1, part(progress, 0, 0.05))[0].rule
+            rule = candidate_rules(categories, 1, ruling)[0].rule
         self.rule, labels = as_rule(rule), categories.labels
         self.description = f"truncated pluri-Gaussian simulation with the rule {self.rule}"
         self.thresholds = thresholds(self.rule.rectangles(labels, self.proportions))
         if models is None:
-            variograms = indicator_variograms(categories, part(progress, 0.05, 0.15))
+            variograms = indicator_variograms(categories, fitting)
             models = fit_latent(variograms, self.rule, self.proportions)
         count = len(self.rule.fields)
         self.models = tuple(map(_standardised, checked_models(models, count, "latent field")))
         self._fields = []
-        for at, (field, model) in enumerate(zip(self.rule.fields, self.models)):
+        for field, (model, stage) in zip(self.rule.fields, staged(conditioning, self.models)):
             bounds = self.thresholds[field, self._known.values.astype(np.intp)]
-            stage = part(progress, 0.15 + 0.85 * at / count, 0.15 + 0.85 * (at + 1) / count)
             self._fields.append(
                 _Field(model, self._lattice, self._nodes, self._known, self._sampled, bounds, stage)
             )
@@ -96,16 +96,13 @@ class PluriGaussianSimulation(CategorySimulation):
         """For each realisation, both fields at the masked cells: a row each. One that the rule
         does not cut is zero."""
         size = min(max(_BATCH_VALUES // len(self._nodes) // 2, 1) * 2, _BATCH_REALIZATIONS)
-        for first in range(0, count, size):
-            wanted = min(size, count - first)
-            stage = part(progress, first / count, (first + wanted) / count)
+        for first, stage in staged(progress, range(0, count, size)):
+            wanted, (making, using) = min(size, count - first), split(stage, 9, 1)
             batch = np.zeros((2, wanted, len(self._nodes)), dtype=np.float32)
-            share = 0.9 / len(self._fields)
-            for at, (field, own) in enumerate(zip(self.rule.fields, self._fields)):
-                rng = self._generator(first, field)
-                own.fill(batch[field], rng, part(stage, at * share, (at + 1) * share))
+            for field, (own, filling) in zip(self.rule.fields, staged(making, self._fields)):
+                own.fill(batch[field], self._generator(first, field), filling)
             for row in range(wanted):
-                report(stage, 0.9 + 0.1 * row / wanted)
+                report(using, row / wanted)
                 yield batch[:, row].astype(float)
             del batch  # before the next one is made
 
@@ -160,14 +157,15 @@ class _Field:
         points, (lower, upper) = known.coordinates[bounded], bounds[bounded].T
         # Single precision must not carry a sample over its threshold.
         lower, upper = lower + _TRACE, upper - _TRACE
-        traced = replace(model, error=_TRACE)
-        self.values = LatentValues(traced, points, lower, upper, part(progress, 0, 0.9))
+        traced, (settling, embedding) = replace(model, error=_TRACE), split(progress, 9, 1)
+        self.values = LatentValues(traced, points, lower, upper, settling)
         self._kriging = Kriging(Samples(points, np.zeros(len(points))), traced, mean=0.0)
-        self._free = Fields(model, lattice, points, part(progress, 0.9, 1))
+        self._free = Fields(model, lattice, points, embedding)
 
     def fill(self, fields: np.ndarray, rng: np.random.Generator, progress: Progress) -> None:
         """Put a conditional realisation in each row."""
-        values = self.values.draw(len(fields), rng, part(progress, 0, 0.1))
+        sampling, drawing, conditioning = split(progress, 1, 4, 5)
+        values = self.values.draw(len(fields), rng, sampling)
         misfit, seeds = values.copy(), rng.integers(2**63, size=len(fields))
 
         def draw(first: int) -> None:
@@ -176,7 +174,6 @@ class _Field:
             fields[rows] = on_lattice[: len(seeds[rows]), self._nodes]
             misfit[rows] -= at_samples[: len(seeds[rows])]
 
-        for done, _ in enumerate(run_jobs(draw, range(0, len(fields), 2))):
-            report(progress, 0.1 + 0.8 * done / len(fields))
-        add_kriged(self._kriging, self._targets, misfit, fields, progress=part(progress, 0.5, 1))
+        run_all(draw, range(0, len(fields), 2), drawing)
+        add_kriged(self._kriging, self._targets, misfit, fields, progress=conditioning)
         fields[:, self._sampled] = values[:, : len(self._sampled)]

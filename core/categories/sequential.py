@@ -16,10 +16,10 @@ from ..kriging.search import Search
 from ..kriging.tiling import isotropic_frame
 from ..messages import SillmarkError
 from ..model.structure import Term
-from ..parallel import run_jobs
-from ..progress import Progress, part, report
+from ..parallel import run_all
+from ..progress import Progress, report, split
 from ..samples.grid import Grid
-from ..simulation.chain import earlier_neighbours, simple_weights
+from ..simulation.chain import earlier_neighbours, simple_weights, weighing_jobs
 from .kriging import CategoryKriging
 from .samples import CategorySamples, hole_numbers
 from .simulation import CategorySimulation
@@ -27,7 +27,6 @@ from .simulation import CategorySimulation
 NEIGHBOURS = 16
 _MOST_WEIGHTS = 3 * limits.MAX_SEQUENTIAL_WEIGHTS
 """These are in single precision, and all categories share their indices."""
-_JOB_ENTRIES = 200_000
 _AT_ONCE = 16
 _WIDEST_WAVE = 4096
 _PAID_OVER = 200
@@ -58,25 +57,18 @@ class IndicatorSimulation(CategorySimulation):
         self.search = search or Search(NEIGHBOURS)
         self.description = f"sequential indicator simulation from {self.search} and cells"
         self._check_size()
-        stage = part(progress, 0, 0.05)
-        kriging = CategoryKriging(categories, models, proportions=self.proportions, progress=stage)
+        fit, searching, ordering, estimating, weighing = split(progress, 1, 2, 1, 10, 6)
+        kriging = CategoryKriging(categories, models, proportions=self.proportions, progress=fit)
         self.models, given = kriging.models, len(self._known)
 
-        free = self._generator().permutation(np.delete(np.arange(len(self._nodes)), self._sampled))
-        bits = np.bitwise_or.reduce(np.unravel_index(self._nodes[free], grid.shape)) | 2**30
-        self._path = free[np.argsort(-(bits & -bits), kind="stable")]  # from coarse to fine
+        self._path = self._lattice.coarse_to_fine(self._nodes, self._sampled, self._generator())
         points = np.vstack([self._known.coordinates, self._lattice.points(self._nodes[self._path])])
         frame = isotropic_frame(self.models[int(self.proportions.argmax())], grid.dimension)
-        self._neighbours = earlier_neighbours(
-            points if self.search.radii else points @ frame,
-            given,
-            self.search,
-            part(progress, 0.05, 0.15),
-            hole_numbers(self._known),
-        )
-        self._waves = list(_waves(self._neighbours, given, part(progress, 0.15, 0.2)))
-        self._kriged = kriging.predict(points[given:], part(progress, 0.2, 0.7))
-        self._weigh(points, part(progress, 0.7, 1))
+        searched, holes = points if self.search.radii else points @ frame, hole_numbers(self._known)
+        self._neighbours = earlier_neighbours(searched, given, self.search, searching, holes)
+        self._waves = list(_waves(self._neighbours, given, ordering))
+        self._kriged = kriging.predict(points[given:], estimating)
+        self._weigh(points, weighing)
 
     def _check_size(self) -> None:
         sizes = len(self._nodes), self.search.max_samples, len(self.categories.labels)
@@ -107,10 +99,7 @@ class IndicatorSimulation(CategorySimulation):
                 expected = self._kriged[code, np.maximum(near - given, 0)]
                 self._base[code, rows] -= (weights * expected).sum(axis=1)
 
-        step = max(_JOB_ENTRIES // neighbours.shape[1] ** 2, 1)
-        parts = [slice(start, start + step) for start in range(0, len(neighbours), step)]
-        for done, _ in enumerate(run_jobs(solve, parts)):
-            report(progress, done / len(parts))
+        run_all(solve, weighing_jobs(neighbours), progress)
 
     def _draw(self, count: int, progress: Progress) -> Iterator[np.ndarray]:
         given, codes = len(self._known), np.empty(len(self._nodes), dtype=np.int8)

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..messages import Note, counted, listed
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split
 from ..samples.grid import Grid
 from ..simulation.guards import check_count, check_samples, checked_mask, checked_seed
 from ..simulation.lattice import Lattice
@@ -98,7 +98,7 @@ class CategorySimulation:
 
         `each` is given every image, with its number from 0.
         """
-        images, labels = self.realizations(count, part(progress, 0, 0.99)), self.categories.labels
+        images, labels = self.realizations(count, split(progress, 99, 1)[0]), self.categories.labels
         tally = np.zeros((len(labels), *self.grid.shape), dtype=np.float32)
         shares, notes = np.empty((count, len(labels))), self.notes
         for number, image in enumerate(images):

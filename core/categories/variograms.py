@@ -11,7 +11,7 @@ from ..fitting.least_squares import fit_least_squares, weighted_error
 from ..messages import SillmarkError
 from ..model.families import Exponential
 from ..model.model import Nugget
-from ..progress import Progress, part
+from ..progress import Progress, split, staged
 from ..samples.samples import Samples
 from ..variogram.directions import Direction
 from ..variogram.empirical import (
@@ -73,12 +73,13 @@ def indicator_variograms(
             " Add other holes."
         )
     upright: list[Curve] = []
+    down, across = split(progress, points.shape[1] == 3, 2)
     flat, widths = default_lags(plan), []
     if points.shape[1] == 3:
-        upright, width, thickness = _vertical(categories, part(progress, 0, 0.3))
+        upright, width, thickness = _vertical(categories, down)
         levels, widths = np.rint((points[:, 2] - points[:, 2].min()) / thickness), [width]
         points = _apart(points[:, :2], levels, flat)
-    binned = _binned(categories, points, flat, None, part(progress, 0.3, 0.9))
+    binned = _binned(categories, points, flat, None, across)
     directions = _axes(binned) if len(plan) >= _FEWEST_FOR_DIRECTIONS else (Direction(),)
     curves = tuple(
         (*map(pairs.curve, directions), *upright[code : code + 1])
@@ -107,7 +108,6 @@ def _binned(
     direction: Direction | None,
     progress: Progress,
 ) -> list[BinnedPairs]:
-    count = len(categories.labels)
     try:
         return [
             BinnedPairs(
@@ -116,9 +116,9 @@ def _binned(
                 lag_width=lags.width,
                 max_lag=lags.maximum,
                 max_pairs=_MOST_PAIRS,
-                progress=part(progress, code / count, (code + 1) / count),
+                progress=stage,
             )
-            for code in range(count)
+            for code, stage in staged(progress, range(len(categories.labels)))
         ]
     except SillmarkError:
         if categories.samples.dimension == 2:

@@ -25,9 +25,9 @@ from ..messages import Note, SillmarkError, counted, listed
 from ..model.covariance import CovarianceTo, Points
 from ..model.sills import primary_sill
 from ..model.structure import Term
-from ..parallel import run_jobs
-from ..progress import Progress, part, report
-from ..samples.parts import equal_parts
+from ..parallel import run_all
+from ..progress import Progress, report, split, staged
+from ..samples.parts import distinct, equal_parts
 from ..samples.samples import Samples
 from ..samples.transforms import Transform
 from ..simulation.guards import check_simulable, checked_seed
@@ -127,29 +127,27 @@ def unit_means(
     if any(given is not None and len(given) != len(units) for given in (covariates, ids)):
         raise SillmarkError("Give one id, and one table of external drifts, for each unit.")
     seed, kriging = checked_seed(seed), Kriging(samples, model, mean=mean)
-    simulated = kriging.model.transform != "none"
+    simulated = kriging.model.transformed
     if simulated:
         check_simulable(kriging.model)
     notes = kriging.notes
     if model_uncertainty is True and samples.variable_count > 1:
         model_uncertainty, notes = False, (*notes, _FIXED_MODEL)
-    ready = 0.4 if model_uncertainty is True else 0.0
-    stage = part(progress, 0, ready)
-    drawn = plausible_models(samples, kriging.model, model_uncertainty, seed, locked, stage)
+    drawing, preparing, solving = split(progress, 2 if model_uncertainty is True else 0, 1, 3)
+    drawn = plausible_models(samples, kriging.model, model_uncertainty, seed, locked, drawing)
     plausible, notes = drawn.models, notes + drawn.notes
     drifts = [None] * len(units) if covariates is None else covariates
-    found = _prepare(kriging, units, drifts, part(progress, ready, ready + 0.2))
+    found = _prepare(kriging, units, drifts, preparing)
     means = np.full(len(units), np.nan)
     means[[unit.index for unit in found]] = [unit.mean for unit in found]
 
     each = -(-_DRAWS // len(plausible)) if simulated else 2
     table = np.full((len(units), len(plausible), each), np.nan)
-    for at, own in enumerate(plausible):
+    for at, (own, stage) in enumerate(staged(solving, plausible)):
         errors = _Errors(kriging if own is kriging.model else Kriging(samples, own, mean=mean))
         work = errors.simulator(each, (seed, at)) if simulated else errors.block
-        for done, (unit, result) in enumerate(zip(found, run_jobs(work, found))):
+        for unit, result in zip(found, run_all(work, found, stage)):
             table[unit.index, at] = result
-            report(progress, 1 - (0.8 - ready) * (1 - (at + done / len(found)) / len(plausible)))
     report(progress, 1)
     notes += _empty_units(means, ids)
     if simulated:
@@ -171,13 +169,12 @@ def _prepare(
     kriging: Kriging, units: Sequence[Any], covariates: Sequence[Any], progress: Progress
 ) -> list[_Unit]:
     found, point = [], np.zeros((1, kriging.samples.dimension))
-    for index, (points, drifts) in enumerate(zip(units, covariates)):
+    for index, ((points, stage), drifts) in enumerate(zip(staged(progress, units), covariates)):
         if not len(points):
             continue
         sites, usable = kriging.target_sites(points, drifts)
         if not usable.all():
             continue
-        stage = part(progress, index / len(units), (index + 1) / len(units))
         expected = kriging.predict(points, covariates=drifts, block=point, progress=stage).estimate
         chosen = _spread(sites.coordinates)
         found.append(_Unit(index, expected.mean(), sites.take(chosen), expected[chosen].mean()))
@@ -208,8 +205,7 @@ class _Errors:
         chosen = []
         for own, tree in self._trees:
             ranked = tree.query(sites.coordinates, min(96, len(own)))[1].T.ravel()
-            firsts = np.sort(np.unique(ranked, return_index=True)[1])
-            chosen.append(own[ranked[firsts[: _MOST_SAMPLES // len(self._trees)]]])
+            chosen.append(own[distinct(ranked)[: _MOST_SAMPLES // len(self._trees)]])
         rows = np.concatenate(chosen)
         shared = neighbourhood.shared if isinstance(neighbourhood, Tiles) else None
         return System(kriging.model, kriging.observations.take(rows), kriging.drift, shared)

@@ -11,12 +11,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..linalg import whiten
 from ..messages import SillmarkError
 from ..model.model import Model
 from .drift import Drift
 from .observations import Observations
-from .system import System
+from .regression import Regression, regression_groups
 
 _LEAST_LEFT = 1e-4
 """The share of the variance that stays with the residual, however good the regression."""
@@ -39,11 +38,12 @@ class Collocation:
         return (covariates - self.centre) @ self.slopes
 
 
-def collocate(model: Model, observations: Observations) -> Collocation:
+def collocate(model: Model, observations: Observations, typical: np.ndarray) -> Collocation:
     """Regress by generalised least squares, which is the likelihood's estimate under this model.
 
     The plain correlation would credit a smooth raster with explaining the short distances too,
-    and so understate every variance.
+    and so understate every variance. It is measured on the `typical` rows, a mask, since the others
+    were chosen for their extreme covariates.
     """
     sites = observations.sites
     if sites.covariates is None:
@@ -52,18 +52,20 @@ def collocate(model: Model, observations: Observations) -> Collocation:
     values = observations.values - observations.values.mean()
     sites = replace(sites, covariates=sites.covariates - centre)
     drift = Drift(linear=model.trend == "linear")
-    system = System(model, replace(observations, sites=sites, values=values), drift)
-    basis, coefficients = system.drift_estimate.basis, system.drift_estimate.coefficients
+    observations = replace(observations, sites=sites, values=values)
+    groups = regression_groups(model, observations, np.arange(len(values)))
+    regression = Regression(model, observations, drift, groups)
+    basis, coefficients = regression.drift_estimate.basis, regression.drift_estimate.coefficients
     # The covariates come last, so only the directions that they add draw on them.
     added = basis[-count:].any(axis=0)
-    freedom = len(values) - len(coefficients)
+    freedom = typical.sum() - len(coefficients)
     if not added.any() or freedom < 2:
         raise SillmarkError(
             "The samples cannot show how the values follow the covariate: they are too few, or it"
             " is the same at all of them. Choose another, or none."
         )
-    left = float((whiten(system.factor, values[None].copy()) ** 2).sum() - (coefficients**2).sum())
-    whole = left + float((coefficients[added] ** 2).sum())
+    fitted = np.array([coefficients, coefficients * ~added]) @ regression.directions
+    left, whole = ((regression.values - fitted)[:, typical[regression.rows]] ** 2).sum(axis=1)
     share = left / freedom / (whole / (freedom + added.sum())) if whole > 0 else 1.0
     share = float(np.clip(share, _LEAST_LEFT, 1.0))
     slopes = basis[-count:] @ coefficients

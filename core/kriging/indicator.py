@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from ..messages import Note, SillmarkError, number
 from ..model.file import as_model
 from ..model.structure import Term
-from ..progress import Progress, part
+from ..progress import Progress, staged
 from ..samples.samples import ABOVE, BELOW, Samples
 from ..samples.transforms import NormalScore
 from .checks import check_share, check_threshold
@@ -107,7 +107,7 @@ class IndicatorKriging:
         rising = np.isfinite(self.cutoffs).all() and (np.diff(self.cutoffs) > 0).all()
         if not (rising and 0 < len(self.cutoffs) == len(self.models)):
             raise SillmarkError("Give finite cut-offs in rising order, and one model for each.")
-        if any(model.transform != "none" for model in self.models):
+        if any(model.transformed for model in self.models):
             raise SillmarkError("Indicators take no transform. Give models without a prefix.")
         self._krigings = [
             Kriging(indicators(samples, cutoff), model, search=search)
@@ -118,14 +118,9 @@ class IndicatorKriging:
         self, targets: Any, *, covariates: Any = None, progress: Progress = None
     ) -> IndicatorPrediction:
         """The distribution at points, one a row, with its order relations corrected."""
-        count = len(self._krigings)
         predictions = [
-            kriging.predict(
-                targets,
-                covariates=covariates,
-                progress=part(progress, at / count, (at + 1) / count),
-            )
-            for at, kriging in enumerate(self._krigings)
+            kriging.predict(targets, covariates=covariates, progress=stage)
+            for kriging, stage in staged(progress, self._krigings)
         ]
         notes = [note for note in predictions[0].notes if note.topic == "unestimated"]
         raw = np.array([prediction.estimate for prediction in predictions])

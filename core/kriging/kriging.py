@@ -16,7 +16,7 @@ from ..model.sills import primary_sill
 from ..model.structure import Term
 from ..progress import Progress
 from ..samples.samples import Samples, as_coordinates
-from ..samples.transforms import scale_label
+from ..samples.transforms import Transform, scale_label
 from ..samples.truncated import draw_truncated, truncated_normal
 from .audit import Audit
 from .blocks import Averaged, as_block, variance_within
@@ -27,6 +27,7 @@ from .nearest import Nearest
 from .neighbourhoods import AllSamples, Neighbourhood, Tiles
 from .observations import Moments, Observations, observe
 from .prediction import Prediction
+from .regression import regression_rows
 from .search import Search
 
 ALL_SAMPLES_UP_TO = 1000
@@ -107,19 +108,19 @@ class Kriging:
             )
 
     def _collocate(self, observations: Observations) -> Collocation:
-        samples, count = self.samples, len(self.samples)
+        samples = self.samples
         if samples.variable_count > 1:
             raise SillmarkError(
                 "Collocated co-kriging cannot go with secondary variables. Use the covariates as"
                 " an external drift, or leave the secondary variables out."
             )
-        rows = np.sort(np.random.default_rng(0).permutation(count)[:ALL_SAMPLES_UP_TO])
+        rows, scattered = regression_rows(observations)
         observations = observations.take(rows)
         if samples.censored[rows].any():
             scaled = replace(samples.take(rows), values=observations.values)
-            drawn = Kriging(scaled, replace(self.model, transform="none")).completed()
+            drawn = Kriging(scaled, replace(self.model, transform=Transform.name)).completed()
             observations = replace(observations, values=drawn.values)
-        return collocate(self.model, observations)
+        return collocate(self.model, observations, np.isin(rows, scattered))
 
     def _known_part(self, covariates: np.ndarray | None) -> np.ndarray | float:
         """What needs no kriging: a known mean, or what collocated covariates explain."""
@@ -129,7 +130,7 @@ class Kriging:
 
     def _check_scale_of_mean(self, mean: float, scaled: np.ndarray) -> None:
         reach = 10 * max(float(np.ptp(scaled)), self.model.total_sill**0.5)
-        if self.model.transform != "none" and abs(mean - scaled.mean()) > reach:
+        if self.model.transformed and abs(mean - scaled.mean()) > reach:
             scale = scale_label(self.model.transform, self.samples.name)
             raise SillmarkError(
                 f"The known mean is {mean:g}, but {scale} averages {number(scaled.mean())}."
@@ -230,7 +231,7 @@ class Kriging:
         if self.mean is not None or self.collocation:
             moments = replace(moments, mean=moments.mean + self._known_part(covariates))
         transform = self.transforms[0]
-        if block is not None and transform.name != "none":
+        if block is not None and self.model.transformed:
             transform = Averaged(transform, variance_within(self.system_model, block))
         return Prediction(moments, transform, replace(self._audit, placeless=placeless))
 

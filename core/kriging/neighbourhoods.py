@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from copy import copy
 from functools import partial
 from typing import Callable, Protocol
 
@@ -13,12 +14,13 @@ from ..linalg import dots
 from ..model.covariance import Points
 from ..model.model import Model
 from ..parallel import run_jobs, single_threaded_blas
-from ..progress import Progress, report
+from ..progress import Progress, part, report
 from ..samples.parts import compact_parts
-from .drift import Drift
+from .drift import Drift, DriftEstimate
 from .observations import Moments, Observations
 from .reach import GROUP, Reach
-from .system import DriftEstimate, System
+from .regression import Regression, regression_groups, regression_rows
+from .system import System
 from .tiling import Patch, Tiling, isotropic_frame
 
 _JOB_COVARIANCES = 2_000_000
@@ -108,30 +110,34 @@ class Tiles:
     variance of the blend.
 
     Far from samples kriging returns to the mean, and tiles with means of their own would show as
-    patches there. So all share one drift, estimated from an `overview` of evenly spread samples.
-    An unbounded model has no mean to return to, and there each tile keeps its own.
+    patches there. So all share one drift, from a `regression`. Evenly spread samples suffice for a
+    constant or a plane, but a covariate may matter anywhere, and takes many more. An unbounded
+    model has no mean to return to, and there each tile keeps its own.
     """
 
     description = "blended tiles of nearby samples"
 
     def __init__(
-        self,
-        model: Model,
-        observations: Observations,
-        drift: Drift,
-        tiling: Tiling | None = None,
-        progress: Progress = None,
+        self, model: Model, observations: Observations, drift: Drift, progress: Progress = None
     ) -> None:
-        self.model, self.observations, self.drift = model, observations, drift
-        self.tiling = tiling or Tiling(model, observations.sites, progress)
-        self.overview: System | None = None
-        if model.bounded and not drift.known:
-            with single_threaded_blas():
-                self.overview = System(model, observations.take(self.tiling.overview), drift)
-        self.shared = self.overview.drift_estimate if self.overview else None
+        self.model, self.drift = model, drift
+        self.tiling = Tiling(model, observations.sites, progress)
+        self._groups = [(self.tiling.overview, 0)] if model.bounded and not drift.known else []
+        if self._groups and drift.external and observations.sites.covariates is not None:
+            rows = np.union1d(self.tiling.overview, regression_rows(observations)[0])
+            self._groups = regression_groups(model, observations, rows, part(progress, 0, 0))
+        self._observe(observations)
+
+    def _observe(self, observations: Observations) -> Tiles:
+        self.observations, groups = observations, self._groups
+        self.regression = (
+            Regression(self.model, observations, self.drift, groups) if groups else None
+        )
+        self.shared = self.regression.drift_estimate if self.regression else None
+        return self
 
     def replace(self, observations: Observations) -> Tiles:
-        return Tiles(self.model, observations, self.drift, self.tiling)
+        return copy(self)._observe(observations)
 
     def solve(
         self,

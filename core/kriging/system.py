@@ -152,7 +152,7 @@ class System:
     ) -> np.ndarray:
         """The estimates alone, for many sets of values: one row a set, in and out.
 
-        With a shared drift, give the `drift_coefficients` of the system that it came from.
+        With a shared drift, give the `drift_coefficients` of the regression that it came from.
         """
         whitened = whiten(self.factor, np.array(values, dtype=float, order="C"))
         if coefficients is None:

@@ -35,7 +35,7 @@ _GAP_RINGS = {2: {-3: 64, -2: 48, -1: 24, 2: 14}, 3: {}}
 _LOPSIDED = 0.25
 """A tile is in a gap if the middle of its nearest samples is this share of their radius away."""
 _OVERVIEW = 900
-"""The most samples of a variable from which the drift is estimated."""
+"""The most samples of a variable from which a constant or a plane is estimated."""
 _DEEPEST = 90
 _TILES_AT_ONCE = 64
 

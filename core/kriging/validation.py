@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from ..messages import Note, SillmarkError, counted
 from ..model.sills import primary_sill
-from ..progress import Progress, part, report
+from ..progress import Progress, report, staged
 from ..samples.samples import Samples, group_rows
 from .kriging import Kriging, choose_neighbourhood
 from .neighbourhoods import AllSamples
@@ -156,11 +156,10 @@ def cross_validate(
     fold_of[dealt] = np.random.default_rng(0).permutation(len(dealt)) % _FOLDS
     folds = np.where(staying, -1, fold_of[numbers])
     moments = Moments.unknown(len(samples))
-    for fold in np.unique(folds[rows]):
+    for fold, stage in staged(progress, np.unique(folds[rows]).tolist()):
         kept = kriging.observations.take(np.flatnonzero(folds != fold))
         rest = choose_neighbourhood(kriging.system_model, kept, kriging.drift, kriging.search)
         withheld = rows[folds[rows] == fold]
-        stage = part(progress, fold / _FOLDS, (fold + 1) / _FOLDS)
         estimated = rest.solve(kriging.observations.sites.take(withheld), progress=stage)
         moments.put(withheld, estimated.measured(primary_sill(kriging.model.error)))
     report(progress, 1)

@@ -1,10 +1,15 @@
-"""Points in compact groups, for work that neighbours can share."""
+"""Parts of a set of points: compact groups that can share work, and rows that a subset needs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import cKDTree
+
+_HIGH_LEVERAGE = 5
+"""Times the mean leverage. The ones of a 0/1 covariate pass this if they are under a tenth."""
+_CONTRASTS = 12
 
 
 def compact_parts(points: np.ndarray, most: int) -> Iterator[np.ndarray]:
@@ -54,3 +59,37 @@ def within_reach(points: np.ndarray, low: np.ndarray, high: np.ndarray, reach: f
     gaps = np.maximum(low - points.max(axis=1)[:, None], points.min(axis=1)[:, None] - high)
     gaps *= gaps > 0
     return np.einsum("ij,ij->j", gaps, gaps) <= reach**2 * (1 + 1e-9)
+
+
+def without_units(points: np.ndarray) -> np.ndarray:
+    """Whole numbers, so that ties on a grid fall the same way wherever its origin is."""
+    moved = points - points.min(axis=0)
+    return np.rint(moved * (2**20 / (moved.max() or 1.0)) + 0.123)
+
+
+def distinct(values: np.ndarray) -> np.ndarray:
+    """The values without repeats, in the order in which they first occur."""
+    return values[np.sort(np.unique(values, return_index=True)[1])]
+
+
+def covariate_support(points: np.ndarray, covariates: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` rows that a thinned subset must keep, to show the slopes on the covariates.
+
+    These are the rows of high leverage, such as those at a hot spot, and their nearest neighbours,
+    which show the contrast. Of too many, each is drawn with a chance in proportion to its leverage,
+    so every covariate gets a share. The values play no part, so the choice biases no slope.
+    """
+    varying = covariates[:, np.ptp(covariates, axis=0) > 0]
+    if not varying.size:
+        return np.empty(0, dtype=np.intp)
+    columns = (varying - varying.mean(axis=0)) / varying.std(axis=0)
+    precision = np.linalg.pinv(columns.T @ columns, 1e-12)
+    leverage = 1 / len(points) + np.einsum("ij,ij->i", columns @ precision, columns)
+    rows = np.flatnonzero(leverage > _HIGH_LEVERAGE * leverage.mean())
+    turns = np.random.default_rng(0).random(len(rows)) / leverage[rows]
+    rows = rows[np.argsort(turns)[: most // 2]]
+    if not len(rows):
+        return rows
+    tree = cKDTree(points, leafsize=64, balanced_tree=False, compact_nodes=False)
+    near = tree.query(points[rows], min(_CONTRASTS, len(points)))[1]
+    return distinct(np.append(rows, near.T))[:most]

@@ -15,8 +15,8 @@ from ..kriging.stability import solve_stack
 from ..model.covariance import Points
 from ..model.model import Model
 from ..model.sills import primary_sill
-from ..parallel import run_jobs
-from ..progress import Progress, part, report
+from ..parallel import run_all, run_jobs
+from ..progress import Progress, report, staged
 
 _JOB_ENTRIES = 200_000
 _STRETCH_WEIGHTS = 500_000
@@ -82,9 +82,8 @@ class Chain:
     ) -> None:
         self._count, given = len(neighbours), len(points) - len(neighbours)
         length, self._stretches = max(_STRETCH_WEIGHTS // neighbours.shape[1], 1), []
-        for start in range(0, self._count, length):
+        for start, stage in staged(progress, range(0, self._count, length)):
             own = neighbours[start : start + length]
-            stage = part(progress, start / self._count, (start + len(own)) / self._count)
             self._stretches.append(_Stretch(model, points, given + start, own, stage))
 
     def draw(self, given: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -111,16 +110,12 @@ class _Stretch:
         count, used = len(neighbours), neighbours >= 0
         self._rows = slice(first, first + count)
         weights, self._deviations = np.empty(neighbours.shape), np.empty(count)
-        step = max(_JOB_ENTRIES // neighbours.shape[1] ** 2, 1)
-        parts = [slice(start, start + step) for start in range(0, count, step)]
 
-        def solve(rows: slice) -> tuple[np.ndarray, np.ndarray]:
+        def solve(rows: slice) -> None:
             offsets = points[neighbours[rows]] - points[self._rows][rows, None]
-            return simple_weights(model, offsets, used[rows])
+            weights[rows], self._deviations[rows] = simple_weights(model, offsets, used[rows])
 
-        for rows, solved in zip(parts, run_jobs(solve, parts)):
-            weights[rows], self._deviations[rows] = solved
-            report(progress, rows.start / count)
+        run_all(solve, weighing_jobs(neighbours), progress)
         starts = np.append(0, np.cumsum(used.sum(axis=1)))
         matrix = csr_matrix((weights[used], neighbours[used], starts), (count, first + count))
         self._from_earlier = matrix[:, :first]
@@ -133,6 +128,12 @@ class _Stretch:
         own = rng.standard_normal(values[self._rows].shape) * self._deviations[:, None]
         own += self._from_earlier @ values[: self._rows.start]
         values[self._rows] = self._factor.solve(own, "T")
+
+
+def weighing_jobs(neighbours: np.ndarray) -> list[slice]:
+    """Runs of rows whose systems fit in the processor's cache together."""
+    step = max(_JOB_ENTRIES // neighbours.shape[1] ** 2, 1)
+    return [slice(start, start + step) for start in range(0, len(neighbours), step)]
 
 
 def simple_weights(

@@ -26,24 +26,23 @@ def measured(kriging: Kriging, at_samples: np.ndarray, rng: np.random.Generator)
     return at_samples + noise * rng.standard_normal(at_samples.shape)
 
 
-def _drift_system(kriging: Kriging) -> tuple[System | None, np.ndarray | slice]:
-    """The system that estimates the drift, and its rows among the observations."""
-    neighbourhood = kriging.neighbourhood
-    if isinstance(neighbourhood, Tiles):
-        return neighbourhood.overview, neighbourhood.tiling.overview
-    return neighbourhood.system if isinstance(neighbourhood, AllSamples) else None, slice(None)
-
-
 def drift_terms(
     kriging: Kriging, targets: Points, values: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The drift that each row of values implies: coefficients, and their columns at the targets."""
-    system, rows = _drift_system(kriging)
-    if system is None:
+    own = kriging.neighbourhood
+    source = own.regression if isinstance(own, Tiles) else _whole_system(kriging)
+    if source is None:
         return np.empty((len(values), 0)), np.empty((len(targets), 0))
-    estimate = system.drift_estimate
+    estimate = source.drift_estimate
     columns = kriging.drift.columns(targets, estimate.origin) @ estimate.basis
-    return system.drift_coefficients(values[:, rows]), columns
+    return source.drift_coefficients(values), columns
+
+
+def _whole_system(kriging: Kriging) -> System:
+    if isinstance(kriging.neighbourhood, AllSamples):
+        return kriging.neighbourhood.system
+    return System(kriging.model, kriging.observations, kriging.drift)
 
 
 def add_kriged(
@@ -74,7 +73,7 @@ def add_kriged(
 def _at_once(
     kriging: Kriging, targets: Points, values: np.ndarray
 ) -> Iterator[tuple[np.ndarray | slice, np.ndarray | None, np.ndarray]]:
-    system = _drift_system(kriging)[0] or System(kriging.model, kriging.observations, kriging.drift)
+    system = _whole_system(kriging)
     step = min(2 * _JOB_COVARIANCES // len(kriging.observations), _JOB_TARGETS)
     parts = (slice(start, start + step) for start in range(0, len(targets), step))
     return run_jobs(lambda own: (own, None, system.interpolate(targets.take(own), values)), parts)

@@ -40,7 +40,7 @@ def doubts(kriging: Kriging, targets: Points) -> tuple[Note, ...]:
     probes = targets.take(slice(None, None, 1 + len(targets) // _PROBES))
     prediction = kriging.predict(probes.coordinates, covariates=probes.covariates)
     topics = {note.topic for note in prediction.notes}
-    if kriging.model.transform == "none" and kriging.samples.variable(0).values.min() >= 0:
+    if not kriging.model.transformed and kriging.samples.variable(0).values.min() >= 0:
         topics |= {"negative"} if 1 - prediction.probability(0).mean() > _MOST_NEGATIVE else set()
     return tuple(Note(topic, text) for topic, text in _DOUBTS.items() if topic in topics)
 

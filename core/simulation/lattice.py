@@ -33,6 +33,15 @@ class Lattice:
         """The coordinates of nodes, given by their positions in the flattened array."""
         return self.origin + np.stack(np.unravel_index(nodes, self.shape), axis=-1) @ self.steps
 
+    def coarse_to_fine(
+        self, nodes: np.ndarray, taken: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """A random path along the `nodes` that are not `taken`, which visits coarser lattices
+        first. The path and `taken` are positions among the nodes."""
+        free = rng.permutation(np.delete(np.arange(len(nodes)), taken))
+        bits = np.bitwise_or.reduce(np.unravel_index(nodes[free], self.shape)) | 2**30
+        return free[np.argsort(-(bits & -bits), kind="stable")]
+
     def around(self, points: np.ndarray, margin: int) -> tuple[Lattice, tuple[slice, ...]]:
         """This lattice grown to reach `margin` nodes past each point, and its place in that one."""
         indices = np.floor(self.indices(points))

@@ -14,8 +14,8 @@ from ..kriging.tiling import isotropic_frame
 from ..linalg import inner
 from ..model.covariance import Points
 from ..model.model import Model
-from ..parallel import run_jobs
-from ..progress import Progress, part, report
+from ..parallel import run_all
+from ..progress import Progress, report, split
 from ..samples.samples import group_rows
 from .chain import Chain, earlier_neighbours
 from .conditioning import add_kriged, drift_terms, measured
@@ -85,10 +85,10 @@ class Circulant:
                     kriging.observations.values - measured(kriging, at_samples, rng)[:wanted]
                 )
 
-        for done, _ in enumerate(run_jobs(draw, range(0, len(numbers), 2))):
-            report(progress, done / len(numbers))
+        drawing, conditioning = split(progress, 1, bool(kriging))
+        run_all(draw, range(0, len(numbers), 2), drawing)
         if kriging:
-            add_kriged(kriging, task.targets, misfit, fields, task.offset, part(progress, 0.5, 1))
+            add_kriged(kriging, task.targets, misfit, fields, task.offset, conditioning)
         return fields
 
 
@@ -107,23 +107,20 @@ class Sequential:
         places, points = self._places, self._places.points
         sampled = np.isin(places.nodes, task.nodes)
         self._sampled = task.nodes.searchsorted(places.nodes[sampled]), places.on_node[sampled]
-        free = np.delete(np.arange(len(task.nodes)), self._sampled[0])
-        free = _generator(seed).permutation(free)
-        bits = np.bitwise_or.reduce(np.unravel_index(task.nodes[free], task.lattice.shape)) | 2**30
-        self._path = free[np.argsort(-(bits & -bits), kind="stable")]
+        self._path = task.lattice.coarse_to_fine(task.nodes, self._sampled[0], _generator(seed))
 
+        finding, linking, searching, weighing, estimating = split(progress, 0, 1, 5, 12, 2)
         frame = isotropic_frame(task.model, points.shape[1])
-        neighbours = earlier_neighbours(points @ frame, 0, _AMONG_SAMPLES, part(progress, 0, 0))
-        self._at_places = Chain(task.model, points, neighbours, part(progress, 0, 0.05))
+        neighbours = earlier_neighbours(points @ frame, 0, _AMONG_SAMPLES, finding)
+        self._at_places = Chain(task.model, points, neighbours, linking)
         path = np.vstack([points, task.targets.coordinates[self._path]])
         searched = path if search.radii else path @ frame  # with no ellipse, follow the model's
-        stage = part(progress, 0.05, 0.3)
-        neighbours = earlier_neighbours(searched, len(points), search, stage, self._holes())
-        self._along_path = Chain(task.model, path, neighbours, part(progress, 0.3, 0.9))
+        neighbours = earlier_neighbours(searched, len(points), search, searching, self._holes())
+        self._along_path = Chain(task.model, path, neighbours, weighing)
         self._estimate = np.zeros((1, len(task.nodes)))
         if task.kriging:
-            values, stage = task.kriging.observations.values[None], part(progress, 0.9, 1)
-            add_kriged(task.kriging, task.targets, values, self._estimate, task.offset, stage)
+            values = task.kriging.observations.values[None]
+            add_kriged(task.kriging, task.targets, values, self._estimate, task.offset, estimating)
 
     def _holes(self) -> np.ndarray:
         """The borehole of each place, as a search for kriging counts them."""
@@ -149,13 +146,13 @@ class Sequential:
     def batch(self, numbers: range, seed: Sequence[int], progress: Progress) -> np.ndarray:
         """One row for each of these realisations, and one column a target."""
         fields = np.empty((len(numbers), len(self._task.nodes)), dtype=np.float32)
-        rng = _generator(seed, numbers[0])
-        residuals, coefficients, columns = self._start(len(numbers), rng, part(progress, 0, 0.1))
+        rng, (starting, passing) = _generator(seed, numbers[0]), split(progress, 1, 9)
+        residuals, coefficients, columns = self._start(len(numbers), rng, starting)
         for first in range(0, len(numbers), _PASSES_AT_ONCE):
             rows = slice(first, first + _PASSES_AT_ONCE)
             values = inner(coefficients[rows], columns) + self._estimate
             values[:, self._path] += self._along_path.draw(residuals[rows], rng)
             values[:, self._sampled[0]] += residuals[rows, self._sampled[1]]
             fields[rows] = values
-            report(progress, 0.1 + 0.9 * first / len(numbers))
+            report(passing, first / len(numbers))
         return fields

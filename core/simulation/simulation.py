@@ -16,10 +16,10 @@ from ..model.covariance import Points
 from ..model.file import as_model
 from ..model.model import Model
 from ..model.structure import Term
-from ..progress import Progress, part, report
+from ..progress import Progress, report, split, staged
 from ..samples.grid import Grid
 from ..samples.samples import Samples
-from ..samples.transforms import Transform, make_transform
+from ..samples.transforms import TRANSFORMS, Transform, make_transform
 from .check import Checker
 from .conditioning import drift_terms
 from .guards import (
@@ -102,18 +102,19 @@ class Simulation:
             self.transforms = self._transforms_without_samples(bool(model_uncertainty))
             return
         check_samples(samples, grid)
-        self.kriging = Kriging(samples, self.model, mean=mean, progress=part(progress, 0, 0.1))
+        solving, drawing = split(progress, 1, 9)
+        self.kriging = Kriging(samples, self.model, mean=mean, progress=solving)
         self.transforms, self.notes = self.kriging.transforms, self.notes + self.kriging.notes
         self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
         if not usable.all():
             raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
         self.notes += doubts(self.kriging, self.targets)
-        stage = part(progress, 0.1, 1)
-        drawn = plausible_models(samples, self.model, model_uncertainty, seed, locked, stage)
+        drawn = plausible_models(samples, self.model, model_uncertainty, seed, locked, drawing)
         self.models, self.notes = drawn.models, self.notes + drawn.notes
 
     def _transforms_without_samples(self, model_uncertainty: bool) -> tuple[Transform, ...]:
-        if model_uncertainty or "normalscore" in self.model.transforms or self.has_trend:
+        from_samples = any(TRANSFORMS[name].needs_samples for name in self.model.transforms)
+        if model_uncertainty or from_samples or self.has_trend:
             raise SillmarkError(
                 "Normal scores, a trend and the model's uncertainty all come from samples."
                 " Give samples, or leave these out."
@@ -177,7 +178,7 @@ class Simulation:
         spread = self.model.total_sill**0.5
         accumulator = Accumulator(self.grid, self.mask, self.transform, count, spread, threshold)
         checker = Checker(self.model, self.kriging, self.grid, self.mask, self.targets, count)
-        for number, scaled in enumerate(self._scaled(count, part(progress, 0, 0.99))):
+        for number, scaled in enumerate(self._scaled(count, split(progress, 99, 1)[0])):
             accumulator.add(scaled)
             checker.add(number, scaled)
             if each is not None:
@@ -197,17 +198,18 @@ class Simulation:
             variable, cell = np.divmod(np.arange(variables * len(targets)), len(targets))
             targets = replace(targets.take(cell), variables=variable)
         models = self.models[:: -(-len(self.models) // count)]
-        for index, model in enumerate(models):
+        for index, (model, stage) in enumerate(staged(progress, models)):
             numbers = range(index * count // len(models), (index + 1) * count // len(models))
-            stage = part(progress, numbers.start / count, numbers.stop / count)
             yield from self._of_model(model, targets, numbers, stage)
 
     def _of_model(
         self, model: Model, targets: Points, numbers: range, progress: Progress
     ) -> Iterator[np.ndarray]:
+        sequential = self.method == "sequential"
+        solving, preparing, drawing = split(progress, 0, 30 if sequential else 1, 20)
         kriging, base, offset = self.kriging, np.array(self.mean or 0.0), np.zeros(len(targets))
         if kriging and model is not self.model:
-            kriging = Kriging(kriging.samples, model, mean=self.mean, progress=part(progress, 0, 0))
+            kriging = Kriging(kriging.samples, model, mean=self.mean, progress=solving)
         if kriging and self.conditional:
             values, variables = kriging.observations.values, kriging.samples.variables
             medians = [np.median(values[variables == at]) for at in range(model.variable_count)]
@@ -216,21 +218,18 @@ class Simulation:
             terms = drift_terms(kriging, targets, kriging.observations.values[None])
             kriging, base = None, base + terms[1] @ terms[0][0]
         task = Task(model, kriging, self._lattice, self._nodes, targets, offset)
-        base = base + offset
-        seed, ready = (self.seed, numbers.start), 0.6 if self.method == "sequential" else 0.05
-        method: Circulant | Sequential
-        if self.method == "sequential":
-            method = Sequential(task, self.search, seed, part(progress, 0, ready))
-        else:
-            method = Circulant(task, part(progress, 0, ready))
+        base, seed = base + offset, (self.seed, numbers.start)
+        method = (
+            Sequential(task, self.search, seed, preparing)
+            if sequential
+            else Circulant(task, preparing)
+        )
         size = _batch_size(len(numbers), max(len(targets), 8 * len(task.points)))
-        for first in range(0, len(numbers), size):
-            own = numbers[first : first + size]
-            ends = (ready + (1 - ready) * n / len(numbers) for n in (first, first + len(own)))
-            stage = part(progress, *ends)
-            batch = method.batch(own, seed, part(stage, 0, 0.8))
-            for row in range(len(own)):
-                report(stage, 0.8 + 0.2 * row / len(own))
+        for first, stage in staged(drawing, range(0, len(numbers), size)):
+            making, using = split(stage, 4, 1)
+            batch = method.batch(numbers[first : first + size], seed, making)
+            for row in range(len(batch)):
+                report(using, row / len(batch))
                 yield batch[row] + base
             del batch  # before the next one is made
 

@@ -143,7 +143,7 @@ class Accumulator:
         if np.isfinite(self._level):
             self._start += (self._level - self._start) % self._step
         self._scaled = self._plain = _Sums(scaled)
-        if self._transform.name != "none":
+        if not self._transform.identity:
             self._plain = _Sums(self._transform.backward(scaled))
 
     def add(self, scaled: np.ndarray) -> None:
