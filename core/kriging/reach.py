@@ -1,8 +1,8 @@
-"""Kriging from all samples under a spherical model, without the work for those out of range.
+"""Kriging from all samples, without the work for those out of range.
 
-A compact group of targets has no covariance with most samples. So of kᵀ·K⁻¹·k, only the block of
-K⁻¹ for the samples within range counts, and the factor of that block stands in for W. The result
-is that of the whole system.
+Under a model of compact support, such as the spherical, a group of close targets has no covariance
+with most samples. So of kᵀ·K⁻¹·k, only the block of K⁻¹ for the samples within range counts, and
+the factor of that block stands in for W. The result is that of the whole system.
 """
 
 from __future__ import annotations
@@ -11,7 +11,6 @@ import numpy as np
 
 from ..linalg import cholesky, dots, inverse_from_factor, whiten
 from ..model.covariance import Points, point_variance
-from ..model.families import Spherical
 from .observations import Moments
 from .system import Covariances, System
 
@@ -35,7 +34,7 @@ class Reach:
     def suits(system: System, target_count: int) -> bool:
         """Whether it is exact for this system, and likely to save time."""
         model, sites = system.model, system.observations.sites
-        if {type(structure) for structure in model.structures} != {Spherical}:
+        if {structure.compact for structure in model.structures} != {True}:
             return False
         if not _FEWEST_SAMPLES <= len(sites) <= min(_MOST_SAMPLES, target_count // 8):
             return False
