@@ -1,5 +1,10 @@
-from tests.interface import broken_promises, core_names
+import pytest
+
+from tests.interface import promised, words_of
+
+WITHOUT_QGIS = promised(r"(?!sillmark\.plugin)[^:]+")
 
 
-def test_every_promised_name_and_argument_is_still_there():
-    assert not broken_promises(core_names(), algorithms=False)
+@pytest.mark.parametrize("name", WITHOUT_QGIS)
+def test_every_promised_name_argument_and_member_is_still_there(name):
+    assert not WITHOUT_QGIS[name] - words_of(name)
