@@ -10,7 +10,7 @@ import numpy as np
 
 from ..limits import MAX_CATEGORIES
 from ..messages import SillmarkError
-from ..samples.samples import Samples, group_rows
+from ..samples.samples import Samples
 from ..samples.spacing import declustering_weights, sparse_spacing
 
 _DECLUSTERING_LEVELS = 20
@@ -49,7 +49,7 @@ class CategorySamples:
 
     @cached_property
     def holes(self) -> np.ndarray:
-        return hole_numbers(self.samples)
+        return self.samples.hole_numbers
 
     @cached_property
     def down_hole(self) -> np.ndarray:
@@ -90,11 +90,6 @@ class CategorySamples:
     def indicator(self, code: int) -> Samples:
         """1 at the samples of one category, and 0 at the others."""
         return replace(self.samples, values=self.codes == code, name=self.labels[code])
-
-
-def hole_numbers(samples: Samples) -> np.ndarray:
-    """A number for each sample's borehole. Without ids, a hole is one place on the map."""
-    return group_rows(samples.coordinates[:, :2]) if samples.holes is None else samples.holes
 
 
 def checked_proportions(categories: CategorySamples, given: Any) -> np.ndarray:

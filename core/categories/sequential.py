@@ -21,7 +21,7 @@ from ..progress import Progress, report, split
 from ..samples.grid import Grid
 from ..simulation.chain import earlier_neighbours, simple_weights, weighing_jobs
 from .kriging import CategoryKriging
-from .samples import CategorySamples, hole_numbers
+from .samples import CategorySamples
 from .simulation import CategorySimulation
 
 NEIGHBOURS = 16
@@ -64,7 +64,7 @@ class IndicatorSimulation(CategorySimulation):
         self._path = self._lattice.coarse_to_fine(self._nodes, self._sampled, self._generator())
         points = np.vstack([self._known.coordinates, self._lattice.points(self._nodes[self._path])])
         frame = isotropic_frame(self.models[int(self.proportions.argmax())], grid.dimension)
-        searched, holes = points if self.search.radii else points @ frame, hole_numbers(self._known)
+        searched, holes = points if self.search.radii else points @ frame, self._known.hole_numbers
         self._neighbours = earlier_neighbours(searched, given, self.search, searching, holes)
         self._waves = list(_waves(self._neighbours, given, ordering))
         self._kriged = kriging.predict(points[given:], estimating)

@@ -16,7 +16,6 @@ from ..model.covariance import Points
 from ..model.model import Model
 from ..parallel import run_all
 from ..progress import Progress, report, split
-from ..samples.samples import group_rows
 from .chain import Chain, earlier_neighbours
 from .conditioning import add_kriged, drift_terms, measured
 from .fields import Fields, JointFields, Places
@@ -115,19 +114,14 @@ class Sequential:
         self._at_places = Chain(task.model, points, neighbours, linking)
         path = np.vstack([points, task.targets.coordinates[self._path]])
         searched = path if search.radii else path @ frame  # with no ellipse, follow the model's
-        neighbours = earlier_neighbours(searched, len(points), search, searching, self._holes())
+        self._firsts = np.unique(places.of_point, return_index=True)[1]
+        holes = task.kriging.samples.hole_numbers[self._firsts] if task.kriging else None
+        neighbours = earlier_neighbours(searched, len(points), search, searching, holes)
         self._along_path = Chain(task.model, path, neighbours, weighing)
         self._estimate = np.zeros((1, len(task.nodes)))
         if task.kriging:
             values = task.kriging.observations.values[None]
             add_kriged(task.kriging, task.targets, values, self._estimate, task.offset, estimating)
-
-    def _holes(self) -> np.ndarray:
-        """The borehole of each place, as a search for kriging counts them."""
-        places, kriging = self._places, self._task.kriging
-        if kriging is None or kriging.samples.holes is None:
-            return group_rows(places.points[:, :2])
-        return kriging.samples.holes[np.unique(places.of_point, return_index=True)[1]]
 
     def _start(
         self, count: int, rng: np.random.Generator, progress: Progress
@@ -138,7 +132,7 @@ class Sequential:
         if kriging is None:
             return values, np.empty((count, 0)), np.empty((len(task.nodes), 0))
         misfit = -measured(kriging, values[:, of_point], rng)
-        places = kriging.observations.sites.take(np.unique(of_point, return_index=True)[1])
+        places = kriging.observations.sites.take(self._firsts)
         add_kriged(kriging, places, misfit, values, progress=progress)
         values -= inner(*drift_terms(kriging, places, misfit))
         return values, *drift_terms(kriging, task.targets, misfit)

@@ -81,7 +81,7 @@ def test_a_plume_points_along_the_azimuth():
 
 def test_what_cannot_go_together():
     samples = Samples(*points((0, 0, 0), (10, 0, 2), (0, 10, 6)))
-    with pytest.raises(SillmarkError, match=r"id 0\). Choose sqrt"):
+    with pytest.raises(SillmarkError, match=r"id 0\). Choose none, sqrt"):
         Kriging(samples, "log: 1 spherical(30)")
     with pytest.raises(SillmarkError, match="known mean"):
         Kriging(samples, "1 power(30)", mean=1)
