@@ -36,6 +36,6 @@ def run_on_thread(work: Callable[[], T]) -> T:
     thread.start()
     thread.wait()
     try:
-        return thread.outcome.result()
+        return thread.outcome.result(timeout=0)  # there is none if the thread could not start
     finally:
         del thread.outcome  # or an error and its traceback would keep each other, and the layers

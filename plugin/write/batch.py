@@ -65,6 +65,9 @@ class Batch:
             except OSError as error:
                 self._undo(moved)
                 raise unwritable(path, error) from None
+            except BaseException:  # such as Ctrl+C; leaving would discard the earlier files
+                self._undo(moved)
+                raise
         return actual
 
     def _undo(self, moved: list[tuple[Path, Path]]) -> None:

@@ -39,13 +39,13 @@ def write(tables, files=()):
         return batch.commit()
 
 
-def fail_to_move(monkeypatch, fails):
+def fail_to_move(monkeypatch, fails, error=OSError):
     """Make each move fail whose number, counted from 0, `fails` accepts."""
     replace, count = os.replace, itertools.count()
 
     def failing(source, target):
         if source != target and fails(next(count)):
-            raise OSError(5, "Input/output error")
+            raise error(5, "Input/output error")
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", failing)
@@ -61,6 +61,14 @@ def test_whichever_move_fails_all_earlier_files_are_back(tmp_path, monkeypatch):
             fail_to_move(patch, failing.__eq__)
             write({shapefile: wells(3)}, files)
         assert contents(tmp_path) == before
+
+
+def test_an_interrupt_puts_the_earlier_file_back(tmp_path, monkeypatch):
+    (path := tmp_path / "a.html").write_text("earlier")
+    fail_to_move(monkeypatch, lambda number: number == 1, KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt):
+        write({}, [path])
+    assert contents(tmp_path) == {"a.html": b"earlier"}
 
 
 def test_an_earlier_file_that_cannot_be_moved_back_is_kept_and_named(tmp_path, monkeypatch):
