@@ -84,7 +84,10 @@ class Geometry:
         kinds = {self._kind(name) for name in self.names}
         ladder = np.geomspace(first, last, max(count, rungs))
         orders = itertools.permutations if count <= 3 else itertools.combinations
-        azimuths = (0, 45, 90, 135) if kinds & {"minor_range", "azimuth"} else ()
+        # A zonal structure fits only within a few degrees of its true azimuth.
+        zonal = any(math.inf in s.ranges[:2] for s in self.template.structures)
+        turned = kinds & {"minor_range", "azimuth"}
+        azimuths = range(0, 180, 10 if zonal and "azimuth" in kinds else 45) if turned else ()
         ellipses = [(1.0, 0.0)] + [(0.5, azimuth) for azimuth in azimuths]
         depths = (1.0, 0.1) if flattened and "third_range" in kinds else (1.0,)
         ladders = list(orders(ladder, count))

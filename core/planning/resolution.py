@@ -10,10 +10,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..messages import Note, SillmarkError, counted, with_unit
-from ..model.model import Model
+from ..model.model import Model, Term
 from ..model.spectrum import horizontal_ranges, spectral_density, variance_beyond
-from ..model.structure import Structure, Term
-from ..progress import Progress, report
+from ..model.structure import Structure
+from ..progress import Progress, report, split
 from ..samples.samples import Samples
 from ..samples.spacing import sparse_spacing
 from .inputs import check_positive, first_variable, primary_model
@@ -38,16 +38,17 @@ class Resolution:
 
 def resolution(samples: Samples, progress: Progress = None) -> Resolution:
     """What the places of the first variable's samples can resolve. Replicates make no lag."""
-    report(progress, 0)
+    choosing, pairing, spanning = split(progress, 4, 3, 3)
+    report(choosing, 0)
     samples = first_variable(samples)[0]
     if len(samples) > _MOST_PLACES:  # the middle of the site keeps the samples' real spacing
         away = np.abs(samples.coordinates - np.median(samples.coordinates, axis=0))
         samples = samples.take(np.argpartition(away.max(axis=1), _MOST_PLACES)[:_MOST_PLACES])
     if samples.place_count < 2:
         raise SillmarkError("All samples lie at one place. Check the coordinates.")
-    report(progress, 0.4)
+    report(pairing, 0)
     lag, pairs = _closest_pairs(samples)
-    report(progress, 0.7)
+    report(spanning, 0)
     spacing = sparse_spacing(samples)
     text = (
         f"The variogram is unseen below {with_unit(lag, samples.distance_unit)}, the lag that takes"

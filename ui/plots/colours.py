@@ -34,7 +34,7 @@ def ramp_stops(values: np.ndarray, transform: str = Transform.name) -> np.ndarra
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
     if high - low <= 1e-6 * abs(high):
         high = low + (abs(low) * 1e-3 or 1.0)
-    return TRANSFORMS[transform].ramp(low, high, 5)
+    return TRANSFORMS.get(transform, Transform).ramp(low, high, 5)
 
 
 @dataclass(frozen=True, eq=False)

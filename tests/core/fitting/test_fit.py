@@ -42,6 +42,13 @@ def test_a_fit_from_no_starting_values_is_likelier_than_the_truth(truth, templat
     assert 0 < ours - true < 10
 
 
+@pytest.mark.parametrize("azimuth", [20, 67, 115, 158])
+def test_the_azimuth_of_a_zonal_structure_is_found(azimuth):
+    samples = field(f"0.1 nugget + 1 exponential(inf, 30, azimuth={azimuth})", seed=azimuth)
+    found = fit(samples, "1 exponential(inf, 1)").structures[0]
+    assert found.azimuth == pytest.approx(azimuth, abs=2)
+
+
 def test_smoothness_and_exponents_are_recovered():
     smooth = fit(field("1 matern(40, nu=2)", 80), "1 matern(1, nu=0.5)", locked=["nugget"])
     assert smooth.structures[0].nu == pytest.approx(2, abs=0.6)
