@@ -31,7 +31,8 @@ from .samples.combine import combine_samples
 from .samples.grid import Grid
 from .samples.samples import Samples
 from .simulation.simulation import Simulation
-from .variogram.empirical import EmpiricalVariogram, empirical_variogram
+from .variogram.empirical import empirical_variogram
+from .workflow.study import Study
 
 __all__ = [
     "Cancelled",
@@ -56,6 +57,7 @@ __all__ = [
     "SillmarkError",
     "Simulation",
     "Spherical",
+    "Study",
     "Validation",
     "amounts",
     "classify_zones",

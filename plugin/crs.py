@@ -163,3 +163,7 @@ def _distortion(
         " ranges and areas: reproject the layer to a local CRS."
     )
     return (Note("distorted", text),) if error > _MOST_DISTORTION else ()
+
+
+def not_projectable(what: str) -> SillmarkError:
+    return SillmarkError(f"{what} has no place in the samples' CRS. Check the CRS of both.")

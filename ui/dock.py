@@ -8,8 +8,7 @@ from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtGui import QIcon, QKeySequence
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from ..core.lab import guess_companions
-from ..core.workflow.state import State, option_names
+from ..core.workflow.graph import upstream
 from .panels.categories import CategoriesPanel
 from .panels.data import DataPanel
 from .panels.decide import DecidePanel
@@ -32,13 +31,6 @@ PANELS: tuple[type[Panel], ...] = (
     MapPanel,
     DecidePanel,
 )
-
-_OF_ONE_SITE = (
-    *option_names("depth", "secondaries", "variogram", "validation", "area", "kriging", "nugget"),
-    *("excluded", "selected_only", "section", "field_holds", "contact_rule", "proportions"),
-    *("units", "unit_name_field", "exclusions", "minimum_distance"),
-)
-"""Settings that name a layer's fields, or places and lengths, and would mislead on another."""
 
 
 class Dock(QgsDockWidget):
@@ -109,30 +101,14 @@ class Dock(QgsDockWidget):
             QgsProject.instance().mapLayer(layer_id),
             field or self.session.state.data.field,
         )
-        shared = layer is not None and field in layer.fields().names()
-        if self.session.state.data.input:
-            changes = {name: State()[name] for name in _OF_ONE_SITE} | changes
-        self.pick_field(field if shared else "", input=layer_id, **changes)
+        fields = layer.fields().names() if layer is not None else []
+        self.session.pick(layer_id, field if field in fields else "", fields, **changes)
 
-    def pick_field(self, field: str, **changes: object) -> None:
-        """Fill in the guessed fields, where the user sees them and can clear them."""
-        layer = QgsProject.instance().mapLayer(changes.get("input", self.session.state.data.input))
-        guessed = guess_companions(field, layer.fields().names() if layer and field else [])
-        changes |= {f"{role}_field": name for role, name in vars(guessed).items()}
-        if field != self.session.state.data.field:
-            changes |= {"transform": "auto", "trend": "auto", "threshold": None, "known_mean": None}
-            secondaries = self.session.state.secondaries
-            if not secondaries.secondary:
-                others = tuple(name for name in secondaries.secondary_fields if name != field)
-                changes = {"secondary_fields": others} | changes
-            changes = {
-                "unit": "",
-                "precision": None,
-                "field_holds": "auto",
-                "contact_rule": "",
-                "proportions": "",
-            } | changes
-        self.session.fit_automatically(field=field, guess_fields=False, **changes)
+    def pick_field(self, field: str) -> None:
+        if field:
+            self.pick_layer(self.session.state.layer.input, field)
+        else:
+            self.session.pick(self.session.state.layer.input, "", ())
 
     @property
     def panel(self) -> Panel:
@@ -141,7 +117,7 @@ class Dock(QgsDockWidget):
 
     def _step_changed(self) -> None:
         self.plots.choose(self.panel.plot())
-        self.session.demand(self, self.panel.stages)
+        self.session.demand(self, self.panel.steps)
 
     def _offer_steps(self) -> None:
         """Only those that suit the data. If the open one goes, the second opens."""
@@ -175,7 +151,8 @@ class Dock(QgsDockWidget):
         self.undo.setEnabled(bool(session.history.past))
         self.redo.setEnabled(bool(session.history.future))
         self.make_map.setEnabled(
-            session.site is not None and not session.problems("area", "fit", "indicators", "latent")
+            session.site is not None
+            and not session.problems(*upstream("area", "used_model", "category_fit"))
         )
         for index in range(self.steps.count()):
             warned = any(note.warning for note in self.steps.widget(index).notes())

@@ -4,34 +4,19 @@ from __future__ import annotations
 
 import threading
 import time
-import traceback
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Callable
 
-from qgis.core import QgsMessageLog
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ..core.messages import Cancelled, SillmarkError
+from ..core.messages import Cancelled
 from ..core.progress import Progress
-from .text import tr
+from .text import explain
 
 Work = Callable[[Progress], Any]
 _DRAWING_SECONDS = 0.01
 """During a drag, work waits this long, so that the curves are drawn before it takes the GIL."""
-
-
-def explain(error: BaseException) -> str:
-    """One sentence for the user. The traceback of a fault of ours goes to QGIS's log."""
-    if isinstance(error, SillmarkError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return tr("There is not enough memory. Use larger cells or fewer samples.")
-    trace = traceback.format_exception(type(error), error, error.__traceback__)
-    QgsMessageLog.logMessage("".join(trace), "Sillmark", notifyUser=False)
-    return tr("Sillmark met a fault of its own ({}). The details are in the log panel.").format(
-        f"{type(error).__name__}: {error}"
-    )
 
 
 def _nothing(progress: Progress) -> None:
@@ -53,15 +38,16 @@ class Job(QObject):
     """The result for the latest request, whose inputs are its `key`.
 
     A `live` job lets a run finish before it starts the latest one, so that results keep coming
-    while a handle is dragged. They show as `latest`, but never as `value`.
+    while a handle is dragged. They show as `latest`, but never as `value`. An `instant` job
+    does its work within the request.
     """
 
     finished = pyqtSignal()
     _done = pyqtSignal(object)
 
-    def __init__(self, parent: QObject, live: bool = False) -> None:
+    def __init__(self, parent: QObject, live: bool = False, instant: bool = False) -> None:
         super().__init__(parent)
-        self.live = live
+        self.live, self.instant = live, instant
         self.key: Any = None
         self._last: _Run | None = None
         self._running: _Run | None = None
@@ -99,7 +85,10 @@ class Job(QObject):
         if not self.busy:
             return
         try:
-            self._waiting = _Run(key, prepare(), _DRAWING_SECONDS * patient)
+            if self.instant:
+                self._last = _Run(key, _nothing, value=prepare()(None))
+            else:
+                self._waiting = _Run(key, prepare(), _DRAWING_SECONDS * patient)
         except Exception as error:
             self._last = _Run(key, _nothing, error=explain(error))
         self._start()
@@ -131,6 +120,12 @@ class Job(QObject):
             self._last = run
         self._start()
         self.finished.emit()
+
+    def fail(self, error: Exception) -> None:
+        """Take an error that was met before any work could be asked for."""
+        if self.key != repr(error):
+            self.cancel()
+            self.key, self._last = repr(error), _Run(repr(error), _nothing, error=explain(error))
 
     def cancel(self) -> None:
         """Ask for no result."""

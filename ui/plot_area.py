@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QStackedLayout, QWidget
 
+from ..core.workflow.graph import upstream
 from .pages.cloud import CloudPage
 from .pages.decision import DecisionPage, SimulationCheckPage
 from .pages.indicators import IndicatorPage
@@ -56,7 +57,7 @@ class PlotArea(QFrame):
         self.chooser.setToolTip(tip(tr("Choose the plot.")))
         self.chooser.setAccessibleName(tr("Plot"))
         self._offer_pages()
-        self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.page.stages))
+        self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.page.steps))
         self.export = export_button(self, lambda: self.page.plots, session.host)
 
     def _offer_pages(self) -> None:
@@ -86,7 +87,7 @@ class PlotArea(QFrame):
     def refresh(self) -> None:
         self._offer_pages()
         session, page = self.session, self.page
-        problems = session.problems("site", "fit", "completed", *page.stages)
+        problems = session.problems(*upstream("used_model", *page.steps))
         drawn = not problems and page.refresh()
         self.export.setEnabled(drawn)
         if not drawn and not problems and session.dragging:
@@ -94,7 +95,7 @@ class PlotArea(QFrame):
         self._stack.setCurrentWidget(page if drawn else self.message)
         if problems:
             self.message.setText(problems[0].text)
-        elif not session.state.data.input:
+        elif not session.state.layer.input:
             self.message.setText(tr("Pick a point layer, and the field to map."))
         elif not session.state.data.field:
             self.message.setText(tr("Pick the field to map."))

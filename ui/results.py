@@ -1,40 +1,48 @@
-"""All that follows from the dock's state: the samples, the model, and each stage's result."""
+"""The graph of steps as the dock runs it: each result is kept until its inputs change."""
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Collection
+from functools import lru_cache, partial
 from typing import Any
 
 from qgis.PyQt.QtCore import QObject
 
-from ..core.kriging.kriging import Kriging
-from ..core.messages import Note, SillmarkError
+from ..core.messages import Note
 from ..core.model.model import Model
-from ..core.model.text import parse_model
 from ..core.samples.samples import Samples
+from ..core.variogram.curves import EmpiricalVariogram
 from ..core.variogram.directions import Direction
-from ..core.variogram.empirical import BinnedPairs, EmpiricalVariogram, make_directions
+from ..core.variogram.empirical import BinnedPairs
+from ..core.workflow.graph import upstream
 from ..core.workflow.history import History
+from ..core.workflow.site import Site
 from ..core.workflow.state import State
-from .host import Site
+from ..core.workflow.steps import STEPS
+from .host import Host
 from .pipeline import Job
-from .stages import STAGES
 from .text import tr
 
 _COUNTS = {"one": 1, "two": 2, "four": 4}
 _MANY_SAMPLES = 2000
-_parsed = lru_cache(maxsize=8)(parse_model)
+_ORDER = upstream("samples", "provisional_fit", *STEPS)
 
 
 class Results(QObject):
     """The side of a `Session` that is only read."""
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, host: Host, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.host = host
         self.history: History = History()
         self._draft: State | None = None
         self._variogram = lru_cache(maxsize=4)(BinnedPairs.variogram)
-        self.jobs = {name: Job(self, stage.live) for name, stage in STAGES.items()}
+        self._values: dict[str, Any] = {}
+        self._drawn_under: tuple[object, Model | None] = (None, None)
+        self.jobs = {
+            name: Job(self, STEPS[name].in_drag == "follow", not STEPS[name].doing)
+            for name in _ORDER
+        }
         self.refitting = Job(self)
 
     @property
@@ -42,23 +50,89 @@ class Results(QObject):
         return self._draft or self.history.state
 
     @property
+    def state_to_run(self) -> State:
+        """The state, without an automatic model that was fitted to other samples."""
+        return self.state.changed(model="") if self.needs_fit else self.state
+
+    @property
     def dragging(self) -> bool:
         return self._draft is not None
 
-    def value(self, stage: str) -> Any:
-        """A stage's result for the present state, or None."""
-        return self.jobs[stage].value
+    def advance(self, demanded: Collection[str]) -> None:
+        """Take each result that is ready, and start each step whose inputs are.
 
-    def shown(self, stage: str) -> Any:
+        A step that is awaited has no entry among the values. One that does not apply has None.
+        """
+        wanted = upstream(*sorted({*demanded, *(n for n in STEPS if not STEPS[n].on_demand)}))
+        state, self._values = self.state, {}
+        for name, job in self.jobs.items():
+            step = STEPS[name]
+            if name not in wanted or not step.applies(state):
+                job.cancel()
+                self._values[name] = None
+            elif self._must_wait(name):
+                job.cancel()
+            else:
+                self._request(name, state)
+            self._take_over(name)
+            if name == "samples":
+                state = self.state_to_run
+
+    def _must_wait(self, name: str) -> bool:
+        """Slow work is not spent on a provisional model. With many samples, nor is any kriging."""
+        step, samples = STEPS[name], self.samples
+        if any(needed not in self._values for needed in step.inputs):
+            return True
+        if not (samples and self.needs_fit and "used_model" in upstream(*step.inputs)):
+            return False
+        slow = step.on_demand and step.doing and step.in_drag != "follow"
+        return bool(slow) or (name == "predictor" and len(samples) > _MANY_SAMPLES)
+
+    def _request(self, name: str, state: State) -> None:
+        step, job = STEPS[name], self.jobs[name]
+        try:
+            arguments = step.arguments(state, self.host.open, self._values)
+        except Exception as error:  # a layer cannot be opened
+            job.fail(error)
+            return
+        if self.dragging and arguments is not None and arguments != job.key:
+            if step.in_drag == "hold":
+                arguments = job.key
+            elif step.doing and step.in_drag == "wait":
+                job.cancel()
+                return
+        job.request(arguments, lambda: partial(step.run, arguments or {}), patient=self.dragging)
+        if not (job.busy or job.error):
+            self._values[name] = job.value
+        elif self.dragging and job.live and job.latest is not None:
+            self._values[name] = job.latest
+
+    def _take_over(self, name: str) -> None:
+        """The few results that the dock sets itself, since a person is at work on the model."""
+        state, model = self.state, self.model
+        if name == "used_model" and self.jobs["automatic_fit"].busy:
+            if provisional := self.value("provisional_fit"):
+                self._values[name] = provisional.model
+        elif name == "hurried":
+            self._values[name] = state.fit.model != self.history.state.fit.model
+        elif name == "drawing_model" and model and self.value(name):
+            # Non-detects are drawn under the model as last fitted, so the points stay put in edits.
+            subject = state.layer.input, state.data.field, model.transforms
+            if state.fit.reason or self.needs_fit or subject != self._drawn_under[0]:
+                self._drawn_under = subject, model
+            self._values[name] = self._drawn_under[1]
+
+    def value(self, step: str) -> Any:
+        """A step's result for the present state, or None. In a drag it may lag behind the mouse."""
+        return self._values.get(step)
+
+    def shown(self, step: str) -> Any:
         """The same; but during a drag, the newest result that there is."""
-        return self.jobs[stage].latest if self.dragging else self.value(stage)
+        return self.jobs[step].latest if self.dragging else self.value(step)
 
-    def problems(self, *stages: str) -> tuple[Note, ...]:
-        """Why these stages have no result, as notes."""
-        errors = dict.fromkeys(
-            self._direction_error() if stage == "directions" else self.jobs[stage].error
-            for stage in stages
-        )
+    def problems(self, *steps: str) -> tuple[Note, ...]:
+        """Why these steps have no result, as notes."""
+        errors = dict.fromkeys(self.jobs[name].error for name in steps)
         return tuple(Note("error", text) for text in errors if text)
 
     @property
@@ -66,7 +140,7 @@ class Results(QObject):
         """What is being worked on, or nothing."""
         if self.refitting.busy:
             return tr("Fitting")
-        return next((tr(STAGES[name].doing) for name, job in self.jobs.items() if job.busy), "")
+        return next((tr(STEPS[name].doing) for name, job in self.jobs.items() if job.busy), "")
 
     @property
     def site(self) -> Site | None:
@@ -75,105 +149,52 @@ class Results(QObject):
     @property
     def categorical(self) -> bool:
         """Whether the field holds categories. While the layer is read again, as it last did."""
-        holds, job = self.state.categories.field_holds, self.jobs["site"]
-        found = job.key is not None and getattr(job.latest, "categories", None) is not None
-        return found if holds == "auto" else holds == "categories"
+        holds, last = self.state.categories.field_holds, self.jobs["site"].latest
+        found = self.state.data.field and last and last.categories is not None
+        return bool(found) if holds == "auto" else holds == "categories"
 
     @property
     def samples(self) -> Samples | None:
-        """The results. Categories are none, so no stage for results runs on them."""
-        return self.site.samples if self.site and not self.site.categories else None
-
-    @property
-    def fitted_samples(self) -> Samples | None:
-        """The samples that a model describes: without a collocated raster."""
-        return self.site.drift_samples if self.site and self.samples else None
+        return self.value("samples")
 
     @property
     def three_d(self) -> bool:
         return self.state.depth.three_d
 
     @property
-    def plotted_samples(self) -> Samples | None:
-        """The samples, with a plausible value drawn for each non-detect."""
-        samples = self.fitted_samples
-        return self.value("completed") if samples and samples.censored.any() else samples
-
-    @property
-    def kriging(self) -> Kriging | None:
-        return self.shown("kriging")
-
-    def _fit_mark(self) -> str:
-        samples, settings = self.fitted_samples, self.state.fit
+    def fit_mark(self) -> str:
+        """What an automatic model is fitted to."""
+        samples, settings = self.samples, self.state.fit
         return f"{samples and samples.fingerprint} {settings.transform} {settings.trend}"
 
     @property
     def needs_fit(self) -> bool:
         settings = self.state.fit
-        if self.samples is None or not settings.automatic:
-            return False
-        return settings.fitted_to != self._fit_mark()
+        outdated = settings.automatic and settings.fitted_to != self.fit_mark
+        return self.samples is not None and (outdated or not settings.model)
 
     @property
     def model(self) -> Model | None:
-        """The model; or, while the automatic one is awaited, a quick stand-in."""
-        if self.needs_fit:
-            quick = self.value("quick_fit")
-            return quick.model if quick and not self.jobs["fit"].error else None
-        try:
-            return _parsed(self.state.fit.model) if self.samples is not None else None
-        except SillmarkError:  # none yet, or damaged in a stored project
-            return None
-
-    @property
-    def settled_model(self) -> Model | None:
-        """The model, unless it is a stand-in or is being dragged: for work that takes long."""
-        changing = self.needs_fit or self.state.fit.model != self.history.state.fit.model
-        return None if changing else self.model
-
-    @property
-    def kriged_model(self) -> Model | None:
-        """The model. With many samples, kriging a stand-in would only hold up the real fit."""
-        many = self.samples is not None and len(self.samples) > _MANY_SAMPLES
-        return None if many and self.needs_fit else self.model
-
-    @property
-    def steady_model(self) -> Model | None:
-        """The model as it was before any drag that is under way."""
-        before = self.history.state.fit.model
-        return _parsed(before) if self.dragging and self.model and before else self.model
+        """The model; or, while the automatic one is awaited, a provisional one."""
+        return self.value("used_model")
 
     @property
     def azimuth(self) -> float:
-        """The first direction to plot: the user's, or that of the main anisotropic structure."""
-        if self.state.variogram.azimuth is not None:
-            return self.state.variogram.azimuth
-        return self.model.main_azimuth if self.model else 0.0
+        """The first direction that is plotted."""
+        return self.directions(2)[0].azimuth or 0.0
 
     def directions(self, count: int) -> tuple[Direction, ...]:
-        """One direction for all, or two or four at equal angles. The second is across the first.
-        In 3-D, any count but one gives three axes, and the holes."""
-        if self.three_d and count > 1:
-            return self.value("axes") or (Direction(),)
-        settings = self.state.variogram
-        azimuths = [(self.azimuth + turn) % 180 for turn in (0, 90, 45, 135)[:count]]
-        if count == 1 or self._direction_error():
-            return (Direction(),)
-        return make_directions(azimuths, settings.tolerance, settings.bandwidth)
-
-    def _direction_error(self) -> str:
-        settings = self.state.variogram
-        try:
-            make_directions([settings.azimuth or 0], settings.tolerance, settings.bandwidth)
-        except SillmarkError as error:
-            return str(error)
-        return ""
+        """One direction for all, or two or four. In 3-D, any count but one gives all the axes."""
+        plotted = self.value("plotted") if count > 1 else None
+        return plotted[: None if self.three_d else count] if plotted else (Direction(),)
 
     def empirical(self, count: int | None = None) -> EmpiricalVariogram | None:
         """The variogram in `count` directions, by default those on show."""
         settings = self.state.variogram
         count = count or (4 if self.three_d else _COUNTS[settings.directions])
-        pairs = self.value("pairs" if settings.bandwidth is None or self.three_d else "banded")
+        pairs = self.value(
+            "pairs" if settings.bandwidth is None or self.three_d else "banded_pairs"
+        )
         return pairs and self._variogram(pairs, self.directions(count))
 
     def empirical_to_fit(self) -> EmpiricalVariogram | None:

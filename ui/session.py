@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.fitting.fit import Fit, fit_model
+from ..core.lab.companions import guess_companions
 from ..core.model.model import Model
+from ..core.workflow.graph import settings_of
 from ..core.workflow.history import History
-from ..core.workflow.state import State
+from ..core.workflow.state import NO_MODEL, State
 from .host import Host
 from .preview import Preview
 from .results import Results
-from .stages import STAGES
 
 
 class Session(Results):
@@ -26,14 +27,11 @@ class Session(Results):
     settled = pyqtSignal()
 
     def __init__(self, host: Host, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.host = host
-        self.revision: int = 0
+        super().__init__(host, parent)
         self.highlighted: tuple[tuple[int, int], ...] = ()
         self.level = 0
         self.preview: Callable[[], Preview | None] = lambda: None
         """Gives what the open step draws on the map."""
-        self.fitted_model: Model | None = None
         self._demands: dict[object, Collection[str]] = {}
         self._closed = False
         self._refit_state: State | None = None
@@ -44,7 +42,7 @@ class Session(Results):
 
     def set(self, dragging: bool = False, **changes: Any) -> None:
         """Change settings. The changes of one drag become one step once it ends."""
-        state = self.state.changed(**changes)
+        state = self.state.edited(**changes)
         self._draft = state if dragging else None
         if not dragging:
             self.history.step(state)
@@ -68,17 +66,28 @@ class Session(Results):
         if self.samples and self.samples.variable_count > model.variable_count:
             self.refit()
 
-    def fit_automatically(self, **changes: Any) -> None:
-        """Change settings that the model cannot outlive, and choose a new one."""
-        self.set(automatic=True, fitted_to="", model="", locked=(), **changes)
+    def fit_automatically(self) -> None:
+        self.set(**NO_MODEL)
+
+    def pick(self, layer: str, field: str, fields: Sequence[str], **changes: Any) -> None:
+        """Turn to one of a layer's `fields`. For a new one, fill in the guessed qualifier, limit
+        and unit fields, where the user sees them and can clear them."""
+        state = self.state.picked(layer, field)
+        if state.data.guess_fields and field:
+            guessed = vars(guess_companions(field, list(fields)))
+            state = state.changed(
+                guess_fields=False, **{f"{k}_field": v for k, v in guessed.items()}
+            )
+        self.history.step(state.edited(**changes))
+        self._moved()
 
     def exclude(self, ids: Iterable[int]) -> None:
         """Leave out more samples."""
-        self.set(excluded=tuple(sorted({*self.state.data.excluded, *ids})))
+        self.set(excluded=tuple(sorted({*self.state.layer.excluded, *ids})))
 
     def refit(self) -> None:
         """Fit the present structures again by the chosen method, holding what is locked."""
-        samples, model, settings = self.fitted_samples, self.model, self.state.fit
+        samples, model, settings = self.samples, self.model, self.state.fit
         if samples is None or model is None:
             return
         # The three axes that are plotted in 3-D could not fix an ellipsoid's angles.
@@ -112,16 +121,7 @@ class Session(Results):
 
     def load(self, state: State) -> None:
         """Start afresh from a stored state."""
-        self.history, self._draft, self.fitted_model, self.highlighted = (
-            History(state),
-            None,
-            None,
-            (),
-        )
-        self.layers_changed()
-
-    def layers_changed(self) -> None:
-        self.revision += 1
+        self.history, self._draft, self._drawn_under = History(state), None, (None, None)
         self.refresh()
 
     def highlight(self, pairs: Iterable[tuple[int, int]]) -> None:
@@ -138,47 +138,43 @@ class Session(Results):
 
     # Keeping the results in step.
 
-    def demand(self, who: object, stages: Collection[str]) -> None:
-        """Say which on-demand stages a view or a window needs just now."""
-        self._demands[who] = stages
+    def demand(self, who: object, steps: Collection[str]) -> None:
+        """Say which on-demand steps a page or a window needs just now."""
+        self._demands[who] = steps
         self.refresh()
 
     def refresh(self) -> None:
         if self._closed:
             return
         self._adopt_refit()
-        wanted = {name for names in self._demands.values() for name in names}
-        for name, stage in STAGES.items():
-            inputs = stage.inputs(self) if name in wanted or not stage.on_demand else None
-            prepare = partial(stage.prepare, self.host, *(inputs or ()))
-            self.jobs[name].request(inputs, prepare, patient=self.dragging)
-            if name == "site" and self.jobs[name].busy:
-                self.highlighted = ()
-            elif name == "fit":
-                self._adopt_automatic_fit()
-        self.changed.emit()
-
-    def _adopt_automatic_fit(self) -> None:
-        """It is no step of the user's, so it amends the present state."""
-        if self.needs_fit and (fit := self.value("fit")):
-            changes = _fit_settings(fit) | {"fitted_to": self._fit_mark()}
+        demanded = {name for names in self._demands.values() for name in names}
+        self.advance(demanded)
+        while changes := self._amendments():
             self.history.state = self.history.state.changed(**changes)
             self._draft = self._draft and self._draft.changed(**changes)
             self.settled.emit()
-        model, known = self.model, self.fitted_model
-        if model and (
-            self.state.fit.reason
-            or self.needs_fit
-            or not known
-            or known.transform != model.transform
-        ):
-            self.fitted_model = model
+            self.advance(demanded)
+        if self.site is None:
+            self.highlighted = ()
+        self.changed.emit()
+
+    def _amendments(self) -> dict[str, Any]:
+        """What results add to the state. These are no steps of the user's, and are not undone."""
+        left_out = self.value("left_out")
+        changes: dict[str, Any] = {}
+        if left_out:
+            changes |= {"excluded": left_out.ids, "excluded_marks": left_out.marks}
+        if self.needs_fit and (fit := self.value("automatic_fit")):
+            changes |= _fit_settings(fit) | {"automatic": True, "fitted_to": self.fit_mark}
+        return {name: value for name, value in changes.items() if value != self.state[name]}
 
     def _adopt_refit(self) -> None:
         asked, job = self._refit_state, self.refitting
         if asked is None:
             return
-        superseded = (asked.source, asked.fit) != (self.state.source, self.state.fit)
+        superseded = asked.fit != self.state.fit or any(
+            asked[name] != self.state[name] for name in settings_of("samples")
+        )
         if job.busy and not superseded:
             return
         if job.error:

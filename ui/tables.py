@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
+from ..core.decisions.cautions import RuleArea
 from ..core.fitting.compare import Comparison
 from ..core.kriging.validation import Validation
 from ..core.messages import number
 from ..core.model.text import format_model
+from ..core.planning.intervals import Diagnosis
+from ..core.planning.micro_scale import NuggetComparison
 from ..core.samples.samples import Samples
 from ..core.samples.summary import Summary
 from ..core.samples.transforms import scale_label
-from .text import percent, titled, tr
+from ..core.workflow.state import OPTIONS
+from ..core.workflow.steps.deciding import Decision
+from .text import percent, rough, titled, tr
 
 Rows = list[list[str]]
 
@@ -62,3 +68,67 @@ def comparison_rows(compared: Sequence[Comparison]) -> Rows:
         for row in compared
     ]
     return [heading, *rows]
+
+
+def size_scale(decision: Decision) -> tuple[float, str]:
+    """The unit in which sizes are shown: hectares on a large site."""
+    unit = decision.site.measure_unit
+    return (1e4, "ha") if unit == "m²" and sum(decision.zone_sizes.values()) >= 1e5 else (1.0, unit)
+
+
+def size_text(decision: Decision, size: float) -> str:
+    factor, unit = size_scale(decision)
+    return f"{rough(size / factor)} {unit}"
+
+
+def amount_rows(decision: Decision) -> Rows:
+    """A table of P5, P50 and P95."""
+    (size, unit), area = size_scale(decision), decision.amounts.area
+    named = {
+        tr("Area ({})").format(unit): area and area.times(1 / size),
+        tr("Volume ({})").format("m³" if area else unit): decision.amounts.volume,
+        tr("Mass (t)"): decision.amounts.mass,
+        tr("Cost"): decision.amounts.cost,
+    }
+    rows = [[name, *map(rough, (a.p5, a.p50, a.p95))] for name, a in named.items() if a]
+    return [[tr("Above the threshold"), "P5", "P50", "P95"], *rows]
+
+
+def rule_rows(results: tuple[RuleArea, ...], unit: float = 1.0) -> list[list[str]]:
+    """For each rule: its name, P5, P50 and P95 in this `unit`, and its model or why it has none."""
+    return [
+        [tr(OPTIONS["non_detects"].choices[r.rule])]
+        + ([rough(v / unit) for v in (r.area.p5, r.area.p50, r.area.p95)] if r.area else ["–"] * 3)
+        + [format_model(r.model, 3) if r.model else r.notes[0].text]
+        for r in results
+    ]
+
+
+def variance_rows(comparison: NuggetComparison) -> Rows:
+    heading = [tr("Kriging variance"), tr("mean"), tr("median"), "P90", tr("max")]
+    rows = [
+        [words, *map(number, (own.mean, own.median, own.percentile_90, own.maximum))]
+        for words, own in (
+            (tr("Micro-scale structure"), comparison.explicit),
+            (tr("Inflated nugget"), comparison.inflated),
+        )
+    ]
+    return [heading, *rows]
+
+
+def intervals_hint() -> str:
+    return tr(
+        "These are 90 % intervals by profile likelihood, for a model of this form. An unresolved"
+        " sill or long range is common: it matters little among the samples, and more beyond them."
+    )
+
+
+def interval_rows(diagnosis: Diagnosis) -> Rows:
+    def shown(value: float) -> str:
+        return "∞" if math.isinf(value) else number(value)
+
+    rows = [
+        [titled(i.label, i.unit), shown(i.value), shown(i.lower), shown(i.upper), tr(i.verdict)]
+        for i in diagnosis.intervals
+    ]
+    return [["", tr("Model"), tr("90 % from"), tr("to"), tr("Verdict")], *rows]

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
+import traceback
 
+from qgis.core import QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ..core.messages import number
+from ..core.messages import SillmarkError, number, with_unit
 from ..core.samples.grid import Grid
 
 
 def tr(text: str) -> str:
     """`text` in the user's language."""
     return QCoreApplication.translate("Sillmark", text)
-
-
-def with_unit(value: float, unit: str, digits: int = 3) -> str:
-    return f"{number(value, digits)} {unit}".strip()
 
 
 def percent(share: float) -> str:
@@ -47,3 +45,21 @@ def grid_text(grid: Grid, unit: str) -> str:
     )
     levels = tr(", in {:,} levels of {}").format(grid.levels, with_unit(grid.level_height, unit))
     return text + levels * bool(grid.levels)
+
+
+def rough(value: float) -> str:
+    """Three figures, with thousands apart: no amount here is known better."""
+    return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e15 else number(value)
+
+
+def explain(error: BaseException) -> str:
+    """One sentence for the user. The traceback of a fault of ours goes to QGIS's log."""
+    if isinstance(error, SillmarkError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return tr("There is not enough memory. Use larger cells or fewer samples.")
+    trace = traceback.format_exception(type(error), error, error.__traceback__)
+    QgsMessageLog.logMessage("".join(trace), "Sillmark", notifyUser=False)
+    return tr("Sillmark met a fault of its own ({}). The details are in the log panel.").format(
+        f"{type(error).__name__}: {error}"
+    )

@@ -16,8 +16,8 @@ from ..messages import Note, listed
 from ..model.families import Exponential, Matern
 from ..model.model import Model
 from ..model.structure import Structure
+from ..variogram.curves import model_curve
 from ..variogram.directions import Direction
-from ..variogram.empirical import model_curve
 from .rules import ContactRule
 from .truncation import ANGLES, pair_probabilities, thresholds
 from .variograms import VERTICAL, IndicatorVariograms

@@ -11,8 +11,7 @@ from ..kriging.kriging import Kriging
 from ..limits import MAX_SIMULATED_CELLS
 from ..messages import SillmarkError, counted
 from ..model.file import as_model
-from ..model.model import Model
-from ..model.structure import Term
+from ..model.model import Model, Term
 from ..progress import Progress, staged
 from ..samples.grid import Grid
 from ..simulation.conditioning import add_kriged

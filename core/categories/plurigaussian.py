@@ -11,9 +11,8 @@ import numpy as np
 from ..kriging.kriging import Kriging
 from ..messages import Note, SillmarkError
 from ..model.covariance import Points
-from ..model.model import Model
+from ..model.model import Model, Term
 from ..model.sills import primary_sill
-from ..model.structure import Term
 from ..parallel import run_all
 from ..progress import Progress, report, split, staged
 from ..samples.grid import Grid

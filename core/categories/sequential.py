@@ -15,7 +15,7 @@ from .. import limits
 from ..kriging.search import Search
 from ..kriging.tiling import isotropic_frame
 from ..messages import SillmarkError
-from ..model.structure import Term
+from ..model.model import Term
 from ..parallel import run_all
 from ..progress import Progress, report, split
 from ..samples.grid import Grid

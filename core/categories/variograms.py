@@ -13,14 +13,10 @@ from ..model.families import Exponential
 from ..model.model import Nugget
 from ..progress import Progress, split, staged
 from ..samples.samples import Samples
+from ..variogram.curves import Curve, EmpiricalVariogram
 from ..variogram.directions import Direction
-from ..variogram.empirical import (
-    BinnedPairs,
-    Curve,
-    EmpiricalVariogram,
-    default_lags,
-    make_directions,
-)
+from ..variogram.empirical import BinnedPairs, make_directions
+from ..variogram.lags import default_lags
 from ..variogram.pairs import Lags
 from .samples import CategorySamples
 

@@ -11,32 +11,23 @@ from ..fitting.fit import fit_model
 from ..kriging.checks import check_threshold
 from ..messages import Note, SillmarkError, counted, listed, number
 from ..model.model import Model
-from ..progress import Progress, part
+from ..progress import Progress, split
 from ..samples.collect import NON_DETECT_RULES, treat_non_detects
 from ..samples.grid import Grid
-from ..samples.samples import ABOVE, BELOW, Samples
+from ..samples.samples import BELOW, Samples
 from ..simulation.guards import check_dimensions
 from ..simulation.simulation import REALIZATIONS, Simulation
 from .amounts import Interval
 
 
-def hidden_exceedances(
-    samples: Samples, grid: Grid, estimate: np.ndarray, threshold: float
-) -> tuple[Note, ...]:
-    """A warning for the samples above the threshold whose cell in the map `estimate` is not."""
-    return hidden_note(samples, hidden_rows(samples, grid, estimate, threshold), threshold)
-
-
 def hidden_rows(samples: Samples, grid: Grid, estimate: np.ndarray, threshold: float) -> np.ndarray:
-    """The positions of those samples. The grid may be one window of a larger map."""
+    """The positions of the samples above the threshold whose cell in the map `estimate` is not.
+
+    The grid may be one window of a larger map.
+    """
     check_threshold(threshold)
     check_dimensions(samples, grid)
-    exceeds = np.where(
-        samples.censoring == ABOVE,
-        samples.values >= threshold,
-        (samples.values > threshold) & (samples.censoring != BELOW),
-    )
-    rows = np.flatnonzero(exceeds & (samples.variables == 0))
+    rows = np.flatnonzero(samples.exceeds(threshold))
     cells = grid.locate(samples.coordinates[rows])
     return rows[(cells >= 0) & (np.ravel(estimate)[cells] <= threshold)]
 
@@ -105,18 +96,17 @@ def areas_by_rule(
             " such as <0.05."
         )
     results, failures = [], []
-    for at, rule in enumerate(NON_DETECT_RULES):
-        stage = part(progress, at / len(NON_DETECT_RULES), (at + 1) / len(NON_DETECT_RULES))
+    for rule, stage in zip(NON_DETECT_RULES, split(progress, *[1] * len(NON_DETECT_RULES))):
+        fitting, preparing, simulating = split(stage, 2, 1, 2)
         try:
             treated = treat_non_detects(samples, rule)
-            fitted = fit_model(treated, transform=transform, progress=part(stage, 0, 0.4))
+            fitted = fit_model(treated, transform=transform, progress=fitting)
         except SillmarkError as error:  # dropping may leave too few
             failures.append(error)
             results.append(RuleArea(rule, None, None, (Note("rule-failed", str(error)),)))
             continue
-        preparing = part(stage, 0.4, 0.6)
         simulation = Simulation(treated, fitted.model, grid, progress=preparing, **settings)
-        summary = simulation.summarize(count, threshold=threshold, progress=part(stage, 0.6, 1))
+        summary = simulation.summarize(count, threshold=threshold, progress=simulating)
         area = None if grid.levels else Interval.of(summary.areas(threshold))
         volume = Interval.of(summary.volumes(threshold)) if grid.levels else None
         results.append(RuleArea(rule, fitted.model, area, fitted.notes + summary.notes, volume))

@@ -23,8 +23,8 @@ from ..limits import MAX_UNITS
 from ..linalg import inner, whiten
 from ..messages import Note, SillmarkError, counted, listed
 from ..model.covariance import CovarianceTo, Points
+from ..model.model import Term
 from ..model.sills import primary_sill
-from ..model.structure import Term
 from ..parallel import run_all
 from ..progress import Progress, report, split, staged
 from ..samples.parts import distinct, equal_parts

@@ -7,7 +7,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..messages import SillmarkError
+from ..messages import Note, SillmarkError, counted, listed
+from ..samples.grid import Grid
+from ..samples.samples import Samples
+from .unit_means import UnitMeans
 
 _CURVE_POINTS = 200
 
@@ -19,6 +22,9 @@ class Zone(IntEnum):
     CLEAN = 1
     UNCERTAIN = 2
     CONTAMINATED = 3
+
+
+ZONE_NAMES = {zone: zone.name.lower() for zone in Zone if zone != Zone.OUTSIDE}
 
 
 def classify_zones(probability: np.ndarray, confidence: float = 0.9) -> np.ndarray:
@@ -73,3 +79,27 @@ def dig_curve(probability: np.ndarray, cell_area: float) -> DigCurve:
     by_risk = left.searchsorted(np.linspace(0, left[-1], _CURVE_POINTS)).clip(0, cells)
     kept = np.union1d(np.linspace(0, cells, _CURVE_POINTS).astype(int), by_risk)[::-1]
     return DigCurve((cells - kept) * cell_area, left[kept] * cell_area, rising[kept])
+
+
+def doubt_measured(
+    zones: np.ndarray, grid: Grid, samples: Samples, threshold: float
+) -> tuple[Note, ...]:
+    """Change to uncertain each clean cell in which a result above the threshold was measured."""
+    cells = grid.locate(samples.coordinates)
+    above = samples.exceeds(threshold) & (cells >= 0)
+    above[above] = zones.flat[cells[above]] == Zone.CLEAN
+    zones.flat[cells[above]] = Zone.UNCERTAIN
+    named = samples.ids_where(above)
+    text = (
+        f"Despite {counted(len(named), 'result')} above the threshold (id {listed(named)}), the"
+        " model takes the ground there as clean. Those cells are zoned as uncertain: sample around"
+        " them, since a small hot spot may be missed."
+    )
+    return (Note("measured-in-clean", text, named),) if named else ()
+
+
+def classify_units(means: UnitMeans, threshold: float, confidence: float) -> np.ndarray:
+    """The `Zone` of each decision unit. It is clean only if its UCL is below the threshold too."""
+    zones = classify_zones(means.probability(threshold), confidence)
+    zones[(zones == Zone.CLEAN) & (means.upper_limit > threshold)] = Zone.UNCERTAIN
+    return zones

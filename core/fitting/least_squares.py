@@ -16,7 +16,7 @@ from scipy.optimize import least_squares, nnls
 from ..messages import SillmarkError
 from ..model.model import Model
 from ..progress import Progress, report
-from ..variogram.empirical import EmpiricalVariogram, curve_offsets
+from ..variogram.curves import EmpiricalVariogram, curve_offsets
 from .parameters import Geometry, free_parameters, is_sill, rounded, tidied, with_power_ranges
 
 _REFINED_STARTS = 4

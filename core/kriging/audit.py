@@ -102,11 +102,3 @@ class Audit:
             for key, text in texts.items()
             if (count := getattr(self, key)) > self.targets / 4
         )
-
-
-def floored(notes: tuple[Note, ...], floor: float | None) -> tuple[Note, ...]:
-    """The notes on some estimates, once a floor has been applied to them."""
-    if floor is None:
-        return notes
-    kept = tuple(note for note in notes if note.topic != "negative" or floor < 0)
-    return (*kept, Note("floor", f"Any value below {floor:g} was raised to it.", warning=False))

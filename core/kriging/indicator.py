@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from ..messages import Note, SillmarkError, number
 from ..model.file import as_model
-from ..model.structure import Term
+from ..model.model import Term
 from ..progress import Progress, staged
 from ..samples.samples import ABOVE, BELOW, Samples
 from ..samples.transforms import NormalScore

@@ -11,9 +11,8 @@ import numpy as np
 from ..messages import Note, SillmarkError, number
 from ..model.covariance import Points
 from ..model.file import as_model
-from ..model.model import Model
+from ..model.model import Model, Term
 from ..model.sills import primary_sill
-from ..model.structure import Term
 from ..progress import Progress
 from ..samples.samples import Samples, as_coordinates
 from ..samples.transforms import Transform, scale_label

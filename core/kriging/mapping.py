@@ -90,7 +90,11 @@ class Part:
         return self.window.centres().compress(self.mask.ravel(), axis=0)
 
     def image(self, values: np.ndarray) -> np.ndarray:
-        """One value for each target, laid out in the window's shape, with NaN elsewhere."""
-        image = np.full(self.mask.shape, np.nan)
-        image[self.mask] = values
-        return image
+        return laid_out(self.mask, values)
+
+
+def laid_out(mask: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """An image with one of the values in each cell of the mask, and NaN elsewhere."""
+    image = np.full(mask.shape, np.nan)
+    image[mask] = values
+    return image

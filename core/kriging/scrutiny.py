@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 import numpy as np
 
 from ..messages import Note, SillmarkError, number
@@ -19,18 +17,15 @@ _FAR_APART = 100.0
 _MOST_SAMPLES = 5000
 
 
-def scrutinise(samples: Samples, model: Model, progress: Progress = None) -> tuple[Note, ...]:
-    """Warnings of a model for another scale; or else, where that is cheap, those of validation."""
-    if notes := _wrong_scale(samples.variable(0), model):
-        return notes
-    if len(samples) <= ALL_SAMPLES_UP_TO:
-        with suppress(SillmarkError):  # the work itself will say what is wrong
-            validation = cross_validate(Kriging(samples, model, progress=progress))
-            return tuple(note for note in verdict(validation) if note.warning)
-    return ()
+def scrutinise(kriging: Kriging, progress: Progress = None) -> tuple[Note, ...]:
+    """The warnings of leaving out one sample at a time, where that is cheap."""
+    if len(kriging.samples) > ALL_SAMPLES_UP_TO:
+        return ()
+    validation = cross_validate(kriging, progress=progress)
+    return tuple(note for note in verdict(validation) if note.warning)
 
 
-def _wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:
+def wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:
     """The values' variance is about the model's mean semivariance between pairs of them."""
     rng = np.random.default_rng(0)
     samples = samples.take(rng.permutation(len(samples))[:_MOST_SAMPLES])
@@ -46,6 +41,6 @@ def _wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:
         f" {scale_label(model.transform, samples.name)} is {number(seen)}, so its bounds and"
         " probabilities mean nothing: check its prefix, such as log:, or fit again."
     )
-    if too_high and model.transform != "none" and expected > _FAR_APART:
+    if too_high and model.transformed and expected > _FAR_APART:
         raise SillmarkError(text)  # the estimates would be wrong too, or overflow
     return (Note("wrong-scale", text),)

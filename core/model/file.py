@@ -11,8 +11,7 @@ from typing import Any
 from ..files import replacing
 from ..limits import MAX_MODEL_BYTES
 from ..messages import SillmarkError
-from .model import Model
-from .structure import Term
+from .model import Model, Term
 from .text import agreed_transform, parse_model
 
 FILE_FORMAT = "sillmark-model"

@@ -12,8 +12,7 @@ from ..kriging.observations import Observations
 from ..kriging.system import System
 from ..messages import counted, with_unit
 from ..model.covariance import Points
-from ..model.model import Model
-from ..model.structure import Term
+from ..model.model import Model, Term
 from ..parallel import single_threaded_blas
 from ..progress import Progress, report
 from ..samples.transforms import TRANSFORMS

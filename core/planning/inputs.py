@@ -6,8 +6,7 @@ import math
 
 from ..messages import Note, SillmarkError
 from ..model.file import as_model
-from ..model.model import Model
-from ..model.structure import Term
+from ..model.model import Model, Term
 from ..samples.samples import Samples
 
 Z_90 = 1.6448536269514722

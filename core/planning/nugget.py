@@ -10,8 +10,7 @@ from scipy.special import chdtri
 from ..fitting.evidence import replicate_error
 from ..messages import Note, SillmarkError, counted, number, with_unit
 from ..model.file import as_model
-from ..model.model import Model
-from ..model.structure import Term
+from ..model.model import Model, Term
 from ..samples.samples import Samples
 from ..samples.transforms import make_transform
 from .inputs import check_positive, variance_unit

@@ -116,6 +116,14 @@ class Samples:
         """True for the rows that are only bounds."""
         return self.censoring != DETECTED
 
+    def exceeds(self, threshold: float) -> np.ndarray:
+        """True for the results of the first variable that are known to be above the threshold.
+
+        A result of `>1000` exceeds 1000, and a non-detect exceeds nothing.
+        """
+        above = np.where(self.censoring == ABOVE, self.values >= threshold, self.values > threshold)
+        return above & (self.censoring != BELOW) & (self.variables == 0)
+
     @cached_property
     def fingerprint(self) -> str:
         """16 hexadecimal digits that change with any row, and are the same on any machine."""

@@ -16,8 +16,9 @@ from ..model.sills import primary_sill
 from ..samples.grid import Grid
 from ..samples.samples import Samples
 from ..samples.spacing import declustering_weights
+from ..variogram.curves import Curve
 from ..variogram.directions import Direction
-from ..variogram.empirical import BinnedPairs, Curve
+from ..variogram.empirical import BinnedPairs
 from .lattice import Lattice
 
 _SHOWN, _LAGS, _BINS = 20, 15, 30

@@ -14,8 +14,7 @@ from ..kriging.search import Search
 from ..messages import Note, SillmarkError, choose
 from ..model.covariance import Points
 from ..model.file import as_model
-from ..model.model import Model
-from ..model.structure import Term
+from ..model.model import Model, Term
 from ..progress import Progress, report, split, staged
 from ..samples.grid import Grid
 from ..samples.samples import Samples

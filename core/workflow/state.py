@@ -3,103 +3,131 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, field, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ..messages import SillmarkError
 from .settings.categories import CategorySettings
-from .settings.data import DataSettings
-from .settings.deciding import DecisionSettings, SimulationSettings
+from .settings.data import DataSettings, LayerSettings
+from .settings.deciding import AmountSettings, DecisionSettings, SimulationSettings
 from .settings.depth import DepthSettings
-from .settings.mapping import AreaSettings, KrigingSettings, OutputSettings
-from .settings.options import Kind, Option
+from .settings.mapping import AreaSettings, GridSettings, KrigingSettings, OutputSettings
+from .settings.options import LAYER_KINDS, Kind, Scope, Settings
 from .settings.sampling import NuggetSettings, PlanSettings
 from .settings.secondaries import SecondarySettings
-from .settings.variography import ModelSettings, ValidationSettings, VariogramSettings
+from .settings.variography import LagSettings, ModelSettings, ValidationSettings, VariogramSettings
 
 STATE_VERSION = 1
-
-
-@dataclass(frozen=True)
-class Source:
-    """All the settings that say how samples are read."""
-
-    data: DataSettings
-    depth: DepthSettings
-    secondaries: SecondarySettings
-    holds: str = "results"
+_DAMAGED = "The Sillmark settings in this project are damaged. Pick the layer and field again."
+_NEWER = (
+    "This project's Sillmark settings come from a newer version. Update the plugin to open them;"
+    " they are kept until you change something here."
+)
 
 
 @dataclass(frozen=True)
 class State:
-    """Settings in groups. No name occurs twice, so a setting is known by its name alone."""
+    """Settings in groups. No name occurs twice, so a setting is known by its name alone.
 
-    data: DataSettings = field(default_factory=DataSettings)
-    depth: DepthSettings = field(default_factory=DepthSettings)
-    secondaries: SecondarySettings = field(default_factory=SecondarySettings)
-    categories: CategorySettings = field(default_factory=CategorySettings)
-    variogram: VariogramSettings = field(default_factory=VariogramSettings)
-    fit: ModelSettings = field(default_factory=ModelSettings)
-    validation: ValidationSettings = field(default_factory=ValidationSettings)
-    area: AreaSettings = field(default_factory=AreaSettings)
-    kriging: KrigingSettings = field(default_factory=KrigingSettings)
-    output: OutputSettings = field(default_factory=OutputSettings)
-    simulation: SimulationSettings = field(default_factory=SimulationSettings)
-    decision: DecisionSettings = field(default_factory=DecisionSettings)
-    nugget: NuggetSettings = field(default_factory=NuggetSettings)
-    plan: PlanSettings = field(default_factory=PlanSettings)
+    `put_aside` holds the settings of the layers and fields that were mapped before, by the layer's
+    id and the field's name. A layer's own settings are under the field None.
+    """
 
-    @property
-    def source(self) -> Source:
-        return Source(self.data, self.depth, self.secondaries)
-
-    @property
-    def test_source(self) -> Source:
-        """The test layer, read as the samples are."""
-        data = self.data.for_layer(self.validation.test, self.validation.test_field)
-        rasters = replace(self.secondaries, secondary="", secondary_fields=())
-        return Source(data, replace(self.depth, hole_field=""), rasters)
+    layer: LayerSettings = LayerSettings()
+    data: DataSettings = DataSettings()
+    depth: DepthSettings = DepthSettings()
+    secondaries: SecondarySettings = SecondarySettings()
+    categories: CategorySettings = CategorySettings()
+    lags: LagSettings = LagSettings()
+    variogram: VariogramSettings = VariogramSettings()
+    fit: ModelSettings = ModelSettings()
+    validation: ValidationSettings = ValidationSettings()
+    area: AreaSettings = AreaSettings()
+    grid: GridSettings = GridSettings()
+    kriging: KrigingSettings = KrigingSettings()
+    output: OutputSettings = OutputSettings()
+    simulation: SimulationSettings = SimulationSettings()
+    decision: DecisionSettings = DecisionSettings()
+    amounts: AmountSettings = AmountSettings()
+    nugget: NuggetSettings = NuggetSettings()
+    plan: PlanSettings = PlanSettings()
+    put_aside: Mapping[tuple[str, str | None], Mapping[str, Any]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
-        return getattr(getattr(self, _GROUP_OF[name]), name)
+        return getattr(self, _GROUP_OF[name])[name]
 
     def changed(self, **changes: Any) -> State:
-        """A copy with some settings changed."""
+        """A copy with these settings changed, and no others."""
         state = self
         for name, value in changes.items():
             group = _GROUP_OF[name]
             state = replace(state, **{group: replace(getattr(state, group), **{name: value})})
         return state
 
+    def edited(self, **changes: Any) -> State:
+        """As `changed`, but models that do not suit the new settings give way to automatic ones."""
+        causes = [
+            n for n in changes if n in OPTIONS and OPTIONS[n].refits and changes[n] != self[n]
+        ]
+        if not causes or "model" in changes:
+            return self.changed(**changes)
+        put_aside = dict(self.put_aside)
+        if any(SCOPES[name] is Scope.LAYER for name in causes):
+            for (layer, name), settings in self.put_aside.items():
+                if layer == self["input"] and name is not None:
+                    put_aside[layer, name] = {
+                        k: v for k, v in settings.items() if k not in NO_MODEL
+                    }
+        return replace(self, put_aside=put_aside).changed(**NO_MODEL, **changes)
+
+    def picked(self, layer: str, field: str) -> State:
+        """The state for another layer or field, with its own settings if it was mapped before."""
+        state, put_aside = self, dict(self.put_aside)
+        moves: list[tuple[Scope, tuple[str, str | None], tuple[str, str | None]]] = [
+            (Scope.FIELD, (self["input"], self["field"]), (layer, field)),
+            (Scope.LAYER, (self["input"] or layer, None), (layer, None)),
+        ]
+        for scope, before, after in moves:
+            defaults = {name: DEFAULTS[name] for name in SCOPES if SCOPES[name] is scope}
+            put_aside[before] = {n: self[n] for n in defaults if self[n] != defaults[n]}
+            state = state.changed(**{**defaults, **put_aside.pop(after, {})})
+        put_aside = {key: settings for key, settings in put_aside.items() if settings}
+        return replace(state, put_aside=put_aside).changed(input=layer, field=field)
+
     def to_json(self) -> str:
         """Stored by name alone, so that settings can be regrouped without a new version."""
-        settings = {k: v for group in asdict(self).values() for k, v in group.items()}
-        return json.dumps({"version": STATE_VERSION, "settings": settings})
+        settings = {name: self[name] for name in DEFAULTS}
+        put_aside = [[*key, own] for key, own in self.put_aside.items()]
+        return json.dumps({"version": STATE_VERSION, "settings": settings, "put_aside": put_aside})
 
     @classmethod
     def from_json(cls, text: str) -> State:
         """A setting that the text does not have keeps its default."""
-        damaged = SillmarkError(
-            "The Sillmark settings in this project are damaged. Pick the layer and field again."
-        )
         try:
             stored = json.loads(text)
-            version, settings = stored["version"], dict(stored["settings"])
+            if stored["version"] != STATE_VERSION:
+                raise SillmarkError(_NEWER)
+            entries = stored.get("put_aside", ())
+            put_aside = {(layer, name): _checked(own) for layer, name, own in entries}
+            return cls(put_aside=put_aside).changed(**_checked(stored["settings"]))
+        except SillmarkError:
+            raise
         except (ValueError, TypeError, KeyError):
-            raise damaged from None
-        if version != STATE_VERSION or not settings.keys() <= _GROUP_OF.keys():
-            raise SillmarkError(
-                "This project's Sillmark settings come from a newer version. Update the plugin to"
-                " open them; they are kept until you change something here."
-            )
-        settings = {k: tuple(v) if isinstance(v, list) else v for k, v in settings.items()}
-        if not all(_fits(name, value) for name, value in settings.items()):
-            raise damaged
-        return cls().changed(**settings)
+            raise SillmarkError(_DAMAGED) from None
+
+
+def _checked(stored: Any) -> dict[str, Any]:
+    settings = {k: tuple(v) if isinstance(v, list) else v for k, v in dict(stored).items()}
+    if not settings.keys() <= DEFAULTS.keys():
+        raise SillmarkError(_NEWER)
+    if not all(_fits(name, value) for name, value in settings.items()):
+        raise SillmarkError(_DAMAGED)
+    return settings
 
 
 def _fits(name: str, value: object) -> bool:
-    default, described = State()[name], OPTIONS.get(name)
+    default, described = DEFAULTS[name], OPTIONS.get(name)
     if described and described.kind is Kind.CHOICE:
         return isinstance(value, str) and value in described.choices
     if described and described.kind in (Kind.NUMBER, Kind.LENGTH, Kind.COUNT):
@@ -107,22 +135,21 @@ def _fits(name: str, value: object) -> bool:
     return isinstance(value, type(default))
 
 
-_GROUPS = {group.name: fields(getattr(State(), group.name)) for group in fields(State)}
-_GROUP_OF = {setting.name: group for group, settings in _GROUPS.items() for setting in settings}
-OPTIONS: dict[str, Option] = {
-    setting.name: setting.metadata["option"]
-    for settings in _GROUPS.values()
-    for setting in settings
-    if setting.metadata
+GROUPS: dict[str, Any] = {
+    each.name: each.default for each in fields(State) if isinstance(each.default, Settings)
 }
+_GROUP_OF = {each.name: name for name, group in GROUPS.items() for each in fields(group)}
+DEFAULTS = {name: GROUPS[group][name] for name, group in _GROUP_OF.items()}
+OPTIONS = {name: option for group in GROUPS.values() for name, option in group.options().items()}
+SCOPES: dict[str, Scope] = {
+    name: (name in OPTIONS and OPTIONS[name].scope) or GROUPS[group].scope
+    for name, group in _GROUP_OF.items()
+}
+NO_MODEL = {"automatic": True, "fitted_to": "", "model": "", "locked": ()}
+"""The changes that ask for a new automatic model."""
 
 
-def option_names(*groups: str) -> tuple[str, ...]:
-    """The options of some groups of settings."""
-    return tuple(setting.name for group in groups for setting in _GROUPS[group] if setting.metadata)
-
-
-def layer_ids(state: State) -> set[str]:
-    """The layers that the settings name."""
-    single = [name for name, o in OPTIONS.items() if o.kind in (Kind.POINTS, Kind.POLYGONS)]
-    return {*(state[name] for name in single), *state.secondaries.covariates} - {""}
+def layer_ids(state: State, names: Iterable[str] = OPTIONS) -> set[str]:
+    """The layers that these settings name."""
+    values = [state[n] for n in names if n in OPTIONS and OPTIONS[n].kind in LAYER_KINDS]
+    return {key for v in values for key in (v if isinstance(v, tuple) else (v,)) if key}

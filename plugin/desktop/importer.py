@@ -14,13 +14,15 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from ...core.lab import Table
 from ...core.messages import SillmarkError
 from ...core.progress import Progress
+from ...core.workflow.settings.importing import IMPORT_OPTIONS, Delivery, ImportSettings
 from ...core.workflow.state import OPTIONS, State
 from ...ui.pipeline import Work
 from ...ui.text import tr
-from ...ui.windows.import_settings import IMPORT_OPTIONS, Delivery, ImportSettings
 from ...ui.windows.importing import ImportWindow
 from ..crs import Crs, crs_of
+from ..processing.parameters import parameters_from
 from ..read.deliveries import DeliveryReader
+from ..read.features import Snapshot
 from ..read.lab_locations import is_table_file
 from ..style.layers import marker
 from ..write.files import free_name
@@ -78,7 +80,8 @@ class Importer(QObject):
             layer = QgsVectorLayer(settings.locations, Path(settings.locations).name)
         if layer is not None and not layer.isValid():
             raise SillmarkError(tr("The locations cannot be opened. Choose others."))
-        reader = DeliveryReader(settings, Crs(settings.crs), layer)
+        snapshot = None if layer is None else Snapshot(layer, self.project.transformContext())
+        reader = DeliveryReader(settings, Crs(settings.crs), snapshot)
 
         def preview(progress: Progress) -> Delivery:
             """The file is read again only if it, or the way to read it, has changed."""
@@ -93,8 +96,7 @@ class Importer(QObject):
         return preview
 
     def _start(self, settings: ImportSettings) -> None:
-        default = ImportSettings()
-        parameters = {n.upper(): settings[n] for n in IMPORT_OPTIONS if settings[n] != default[n]}
+        parameters = parameters_from(settings, IMPORT_OPTIONS)
         stem = re.sub(r"\W+", "_", Path(settings.input).stem).strip("_")[:60] or "results"
         path = free_name(output_folder(State())[0] / f"{stem}_samples.gpkg")
         self.task = AlgorithmTask("importresults", State(), (), OUTPUT=str(path), **parameters)

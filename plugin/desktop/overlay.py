@@ -14,7 +14,7 @@ from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import QLineF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
-from ...ui.host import Site
+from ...core.workflow.site import Site
 from ...ui.plots.colours import ACCENT
 from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp, polygon
 from ...ui.preview import Preview
@@ -61,7 +61,7 @@ class Overlay(QgsMapCanvasItem):
         settings = self._canvas.mapSettings()
         context = QgsProject.instance().transformContext()
         points = transformed(
-            points[:, :2], transformer(site.crs, settings.destinationCrs(), context)
+            points[:, :2], transformer(site.frame.crs, settings.destinationCrs(), context)
         )
         centre, step = self._canvas.extent().center(), 100 * settings.mapUnitsPerPixel()
         probes = [

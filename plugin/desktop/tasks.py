@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,9 +10,10 @@ from typing import Any
 
 from qgis.core import (
     QgsApplication,
-    QgsMapLayer,
+    QgsLayerTreeGroup,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsProject,
@@ -22,12 +24,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import pyqtSignal
 
-from ...core.messages import Note
+from ...core.messages import Note, SillmarkError
 from ...core.workflow.state import State
 from ...ui.text import tr
 from ..processing.algorithms import create_algorithm
+from ..processing.outputs import Output
 from ..processing.parameters import parameters_from
-from ..processing.run import Output
 from ..read.features import is_point_layer
 from ..style.layers import style
 from ..write.files import free_name
@@ -38,23 +40,27 @@ _OURS = "sillmark/outputs"
 def output_folder(state: State) -> tuple[Path, bool]:
     """Where results go, and whether that is only a temporary folder."""
     home = QgsProject.instance().absolutePath()
-    if state.output.folder:
-        return Path(home, state.output.folder), False
-    return (
-        (Path(home, "sillmark"), False) if home else (Path(QgsProcessingUtils.tempFolder()), True)
-    )
+    if not (home or state.output.folder):
+        return Path(QgsProcessingUtils.tempFolder()), True
+    folder = Path(home, os.path.expanduser(state.output.folder or "sillmark"))
+    if not folder.is_absolute():
+        text = tr(
+            "The folder “{}” is relative to the project, which is not saved. Save the"
+            " project, or give a full path."
+        )
+        raise SillmarkError(text.format(folder))
+    return folder, False
 
 
-def algorithm_call(key: str, state: State, outputs: Sequence[str]) -> tuple[Any, dict[str, Any]]:
-    """An algorithm, and the parameters that make it do what the state says, into new files."""
-    algorithm = create_algorithm(key).create()
-    parameters = parameters_from(state, algorithm.settings + algorithm.advanced)
-    stem = re.sub(r"\W+", "_", state.data.field).strip("_")[:40] or "sillmark"
+def output_files(algorithm: Any, state: State, outputs: Sequence[str]) -> dict[str, str]:
+    """A new file for each output. Features go into a GeoPackage, whatever Processing's default."""
+    stem, files = re.sub(r"\W+", "_", state.data.field).strip("_")[:40] or "sillmark", {}
     for name in outputs:
-        ending = algorithm.parameterDefinition(name).defaultFileExtension()
-        word = key if name in ("OUTPUT", "PDF") else name.lower()
-        parameters[name] = str(free_name(output_folder(state)[0] / f"{stem}_{word}.{ending}"))
-    return algorithm, parameters
+        definition = algorithm.parameterDefinition(name)
+        ending = "gpkg" if definition.type() == "sink" else definition.defaultFileExtension()
+        word = algorithm.key if name in ("OUTPUT", "PDF") else name.lower()
+        files[name] = str(free_name(output_folder(state)[0] / f"{stem}_{word}.{ending}"))
+    return files
 
 
 def project_context() -> QgsProcessingContext:
@@ -70,13 +76,21 @@ class AlgorithmTask(QgsTask):
 
     def __init__(self, key: str, state: State, outputs: Sequence[str], **others: Any) -> None:
         """`others` are parameters that the state does not hold."""
-        self._algorithm, self._parameters = algorithm_call(key, state, outputs)
-        self._parameters |= others
+        self._algorithm = algorithm = create_algorithm(key).create()
+        self._parameters = parameters_from(state, algorithm.options) if algorithm.steps else {}
+        self._parameters |= output_files(algorithm, state, outputs) | others
+        if state.layer.selected_only:
+            self._parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(
+                state.layer.input, True
+            )
         # From QGIS 3.26, its own notice can be kept from covering ours.
         flags = QgsTask.Flag.CanCancel | getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)
         super().__init__(f"Sillmark: {self._algorithm.displayName()}", flags)
         self.key, self.state, self.title = key, state, tr(self._algorithm.doing)
         self.error = tr("Cancelled. Nothing was written.")
+        self.options = algorithm.options
+        self.versions: dict[str, object] = {}
+        """For whoever starts it: the version of each setting that it runs with."""
         self.results: dict[str, Any] = {}
         self.outputs: list[Output] = []
         self.notes: list[Note] = []
@@ -110,7 +124,7 @@ class AlgorithmTask(QgsTask):
         self.ended.emit(self)
 
 
-def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> list[QgsMapLayer]:
+def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> QgsLayerTreeGroup:
     """Add layers as a group just under the layer `beneath`, and any hollow polygons that follow
     it. Points go above. Only the first is switched on."""
     project = QgsProject.instance()
@@ -142,7 +156,7 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> list[Qgs
         node.setItemVisibilityChecked(layer is layers[0])
         node.setExpanded(layer is layers[0])
     group.setExpanded(True)
-    return layers
+    return group
 
 
 def _is_outline(node: Any) -> bool:

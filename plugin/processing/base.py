@@ -8,6 +8,8 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -17,39 +19,66 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
 )
 from qgis.PyQt import sip
 
 from ...core.messages import Cancelled
-from ...ui.pipeline import explain
-from ...ui.text import tr
+from ...core.workflow.graph import settings_of, upstream
+from ...core.workflow.settings.depth import DepthSettings
+from ...core.workflow.settings.options import Option
+from ...core.workflow.state import OPTIONS
+from ...core.workflow.steps import STEPS
+from ...ui.text import explain, tr
 from ..style.layers import style
 from ..threads import run_on_thread
 from .algorithms import Listed
-from .parameters import define, read_state
-from .run import Output, Run
+from .outputs import Output
+from .parameters import parameter_for
+from .run import Run
 
 
 class Algorithm(Listed):
-    """`settings` and `advanced` name the options that become its parameters."""
+    """Its parameters are the settings that its `steps` depend on. The last step is the main one."""
 
     summary: ClassVar[str]
     doing: ClassVar[str] = "Working"
-    settings: ClassVar[tuple[str, ...]] = ()
-    advanced: ClassVar[tuple[str, ...]] = ()
+    steps: ClassVar[tuple[str, ...]] = ()
+    own_cost: ClassVar[float] = 0.5
+    """The time that `compute` takes besides, as the cost of a step."""
+    holds: ClassVar[str] = "results"
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    """Released defaults that differ from the dock's."""
 
-    def add_parameters(self) -> None:
-        """Add the outputs, and any parameters that are no setting of the dock."""
+    @property
+    def options(self) -> dict[str, Option]:
+        three_d = not (self.steps and STEPS[self.steps[-1]].flat)
+        fixed = {"field_holds", *(() if three_d else DepthSettings.options())}
+        return {
+            name: replace(option, default=self.defaults.get(name, option.default))
+            for name, option in OPTIONS.items()
+            if name in settings_of(*self.steps)
+            and name not in fixed
+            and option.suits(self.holds == "categories", three_d)
+        }
+
+    def add_outputs(self) -> None:
         raise NotImplementedError
 
     def open(self, run: Run) -> None:
-        """Open the layers and read the parameters that `compute` will need."""
+        """Check what was asked for. The layers that the steps need are open already."""
 
     def compute(self, run: Run) -> None:
-        """Do the work, and put rasters, tables and values into `run`."""
+        """Take the steps' results from `run`, and put rasters, tables and values into it."""
         raise NotImplementedError
+
+    def work(self, run: Run) -> None:
+        for name in self.steps:
+            run[name]
+        self.compute(run)
 
     def addParameter(self, parameter: Any, createOutput: bool = True) -> bool:
         """QGIS would only log a name that is taken, and read one value for both."""
@@ -79,12 +108,16 @@ class Algorithm(Listed):
     def shortDescription(self) -> str:
         return self.shortHelpString().partition(". ")[0].rstrip(".") + "."
 
+    def add_numbers(self, labels: Mapping[str, str]) -> None:
+        for key, label in labels.items():
+            self.addOutput(QgsProcessingOutputNumber(key, label))
+
     def initAlgorithm(self, config: Any = None) -> None:
-        for name in self.settings:
-            self.addParameter(define(name))
-        self.add_parameters()
-        for name in self.advanced:
-            self.addParameter(define(name, advanced=True))
+        for name, option in sorted(self.options.items(), key=lambda item: not item[1].main):
+            self.addParameter(parameter_for(name, option))
+        self.add_outputs()
+        if {"used_model", "template_fit"} & set(upstream(*self.steps)):
+            self.addOutput(QgsProcessingOutputString("MODEL_TEXT", tr("Model text")))
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
@@ -92,8 +125,7 @@ class Algorithm(Listed):
         # An error is kept for `processAlgorithm`: from here QGIS would report only "failed".
         self._failure: Exception | None = None
         try:
-            state = read_state(self, self.settings + self.advanced, parameters, context)
-            self._run = Run(self, state, parameters, context, feedback)
+            self._run = Run(self, parameters, context, feedback)
             self.open(self._run)
         except Exception as error:
             self._failure = error
@@ -114,7 +146,7 @@ class Algorithm(Listed):
             run = self._run
             run.feedback = feedback or QgsProcessingFeedback()
             with run.batch:
-                run_on_thread(lambda: self.compute(run))
+                run_on_thread(lambda: self.work(run))
                 run.deliver(context)
             return run
         except Cancelled:

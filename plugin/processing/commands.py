@@ -1,65 +1,58 @@
-"""An algorithm's call as a `qgis_process` command."""
+"""An algorithm's run as a `qgis_process` command."""
 
 from __future__ import annotations
 
 import os
 import re
 import shlex
+import shutil
+from collections.abc import Mapping
+from pathlib import Path, PurePath
 from typing import Any
 
-from qgis.core import (
-    QgsMapLayer,
-    QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingOutputLayerDefinition,
-)
+from qgis.core import QgsApplication
 
-from ...core.workflow.settings.options import Kind
-from .parameters import is_given, read_value
+from ...core.workflow.settings.options import LAYER_KINDS
+from ...core.workflow.sources import Sources
+from ...core.workflow.state import State
+from .parameters import parameters_from
 
-
-def command_words(
-    algorithm: Any, parameters: dict[str, Any], context: QgsProcessingContext
-) -> dict[str, str]:
-    """The parameters that differ from their defaults, as text. Layers are named by their source."""
-    words = {}
-    for definition in algorithm.parameterDefinitions():
-        name = definition.name()
-        value = parameters.get(name)
-        if not is_given(parameters, name, context):
-            continue
-        if definition.type() == "source":
-            words[name] = _source(value, context)
-        elif definition.type() == "extent":
-            words[name] = read_value(algorithm, Kind.EXTENT, parameters, name, context)
-        elif isinstance(value, QgsProcessingOutputLayerDefinition):
-            words[name] = value.sink.staticValue()
-        elif value != definition.defaultValue():
-            words[name] = algorithm.parameterAsString(parameters, name, context)
-    return words
+UNSAVED = "(save these features as a layer of their own first)"
 
 
-def _source(value: Any, context: QgsProcessingContext) -> str:
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.staticValue()
-    layer = context.getMapLayer(value) if isinstance(value, str) else value
-    if layer is None and context.project():
-        layer = context.project().mapLayer(value)
-    if not isinstance(layer, QgsMapLayer):
-        return str(value)
-    provider = layer.providerType()
-    if provider == "memory":
-        return f"(save the temporary layer {layer.name()} first)"
-    return ("" if provider in ("ogr", "gdal") else f"{provider}://") + layer.publicSource()
+def command_line(algorithm: Any, state: State, sources: Sources, others: Mapping[str, str]) -> str:
+    """The settings that differ from their defaults, and `others`, quoted for the shell.
+
+    A layer is named by its source. A list of layers gives its parameter once for each.
+    """
+    words = []
+    for key, value in {**parameters_from(state, algorithm.options), **others}.items():
+        option = algorithm.options.get(key.lower())
+        if option and option.kind in LAYER_KINDS:
+            words += [f"{key}={uri or UNSAVED}" for uri in sources(key.lower()).uris]
+        else:
+            words.append(f"{key}={str(value).lower() if isinstance(value, bool) else value}")
+    windows = os.name == "nt"
+    name = program(Path(QgsApplication.prefixPath()), windows)
+    parts = [name, "run", f"sillmark:{algorithm.key}", "--", *words]
+    return " ".join(map(quoted_for_cmd if windows else shlex.quote, parts))
 
 
-def command_line(key: str, words: dict[str, str]) -> str:
-    """Quoted for this system's shell."""
-    arguments = [_quoted(f"{name}={value}") for name, value in words.items()]
-    return " ".join(["qgis_process", "run", f"sillmark:{key}", "--", *arguments])
+def program(prefix: PurePath, windows: bool) -> str:
+    """What starts `qgis_process` for the QGIS that is installed under this prefix."""
+    if windows:  # OSGeo4W has a batch file for each of its QGIS packages, such as apps/qgis-ltr
+        if prefix.parent.name.lower() == "apps":
+            return str(prefix.parent.parent / "bin" / f"qgis_process-{prefix.name}.bat")
+        return "qgis_process"
+    for name in ("qgis_process.bin", "qgis_process"):  # Debian 12's script of the second name fails
+        if shutil.which(name):
+            return name
+    bundled = (Path(prefix, folder, "qgis_process") for folder in ("bin", "", "Contents/MacOS"))
+    return next((str(path) for path in bundled if path.is_file()), "qgis_process")
 
 
-def _quoted(word: str) -> str:
-    if os.name != "nt":
-        return shlex.quote(word)
-    return word if re.fullmatch(r"[\w=.:\\/-]+", word) else '"' + word.replace('"', '""') + '"'
+def quoted_for_cmd(word: str) -> str:
+    """A per cent sign would start a variable even within quotes."""
+    if re.fullmatch(r"[\w=.:\\/-]+", word):
+        return word
+    return '"' + word.replace('"', '""').replace("%", '"^%"') + '"'

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessing, QgsProcessingOutputNumber
+from qgis.core import QgsProcessing
 
-from ...ui.text import tr
-from ..write.tables import TableSpec, make_fields
+from ...ui.text import rough, tr
+from ..write.tables import table_of
 from ..write.zones import zone_table
-from .estimates import quantity_title
+from .base import Algorithm
+from .estimates import quantity_rasters
 from .run import Run
-from .sampled import AREA, MAPPED_BEYOND, READING, SAMPLES, SEARCH
-from .simulated import AMOUNTS, SIMULATION, SimulatedAlgorithm
 
 _PERCENTILES = ("p5", "p50", "p95")
 _AMOUNTS = {"area": "Area (m²)", "volume": "Volume (m³)", "mass": "Mass (t)", "cost": "Cost"}
 
 
-class DecideAlgorithm(SimulatedAlgorithm):
+class DecideAlgorithm(Algorithm):
     key = "decide"
     doing = "Zoning"
     summary = (
@@ -27,19 +26,9 @@ class DecideAlgorithm(SimulatedAlgorithm):
         " the volume, the mass and the cost.\nThe dig curve is the expected area above the"
         " threshold that is left, when the likeliest ground is dug first."
     )
-    settings = (*SAMPLES, "model", *AREA, "threshold", "confidence", *AMOUNTS)
-    advanced = (
-        "probability_method",
-        "realizations",
-        "seed",
-        *SIMULATION,
-        *SEARCH,
-        *READING,
-        *MAPPED_BEYOND,
-    )
-    needs_threshold = True
+    steps = ("simulated_area", "model_warnings", "decision")
 
-    def add_parameters(self) -> None:
+    def add_outputs(self) -> None:
         self.add_table("ZONES", tr("Zones"), QgsProcessing.SourceType.TypeVectorPolygon)
         self.add_raster(
             "PROBABILITY", tr("Probability of exceeding the threshold"), by_default=True
@@ -47,44 +36,26 @@ class DecideAlgorithm(SimulatedAlgorithm):
         self.add_bound_rasters()
         self.add_table("DIG_CURVE", tr("Dig curve"), by_default=False)
         for amount, label in _AMOUNTS.items():
-            for percentile in _PERCENTILES:
-                name = f"{amount}_{percentile}".upper()
-                self.addOutput(
-                    QgsProcessingOutputNumber(name, f"{tr(label)}, {percentile.upper()}")
-                )
-        self.add_model_output()
+            self.add_numbers(
+                {f"{amount}_{p}".upper(): f"{tr(label)}, {p.upper()}" for p in _PERCENTILES}
+            )
 
     def compute(self, run: Run) -> None:
-        site, settings = self.read_site(run, run.progress(0, 0.05)), run.state.output
-        area, samples = self.area(run, site), site.samples
-        model = self.model(run, site, run.progress(0.05, 0.25))
-        decision = self.decision(run, site, area, model, 0.25, 0.95)
-        heading, *lines = decision.amount_rows()
-        for name, *figures in lines:
-            run.say(f"{name}: " + ", ".join(map(" ".join, zip(heading[1:], figures))))
-        for amount in _AMOUNTS:
-            for percentile in _PERCENTILES:
-                interval = getattr(decision.amounts, amount)
-                run.results[f"{amount}_{percentile}".upper()] = interval and getattr(
-                    interval, percentile
-                )
-
-        specs = {
-            key: run.raster(
-                key,
-                quantity_title(key.lower(), samples, model, settings),
-                "probability" if key == "PROBABILITY" else "estimate",
-            )
-            for key in run.raster_paths
-        }
-        with run.rasters(specs, area.grid, site) as rasters:
-            for key in specs:
+        decision, site = run["decision"], run["site"]
+        for amount, label in _AMOUNTS.items():
+            interval = getattr(decision.amounts, amount)
+            figures = {p.upper(): interval and getattr(interval, p) for p in _PERCENTILES}
+            run.results |= {f"{amount.upper()}_{p}": value for p, value in figures.items()}
+            if interval:
+                run.say(f"{label}: " + ", ".join(f"{p} {rough(v)}" for p, v in figures.items()))
+        offered = quantity_rasters(site.samples, run["used_model"], decision.threshold)
+        with run.rasters(offered, decision.grid, site) as rasters:
+            for key in run.raster_paths:
                 rasters.write(key, decision.image(key.lower()))
+        name = site.samples.name
         if "ZONES" in run.wanted:
-            title = tr("{} zones at {:g} %").format(samples.name, 100 * decision.confidence)
-            run.tables["ZONES"] = zone_table(decision, site, title)
-        curve = decision.dig_curve
-        columns = {"dug": curve.dug, "left": curve.left, "probability": curve.probability}
-        rows = [(None, row) for row in zip(*(column.tolist() for column in columns.values()))]
-        fields = make_fields(dict.fromkeys(columns, float))
-        run.tables["DIG_CURVE"] = TableSpec(tr("{} dig curve").format(samples.name), fields, rows)
+            title = tr("{} zones at {:g} %").format(name, 100 * decision.confidence)
+            run.tables["ZONES"] = zone_table(decision, title)
+        run.tables["DIG_CURVE"] = table_of(
+            tr("{} dig curve").format(name), vars(decision.dig_curve)
+        )

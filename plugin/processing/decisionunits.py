@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import QgsProcessing
 
-from ...core.messages import SillmarkError
-from ...ui.deciding import threshold_notes
 from ...ui.text import tr
-from ..read.decision_units import UnitReader
+from .base import Algorithm
 from .run import Run
-from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 
 
-class DecisionUnitsAlgorithm(SampledAlgorithm):
+class DecisionUnitsAlgorithm(Algorithm):
     key = "decisionunits"
     doing = "Testing units"
     summary = (
@@ -23,30 +21,20 @@ class DecisionUnitsAlgorithm(SampledAlgorithm):
         " it comes from block kriging, or from simulation after a transform, and is not the"
         " design-based limit of a random sample."
     )
-    settings = (*SAMPLES, "model", "units", "threshold", "confidence")
-    advanced = (
-        "unit_name_field",
-        "model_uncertainty",
-        "seed",
-        "known_mean",
-        *READING,
-        *SECONDARIES,
-    )
+    steps = ("model_warnings", "threshold_warnings", "unit_verdicts")
 
-    def add_parameters(self) -> None:
+    def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Tested units"), QgsProcessing.SourceType.TypeVectorPolygon)
-        self.add_model_output()
-
-    def open(self, run: Run) -> None:
-        if (source := run.source("UNITS")) is None:
-            raise SillmarkError("Give a polygon layer as UNITS.")
-        super().open(run)
-        self._units = UnitReader(source, run.state, run.transform_context)
 
     def compute(self, run: Run) -> None:
-        site = self.read_site(run, run.progress(0, 0.05))
-        model = self.model(run, site, run.progress(0.05, 0.2))
-        judged = self._units.judge(site, model, run.progress(0.2, 1))
-        run.say(f"Method: {judged.method}. Upper limits are model-based.")
-        run.note(judged.notes + threshold_notes(site, run.state.output.threshold))
-        run.tables["OUTPUT"] = judged.table
+        found = run["unit_verdicts"]
+        run.say(f"Method: {found.method}. Upper confidence limits are model-based.")
+        columns = {
+            "mean": found.mean,
+            "ucl95_model_based": found.ucl,
+            "probability": found.probability,
+            "zone": np.array(found.zone, dtype=object),
+            "samples": found.sample_count,
+        }
+        title = tr("{}: decision units").format(run.state.data.field)
+        run.tables["OUTPUT"] = run.with_columns(title, "units", found.ids, columns, "units")

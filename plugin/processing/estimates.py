@@ -1,41 +1,28 @@
-"""What can be read off a prediction, as a raster or as a field."""
+"""The rasters of what can be read off a prediction."""
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...core.kriging.prediction import Prediction
 from ...core.model.model import Model
 from ...core.samples.samples import Samples
 from ...core.samples.transforms import scale_label
-from ...core.workflow.settings.mapping import OutputSettings
 from ...ui.text import probability_title, titled, tr
-
-QUANTITIES = ("estimate", "variance", "median", "lower", "upper", "probability")
-
-
-def quantity(name: str, prediction: Prediction, settings: OutputSettings) -> np.ndarray:
-    if name == "probability":
-        if settings.threshold is None:
-            return np.full(len(prediction), np.nan)
-        return prediction.probability(settings.threshold)
-    values = getattr(prediction, name)
-    if name == "variance" or settings.floor is None:
-        return values
-    return np.maximum(values, settings.floor)
+from .run import Raster
 
 
-def quantity_title(name: str, samples: Samples, model: Model, settings: OutputSettings) -> str:
-    """A layer's name, which states its unit or its scale."""
+def quantity_rasters(samples: Samples, model: Model, threshold: float | None) -> dict[str, Raster]:
+    """By output. Each title states the unit or the scale."""
     field, unit = samples.name, samples.unit
-    if name == "variance":
-        return tr("{} kriging variance").format(scale_label(model.transform, field))
-    if name == "probability":
-        return probability_title(field, settings.threshold or 0.0, unit)
     words = {
-        "estimate": tr("{} estimate"),
-        "median": tr("{} median"),
-        "lower": tr("{} lower 90 % bound"),
-        "upper": tr("{} upper 90 % bound"),
+        "ESTIMATE": tr("{} estimate"),
+        "MEDIAN": tr("{} median"),
+        "LOWER": tr("{} lower 90 % bound"),
+        "UPPER": tr("{} upper 90 % bound"),
     }
-    return titled(words[name].format(field), unit)
+    values = {key: (titled(own.format(field), unit), "estimate", ()) for key, own in words.items()}
+    variance = tr("{} kriging variance").format(scale_label(model.transform, field))
+    return {
+        "ESTIMATE": values.pop("ESTIMATE"),
+        "VARIANCE": (variance, "variance", ()),
+        "PROBABILITY": (probability_title(field, threshold or 0.0, unit), "probability", ()),
+        **values,
+    }

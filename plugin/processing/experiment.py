@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
@@ -11,43 +10,28 @@ from qgis.core import QgsGeometry, QgsPoint, QgsProcessing, QgsWkbTypes
 from ...core.messages import Note
 from ...core.planning.experiment import ExperimentResult, run_experiment
 from ...core.samples.grid import Grid
-from ...ui.experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings, variogram_table
-from ...ui.host import Site
+from ...core.workflow.settings.experiment import (
+    EXPERIMENT_OPTIONS,
+    LAYOUT,
+    ExperimentSettings,
+    variogram_table,
+)
+from ...core.workflow.settings.options import Option
 from ...ui.text import tr
-from ..crs import Crs
-from ..write.tables import TableSpec, make_fields
+from ..write.tables import TableSpec, make_fields, table_of
 from .base import Algorithm
 from .comparenugget import variance_table
-from .parameters import parameter_for, read_value
 from .run import Run
 
 
-def table_of(title: str, columns: Mapping[str, np.ndarray]) -> TableSpec:
-    kinds = {name: int if column.dtype.kind == "i" else float for name, column in columns.items()}
-    rows = ((None, values) for values in zip(*(column.tolist() for column in columns.values())))
-    return TableSpec(title, make_fields(kinds), rows)
-
-
 class UnsampledAlgorithm(Algorithm):
-    """It reads no layer. `options` names the experiment's settings that it takes."""
+    """It reads no layer. `names` are those of the experiment's settings that it takes."""
 
-    options: ClassVar[tuple[str, ...]]
+    names: ClassVar[tuple[str, ...]]
 
-    def add_parameters(self) -> None:
-        for name in self.options:
-            default = ExperimentSettings()[name]
-            self.addParameter(
-                parameter_for(name, EXPERIMENT_OPTIONS[name], default, name in LAYOUT)
-            )
-
-    def open(self, run: Run) -> None:
-        parameters, context = run.where
-        values = {
-            name: read_value(self, EXPERIMENT_OPTIONS[name].kind, parameters, name.upper(), context)
-            for name in self.options
-            if name.upper() in run.wanted
-        }
-        self.chosen = ExperimentSettings(**values)
+    @property
+    def options(self) -> dict[str, Option]:
+        return {name: EXPERIMENT_OPTIONS[name] for name in self.names}
 
 
 class ExperimentAlgorithm(UnsampledAlgorithm):
@@ -59,10 +43,9 @@ class ExperimentAlgorithm(UnsampledAlgorithm):
         " structure. The expected one is the same for the true variogram, and so is free of chance."
         " The field has no CRS."
     )
-    options = ("model", "spacings", "noise", "seed", *LAYOUT)
+    names = ("model", "spacings", "noise", "seed", *LAYOUT)
 
-    def add_parameters(self) -> None:
-        super().add_parameters()
+    def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Apparent nugget by spacing"))
         self.add_table("VARIOGRAMS", tr("Variograms"), by_default=False)
         self.add_table("SAMPLES", tr("Samples"), QgsProcessing.SourceType.TypeVectorPoint, False)
@@ -71,17 +54,16 @@ class ExperimentAlgorithm(UnsampledAlgorithm):
         self.add_raster("DIFFERENCE", tr("Kriging variance that the nugget adds"))
 
     def compute(self, run: Run) -> None:
-        experiment, seed = self.chosen.experiment(), self.chosen.seed or 0
-        result = run_experiment(experiment, seed=seed, progress=run.progress(0, 0.9))
+        chosen = ExperimentSettings(**run.settings)
+        experiment, seed = chosen.experiment(), chosen.seed or 0
+        result = run_experiment(experiment, seed=seed, progress=run.progress())
         run.say(f"Model: {experiment.model}")
         run.note(experiment.notes)
         run.metadata |= {"MODEL": str(experiment.model), "SEED": str(seed)}
-        site = Site(*(result.surveys[0].samples,) * 2, Crs(), None, np.empty((0, 2)))
 
         def write(key: str, title: str, kind: str, grid: Grid, values: np.ndarray) -> None:
-            if key in run.raster_paths:
-                with run.rasters({key: run.raster(key, title, kind)}, grid, site) as rasters:
-                    rasters.write(key, values.reshape(grid.shape))
+            with run.rasters({key: (title, kind, ())}, grid) as rasters:
+                rasters.write(key, values.reshape(grid.shape))
 
         write("TRUTH", tr("Simulated field"), "estimate", result.grid, result.values)
         if comparison := result.comparison:

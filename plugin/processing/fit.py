@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterString
+from qgis.core import QgsProcessingParameterFileDestination
 
-from ...core.model.file import read_model, save_model
+from ...core.model.file import save_model
 from ...ui.text import tr
+from .base import Algorithm
 from .run import Run
-from .sampled import BEYOND, READING, SAMPLES, SampledAlgorithm
 
 
-class FitAlgorithm(SampledAlgorithm):
+class FitAlgorithm(Algorithm):
     key = "fit"
     summary = (
         "Fits a variogram model to the samples. Left alone, it chooses the transform, the trend,"
@@ -19,39 +19,18 @@ class FitAlgorithm(SampledAlgorithm):
         " ranges ask for anisotropy, and the numbers matter only where they are locked.\nThe model"
         " text and the model file both serve as MODEL in the other algorithms."
     )
-    settings = (*SAMPLES, "method")
-    advanced = (*READING, *BEYOND)
+    steps = ("template_fit",)
 
-    def add_parameters(self) -> None:
-        texts = {
-            "STRUCTURES": (tr("Structures"), tr("Model text or a model file, to fit again.")),
-            "LOCKED": (tr("Locked"), tr("Values to hold, as in: nugget, 1.range, 2.azimuth.")),
-        }
-        for key, (label, help_text) in texts.items():
-            parameter = QgsProcessingParameterString(key, label, optional=True)
-            parameter.setHelp(help_text)
-            self.addParameter(parameter)
+    def add_outputs(self) -> None:
+        label, kind = tr("Model file"), tr("Sillmark model (*.json)")
         self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "OUTPUT", tr("Model file"), tr("Sillmark model (*.json)"), optional=True
-            )
+            QgsProcessingParameterFileDestination("OUTPUT", label, kind, optional=True)
         )
-        self.add_model_output()
-
-    def open(self, run: Run) -> None:
-        super().open(run)
-        structures = run.text("STRUCTURES")
-        self._template = read_model(structures, run.state.fit.transform) if structures else None
-        self._locked = run.text("LOCKED").replace(",", " ").split()
-        self._path = run.file("OUTPUT")
 
     def compute(self, run: Run) -> None:
-        site = self.read_site(run, run.progress(0, 0.2))
-        options = {"template": self._template, "locked": self._locked}
-        fitted = self.fit(run, site, run.progress(0.2, 1), **options)
-        run.say(f"Model: {fitted.model}")
-        run.results["MODEL_TEXT"] = str(fitted.model)
-        if self._path:
-            record = {**fitted.record, "distance_unit": site.samples.distance_unit}
-            save_model(run.batch.draft(self._path), fitted.model, record)
-            run.results["OUTPUT"] = str(self._path)
+        fitted = run["template_fit"]
+        run.record_model(fitted.model)
+        if path := run.files.get("OUTPUT"):
+            record = {**fitted.record, "distance_unit": run["site"].frame.unit}
+            save_model(run.batch.draft(path), fitted.model, record)
+            run.results["OUTPUT"] = str(path)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from qgis.core import QgsProcessingOutputNumber
 
 from ...core.messages import Note
-from ...ui.experiment import spacing_table
+from ...core.workflow.settings.experiment import ExperimentSettings, spacing_table
 from ...ui.text import tr
-from .experiment import UnsampledAlgorithm, table_of
+from ..write.tables import table_of
+from .experiment import UnsampledAlgorithm
 from .run import Run
 
 
@@ -19,17 +20,17 @@ class GridSpacingAlgorithm(UnsampledAlgorithm):
         " the samples, and their number.\nErrors are standard deviations on the model's scale. The"
         " site is taken to be square, and its edges are not counted."
     )
-    options = ("model", "area", "target_error")
+    names = ("model", "area", "target_error")
 
-    def add_parameters(self) -> None:
-        super().add_parameters()
+    def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Error by spacing"))
         self.addOutput(QgsProcessingOutputNumber("SPACING", tr("Spacing that meets the target")))
         self.addOutput(QgsProcessingOutputNumber("COUNT", tr("Samples at that spacing")))
 
     def compute(self, run: Run) -> None:
-        curve = self.chosen.spacing_curve(run.progress(0, 1))
-        missed = self.chosen.target_error is not None and curve.spacing is None
+        chosen = ExperimentSettings(**run.settings)
+        curve = chosen.spacing_curve(run.progress())
+        missed = chosen.target_error is not None and curve.spacing is None
         run.note([Note("spacing", curve.text, warning=missed)])
         run.results |= {"SPACING": curve.spacing, "COUNT": curve.count}
         run.tables["OUTPUT"] = table_of(tr("Error by spacing"), spacing_table(curve))

@@ -23,19 +23,19 @@ from ...core.lab import Imported
 from ...core.lab.contents import tally
 from ...core.lab.units import read_unit
 from ...core.messages import SillmarkError, listed
-from ...core.progress import Progress, report
+from ...core.progress import Progress, report, split
+from ...core.workflow.settings.importing import IMPORT_OPTIONS, ImportSettings
+from ...core.workflow.settings.options import Option
 from ...ui.text import tr
-from ...ui.windows.import_settings import IMPORT_OPTIONS, ImportSettings
 from ..read.deliveries import DeliveryReader, how_it_was_read
+from ..read.features import Snapshot
 from ..read.lab_locations import is_table_file
 from ..write.tables import TableSpec, make_fields
 from .base import Algorithm
-from .parameters import parameter_for, read_value
+from .parameters import vector_layer
 from .run import Run
 
 _SOURCES = ("input", "locations", "crs")
-_FILTERS = ("min_depth", "max_depth", "first_date", "last_date")
-_OPTIONS = tuple(name for name in IMPORT_OPTIONS if name not in _SOURCES)
 
 
 class _LayerOrTable(QgsProcessingParameterFeatureSource):
@@ -58,7 +58,11 @@ class ImportResultsAlgorithm(Algorithm):
     def tags(self) -> list[str]:
         return ["laboratory", "csv", "xlsx", "excel", "gslib", "non-detects"]
 
-    def add_parameters(self) -> None:
+    @property
+    def options(self) -> dict[str, Option]:
+        return {name: option for name, option in IMPORT_OPTIONS.items() if name not in _SOURCES}
+
+    def initAlgorithm(self, config: Any = None) -> None:
         label = {name: tr(IMPORT_OPTIONS[name].label) for name in _SOURCES}
         tables = [QgsProcessing.SourceType.TypeVector]
         for parameter in (
@@ -68,9 +72,9 @@ class ImportResultsAlgorithm(Algorithm):
         ):
             parameter.setHelp(tr(IMPORT_OPTIONS[parameter.name().lower()].help))
             self.addParameter(parameter)
-        for name in _OPTIONS:
-            option, default = IMPORT_OPTIONS[name], ImportSettings()[name]
-            self.addParameter(parameter_for(name, option, default, name not in _FILTERS))
+        super().initAlgorithm(config)
+
+    def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Samples"), QgsProcessing.SourceType.TypeVectorPoint)
         self.addOutput(QgsProcessingOutputString("FIELD", tr("First analyte")))
         self.addOutput(QgsProcessingOutputString("DEPTH_UNIT", tr("Unit of the depths")))
@@ -79,11 +83,6 @@ class ImportResultsAlgorithm(Algorithm):
         parameters, context = run.where
         if "INPUT" not in run.wanted:
             raise SillmarkError("Give the laboratory's file as INPUT.")
-        values = {
-            name: read_value(self, IMPORT_OPTIONS[name].kind, parameters, name.upper(), context)
-            for name in _OPTIONS
-            if name.upper() in run.wanted
-        }
         given = parameters.get("LOCATIONS")
         if isinstance(given, QgsProcessingFeatureSourceDefinition):
             given = given.source
@@ -91,17 +90,22 @@ class ImportResultsAlgorithm(Algorithm):
             given = given.value(context.expressionContext())[0]
         is_layer = context.project() and isinstance(given, str) and context.getMapLayer(given)
         is_file = is_table_file(given) and not is_layer
-        source = None if is_file else run.source("LOCATIONS")
+        source = None
+        if "LOCATIONS" in run.wanted and not is_file:
+            layer, subset = vector_layer(self, parameters, "LOCATIONS", context)
+            source = Snapshot(layer, run.transform_context, **subset)
         locations = str(given) if is_file else "" if source is None else "LOCATIONS"
         path = self.parameterAsFile(parameters, "INPUT", context)
         crs = self.parameterAsCrs(parameters, "CRS", context)
         if isinstance(parameters.get("CRS"), str) and "CRS" in run.wanted and not crs.isValid():
             raise SillmarkError(f"“{parameters['CRS']}” is no CRS. Write it as in EPSG:28992.")
         _spare_inputs(parameters.get("OUTPUT"), path, locations)
-        self._reader = DeliveryReader(ImportSettings(path, locations, **values), crs, source)
+        self._reader = DeliveryReader(ImportSettings(path, locations, **run.settings), crs, source)
 
     def compute(self, run: Run) -> None:
-        delivery = self._reader(run.progress(0, 0.6))
+        reading, writing = split(run.progress(), 3, 2)
+        delivery = self._reader(reading)
+        del self._reader  # let go of the layer
         if delivery.table and delivery.layout:
             run.say(how_it_was_read(delivery.table, delivery.layout))
         lines = "Columns" if delivery.table and delivery.table.is_turned else "Rows"
@@ -117,7 +121,7 @@ class ImportResultsAlgorithm(Algorithm):
         run.tables["OUTPUT"] = TableSpec(
             Path(delivery.table.name).stem,
             make_fields(dict(imported.fields())),
-            _rows(imported, run.progress(0.6, 1)),
+            _rows(imported, writing),
             QgsWkbTypes.Type.Point,
             delivery.crs,
         )

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any, Callable
 
 from qgis.core import (
@@ -23,13 +22,14 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
     QgsProperty,
+    QgsVectorLayer,
 )
 
 from ...core.messages import SillmarkError
-from ...core.workflow.settings.options import Kind, Option
-from ...core.workflow.state import OPTIONS, State
+from ...core.workflow.settings.options import Kind, Option, Settings, numbers_in
+from ...core.workflow.state import State
 from ...ui.text import tr
-from ...ui.widgets.extent_box import extent_text
+from ..read.extents import extent_text
 from ..read.features import is_null
 
 LAYER_TYPES = {
@@ -39,21 +39,14 @@ LAYER_TYPES = {
 _AS_PARAMETER: dict[Kind, Callable[[Any], Any]] = {
     Kind.IDS: lambda ids: ",".join(map(str, ids)),
     Kind.FIELDS: lambda names: ";".join(names) + ";" * ("," in names[0]),
+    Kind.WORDS: ",".join,
     Kind.RASTERS: list,
 }
-_REQUIRED = ("input", "field")
+_REQUIRED = ("input", "field", "targets")
 
 
-def define(name: str, advanced: bool = False) -> QgsProcessingParameterDefinition:
-    """The parameter for a setting."""
-    return parameter_for(name, OPTIONS[name], State()[name], advanced)
-
-
-def parameter_for(
-    name: str, option: Option, default: Any, advanced: bool = False
-) -> QgsProcessingParameterDefinition:
-    """The parameter for any option, whether or not the dock has it."""
-    key = name.upper()
+def parameter_for(name: str, option: Option) -> QgsProcessingParameterDefinition:
+    key, default = name.upper(), option.default
     label, optional = tr(option.label), name not in _REQUIRED
     if option.kind is Kind.CHOICE:
         parameter = QgsProcessingParameterEnum(key, label, list(option.choices), False, default)
@@ -85,8 +78,11 @@ def parameter_for(
     else:
         parameter = QgsProcessingParameterString(key, label, optional=True)
     parameter.setHelp(html.escape(tr(option.help), quote=False))
-    if advanced:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    if not option.main:
+        flags = QgsProcessingParameterDefinition.Flag
+        parameter.setFlags(
+            parameter.flags() | (flags.FlagHidden if option.hidden else flags.FlagAdvanced)
+        )
     return parameter
 
 
@@ -112,22 +108,42 @@ def _number(value: Any, key: str, whole: bool) -> float:
     return int(found) if whole else found
 
 
-def read_state(
+def read_settings(
     algorithm: QgsProcessingAlgorithm,
-    names: Iterable[str],
+    options: Mapping[str, Option],
     parameters: dict[str, Any],
     context: QgsProcessingContext,
-) -> State:
+) -> dict[str, Any]:
     """The settings that these parameters give. Layers are opened apart from this."""
-    changes = {
-        name: read_value(algorithm, OPTIONS[name].kind, parameters, name.upper(), context)
-        for name in names
+    return {
+        name: _read_value(algorithm, option.kind, parameters, name.upper(), context)
         if is_given(parameters, name.upper(), context)
+        else option.default
+        for name, option in options.items()
     }
-    return State().changed(**changes)
 
 
-def read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
+def vector_layer(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    key: str,
+    context: QgsProcessingContext,
+) -> tuple[QgsVectorLayer, dict[str, Any]]:
+    """The layer itself, and which of its features to use, as `Snapshot` takes that."""
+    value, subset = parameters[key], {}
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        subset = {"selected_only": value.selectedFeaturesOnly, "limit": value.featureLimit}
+        subset["expression"] = getattr(value, "filterExpression", "")  # from QGIS 3.32
+        value = value.source
+    layer = algorithm.parameterAsVectorLayer({key: value}, key, context)
+    if layer is None or not layer.isValid():
+        raise SillmarkError(
+            f"The layer for {key} cannot be opened. Check its path, or choose it again."
+        )
+    return layer, subset
+
+
+def _read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
     if kind is Kind.CHOICE:
         return algorithm.parameterAsEnumString(*where)
     if kind in (Kind.COUNT, Kind.NUMBER, Kind.LENGTH):
@@ -145,6 +161,8 @@ def read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
     text = algorithm.parameterAsString(*where)
     if kind is Kind.IDS:
         return tuple(round(value) for value in numbers_in(text, where[1]))
+    if kind is Kind.WORDS:
+        return tuple(text.replace(",", " ").split())
     return text if kind is Kind.FIELD else text.strip()
 
 
@@ -158,20 +176,10 @@ def _names(value: Any, separators: str) -> tuple[str, ...]:
     return tuple(item.source() if hasattr(item, "source") else str(item) for item in values)
 
 
-def numbers_in(text: str, key: str) -> list[float]:
-    """A list such as `30, 120`."""
-    pieces = [piece for piece in re.split(r"[,;\s°]+", text) if piece]
-    if not all(re.fullmatch(r"[-+]?[0-9]{1,18}(\.[0-9]*)?", piece) for piece in pieces):
-        raise SillmarkError(f"{key} must be numbers with commas between them, as in 30, 120.")
-    return [float(piece) for piece in pieces]
-
-
-def parameters_from(state: State, names: Iterable[str]) -> dict[str, Any]:
+def parameters_from(settings: State | Settings, options: Mapping[str, Option]) -> dict[str, Any]:
     """The parameters that give these settings, without those that are at their default."""
-    default, parameters = State(), {}
-    for name in names:
-        if (value := state[name]) != default[name]:
-            parameters[name.upper()] = _AS_PARAMETER.get(OPTIONS[name].kind, lambda v: v)(value)
-    if state.data.selected_only:
-        parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(state.data.input, True)
-    return parameters
+    return {
+        name.upper(): _AS_PARAMETER.get(option.kind, lambda value: value)(settings[name])
+        for name, option in options.items()
+        if settings[name] != option.default
+    }

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from qgis.core import QgsGeometry, QgsPoint, QgsProcessing, QgsProcessingOutputNumber, QgsWkbTypes
+from qgis.core import QgsProcessing
 
 from ...core.messages import Note
-from ...ui.sampling import make_plan
 from ...ui.text import tr
 from ..crs import Crs, transformed, transformer
-from ..read.ground import GroundReader
-from ..write.tables import TableSpec, make_fields, rows_with
+from ..write.tables import table_of
+from .base import Algorithm
 from .run import Run
-from .sampled import READING, SAMPLES, SECONDARIES, SampledAlgorithm
 
 
-class PlanSamplesAlgorithm(SampledAlgorithm):
+class PlanSamplesAlgorithm(Algorithm):
     key = "plansamples"
     doing = "Planning samples"
     summary = (
@@ -27,35 +23,21 @@ class PlanSamplesAlgorithm(SampledAlgorithm):
         " “expected” is what remains of the aim's measure once the samples up to this rank are"
         " taken, and “gain” is the share of it that they remove."
     )
-    settings = (
-        *SAMPLES,
-        *("model", "boundary", "threshold", "count", "aim", "minimum_distance", "exclusions"),
-    )
-    advanced = ("replicates", "extent", "max_distance", *READING, *SECONDARIES)
+    steps = ("ground", "scale_warnings", "sample_plan")
 
-    def add_parameters(self) -> None:
+    def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Planned samples"), QgsProcessing.SourceType.TypeVectorPoint)
-        self.addOutput(QgsProcessingOutputNumber("GAIN", tr("Expected gain, as a share")))
-        self.add_model_output()
-
-    def open(self, run: Run) -> None:
-        super().open(run)
-        layers = run.source("BOUNDARY"), run.source("EXCLUSIONS")
-        self._ground_reader = GroundReader(*layers, run.state.area, run.transform_context)
+        self.add_numbers({"GAIN": tr("Expected gain, as a share")})
 
     def compute(self, run: Run) -> None:
-        state, site = run.state, self.read_site(run, run.progress(0, 0.1))
-        ground = self._ground_reader(site)
-        model, stage = self.model(run, site, run.progress(0.1, 0.4)), run.progress(0.4, 1)
-        plan = make_plan(site, model, ground, state.plan, state.output.threshold, stage)
+        plan, crs = run["sample_plan"], run["site"].frame.crs
         run.say(f"{plan.text} The field “expected” holds: {plan.measure.lower()}.")
-        run.note(plan.notes)
         run.results["GAIN"] = float(plan.gain[-1])
-        if site.crs.isValid():
-            transform = transformer(site.crs, Crs("EPSG:4326"), run.transform_context)
-            degrees = transformed(plan.points, transform)
-        else:
-            degrees = np.full(plan.points.shape, np.nan)
+        degrees = np.full(plan.points.shape, np.nan)
+        if crs.isValid():
+            degrees = transformed(
+                plan.points, transformer(crs, Crs("EPSG:4326"), run.transform_context)
+            )
         if np.isnan(degrees).any():
             text = "Longitude and latitude are left empty: set the layer's true CRS to get them."
             run.note([Note("no-degrees", text)])
@@ -68,13 +50,5 @@ class PlanSamplesAlgorithm(SampledAlgorithm):
             "expected": plan.expected[1:],
             "gain": plan.gain[1:],
         }
-        kinds = {name: int if c.dtype.kind == "i" else float for name, c in columns.items()}
-        points: list[Any] = [(QgsGeometry(QgsPoint(x, y)), []) for x, y in plan.points.tolist()]
-        run.tables["OUTPUT"] = TableSpec(
-            tr("Planned samples for {}").format(site.samples.name),
-            make_fields(kinds),
-            rows_with(points, columns.values()),
-            QgsWkbTypes.Type.Point,
-            site.crs,
-            "plan",
-        )
+        title = tr("Planned samples for {}").format(run.state.data.field)
+        run.tables["OUTPUT"] = table_of(title, columns, points=plan.points, crs=crs, kind="plan")

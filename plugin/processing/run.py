@@ -1,143 +1,152 @@
-"""One run of an algorithm: its settings, its log and its outputs."""
+"""One run of an algorithm through the graph of steps, with its log and its rasters."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingOutputLayerDefinition
+from qgis.core import QgsProcessingContext
 
+from ...core.fitting.fit import Fit
 from ...core.messages import Note, SillmarkError
+from ...core.model.model import Model
 from ...core.progress import Progress
+from ...core.samples.collect import account
 from ...core.samples.grid import Grid
-from ...core.workflow.state import State
-from ...ui.host import Site
+from ...core.workflow.settings.options import Kind
+from ...core.workflow.site import Site
+from ...core.workflow.state import OPTIONS, State
+from ...core.workflow.steps import STEPS
+from ...core.workflow.workflow import Workflow
+from ...ui.text import grid_text
 from ..about import version
 from ..crs import Crs
+from ..read.sources import open_source
 from ..style.levels import levels_text, with_levels
-from ..write.batch import Batch
 from ..write.rasters import RasterSet, RasterSpec
-from ..write.tables import TableSpec, write_to_file, write_to_sink
-from .parameters import is_given
+from ..write.tables import TableSpec, joined_fields, table_of
+from .outputs import Outputs
+from .parameters import read_settings, vector_layer
+
+Raster = tuple[str, str, Sequence[str]]
+"""A title, the kind that decides its style, and the names of its bands if it has several."""
 
 
-@dataclass(frozen=True)
-class Output:
-    """A layer that was written: where it was `asked` to go, and where it is."""
+class Run(Outputs):
+    """`run[name]` is a step's result. Its notes go to the log, and into each raster's metadata."""
 
-    asked: str
-    path: str
-    title: str
-    kind: str
-    levels: str = ""
-    band: int = 1
-
-
-class Run:
     def __init__(
         self,
         algorithm: Any,
-        state: State,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: Any,
     ) -> None:
-        self.algorithm, self.state, self.feedback = algorithm, state, feedback
-        self.where = parameters, context
+        super().__init__(algorithm, parameters, context, feedback)
         self.transform_context = context.transformContext()
-        self.notes: list[Note] = []
         self.metadata = {"VERSION": version(), "ALGORITHM": algorithm.key}
-        self.results: dict[str, Any] = {}
-        self.tables: dict[str, TableSpec] = {}
-        self.outputs: list[Output] = []
-        self.batch = Batch()
-        self.wanted = {key for key in parameters if is_given(parameters, key, context)}
-        self.raster_paths = {
-            key: algorithm.parameterAsOutputLayer(parameters, key, context)
-            for definition in algorithm.destinationParameterDefinitions()
-            if definition.type() == "rasterDestination"
-            and (key := definition.name()) in self.wanted
-        }
-        self._sources: list[Any] = []
-        files = [
-            Path(algorithm.parameterAsOutputLayer(parameters, key, context)).resolve()
-            for definition in algorithm.destinationParameterDefinitions()
-            if (key := definition.name()) in self.wanted and _is_file(parameters[key], context)
-        ]
-        if len(set(files)) < len(files):
-            raise SillmarkError("Two outputs have the same file. Give each a name of its own.")
+        self.settings = read_settings(algorithm, algorithm.options, parameters, context)
+        self.state = State()
+        if algorithm.steps:
+            self.state = State().changed(field_holds=algorithm.holds, **self.settings)
+            lacking = [name for name in ("input", "field") if not self.state[name]]
+            if lacking := lacking + STEPS[algorithm.steps[-1]].lacking(self.state):
+                raise SillmarkError(
+                    f"Give {lacking[0].upper()} as well. {OPTIONS[lacking[0]].help}"
+                )
+        self.workflow = Workflow(
+            self.state, self._open, algorithm.steps, algorithm.own_cost, self._record, self._advance
+        )
 
-    # While opening.
+    def _open(self, name: str) -> Any:
+        (parameters, context), key, kind = self.where, name.upper(), OPTIONS[name].kind
+        value, subset = self.state[name], {}
+        if kind is Kind.RASTERS:
+            value = self.algorithm.parameterAsLayerList(parameters, key, context)
+            if len(value) != len(self.state[name]):
+                raise SillmarkError(f"A raster for {key} cannot be opened. Check its path.")
+        elif kind is not Kind.EXTENT:
+            layer, subset = vector_layer(self.algorithm, parameters, key, context)
+            value = [layer]
+        return open_source(kind, value, self.transform_context, **subset)
 
-    def source(self, key: str) -> Any:
-        """An input layer, or None if it is not given."""
-        if key not in self.wanted:
-            return None
-        source = self.algorithm.parameterAsSource(self.where[0], key, self.where[1])
-        if source is None:
-            raise SillmarkError(
-                f"The layer for {key} cannot be opened. Check its path, or choose it again."
-            )
-        self._sources.append(source)
-        return source
+    def _advance(self, share: float) -> bool:
+        self.feedback.setProgress(100 * share)
+        return self.feedback.isCanceled()
 
-    def raster_layers(self, key: str) -> list[Any]:
-        if not (names := self.state[key.lower()]):
-            return []
-        layers = self.algorithm.parameterAsLayerList(self.where[0], key, self.where[1])
-        if len(layers) != len(names):
-            raise SillmarkError(f"A raster for {key} cannot be opened. Check its path.")
-        return layers
+    def __getitem__(self, step: str) -> Any:
+        return self.workflow[step]
 
-    def text(self, key: str) -> str:
-        return self.algorithm.parameterAsString(self.where[0], key, self.where[1]).strip()
+    def progress(self) -> Progress:
+        """The callback for the algorithm's own work."""
+        return self.workflow.progress(self.algorithm.own_cost)
 
-    def file(self, key: str) -> Path | None:
-        if key not in self.wanted:
-            return None
-        return Path(self.algorithm.parameterAsFileOutput(self.where[0], key, self.where[1]))
+    def _record(self, step: str, result: Any) -> None:
+        if step == "site":
+            samples, counts = result.samples, account(result.primary)
+            self.say(f"{counts} Distances are in {samples.distance_unit}.")
+            layer = self.workflow.sources("input").name
+            self.metadata |= {
+                "LAYER": layer,
+                "FIELD": samples.name,
+                "UNIT": samples.unit,
+                "SAMPLES": counts,
+            }
+        elif step == "test_samples":
+            self.say(f"Test layer: {account(result)}")
+        elif isinstance(result, Fit):
+            self.say(result.reason)
+            self.metadata["REASON"] = result.reason
+        elif step == "used_model":
+            self.record_model(result)
+        elif step in ("predictor", "simulated"):
+            self.record_method(result.description)
+        elif step == "indicator_map":
+            self.metadata["PROBABILITY_METHOD"] = "indicator kriging"
+        notes = result if isinstance(result, tuple) else getattr(result, "notes", ())
+        self.note(note for note in notes if isinstance(note, Note))
 
-    # While computing.
+    def record_model(self, model: Model) -> None:
+        self.say(f"Model: {model}")
+        self.metadata |= {"MODEL": str(model), "SCALE": model.transform}
+        self.results["MODEL_TEXT"] = str(model)
 
-    def progress(self, start: float, end: float) -> Progress:
-        """The callback for the stage from `start` to `end` of the whole."""
+    def record_method(self, description: str) -> None:
+        self.say(f"Method: {description}.")
+        self.metadata["METHOD"] = description
 
-        def advance(share: float) -> bool:
-            self.feedback.setProgress(100 * (start + share * (end - start)))
-            return self.feedback.isCanceled()
+    def need_raster(self, example: str) -> None:
+        if not self.raster_paths:
+            raise SillmarkError(f"No output was asked for. Give a file for {example} at least.")
 
-        return advance
-
-    def say(self, text: str) -> None:
-        self.feedback.pushInfo(text)
-
-    def note(self, notes: Iterable[Note]) -> None:
-        for note in notes:
-            if note not in self.notes:
-                self.notes.append(note)
-                (self.feedback.pushWarning if note.warning else self.feedback.pushInfo)(note.text)
-
-    def raster(self, key: str, title: str, kind: str, bands: Iterable[str] = ()) -> RasterSpec:
-        return RasterSpec(Path(self.raster_paths[key]), title, kind, tuple(bands))
+    def need_threshold_for(self, key: str) -> None:
+        if key in self.wanted and self.state.output.threshold is None:
+            raise SillmarkError("A probability needs a threshold. Give THRESHOLD as well.")
 
     @contextmanager
     def rasters(
-        self, specs: Mapping[str, RasterSpec], grid: Grid, site: Site
+        self, offered: Mapping[str, Raster], grid: Grid, site: Site | None = None
     ) -> Iterator[RasterSet]:
-        """Rasters to fill. Each records the model, the settings and the warnings of this run."""
-        names = self.algorithm.settings + self.algorithm.advanced
-        settings = {
-            name.upper(): self.state[name]
-            for name in names
-            if self.state[name] not in (None, "", ()) and self.state[name] != name.upper()
+        """Those of the `offered` rasters that were asked for, to fill. Writing to another does
+        nothing. Each records the model, the settings and the warnings of this run."""
+        specs = {
+            key: RasterSpec(Path(self.raster_paths[key]), *raster)
+            for key, raster in offered.items()
+            if key in self.raster_paths
         }
-        if grid.levels:
+        if site:
+            self.say(f"Grid: {grid_text(grid, site.frame.unit)}.")
+        if site and grid.levels:
             specs = {key: with_levels(spec, grid, site) for key, spec in specs.items()}
-        with RasterSet(specs, grid, site.crs, self.batch) as rasters:
+        settings = {
+            name.upper(): value
+            for name, value in self.settings.items()
+            if value not in (None, "", ()) and value != name.upper()
+        }
+        with RasterSet(specs, grid, site.frame.crs if site else Crs(), self.batch) as rasters:
             yield rasters
             warnings = " ".join(note.text for note in self.notes if note.warning)
             record = {"SETTINGS": json.dumps(settings, ensure_ascii=False), "WARNINGS": warnings}
@@ -146,49 +155,14 @@ class Run:
         for key, spec in specs.items():
             self._written(key, self.raster_paths[key], spec.title, spec.kind, levels_text(grid))
 
-    # While delivering.
-
-    def deliver(self, context: QgsProcessingContext) -> None:
-        parameters = self.where[0]
-        for key, table in self.tables.items():
-            if key not in self.wanted:
-                continue
-            if _is_file(parameters[key], context):
-                asked = self.algorithm.parameterAsOutputLayer(parameters, key, context)
-                write_to_file(Path(asked), table, context, self.batch)
-                self._written(key, asked, table.title, table.kind, table.levels)
-                continue
-            sink, name = self.algorithm.parameterAsSink(
-                parameters, key, context, table.fields, table.geometry, table.crs or Crs()
-            )
-            write_to_sink(sink, name, table)
-            self.results[key] = name
-            self.outputs.append(Output(name, name, table.title, table.kind, table.levels))
-        for asked_path, path in self.batch.commit().items():
-            if path != asked_path:
-                self._moved(asked_path, path)
-
-    def _written(self, key: str, asked: str, title: str, kind: str, levels: str) -> None:
-        self.results[key] = asked
-        self.outputs.append(Output(asked, asked, title, kind, levels))
-
-    def _moved(self, asked: Path, path: Path) -> None:
-        self.note([Note("in-use", f"“{asked}” is in use, so the result is in “{path.name}”.")])
-        for key, value in self.results.items():
-            if isinstance(value, str) and Path(value) == asked:
-                self.results[key] = str(path)
-        self.outputs = [
-            replace(output, path=str(path)) if Path(output.asked) == asked else output
-            for output in self.outputs
-        ]
-
-
-def _is_file(value: Any, context: QgsProcessingContext) -> bool:
-    """Whether a sink is a whole file, rather than a layer in memory or in a database."""
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        if value.useRemapping():
-            return False
-        value = value.sink.valueAsString(context.expressionContext())[0]
-    if not isinstance(value, str) or value == QgsProcessing.TEMPORARY_OUTPUT:
-        return False
-    return bool(Path(value).suffix) and ":" not in value[2:] and "|" not in value
+    def with_columns(
+        self, title: str, layer: str, ids: Iterable[int], columns: Mapping[str, Any], kind: str = ""
+    ) -> TableSpec:
+        """Some features of the layer that a setting names, with columns added."""
+        source = self.workflow.sources(layer)
+        added = table_of(title, columns)
+        rows = (
+            (shape, [*own, *new]) for (shape, own), (_, new) in zip(source.rows(ids), added.rows)
+        )
+        fields = joined_fields(source.definitions, added.fields)
+        return TableSpec(title, fields, rows, source.wkb_type, source.crs, kind)

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer, QgsRectangle
 
-from ...core.messages import SillmarkError
-from ..crs import Crs, transformed, transformer
+from ...core.messages import Cancelled, SillmarkError
+from ...core.workflow.sources import Frame
+from ..crs import transformed, transformer
+from .features import layer_uri
 
 _WINDOW = 512
 
 
 class Covariates:
-    """Made on the GUI thread, and used on any. Each point takes its cell of the first band."""
+    """A `RasterSource`, made on the GUI thread. Each point takes its cell of the first band."""
 
     def __init__(
         self, layers: Sequence[QgsRasterLayer], context: QgsCoordinateTransformContext
@@ -27,14 +29,20 @@ class Covariates:
                     f"“{layer.name()}” has no cells of its own to read. Save it as a GeoTIFF first."
                 )
         self.names = tuple(layer.name() for layer in layers)
+        self.uris = list(map(layer_uri, layers))
         self._rasters = [(layer.dataProvider().clone(), layer.crs()) for layer in layers]
         self._context, self._lock = context, threading.Lock()
 
-    def at(self, crs: Crs, points: np.ndarray) -> np.ndarray:
-        """One column a raster, with NaN where it has no data or does not reach."""
+    def close(self) -> None:
+        """Let go of the files."""
+        self._rasters = []
+
+    def at(self, frame: Frame, points: np.ndarray) -> np.ndarray:
         columns = []
+        if not self._rasters:
+            raise Cancelled
         for provider, own_crs in self._rasters:
-            places = transformed(points[:, :2], transformer(crs, own_crs, self._context))
+            places = transformed(points[:, :2], transformer(frame.crs, own_crs, self._context))
             with self._lock:
                 columns.append(_values(provider, places))
         return np.column_stack(columns)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 from ...core.lab import Layout, Role, Table, guess_layout, import_results, orient
 from ...core.lab.cells import as_text
@@ -11,8 +10,9 @@ from ...core.lab.contents import describe, list_contents
 from ...core.lab.overrides import apply_overrides
 from ...core.messages import Note, SillmarkError, listed
 from ...core.progress import Progress, part, report
-from ...ui.windows.import_settings import SEPARATORS, Delivery, ImportSettings
+from ...core.workflow.settings.importing import SEPARATORS, Delivery, ImportSettings
 from ..crs import Crs, crs_name
+from .features import Snapshot
 from .lab_crs import settle_crs, stand_ins
 from .lab_locations import LocationsReader
 from .workbooks import open_table
@@ -21,7 +21,9 @@ from .workbooks import open_table
 class DeliveryReader:
     """Made on the GUI thread, with the layer of locations if there is one, and called on any."""
 
-    def __init__(self, settings: ImportSettings, crs: Crs, locations: Any = None) -> None:
+    def __init__(
+        self, settings: ImportSettings, crs: Crs, locations: Snapshot | None = None
+    ) -> None:
         self._settings, self._crs, self._stand_ins = settings, crs, stand_ins()
         self._locations = LocationsReader(settings, locations) if settings.locations else None
 
@@ -43,7 +45,7 @@ class DeliveryReader:
                 settings = self._settings
                 options = ImportSettings(decimal=settings.decimal, date_order=settings.date_order)
                 delivery.contents = list_contents(
-                    delivery.table, delivery.layout, options.options()
+                    delivery.table, delivery.layout, options.import_options()
                 )
         return delivery
 
@@ -70,7 +72,7 @@ class DeliveryReader:
             cells = table.column(named[0], range(layout.first_row, len(table.rows) + 1))
             locations = self._locations([as_text(cell) for cell in cells], delivery)
         imported = import_results(
-            table, layout, locations, settings.options(), part(progress, 0.3, 1)
+            table, layout, locations, settings.import_options(), part(progress, 0.3, 1)
         )
         own = self._locations.crs if self._locations else Crs()
         axes = locations.axes if locations else layout.axes

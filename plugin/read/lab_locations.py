@@ -23,9 +23,9 @@ from ...core.lab.cells import as_text
 from ...core.lab.locations import naming_field
 from ...core.lab.overrides import column_index
 from ...core.messages import Note, SillmarkError, listed
-from ...ui.windows.import_settings import Delivery, ImportSettings
-from ..crs import Crs, crs_of
-from .features import check_points, is_null, open_features, place_of
+from ...core.workflow.settings.importing import Delivery, ImportSettings
+from ..crs import Crs
+from .features import Snapshot, check_points, is_null, place_of
 from .workbooks import is_workbook, open_table, sheet_names
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".gslib", ".out", ".prn")
@@ -38,31 +38,28 @@ def is_table_file(source: object) -> bool:
 
 
 class LocationsReader:
-    """Opens a layer or a Processing source when it is made. Without one, it reads the file."""
+    """Reads a layer. Without one, it reads the file that the settings name."""
 
-    def __init__(self, settings: ImportSettings, source: Any = None) -> None:
-        self._settings, self._features, self._has_points = settings, None, False
-        self.crs = Crs()
-        if source is not None:
-            self._has_points = source.wkbType() != QgsWkbTypes.Type.NoGeometry
-            if self._has_points:
-                check_points(source)
-                self.crs = crs_of(source)
-            self._name, self._fields = source.sourceName(), source.fields().names()
-            self._features = open_features(source)
+    def __init__(self, settings: ImportSettings, layer: Snapshot | None = None) -> None:
+        self._settings, self._layer, self.crs = settings, layer, Crs()
+        self._has_points = layer is not None and layer.wkb_type != QgsWkbTypes.Type.NoGeometry
+        if layer and self._has_points:
+            check_points(layer)
+            self.crs = layer.crs
 
     def __call__(self, names: Sequence[str], delivery: Delivery) -> Locations:
         """`names` are those of the results. The choices made are put into `delivery`."""
-        if self._features is None:
+        if (layer := self._layer) is None:
             return self._from_table(self._open_file(delivery), names, delivery)
-        features = list(self._features)
+        with layer.features() as found:
+            features = list(found)
         rows = [[None if is_null(cell) else cell for cell in f.attributes()] for f in features]
-        table = table_from_rows([self._fields, *rows], self._name)
+        table = table_from_rows([layer.fields, *rows], layer.name)
         if not self._has_points:
             return self._from_table(table, names, delivery)
-        columns = dict(zip(self._fields, zip(*table.rows[1:])))
+        columns = dict(zip(layer.fields, zip(*table.rows[1:])))
         if not columns:
-            raise SillmarkError(f"{self._name} has no named points. Choose other locations.")
+            raise SillmarkError(f"{layer.name} has no named points. Choose other locations.")
         field, note = self._choose_field(table, columns, names, delivery)
         places = zip(columns[field], features)
         return Locations(tuple(Location(n, *place_of(f.geometry())) for n, f in places), (note,))

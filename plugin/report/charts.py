@@ -7,10 +7,11 @@ import numpy as np
 from ...core.kriging.validation import Validation
 from ...core.model.model import Model
 from ...core.samples.samples import Samples
-from ...core.variogram.empirical import EmpiricalVariogram
-from ...ui.deciding import Decision, size_curve
+from ...core.variogram.curves import EmpiricalVariogram
+from ...core.workflow.steps.deciding import Decision
 from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
 from ...ui.plots.curves import direction_title, structure_curves
+from ...ui.tables import size_scale
 from ...ui.text import titled, tr
 from .figure import GREY, INK, Axes, Figure
 
@@ -64,12 +65,12 @@ def validation_chart(validation: Validation, scale: str) -> Figure:
 
 
 def decision_chart(decision: Decision, samples: Samples) -> Figure:
-    figure, (size, unit) = Figure(WIDTH, 210), decision.scale
-    thresholds, areas = size_curve(decision)
+    figure, (size, unit) = Figure(WIDTH, 210), size_scale(decision)
+    thresholds, areas = decision.size_curve()
     low, middle, high = areas / size
     labels = (
         titled(samples.name, samples.unit),
-        titled(tr("{} above").format(tr(decision.measure)), unit),
+        titled(tr("{} above").format(tr(decision.site.measure)), unit),
         tr("by threshold"),
     )
     axes = Axes(figure, 0, 2, thresholds, (0, high.max()), labels)
@@ -78,7 +79,7 @@ def decision_chart(decision: Decision, samples: Samples) -> Figure:
     axes.line([decision.threshold] * 2, (0, high.max()), ACCENT, dashed=True)
     curve = decision.dig_curve
     labels = (
-        titled(tr("{} dug").format(tr(decision.measure)), unit),
+        titled(tr("{} dug").format(tr(decision.site.measure)), unit),
         tr("% left"),
         tr("risk left behind"),
     )

@@ -2,42 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from ...core.decisions.cautions import RuleArea
-from ...core.fitting.compare import Comparison
-from ...core.kriging.kriging import Kriging
-from ...core.kriging.validation import Validation
 from ...core.messages import Note
-from ...core.samples.grid import Grid
-from ...core.variogram.empirical import EmpiricalVariogram
-from ...ui.deciding import Decision
-from ...ui.host import Site
-from ...ui.sampling import Examined
-from ..read.decision_units import JudgedUnits
+from ...core.model.model import Model
+from ...core.workflow.site import Site
+from ...core.workflow.state import State
+from ...core.workflow.steps.mapping import Map
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """`found[name]` is the result of a step, or None if it does not apply."""
+
     layer: str
-    site: Site
-    kriging: Kriging
-    reason: str
-    variograms: tuple[EmpiricalVariogram, ...]
-    compared: tuple[Comparison, ...]
-    validation: Validation
-    grid: Grid
-    estimate: np.ndarray
-    variance: np.ndarray
-    bounded: bool
-    """Whether a boundary, rather than a rectangle, sets the area."""
-    decision: Decision | None
-    assumptions: tuple[str, ...]
-    simulation: str
-    rules: tuple[RuleArea, ...]
-    units: JudgedUnits | None
-    examined: Examined | None
+    state: State
+    steps: Mapping[str, Any]
+    map: Map
     notes: tuple[Note, ...]
     command: str
+
+    def __getitem__(self, step: str) -> Any:
+        return self.steps[step]
+
+    @property
+    def site(self) -> Site:
+        return self["site"]
+
+    @property
+    def model(self) -> Model:
+        return self["predictor"].model

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor, QPen
 
 from ...core.messages import number
 from ...core.samples.grid import Grid, round_up
+from ...core.samples.polygons import Polygon
 from ...core.samples.samples import Samples
 from ...ui.plots.colours import Legend
 from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp
@@ -51,15 +51,13 @@ class MapFigure(Figure):
                 self.text(bar.left() + position * bar.width() / 4, bar.bottom() + 9, words)
         return self
 
-    def draw_outlines(self, shapes: Sequence[QgsGeometry], names: Sequence[str]) -> MapFigure:
+    def draw_outlines(self, shapes: Sequence[Polygon], names: Sequence[str]) -> MapFigure:
         self.painter.setClipRect(self._box.adjusted(-2, -2, 2, 2))
         for shape, name in zip(shapes, names):
-            for part in shape.asGeometryCollection():
-                for ring in part.asPolygon():
-                    self.line(self._place(np.array([tuple(point) for point in ring])), INK, 0.8)
-            inside = shape.pointOnSurface()
-            if len(shapes) <= _MOST_LABELS and not inside.isNull():
-                x, y = self._place(np.array([tuple(inside.asPoint())]))[0]
+            for ring in (ring for part in shape.parts for ring in part):
+                self.line(self._place(ring), INK, 0.8)
+            if len(shapes) <= _MOST_LABELS and shape:
+                x, y = self._place(shape.inner_point()[None])[0]
                 box = self.painter.fontMetrics().boundingRect(name[:14])
                 plate = QRectF(x - box.width() / 2 - 2, y - 7, box.width() + 4, 14)
                 self.painter.fillRect(plate, QColor(255, 255, 255, 190))

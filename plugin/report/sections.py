@@ -10,20 +10,28 @@ import numpy as np
 import scipy
 from qgis.core import Qgis
 
-from ...core.decisions.zones import Zone
+from ...core.decisions.zones import ZONE_NAMES, Zone
 from ...core.kriging.verdict import verdict
-from ...core.messages import number
+from ...core.messages import number, with_unit
 from ...core.model.model import Model, range_ratios
 from ...core.model.sills import primary_sill
 from ...core.samples.collect import account
-from ...core.samples.spacing import declustering_weights
-from ...core.samples.summary import summaries
+from ...core.samples.grid import Grid
 from ...core.samples.transforms import scale_label
-from ...ui.deciding import ZONE_NAMES, Decision, rule_rows
+from ...core.workflow.state import OPTIONS, State
+from ...core.workflow.steps.deciding import Decision
+from ...core.workflow.steps.variography import pair_title
 from ...ui.plots.colours import PROBABILITY, ZONES, Legend, ramp_stops
-from ...ui.plots.curves import pair_title
-from ...ui.tables import comparison_rows, distribution_rows, score_rows
-from ...ui.text import chance_text, percent, probability_title, titled, tr, with_unit
+from ...ui.tables import (
+    amount_rows,
+    comparison_rows,
+    distribution_rows,
+    rule_rows,
+    score_rows,
+    size_scale,
+    size_text,
+)
+from ...ui.text import chance_text, percent, probability_title, titled, tr
 from ..about import version
 from ..crs import crs_name
 from .charts import decision_chart, validation_chart, variogram_chart
@@ -48,12 +56,15 @@ def write_report(found: Findings) -> Document:
 
 
 def _answer(page: Document, found: Findings) -> None:
-    samples, decision = found.site.primary, found.decision
+    samples, decision = found.site.primary, found["decision"]
     page.heading(tr("Findings"))
     low, high, mean = (
-        with_unit(f(found.estimate), samples.unit) for f in (np.nanmin, np.nanmax, np.nanmean)
+        with_unit(f(found.map.images["estimate"]), samples.unit)
+        for f in (np.nanmin, np.nanmax, np.nanmean)
     )
-    where = tr("within the boundary") if found.bounded else tr("over the mapped rectangle")
+    where = (
+        tr("within the boundary") if found.state.area.boundary else tr("over the mapped rectangle")
+    )
     text = tr("From {:,} samples, estimates {} run from {} to {}, and average {}.")
     page.paragraph(text.format(len(samples), where, low, high, mean))
     if decision is None:
@@ -63,38 +74,57 @@ def _answer(page: Document, found: Findings) -> None:
         decision.size_above(decision.threshold),
         with_unit(decision.threshold, samples.unit, 6),
     )
-    above = int(((samples.values > decision.threshold) & (samples.censoring >= 0)).sum())
+    above = int(found.site.as_reported.exceeds(decision.threshold).sum())
     text = tr(
         "The threshold of {} is exceeded in {:,} of the samples. The {} above it is about {} out"
         " of {}, and lies between {} and {} with a probability of 90 %."
     )
     figures = area.p50, sum(decision.zone_sizes.values()), area.p5, area.p95
     page.paragraph(
-        text.format(threshold, above, tr(decision.measure), *map(decision.size_text, figures))
+        text.format(
+            threshold,
+            above,
+            tr(decision.site.measure),
+            *(size_text(decision, size) for size in figures),
+        )
     )
-    page.table(decision.amount_rows())
-    if found.assumptions:
-        page.paragraph(tr("Taken as exact: {}.").format("; ".join(found.assumptions)), "caption")
+    page.table(amount_rows(decision))
+    if assumptions := _assumptions(found.state):
+        page.paragraph(tr("Taken as exact: {}.").format("; ".join(assumptions)), "caption")
     _zones(page, decision)
     caption = tr(
         "Left: the median {0} above any threshold, with its band from P5 to P95. Right: the share"
         " of the {0} above the threshold that is expected to remain, if the likeliest ground is"
         " dug first."
-    ).format(tr(decision.measure))
+    ).format(tr(decision.site.measure))
     page.figures([decision_chart(decision, samples)], caption)
-    if found.rules:
+    if found["rule_areas"]:
         page.heading(tr("How the rule for non-detects matters"), 3)
         heading = [
-            tr("Above the threshold ({}), with non-detects as").format(decision.scale[1]),
+            tr("Above the threshold ({}), with non-detects as").format(size_scale(decision)[1]),
             "P5",
             "P50",
             "P95",
         ]
-        page.table([heading, *(row[:-1] for row in rule_rows(found.rules, decision.scale[0]))])
+        page.table(
+            [
+                heading,
+                *(row[:-1] for row in rule_rows(found["rule_areas"], size_scale(decision)[0])),
+            ]
+        )
         page.paragraph(
             tr("Each rule has an automatic fit of its own, which may differ from this report's."),
             "caption",
         )
+
+
+def _assumptions(state: State) -> list[str]:
+    """What the volume, the mass and the cost rest on."""
+    names = ("thickness", "density", "unit_cost")[state.depth.three_d :]
+    words = [f"{tr(OPTIONS[n].label)} {state[n]:g}" for n in names if state[n] is not None]
+    if state["unit_cost"] is not None:
+        words[-1] += " / " + tr(OPTIONS["cost_basis"].choices[state["cost_basis"]]).lower()
+    return words
 
 
 def _zones(page: Document, decision: Decision) -> None:
@@ -105,7 +135,7 @@ def _zones(page: Document, decision: Decision) -> None:
         Zone.CONTAMINATED: f"≥ {sure:g} %",
     }
     rows = [
-        [tr(ZONE_NAMES[zone]), meanings[zone], decision.size_text(area), percent(area / total)]
+        [tr(ZONE_NAMES[zone]), meanings[zone], size_text(decision, area), percent(area / total)]
         for zone, area in decision.zone_sizes.items()
     ]
     page.table(
@@ -113,7 +143,7 @@ def _zones(page: Document, decision: Decision) -> None:
             [
                 tr("Zone"),
                 tr("Probability of exceeding"),
-                tr(decision.measure).capitalize(),
+                tr(decision.site.measure).capitalize(),
                 tr("Share"),
             ],
             *rows,
@@ -134,24 +164,33 @@ def _warnings(page: Document, found: Findings) -> None:
 
 
 def _maps(page: Document, found: Findings) -> None:
-    samples, grid, decision = found.site.samples, found.grid, found.decision
-    transform, level = found.kriging.model.transform, _worst_level(found)
+    samples, grid, decision = found.site.samples, found.map.grid, found["decision"]
+    transform, level = found.model.transform, _worst_level(found)
     page.heading(tr("Maps"), new_page=decision is not None)
     if level is not None:
         text = tr("Of {:,} levels, the maps show the one with the highest estimates: {}.")
         page.paragraph(text.format(grid.levels, found.site.level_name(grid, level)))
-        grid = replace(grid, levels=1, top=grid.top - level * grid.level_height)
 
-    def draw(title: str, image: np.ndarray, legend: Legend) -> MapFigure:
-        shown = image if level is None else image[level]
-        return MapFigure(title, grid, samples).draw_cells(shown, legend)
+    def draw(title: str, image: np.ndarray, legend: Legend, on: Grid = grid) -> MapFigure:
+        if level is not None:
+            image, on = image[level], replace(on, levels=1, top=on.top - level * on.level_height)
+        return MapFigure(title, on, samples).draw_cells(image, legend)
 
     title = titled(tr("{} estimate").format(samples.name), samples.unit)
-    estimate = draw(title, found.estimate, Legend(ramp_stops(found.estimate, transform)))
+    estimate = draw(
+        title,
+        found.map.images["estimate"],
+        Legend(ramp_stops(found.map.images["estimate"], transform)),
+    )
     title = tr("Kriging variance of {}").format(scale_label(transform, samples.name))
-    variance = draw(title, found.variance, Legend(ramp_stops(found.variance), "variance"))
-    caption = tr("By {}, in cells of {}. Dots are samples{}.").format(
-        found.kriging.description,
+    variance = draw(
+        title,
+        found.map.images["variance"],
+        Legend(ramp_stops(found.map.images["variance"]), "variance"),
+    )
+    caption = tr("By {}, {} cells of {}. Dots are samples{}.").format(
+        found["predictor"].description,
+        tr("as means over") if found["mapper"].block else tr("in"),
         with_unit(grid.cell_size, samples.distance_unit),
         tr(", and triangles are results beyond a limit") if samples.censored.any() else "",
     )
@@ -159,37 +198,35 @@ def _maps(page: Document, found: Findings) -> None:
     if decision is None:
         return
     title = probability_title(samples.name, decision.threshold, samples.unit)
-    chance = draw(title, decision.probability, PROBABILITY)
+    chance = draw(title, decision.probability, PROBABILITY, decision.grid)
     zones = draw(
         tr("Zones at {:g} % confidence").format(100 * decision.confidence),
         np.where(decision.zones == Zone.OUTSIDE, np.nan, decision.zones - 1.0),
         Legend(classes=tuple((tr(name), ZONES[name]) for name in ZONE_NAMES.values())),
+        decision.grid,
     )
-    if found.units:
-        zones.draw_outlines(found.units.shapes, found.units.names)
-    method = tr("indicator kriging") if decision.indicator else found.simulation
+    if found["unit_verdicts"]:
+        zones.draw_outlines(found["unit_verdicts"].shapes, found["unit_verdicts"].names)
+    method = tr("indicator kriging") if decision.indicator else found["simulated"].description
     page.figures([chance, zones], tr("By {}.").format(method))
 
 
 def _worst_level(found: Findings) -> int | None:
-    if not found.grid.levels:
+    if not found.map.grid.levels:
         return None
-    return int(np.ma.masked_invalid(found.estimate).mean(axis=(1, 2)).argmax())
+    return int(np.ma.masked_invalid(found.map.images["estimate"]).mean(axis=(1, 2)).argmax())
 
 
 def _units(page: Document, found: Findings) -> None:
-    if found.units is None:
+    if found["unit_verdicts"] is None:
         return
     page.heading(tr("Decision units"))
-    columns, unit = found.units.columns, found.site.samples.unit
-    order = np.argsort(-columns["ucl95_model_based"], kind="stable")
+    units, unit = found["unit_verdicts"], found.site.samples.unit
+    order = np.argsort(-units.ucl, kind="stable")
     rows = [
-        [found.units.names[at], str(columns["samples"][at])]
-        + [
-            "–" if np.isnan(v) else number(v)
-            for v in (columns["mean"][at], columns["ucl95_model_based"][at])
-        ]
-        + [chance_text(columns["probability"][at]), tr(columns["zone"][at] or "–")]
+        [units.names[at], str(units.sample_count[at])]
+        + ["–" if np.isnan(v) else number(v) for v in (units.mean[at], units.ucl[at])]
+        + [chance_text(units.probability[at]), tr(units.zone[at] or "–")]
         for at in order[:_MOST_ROWS]
     ]
     heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % upper limit*")]
@@ -200,32 +237,31 @@ def _units(page: Document, found: Findings) -> None:
         " a mean above the threshold."
     )
     more = tr(" The {} highest of {:,} units are shown.").format(_MOST_ROWS, len(order))
-    page.paragraph(text.format(found.units.method) + more * (len(order) > _MOST_ROWS), "caption")
+    page.paragraph(text.format(units.method) + more * (len(order) > _MOST_ROWS), "caption")
 
 
 def _data(page: Document, found: Findings) -> None:
-    samples, crs = found.site.samples, found.site.crs
-    page.heading(tr("The data"), new_page=found.units is None)
+    samples, crs = found.site.samples, found.site.frame.crs
+    page.heading(tr("The data"), new_page=found["unit_verdicts"] is None)
     where = crs_name(crs) if crs.isValid() else tr("no stated CRS")
     unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
     text = tr("{} Coordinates are in {}, and distances in {}.")
     page.paragraph(text.format(account(found.site.primary), where, samples.distance_unit) + unit)
     page.items(map(found.site.named, samples.notes))
     samples = found.site.primary
-    transform, weights = found.kriging.model.transform, declustering_weights(samples)
-    page.table(distribution_rows(samples, transform, summaries(samples, transform, weights)))
+    page.table(distribution_rows(samples, found.model.transform, found["distribution"].summaries))
     text = tr("The declustered mean gives less weight to samples that lie close together.")
     bounds = " " + tr("Non-detects count at their limits in this table only.")
     page.paragraph(text + bounds * bool(samples.censored.any()), "caption")
 
 
 def _model(page: Document, found: Findings) -> None:
-    samples, model = found.site.samples, found.kriging.model
+    samples, model = found.site.samples, found.model
     page.heading(tr("The variogram model"))
     page.paragraph(str(model), "code")
-    page.paragraph(found.reason)
+    page.paragraph(found["model_reason"])
     unit, charts = samples.distance_unit, []
-    for empirical in found.variograms:
+    for empirical in found["model_variograms"]:
         scale = pair_title(samples.names, model.transforms, empirical.pair)
         scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
         charts.append(variogram_chart(empirical, model, scale, unit))
@@ -258,10 +294,10 @@ def _model(page: Document, found: Findings) -> None:
             ", ".join(f"{r:.1f}" for r in ratios)
         )
     page.paragraph(text, "caption")
-    if found.compared:
+    if found["comparison"]:
         page.heading(tr("Models compared"), 3, new_page=True)
-        rows = [row[:-1] for row in comparison_rows(found.compared)]
-        for row, compared in zip(rows[1:], found.compared):
+        rows = [row[:-1] for row in comparison_rows(found["comparison"])]
+        for row, compared in zip(rows[1:], found["comparison"]):
             row[0] += tr(" (as used)") * (_form(compared.model) == _form(model))
         page.table(rows)
         text = tr(
@@ -277,16 +313,21 @@ def _form(model: Model) -> list[tuple[str, int]]:
 
 
 def _validation(page: Document, found: Findings) -> None:
-    validation = found.validation
+    validation = found["score"]
     page.heading(tr("Cross-validation"))
-    text = tr(
-        "Each of {:,} samples was estimated from those at other places, with the model above."
-    )
+    text = tr("Each of {:,} samples {}, with the model above.")
     helps = tuple(note for note in found.notes if note.topic == "secondary")
     notes = verdict(validation) + validation.notes + helps
-    page.paragraph(" ".join([text.format(len(validation.samples)), *map(found.site.named, notes)]))
+    page.paragraph(
+        " ".join(
+            [
+                text.format(len(validation.samples), found["trial"].description),
+                *map(found.site.named, notes),
+            ]
+        )
+    )
     page.table(score_rows(validation))
-    scale = scale_label(found.kriging.model.transform, validation.samples.name)
+    scale = scale_label(found.model.transform, validation.samples.name)
     caption = tr(
         "Dashes show the ideal. The model was fitted to these same samples, which flatters it a"
         " little."

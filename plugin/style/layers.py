@@ -28,8 +28,8 @@ from qgis.PyQt.QtGui import QColor
 from ...core.messages import number
 from ...ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ...ui.text import tr
-from ..categories import style_categories
 from ..write.rasters import NO_DATA
+from .categories import style_categories
 from .labels import show_labels
 from .levels import mark_levels
 from .plan import style_plan

@@ -9,7 +9,7 @@ from dataclasses import replace
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 
 from ...core.samples.grid import Grid
-from ...ui.host import Site
+from ...core.workflow.site import Site
 from ..write.rasters import RasterSpec
 
 _PROPERTY = "sillmark/levels"

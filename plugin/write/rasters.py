@@ -112,6 +112,8 @@ class RasterSet:
         self, name: str, image: np.ndarray, row: int = 0, column: int = 0, band: int = 1
     ) -> None:
         """Write a window, where NaN means no data. Its levels go to one band after another."""
+        if name not in self._specs:
+            return
         cells = np.clip(image, NO_DATA / 2, -NO_DATA / 2).astype(np.float32)
         cells[np.isnan(cells)] = NO_DATA
         rows, columns = cells.shape[-2:]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -47,16 +47,21 @@ class TableSpec:
     levels: str = ""
 
 
-def make_fields(columns: Mapping[str, type], before: Iterable[QgsField] = ()) -> QgsFields:
-    """Fields of float, int or str, after those of an input. Ours keep their names: one of the
-    input's that is called the same gets `_input` added."""
-    fields = QgsFields()
-    taken = {name.lower() for name in columns}
+def joined_fields(before: QgsFields, added: QgsFields) -> QgsFields:
+    """Ours keep their names: one of an input's that is called the same gets `_input` added."""
+    fields, taken = QgsFields(), {name.lower() for name in added.names()}
     for original in map(QgsField, before):
         while original.name().lower() in taken:
             original.setName(original.name() + "_input")
         taken.add(original.name().lower())
         fields.append(original)
+    fields.extend(added)
+    return fields
+
+
+def make_fields(columns: Mapping[str, type]) -> QgsFields:
+    """Fields of float, int or str."""
+    fields = QgsFields()
     for name, kind in columns.items():
         try:
             types = {float: QMetaType.Type.Double, int: QMetaType.Type.LongLong}
@@ -95,19 +100,13 @@ def _typed(column: Sequence[Any] | np.ndarray) -> tuple[type, list[Any]]:
     """A column's type, and its values as Python's own of that type."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
         return float if column.dtype.kind == "f" else int, column.tolist()
+    if isinstance(column, np.ndarray) and column.dtype == object:  # text, even if all of it is None
+        return str, column.tolist()
     values = [v.item() if isinstance(v, np.generic) else v for v in column]
     values = [None if isinstance(v, float) and math.isnan(v) else v for v in values]
     types = {type(v) for v in values if v is not None}
     kind = int if types and types <= {int, bool} else float if types <= {int, bool, float} else str
     return kind, [None if v is None else kind(v) for v in values]
-
-
-def rows_with(
-    features: Iterable[tuple[QgsGeometry, list[Any]]], columns: Iterable[np.ndarray]
-) -> Iterator[Row]:
-    """Each feature, with its value from each column added."""
-    for (geometry, attributes), added in zip(features, zip(*(c.tolist() for c in columns))):
-        yield geometry, [*attributes, *added]
 
 
 def _fill(sink: QgsFeatureSink, table: TableSpec, path: Path) -> int:

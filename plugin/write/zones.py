@@ -6,21 +6,22 @@ import numpy as np
 from osgeo import gdal, ogr
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...core.decisions.zones import zone_areas
+from ...core.decisions.zones import ZONE_NAMES, zone_areas
 from ...core.samples.grid import Grid
-from ...ui.deciding import ZONE_NAMES, Decision
-from ...ui.host import Site
-from ..read.areas import memory_layer, memory_raster
+from ...core.workflow.steps.deciding import Decision
 from ..style.levels import levels_text
+from .rasters import geotransform
 from .tables import TableSpec, make_fields
 
 
 def outlines(codes: np.ndarray, grid: Grid) -> dict[int, QgsGeometry]:
     """One multipolygon for each code of an image, but for zero."""
-    raster = memory_raster(grid)
+    raster = gdal.GetDriverByName("MEM").Create("", grid.columns, grid.rows, 1, gdal.GDT_Byte)
+    raster.SetGeoTransform(geotransform(grid))
     band = raster.GetRasterBand(1)
     band.WriteRaster(0, 0, grid.columns, grid.rows, codes.astype(np.uint8).tobytes())
-    vectors, layer = memory_layer()
+    vectors = (ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")).CreateDataSource("")
+    layer = vectors.CreateLayer("polygons")
     layer.CreateField(ogr.FieldDefn("code", ogr.OFTInteger))
     gdal.Polygonize(band, band, layer, 0)
     parts: dict[int, list[QgsGeometry]] = {}
@@ -32,9 +33,9 @@ def outlines(codes: np.ndarray, grid: Grid) -> dict[int, QgsGeometry]:
     return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in parts.items()}
 
 
-def zone_table(decision: Decision, site: Site, title: str) -> TableSpec:
+def zone_table(decision: Decision, title: str) -> TableSpec:
     """A feature for each zone; in 3-D, for each zone of each level."""
-    grid, rows = decision.summary.grid, []
+    site, grid, rows = decision.site, decision.grid, []
     for level, zones in enumerate(decision.zones.reshape(-1, *grid.flat.shape)):
         shapes, sizes = outlines(zones, grid.flat), zone_areas(zones, decision.cell_measure)
         where = (level + 1, site.level_name(grid, level)) if grid.levels else ()
@@ -46,7 +47,7 @@ def zone_table(decision: Decision, site: Site, title: str) -> TableSpec:
             for zone, name in ZONE_NAMES.items()
             if zone in shapes
         ]
-    columns = {"zone": str, decision.measure: float, "threshold": float, "confidence": float}
+    columns = {"zone": str, site.measure: float, "threshold": float, "confidence": float}
     fields = make_fields(columns | ({"level": int, "level_name": str} if grid.levels else {}))
     polygons = QgsWkbTypes.Type.MultiPolygon
-    return TableSpec(title, fields, rows, polygons, site.crs, "zones", levels_text(grid))
+    return TableSpec(title, fields, rows, polygons, site.frame.crs, "zones", levels_text(grid))

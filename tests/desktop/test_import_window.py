@@ -7,7 +7,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QTableWidget
 
 from sillmark.core.lab import read_table
-from sillmark.ui.windows.import_settings import ImportSettings
+from sillmark.core.workflow.settings.importing import ImportSettings
 from tests.layers import point_layer
 from tests.mouse import LEFT, choose, click, pause, type_into, wait_until
 from tests.workbooks import write_xlsx

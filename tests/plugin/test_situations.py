@@ -157,13 +157,13 @@ def test_lags_with_no_pairs():
 
 
 def test_an_absurd_grid_is_refused_before_any_fit(krige, monkeypatch):
-    monkeypatch.delattr("sillmark.plugin.processing.sampled.fit_model")
+    monkeypatch.delattr("sillmark.core.workflow.steps.models.fit_model")
     with pytest.raises(QgsProcessingException, match="cell size of at least 10"):
         krige(point_layer(SITE), EXTENT="450000,550000,5950000,6050000", CELL_SIZE=1)
 
 
 def test_zeros_under_a_log_list_the_choices(krige):
-    with pytest.raises(QgsProcessingException, match=r"\(id 46\). Choose sqrt"):
+    with pytest.raises(QgsProcessingException, match=r"\(id 46\). Choose none, sqrt"):
         krige(point_layer(np.vstack([SITE, (500001, 6000001, 0)])), TRANSFORM="log")
 
 

@@ -16,7 +16,7 @@ from .page import Page
 
 class CloudPage(Page):
     title = "Cloud"
-    stages = ("pairs", "directions", "cloud")
+    steps = ("cloud",)
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..deciding import size_curve
 from ..plots.decision import DecisionPlot
 from ..plots.simulation_check import SimulationCheckPlot
 from ..session import Session
+from ..tables import size_scale
 from ..text import titled, tr
 from ..widgets.buttons import row
 from .page import Page
@@ -15,7 +15,7 @@ from .page import Page
 
 class DecisionPage(Page):
     title = "Area and risk"
-    stages = ("area", "simulated", "indicator", "decision")
+    steps = ("simulated", "decision")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -33,20 +33,25 @@ class DecisionPage(Page):
         decision, samples = self.session.shown("decision"), self.session.samples
         if not (decision and samples):
             return False
-        size, unit = decision.scale
+        size, unit = size_scale(decision)
         if not self.session.dragging and self.is_new(decision):
-            thresholds, areas = size_curve(decision)
+            thresholds, areas = decision.size_curve()
             self.plot.show_areas(
-                thresholds, areas / size, titled(samples.name, samples.unit), decision.measure, unit
+                thresholds,
+                areas / size,
+                titled(samples.name, samples.unit),
+                decision.site.measure,
+                unit,
             )
-        middle = decision.size_above(decision.threshold).p50 / size
-        self.plot.show_threshold(decision.threshold, middle, decision.dig_curve, size)
+        threshold = self.session.state["threshold"]  # in a drag, the decision may lag behind it
+        middle = decision.size_above(threshold).p50 / size
+        self.plot.show_threshold(threshold, middle, decision.dig_curve, size)
         return True
 
 
 class SimulationCheckPage(Page):
     title = "Realisations"
-    stages = ("area", "simulated", "check")
+    steps = ("simulation_check",)
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -55,7 +60,7 @@ class SimulationCheckPage(Page):
         self.setLayout(row(self.plot))
 
     def refresh(self) -> bool:
-        check, samples = self.session.value("check"), self.session.samples
+        check, samples = self.session.value("simulation_check"), self.session.samples
         if check and samples and self.is_new(check):
             self.plot.show_check(check, self.scale, samples.distance_unit)
         return bool(check)

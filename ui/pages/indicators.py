@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from ..categories import category_legend
+from ..plots.colours import category_legend
 from ..plots.indicators import IndicatorPlot
 from ..session import Session
-from ..stages.categories import fitted
 from .page import Page
 
 
 class IndicatorPage(Page):
     title = "Variograms"
-    stages = ("indicators", "latent")
+    steps = ("category_fit",)
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -28,7 +27,7 @@ class IndicatorPage(Page):
         return session.categorical
 
     def refresh(self) -> bool:
-        indicators, fit = self.session.value("indicators"), fitted(self.session)
+        indicators, fit = self.session.value("indicators"), self.session.value("category_fit")
         if fit is None:
             return False
         if self.is_new(fit):

@@ -13,10 +13,10 @@ from ..text import tr
 
 
 class Page(QWidget):
-    """`stages` are those that it draws from: their errors are shown in its place."""
+    """`steps` are those that it draws from: their errors are shown in its place."""
 
     title: ClassVar[str]
-    stages: ClassVar[tuple[str, ...]] = ()
+    steps: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)

@@ -14,7 +14,7 @@ from .page import Page
 
 
 class _SamplingPage(Page):
-    """Draws the result of its last stage, on a plot of this `kind`."""
+    """Draws the result of its last step, on a plot of this `kind`."""
 
     kind: ClassVar[type[Plot]]
 
@@ -29,7 +29,7 @@ class _SamplingPage(Page):
         return super().applies(session) and not session.three_d
 
     def refresh(self) -> bool:
-        result, samples = self.session.value(self.stages[-1]), self.session.samples
+        result, samples = self.session.value(self.steps[-1]), self.session.samples
         if result and samples and self.is_new(result):
             self.draw(result, samples.distance_unit)
         return bool(result)
@@ -40,7 +40,7 @@ class _SamplingPage(Page):
 
 class SpectrumPage(_SamplingPage):
     title = "Spectrum"
-    stages = ("resolution", "spectrum")
+    steps = ("spectrum",)
     kind = SpectrumPlot
 
     def draw(self, result: Any, unit: str) -> None:
@@ -49,7 +49,7 @@ class SpectrumPage(_SamplingPage):
 
 class MicroScalePage(_SamplingPage):
     title = "Micro-scale"
-    stages = ("area", "micro_scale")
+    steps = ("micro_scale_preview",)
     kind = MicroScalePlot
 
     def draw(self, result: Any, unit: str) -> None:
@@ -59,7 +59,7 @@ class MicroScalePage(_SamplingPage):
 
 class GainPage(_SamplingPage):
     title = "Plan's gain"
-    stages = ("ground", "plan")
+    steps = ("sample_plan",)
     kind = GainPlot
 
     def draw(self, result: Any, unit: str) -> None:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import numpy as np
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
+from ...core.messages import with_unit
+from ...core.workflow.section import cut_section, section_line
 from ..plots.section import SectionPlot
-from ..section import cut_section, section_line
 from ..session import Session
-from ..text import tr, with_unit
+from ..text import tr
 from ..widgets.buttons import button, plain_label, row
 from .page import Page
 
 
 class SectionPage(Page):
     title = "Section"
-    stages = ("area", "kriging", "preview", "indicators", "category_preview")
+    steps = ("map_preview", "categories_preview")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -40,12 +41,14 @@ class SectionPage(Page):
 
     def refresh(self) -> bool:
         session = self.session
-        site, preview, drawn = session.site, session.preview(), session.state.output.section
+        site, preview, drawn = session.site, session.preview(), session.state.area.section
         if not (site and preview and preview.grid.levels):
             return False
         grid, legend, unit = preview.grid, preview.legend, site.samples.distance_unit
         if self.is_new(preview, drawn):
-            section = cut_section(preview, section_line(grid, drawn), site.samples)
+            section = cut_section(
+                grid, preview.image, not legend.classes, section_line(grid, drawn), site.samples
+            )
             self.plot.show_image(section.image, section.length, grid, legend, site.downward, unit)
             along, up = section.places.T
             pixels = legend.pixels(section.values) | np.uint8(255 * (not preview.shows_values))

@@ -15,7 +15,7 @@ from .page import Page
 
 class HistogramPage(Page):
     title = "Histogram"
-    stages = ("distribution",)
+    steps = ("distribution",)
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -39,7 +39,7 @@ class HistogramPage(Page):
 
 class ValidationPage(Page):
     title = "Validation"
-    stages = ("kriging", "test", "score")
+    steps = ("score",)
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)

@@ -21,7 +21,7 @@ from .page import Page
 
 class VariogramPage(Page):
     title = "Variogram"
-    stages: ClassVar[tuple[str, ...]] = ("axes", "pairs", "banded", "directions")
+    steps: ClassVar[tuple[str, ...]] = ("plotted", "pairs", "banded_pairs")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -36,7 +36,7 @@ class VariogramPage(Page):
         if not (samples and model and empirical):
             return False
         limits = self.plot.limits
-        limits.seen, limits.found = session.value("resolution"), session.value("diagnosis")
+        limits.seen, limits.found = session.value("sample_resolution"), session.value("diagnosis")
         if self.is_new(empirical, model, session.dragging, limits.seen, limits.found):
             self.plot.show_variogram(empirical, model, self.scale, samples.distance_unit)
         return True
@@ -102,7 +102,7 @@ class EllipsoidPage(Page):
 
 class CrossPage(VariogramPage):
     title = "Cross variograms"
-    stages = (*VariogramPage.stages, "cross")
+    steps = (*VariogramPage.steps, "cross_pairs")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -119,7 +119,7 @@ class CrossPage(VariogramPage):
 
     def refresh(self) -> bool:
         session, box = self.session, self.direction
-        samples, model, binned = session.samples, session.model, session.value("cross")
+        samples, model, binned = session.samples, session.model, session.value("cross_pairs")
         if not (samples and model and binned) or model.variable_count != samples.variable_count:
             return False
         directions = session.directions(2) + session.directions(1) * (not session.three_d)

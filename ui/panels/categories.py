@@ -6,9 +6,8 @@ from collections.abc import Iterable
 
 from ...core.limits import MAX_CATEGORIES
 from ...core.messages import Note
-from ..categories import model_lines
+from ...core.workflow.steps.categories import RULES_OFFERED, model_lines
 from ..session import Session
-from ..stages.categories import RULES_OFFERED, fitted
 from ..text import percent, tr
 from ..widgets.buttons import plain_label
 from ..widgets.rule_picker import RulePicker
@@ -59,7 +58,7 @@ class CategoriesPanel(Panel):
         self.picker = self.add(RulePicker(RULES_OFFERED))
         self.picker.picked.connect(lambda text: self.session.set(contact_rule=text))
         self.add(self.note_list)
-        self.add(self.form("z_field", z_field=lambda z: self.session.fit_automatically(z_field=z)))
+        self.add(self.form("z_field"))
         self.models = plain_label(tr("The fitted models. Ranges are practical ranges."))
         self.group(
             tr("Models and proportions"),
@@ -75,14 +74,20 @@ class CategoriesPanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("indicators", "contact_rules", "latent", "category_preview")
+        yield from session.problems(
+            "indicators", "contact_rules", "given_rule", "latent", "categories_preview"
+        )
         yield from self._disagreements()
-        for stage in ("indicators", "latent"):
-            yield from getattr(session.value(stage), "notes", ())
+        for step in ("indicators", "latent"):
+            yield from getattr(session.value(step), "notes", ())
 
     def show_results(self) -> None:
         session = self.session
-        settings, fit, latent = session.state.categories, fitted(session), session.value("latent")
+        settings, fit, latent = (
+            session.state.categories,
+            session.value("category_fit"),
+            session.value("latent"),
+        )
         self.reveal(settings.simulated, *_FOR_SIMULATION)
         self.reveal(settings.ruled, "contact_rule")
         self.reveal(bool(self._disagreements()) and not session.three_d, "z_field")

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
-from typing import Any
-
-from qgis.PyQt.QtWidgets import QGridLayout
 
 from ...core.messages import Note
 from ...core.samples.collect import account
-from ...core.workflow.state import option_names
+from ...core.workflow.settings.depth import DepthSettings
+from ...core.workflow.settings.secondaries import SecondarySettings
 from ..session import Session
 from ..tables import distribution_rows
 from ..text import tr
@@ -40,8 +37,6 @@ class DataPanel(Panel):
                 "duplicates",
                 "unit",
                 "selected_only",
-                transform=lambda value: session.fit_automatically(transform=value),
-                trend=lambda value: session.fit_automatically(trend=value),
             )
         )
         self.add(self.form("field_holds"))
@@ -57,9 +52,13 @@ class DataPanel(Panel):
                 "negatives_are_limits",
             ),
         )
-        self.group(tr("Depth and boreholes"), self._refitting_form(*option_names("depth")))
+        self.group(tr("Depth and boreholes"), self.form(*DepthSettings.options()))
         self.others = self.group(
-            tr("Other variables"), self._refitting_form(*option_names("secondaries"))
+            tr("Other variables"),
+            self.form(
+                *SecondarySettings.options(),
+                secondary=lambda layer: session.set(secondary=layer, secondary_fields=()),
+            ),
         )
         leave_out = button(
             tr("Leave out the selection"),
@@ -67,25 +66,18 @@ class DataPanel(Panel):
             lambda: session.exclude(session.host.selection()),
         )
         self.put_back = button(
-            tr("Put all back"), tr("Use every sample again."), lambda: session.set(excluded=())
+            tr("Put all back"),
+            tr("Use every sample again."),
+            lambda: session.set(excluded=(), excluded_marks=()),
         )
         self.group(
             tr("Samples left out"), self.form("excluded"), row(leave_out, self.put_back, None)
         )
         self.declustering = self.group(tr("Declustering"), self.form("declustering_cell"))
 
-    def _refitting_form(self, *names: str) -> QGridLayout:
-        """Settings that a model made by hand may not outlive."""
-
-        def propose(name: str, value: Any) -> None:
-            others = {"secondary_fields": ()} if name == "secondary" else {}
-            self.session.fit_automatically(**{name: value}, **others)
-
-        return self.form(*names, **{name: partial(propose, name) for name in names})
-
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("site", "distribution")
+        yield from session.problems("left_out", "site", "distribution")
         yield from session.site.samples.notes if session.site else ()
         yield from getattr(session.value("distribution"), "notes", ())
 
@@ -94,15 +86,14 @@ class DataPanel(Panel):
         model, distribution = session.model, session.value("distribution")
         data, samples = session.state.data, session.site.primary if session.site else None
         self.reveal(may_be_codes(session), "field_holds")
-        self.reveal(
-            not session.categorical, "transform", "trend", "non_detects", "duplicates", "unit"
-        )
         for group in (self.companions, self.others, self.declustering):
             group.setVisible(not session.categorical)
         if data.field != self._field and (data.qualifier_field or data.limit_field):
             self.companions.setCollapsed(False)  # a guess is there to be confirmed
         self._field = data.field
-        self.put_back.setEnabled(bool(session.state.data.excluded))
+        self.put_back.setEnabled(
+            bool(session.state.layer.excluded or session.state.layer.excluded_marks)
+        )
         self.account.setVisible(samples is not None)
         if samples:
             self.account.setText(

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
+from ...core.decisions.zones import ZONE_NAMES
 from ...core.messages import Note
-from ..deciding import ZONE_NAMES
-from ..plots.colours import PROBABILITY
-from ..preview import Preview
-from ..text import probability_title, tr
+from ..preview import Preview, probability_preview, with_plan
+from ..tables import amount_rows, size_text
+from ..text import tr
 from ..widgets.buttons import button, plain_label, row, with_menu
 from ..widgets.figures import Figures
 from ..windows.rules import RulesWindow
@@ -20,11 +20,10 @@ from .sampling import PlanGroup
 class DecidePanel(Panel):
     title = "Decide"
     page = "decision"
-    stages = ("simulated", "indicator", "decision")
+    steps = ("simulated", "decision")
 
     def build(self) -> None:
         session, run = self.session, self.session.host.run
-        self._preview: Preview | None = None
         self.add(self.form("threshold", "confidence"))
         self.figures = self.add(Figures())
         self.zones = self.add(plain_label(tr("The areas of the three zones, at this confidence.")))
@@ -79,22 +78,16 @@ class DecidePanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("area", *self.stages)
+        yield from session.problems(
+            "region", "area", "simulated_area", "sureness", "indicator_map", *self.steps
+        )
         if decision := session.value("decision"):
             yield from decision.notes
 
     def preview(self) -> Preview | None:
-        return self.plan.marked(self._probability())
-
-    def _probability(self) -> Preview | None:
-        decision, samples = self.session.shown("decision"), self.session.samples
-        if not (decision and samples):
-            return super().preview()
-        if self._preview is None or self._preview.image is not decision.probability:
-            title = probability_title(samples.name, decision.threshold, samples.unit)
-            grid, image = decision.summary.grid, decision.probability
-            self._preview = Preview("decide", grid, image, PROBABILITY, title, shows_values=False)
-        return self._preview
+        decision, plan = self.session.shown("decision"), self.session.value("sample_plan")
+        preview = probability_preview(decision) if decision else super().preview()
+        return with_plan(preview, plan) if preview and plan else preview
 
     def show_results(self) -> None:
         session = self.session
@@ -105,11 +98,11 @@ class DecidePanel(Panel):
         for widget in (self.report, self.more):
             widget.setEnabled(session.model is not None)
         self.test_units.setEnabled(bool(session.model and session.state.decision.units))
-        self.figures.show_rows(decision.amount_rows() if decision else [])
+        self.figures.show_rows(amount_rows(decision) if decision else [])
         self.zones.setVisible(decision is not None)
         if decision:
             parts = [
-                f"{tr(ZONE_NAMES[z])} {decision.size_text(a)}"
+                f"{tr(ZONE_NAMES[z])} {size_text(decision, a)}"
                 for z, a in decision.zone_sizes.items()
             ]
             self.zones.setText(tr("Zones: {}.").format(", ".join(parts)))

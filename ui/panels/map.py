@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from qgis.PyQt.QtWidgets import QApplication
 
-from ...core.kriging.audit import floored
 from ...core.messages import Note, number
-from ...core.workflow.settings.mapping import LEVELS
-from ...core.workflow.state import option_names
+from ...core.workflow.settings.mapping import KrigingSettings
 from ..session import Session
 from ..text import grid_text, tr
 from ..widgets.buttons import button, plain_label, row
 from .categories import category_outputs
 from .panel import Panel
-
-_SEARCH_IN_3D = ("search_third_radius", "search_dip", "max_per_hole")
 
 
 def map_outputs(session: Session) -> list[str]:
@@ -45,7 +42,7 @@ class MapPanel(Panel):
 
     def build(self) -> None:
         self.add(self.form("boundary", "cell_size", "threshold", "max_distance", "extent"))
-        self.add(self.form(*LEVELS))
+        self.add(self.form("top", "bottom", "level_height"))
         self.summary = self.add(plain_label())
         self.add(self.note_list)
         command = button(
@@ -58,35 +55,34 @@ class MapPanel(Panel):
             self.form("preview", "floor", "block_means", "bounds", "folder"),
             row(command, None),
         )
+        search = KrigingSettings.options()
         self.search = self.group(
             tr("Search and known mean"),
-            self.form(
-                *(n for n in option_names("kriging") if n not in _SEARCH_IN_3D), *_SEARCH_IN_3D
-            ),
+            self.form(*sorted(search, key=lambda name: bool(search[name].only))),
         )
 
     def _copy_command(self) -> None:
         host = self.session.host
-        QApplication.clipboard().setText(host.command(*map_call(self.session)))
-        host.tell(tr("The command is on the clipboard."))
+        if command := host.command(*map_call(self.session)):
+            QApplication.clipboard().setText(command)
+            host.tell(tr("The command is on the clipboard."))
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("area", "kriging", "preview", "cautions")
+        yield from session.problems(
+            "region", "area", "predictor", "map_preview", "threshold_warnings"
+        )
         if not session.needs_fit:
-            for stage in ("area", "kriging", "preview"):
-                notes = getattr(session.value(stage), "notes", ())
-                yield from (
-                    floored(notes, session.state.output.floor) if stage == "preview" else notes
-                )
-
-            yield from session.value("cautions") or ()
+            for step in ("area", "predictor"):
+                yield from getattr(session.value(step), "notes", ())
+            for note in getattr(session.value("map_preview"), "notes", ()):
+                yield replace(note, text=f"In the preview, {note.text}")
+            for step in ("hidden_in_preview", "threshold_warnings"):
+                yield from session.value(step) or ()
 
     def show_results(self) -> None:
-        area, kriging = self.session.value("area"), self.session.kriging
+        area, kriging = self.session.value("area"), self.session.shown("predictor")
         self.suggest("cell_size", number(area.grid.cell_size) if area else "")
-        self.reveal(self.session.three_d, *LEVELS, *_SEARCH_IN_3D)
-        self.reveal(not self.session.categorical, "threshold", "floor", "block_means", "bounds")
         self.search.setVisible(not self.session.categorical)
         self.summary.setVisible(bool(area and (kriging or self.session.categorical)))
         if area and self.session.categorical:

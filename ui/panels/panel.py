@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.messages import Note
 from ...core.workflow.settings.options import Kind
-from ..preview import Preview
+from ..preview import Preview, category_preview, estimate_preview
 from ..session import Session
 from ..text import titled, tr
 from ..widgets.controls import Control
@@ -30,14 +30,14 @@ _WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.IDS)
 
 
 class Panel(QScrollArea):
-    """`page` names the plot that goes with this step, and `stages` those that run only while the
+    """`page` names the plot that goes with this step, and `steps` those that run only while the
     step is open."""
 
     plot_wanted = pyqtSignal(str)
 
     title: ClassVar[str]
     page: ClassVar[str] = "variogram"
-    stages: ClassVar[tuple[str, ...]] = ()
+    steps: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -75,7 +75,17 @@ class Panel(QScrollArea):
 
     def preview(self) -> Preview | None:
         """What to draw on the map while this step is open."""
-        return self.session.shown("category_preview" if self.session.categorical else "preview")
+        session = self.session
+        if (categories := session.value("categories")) and (
+            mapped := session.value("categories_preview")
+        ):
+            return category_preview(mapped, categories)
+        samples, model, mapped = session.samples, session.model, session.shown("map_preview")
+        return (
+            estimate_preview(mapped, samples, model.transform)
+            if samples and model and mapped
+            else None
+        )
 
     def show_results(self) -> None:
         """Bring all but the notes and the controls up to date."""
@@ -90,6 +100,10 @@ class Panel(QScrollArea):
         samples = self.session.site.samples if self.session.site else None
         for name, control in self.controls.items():
             control.refresh()
+            if control.option.only:
+                self.reveal(
+                    control.option.suits(self.session.categorical, self.session.three_d), name
+                )
             if control.option.kind is Kind.LENGTH:
                 unit = samples.distance_unit if samples and len(samples.distance_unit) < 6 else ""
                 self._labels[name].setText(titled(tr(control.option.label), unit))

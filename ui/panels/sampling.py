@@ -10,8 +10,7 @@ from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QDockWidget, QPushButton, QVBoxLayout, QWidget
 
 from ...core.messages import Note, number
-from ..preview import Preview
-from ..sampling import intervals_hint, variance_rows
+from ..tables import intervals_hint, variance_rows
 from ..text import tr
 from ..widgets.buttons import button, row
 from ..widgets.figures import Figures
@@ -21,10 +20,10 @@ from .panel import Panel
 
 
 class _Group(QWidget):
-    """Its `stages` run only while it is unfolded, in the step that is open."""
+    """Its `steps` run only while it is unfolded, in the step that is open."""
 
     title: ClassVar[str]
-    stages: ClassVar[tuple[str, ...]]
+    steps: ClassVar[tuple[str, ...]]
 
     def __init__(self, panel: Panel) -> None:
         super().__init__()
@@ -49,10 +48,10 @@ class _Group(QWidget):
     def plot_button(self, page: str, text: str, help_text: str) -> QPushButton:
         return button(text, help_text, partial(self.panel.plot_wanted.emit, page))
 
-    def waiting(self, stage: str, text: str) -> list[Note]:
-        """Why a stage has no result."""
-        busy = self.session.jobs[stage].busy
-        return [Note("busy", text, warning=False)] if busy else [*self.session.problems(stage)]
+    def waiting(self, step: str, text: str) -> list[Note]:
+        """Why a step has no result."""
+        busy = self.session.jobs[step].busy
+        return [Note("busy", text, warning=False)] if busy else [*self.session.problems(step)]
 
     def _follow(self) -> None:
         self.box.setVisible(not self.session.three_d)
@@ -61,7 +60,7 @@ class _Group(QWidget):
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)
-        self.session.demand(self, self.stages)
+        self.session.demand(self, self.steps)
 
     def hideEvent(self, event: QEvent) -> None:
         super().hideEvent(event)
@@ -70,7 +69,7 @@ class _Group(QWidget):
 
 class ResolutionGroup(_Group):
     title = "What the samples can resolve"
-    stages = ("diagnosis",)
+    steps = ("diagnosis",)
 
     def build(self) -> list:
         session = self.session
@@ -95,7 +94,7 @@ class ResolutionGroup(_Group):
         return widget
 
     def refresh(self) -> None:
-        seen, found = map(self.session.value, ("resolution", "diagnosis"))
+        seen, found = map(self.session.value, ("sample_resolution", "diagnosis"))
         notes = [Note("resolution", seen.text, warning=False)] if seen else []
         if found:
             notes += [
@@ -108,7 +107,7 @@ class ResolutionGroup(_Group):
 
 class NuggetGroup(_Group):
     title = "Inside the nugget"
-    stages = ("nugget_split", "micro_scale")
+    steps = ("nugget_split", "micro_scale_preview")
 
     def build(self) -> list:
         panel, session = self.panel, self.session
@@ -140,7 +139,7 @@ class NuggetGroup(_Group):
 
     def refresh(self) -> None:
         session = self.session
-        split, found = map(session.value, self.stages)
+        split, found = map(session.value, self.steps)
         asked = session.state.nugget.precision is not None
         notes = [replace(note, warning=asked) for note in session.problems("nugget_split")]
         if split:
@@ -148,7 +147,7 @@ class NuggetGroup(_Group):
         self.notes.show_notes(notes)
         self.adopt.setVisible(bool(split) and split.model != session.model)
         self.figures.show_rows(variance_rows(found.comparison) if found else [])
-        self.failure.show_notes(session.problems("area", "micro_scale"))
+        self.failure.show_notes(session.problems("region", "area", "micro_scale_preview"))
         self.panel.suggest("micro_range", number(found.comparison.micro_range) if found else "")
         for widget in (self.compare, self.add_raster):
             widget.setEnabled(found is not None)
@@ -156,10 +155,9 @@ class NuggetGroup(_Group):
 
 class PlanGroup(_Group):
     title = "Where to sample next"
-    stages = ("ground", "plan")
+    steps = ("ground", "sample_plan")
 
     def build(self) -> list:
-        self._marked: tuple[object, Preview | None] = (None, None)
         self.add_plan = button(
             tr("Add the locations"),
             tr("Add the ranked locations to the map, with longitude and latitude for a GPS."),
@@ -171,19 +169,13 @@ class PlanGroup(_Group):
         form = self.panel.form("count", "aim", "minimum_distance", "exclusions", "replicates")
         return [form, row(self.add_plan, self.gain, None), self.notes]
 
-    def marked(self, preview: Preview | None) -> Preview | None:
-        """The same preview, with the locations on it while there is a plan."""
-        plan = self.session.value("plan")
-        if not (plan and preview):
-            return preview
-        if self._marked[0] != (plan, preview):
-            self._marked = (plan, preview), replace(preview, of="plansamples", planned=plan.points)
-        return self._marked[1]
-
     def refresh(self) -> None:
-        session, plan = self.session, self.session.value("plan")
+        session, plan = self.session, self.session.value("sample_plan")
         self.panel.reveal(session.state.plan.aim == "variogram", "replicates")
         notes = [Note("plan", plan.text, warning=False), *plan.notes] if plan else []
-        notes += [*session.problems("ground"), *self.waiting("plan", tr("Planning…"))]
+        notes += [
+            *session.problems("region", "ground"),
+            *self.waiting("sample_plan", tr("Planning…")),
+        ]
         self.notes.show_notes(notes)
-        self.add_plan.setEnabled(session.model is not None and not session.problems(*self.stages))
+        self.add_plan.setEnabled(session.model is not None and not session.problems(*self.steps))

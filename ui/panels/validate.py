@@ -1,4 +1,4 @@
-"""The Validate step: how well withheld samples are estimated."""
+"""The Validate step: how well samples that are left out are estimated."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ...core.kriging.verdict import verdict
 from ...core.messages import Note
-from ..stages.kriging import MOST_SCORED
+from ...core.workflow.steps.validation import MOST_SCORED
 from ..tables import score_rows
 from ..text import tr
 from ..widgets.buttons import button, row
@@ -18,7 +18,7 @@ from .panel import Panel
 class ValidatePanel(Panel):
     title = "Validate"
     page = "validation"
-    stages = ("benefit",)
+    steps = ("benefit",)
 
     def build(self) -> None:
         self.figures = self.add(Figures())
@@ -42,10 +42,10 @@ class ValidatePanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("test", "score", "benefit")
+        yield from session.problems("test_samples", "trial", "score", "benefit")
         yield from session.value("benefit") or ()
-        if session.state.validation.test and (test := session.value("test")):
-            yield from (note for note in test.samples.notes if note.warning)
+        if session.state.validation.test and (test := session.value("test_samples")):
+            yield from (note for note in test.notes if note.warning)
         if (score := session.value("score")) and session.samples and not session.needs_fit:
             yield from verdict(score) + score.notes
             if not session.state.validation.test and len(session.samples) > MOST_SCORED:

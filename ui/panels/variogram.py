@@ -9,10 +9,10 @@ from functools import lru_cache
 
 from ...core.fitting.advice import advise
 from ...core.fitting.least_squares import weighted_error
-from ...core.messages import Note, number
+from ...core.messages import Note, number, with_unit
 from ...core.model.model import range_ratios
 from ..exchange import Exchange
-from ..text import percent, tr, with_unit
+from ..text import percent, tr
 from ..widgets.buttons import button, plain_label, row, with_menu
 from ..widgets.structure_table import StructureTable
 from ..windows.comparison import ComparisonWindow
@@ -22,7 +22,6 @@ from .sampling import NuggetGroup, ResolutionGroup
 
 _weighted_error = lru_cache(maxsize=1)(weighted_error)
 _WIDE_OF_THE_DOTS = 0.25
-_IN_3D = ("vertical_lag_width", "vertical_max_lag", "dip")
 
 
 class VariogramPanel(Panel):
@@ -65,13 +64,16 @@ class VariogramPanel(Panel):
         self.add(row(self.fit, self.control("method"), self.automatic, self.more))
         self.add(self.note_list)
         lags = "lag_width", "max_lag", "azimuth", "tolerance", "bandwidth", "estimator"
-        self.group(tr("Lags and directions"), self.form(*lags, *_IN_3D, "directions"))
+        in_3d = "vertical_lag_width", "vertical_max_lag", "dip"
+        self.group(tr("Lags and directions"), self.form(*lags, *in_3d, "directions"))
         self.resolution, self.nugget = ResolutionGroup(self), NuggetGroup(self)
         self.group(tr("Model text"), self.form("model", model=exchange.take_text))
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("fit", "axes", "pairs", "banded", "directions")
+        yield from session.problems(
+            "given_model", "automatic_fit", "axes", "plotted", "pairs", "banded_pairs"
+        )
         samples, model, settings = session.samples, session.model, session.state.fit
         if not (samples and model) or session.needs_fit:
             return
@@ -103,7 +105,6 @@ class VariogramPanel(Panel):
         self.automatic.setEnabled(samples is not None and not session.state.fit.automatic)
         self.suggest("lag_width", number(empirical.lag_width) if empirical else "")
         self.suggest("max_lag", number(empirical.max_lag) if empirical else "")
-        self.reveal(session.three_d, *_IN_3D)
         self.reveal(not session.three_d, "directions")
         if not (samples and model):
             return

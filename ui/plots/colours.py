@@ -61,3 +61,10 @@ class Legend:
 
 
 PROBABILITY = Legend(ramp="diverging")
+
+CATEGORIES = (*STRUCTURES, "#f0e442", "#332288", "#882255", "#999933", "#bbbbbb", "#444444")
+"""With Okabe and Ito's yellow, three of Paul Tol's muted colours, and two greys."""
+
+
+def category_legend(labels: tuple[str, ...]) -> Legend:
+    return Legend(classes=tuple(zip(labels, CATEGORIES)))

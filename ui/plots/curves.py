@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...core.model.model import Model
-from ...core.samples.transforms import scale_label
-from ...core.variogram.curves import EmpiricalVariogram, Pair, curve_offsets
+from ...core.variogram.curves import EmpiricalVariogram, curve_offsets
 from ...core.variogram.depth import direction_name, is_steep
 from ...core.variogram.directions import Direction
 from ..text import tr
@@ -19,11 +16,6 @@ def direction_title(direction: Direction, dimension: int) -> str:
     if name[0].isalpha():
         return tr(name)
     return name if dimension == 3 and is_steep(direction) else f"{name} ± {direction.tolerance:g}°"
-
-
-def pair_title(names: Sequence[str], transforms: Sequence[str], pair: Pair) -> str:
-    """Such as `ln Cd`, or `ln Cd × Ni`."""
-    return " × ".join(scale_label(transforms[at], names[at]) for at in sorted(set(pair)))
 
 
 def structure_curves(

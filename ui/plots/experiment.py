@@ -9,11 +9,12 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..._vendor import pyqtgraph as pg
+from ...core.messages import with_unit
 from ...core.planning.experiment import ExperimentResult, Survey
 from ...core.planning.grid_spacing import SpacingCurve
 from ...core.variogram.curves import model_curve
-from ..experiment import spacing_table, variogram_table
-from ..text import titled, tr, with_unit
+from ...core.workflow.settings.experiment import spacing_table, variogram_table
+from ..text import titled, tr
 from .base import DASHED, DOTTED, Plot, add_to, set_ranges
 from .colours import ACCENT, STRUCTURES, Legend, ramp_stops, structure_colour
 from .limits import Entry

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..._vendor import pyqtgraph as pg
+from ...core.messages import with_unit
 from ...core.planning.intervals import Diagnosis
 from ...core.planning.resolution import Resolution
-from ..text import tr, with_unit
+from ..text import tr
 from .base import DASHED, add_to
 from .colours import ACCENT, STRUCTURES
 from .variogram_panel import VariogramPanel

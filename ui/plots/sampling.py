@@ -9,12 +9,12 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..._vendor import pyqtgraph as pg
-from ...core.messages import number
+from ...core.messages import number, with_unit
 from ...core.planning.micro_scale import NuggetComparison
 from ...core.planning.plan import Plan
 from ...core.planning.resolution import Spectrum
 from ...core.samples.grid import Grid
-from ..text import percent, titled, tr, with_unit
+from ..text import percent, titled, tr
 from .base import Plot, add_to, set_ranges
 from .colours import ACCENT, STRUCTURES, Legend, ramp_stops, structure_colour
 from .limits import add_shade

@@ -10,9 +10,10 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.model.model import Model
 from ...core.variogram.curves import EmpiricalVariogram
+from ...core.workflow.steps.variography import pair_title
 from ..text import titled, tr
 from .colours import ACCENT, structure_colour
-from .curves import direction_title, pair_title
+from .curves import direction_title
 from .limits import Limits
 from .model_plot import ModelPlot
 from .variogram_panel import VariogramPanel

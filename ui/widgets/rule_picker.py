@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QToolButton, QWi
 
 from ...core.categories.contacts import RuleChoice
 from ...core.categories.rules import Rectangle
-from ..categories import COLOURS
+from ..plots.colours import CATEGORIES
 from ..text import percent, tr
 from .buttons import button, row
 from .controls import shrinkable, tip
@@ -26,7 +26,7 @@ def _box(part: Rectangle, size: QSize) -> QRectF:
 
 def _paint(painter: QPainter, parts: Sequence[Rectangle], size: QSize, named: bool) -> None:
     wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-    for part, colour in zip(parts, map(QColor, COLOURS)):
+    for part, colour in zip(parts, map(QColor, CATEGORIES)):
         painter.setPen(QColor("white"))
         painter.setBrush(colour)
         painter.drawRect(box := _box(part, size))

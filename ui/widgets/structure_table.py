@@ -15,8 +15,8 @@ from ...core.messages import SillmarkError
 from ...core.model.model import Model
 from ...core.model.structure import FAMILIES, RANGE_NAMES, SHAPES
 from ...core.samples.samples import Samples
+from ...core.workflow.steps.variography import pair_title
 from ..plots.colours import structure_colour
-from ..plots.curves import pair_title
 from ..session import Session
 from ..text import percent, tr
 from .buttons import icon_button

@@ -13,7 +13,7 @@ from .window import Window
 
 class ComparisonWindow(Window):
     title = "Compare models"
-    stages = ("comparison",)
+    steps = ("comparison",)
     size_in_lines = (56, 27)
 
     def build(self) -> None:

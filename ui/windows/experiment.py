@@ -14,11 +14,11 @@ from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QVBoxLayout, QWidget
 from ...core.messages import Note, SillmarkError, number
 from ...core.model.text import format_model
 from ...core.planning.experiment import ExperimentResult, run_experiment
-from ..experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings
+from ...core.workflow.settings.experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings
 from ..pipeline import Job
 from ..plots.experiment import FieldPlot, OverlaidPlot, SideBySidePlot, SpacingPlot
 from ..plots.sampling import MicroScalePlot
-from ..sampling import variance_rows
+from ..tables import variance_rows
 from ..text import titled, tr
 from ..widgets.buttons import button, row
 from ..widgets.controls import Control

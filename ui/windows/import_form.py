@@ -10,10 +10,10 @@ from qgis.gui import QgsFileWidget, QgsMapLayerComboBox, QgsProjectionSelectionW
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLabel, QWidget
 
 from ...core.messages import counted
+from ...core.workflow.settings.importing import IMPORT_OPTIONS, SEPARATORS, Delivery
 from ..text import tr
 from ..widgets.buttons import icon_button, row
 from ..widgets.controls import Control, shrinkable, tip
-from .import_settings import IMPORT_OPTIONS, SEPARATORS, Delivery
 
 _TABLES = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.dat *.gslib *.out *.prn"
 _MOST_CHOICES = 300

@@ -13,13 +13,13 @@ from qgis.PyQt.QtWidgets import QDialog, QFrame, QScrollArea, QSplitter, QVBoxLa
 from ...core.lab import Role
 from ...core.lab.overrides import with_override
 from ...core.messages import Note
+from ...core.workflow.settings.importing import Delivery, ImportSettings
 from ..pipeline import Job, Work
 from ..text import tr
 from ..widgets.buttons import button, icon_button, plain_label, row
 from ..widgets.controls import tip
 from ..widgets.notes import NoteList
 from .import_form import ImportForm
-from .import_settings import Delivery, ImportSettings
 from .import_views import ColumnTable, PointSketch, PointTable
 
 _MOST_NOTES = 100

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core.samples.collect import NON_DETECT_RULES
-from ..deciding import measure_name, measure_unit, rule_rows
+from ..tables import rule_rows
 from ..text import tr
 from ..widgets.buttons import plain_label
 from ..widgets.row_table import RowTable
@@ -12,7 +12,7 @@ from .window import Window
 
 class RulesWindow(Window):
     title = "Rules for non-detects"
-    stages = ("rules",)
+    steps = ("rule_areas",)
     size_in_lines = (50, 12)
 
     def build(self) -> None:
@@ -32,15 +32,15 @@ class RulesWindow(Window):
 
     def refresh(self) -> None:
         session = self.session
-        results, site = session.value("rules") or (), session.value("site")
+        results, site = session.value("rule_areas") or (), session.value("site")
         self.table.show_rows(
             rule_rows(results), NON_DETECT_RULES.index(session.state.data.non_detects)
         )
         if results:
             text = tr("The {} above {:g}, in {}. Click a row to use that rule.")
-            words = tr(measure_name(site)), session.state.output.threshold, measure_unit(site)
+            words = tr(site.measure), session.state.output.threshold, site.measure_unit
             self.message.setText(text.format(*words))
         elif site and session.state.output.threshold is None:
             self.message.setText(tr("Type a threshold in the Decide step first."))
         else:
-            self.message.setText(self.waiting_text("rules"))
+            self.message.setText(self.waiting_text("rule_areas"))

@@ -11,7 +11,7 @@ from ...core.model.families import Spherical
 from ...core.model.model import Model
 from ...core.model.text import format_model, parse_model
 from ...core.samples.transforms import scale_label
-from ...core.variogram.empirical import EmpiricalVariogram
+from ...core.variogram.curves import EmpiricalVariogram
 from ..pipeline import Job
 from ..plots.variogram import VariogramPlot
 from ..text import percent, tr

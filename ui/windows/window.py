@@ -7,15 +7,16 @@ from typing import Any, ClassVar
 from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QDialog, QVBoxLayout, QWidget
 
+from ...core.workflow.graph import upstream
 from ..session import Session
 from ..text import tr
 
 
 class Window(QDialog):
-    """`stages` are the on-demand stages that run while it is open."""
+    """`steps` are the on-demand steps that run while it is open."""
 
     title: ClassVar[str]
-    stages: ClassVar[tuple[str, ...]] = ()
+    steps: ClassVar[tuple[str, ...]] = ()
     size_in_lines: ClassVar[tuple[int, int]] = (48, 28)
 
     def __init__(self, session: Session, parent: QWidget) -> None:
@@ -41,9 +42,9 @@ class Window(QDialog):
     def refresh(self) -> None:
         raise NotImplementedError
 
-    def waiting_text(self, stage: str) -> str:
-        """Why a stage has no result yet."""
-        problems, doing = self.session.problems("site", "fit", stage), self.session.doing
+    def waiting_text(self, step: str) -> str:
+        """Why a step has no result yet."""
+        problems, doing = self.session.problems(*upstream(step)), self.session.doing
         if problems:
             return problems[0].text
         return f"{doing}…" if doing else tr("Pick a layer and a field in the dock first.")
@@ -54,7 +55,7 @@ class Window(QDialog):
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)
-        self.session.demand(self, self.stages)
+        self.session.demand(self, self.steps)
 
     def hideEvent(self, event: QEvent) -> None:
         super().hideEvent(event)

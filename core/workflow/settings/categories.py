@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .options import Kind, option
+from .options import Kind, Scope, Settings, option
 
 
 @dataclass(frozen=True)
-class CategorySettings:
+class CategorySettings(Settings):
     field_holds: str = option(
         "auto",
         Kind.CHOICE,
@@ -16,6 +16,7 @@ class CategorySettings:
         "Names such as clay and sand are taken as categories, and numbers as results. Say so here"
         " if the numbers are codes for categories.",
         choices={"auto": "As it looks", "results": "Results", "categories": "Categories"},
+        scope=Scope.FIELD,
     )
     category_method: str = option(
         "kriging",
@@ -29,6 +30,7 @@ class CategorySettings:
             "sequential": "Sequential indicator",
             "plurigaussian": "Pluri-Gaussian",
         },
+        main=True,
     )
     contact_rule: str = option(
         "",
@@ -37,6 +39,8 @@ class CategorySettings:
         "For pluri-Gaussian simulation, as in Clay | (Sand / Silt) | Gravel: | puts parts side by"
         " side, and / stacks them. Categories can touch only where their parts do.",
         empty="the best for the samples",
+        scope=Scope.FIELD,
+        main=True,
     )
     proportions: str = option(
         "",
@@ -45,6 +49,7 @@ class CategorySettings:
         "Each category's share of the site in per cent, in the order of their names, as in 50, 30,"
         " 20. Far from the samples, the map returns to these.",
         empty="the samples', declustered",
+        scope=Scope.FIELD,
     )
     category_preview: str = option(
         "likeliest",

@@ -4,17 +4,44 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .options import Kind, option
+from .options import Kind, Scope, Settings, option
 
 
 @dataclass(frozen=True)
-class DataSettings:
-    input: str = option("", Kind.POINTS, "Samples", "The point layer that holds the samples.")
-    field: str = option(
-        "", Kind.FIELD, "Field", "The results to map: numbers, or text such as <0.05."
+class LayerSettings(Settings):
+    scope = Scope.LAYER
+
+    input: str = option(
+        "", Kind.POINTS, "Samples", "The point layer that holds the samples.", main=True
     )
     selected_only: bool = option(
         False, Kind.FLAG, "Selected features only", "Use only the points that are selected."
+    )
+    excluded: tuple[int, ...] = option(
+        (),
+        Kind.IDS,
+        "Leave out feature ids",
+        "Samples to leave out, by feature id, as in 3, 17. This is recorded with every result.",
+        empty="none",
+    )
+    excluded_marks: tuple[str, ...] = option(
+        (),
+        Kind.WORDS,
+        "Marks of the samples left out",
+        "They find those samples again after the layer's features have been renumbered.",
+        hidden=True,
+    )
+    targets: str = option(
+        "", Kind.POINTS, "Targets", "The points at which to estimate, in any CRS.", main=True
+    )
+
+
+@dataclass(frozen=True)
+class DataSettings(Settings):
+    scope = Scope.LAYER
+
+    field: str = option(
+        "", Kind.FIELD, "Field", "The results to map: numbers, or text such as <0.05.", main=True
     )
     non_detects: str = option(
         "censored",
@@ -28,6 +55,7 @@ class DataSettings:
             "limit": "The limit",
             "drop": "Leave out",
         },
+        only=("results",),
     )
     duplicates: str = option(
         "mean",
@@ -36,6 +64,7 @@ class DataSettings:
         "What to do with several results at one place. Kept as replicates, they tell the fit how"
         " large the measurement error is.",
         choices={"mean": "Mean", "maximum": "Maximum", "replicates": "Keep as replicates"},
+        only=("results",),
     )
     unit: str = option(
         "",
@@ -43,27 +72,48 @@ class DataSettings:
         "Unit",
         "The unit of the results, such as mg/kg, for titles and the report. Nothing is converted.",
         empty="as the layer says",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     guess_fields: bool = option(
         True,
         Kind.FLAG,
         "Guess qualifier, limit and unit fields from their names",
         "Where such a field is not given, use one whose name clearly belongs to the results.",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     qualifier_field: str = option(
         "",
         Kind.FIELD,
         "Qualifier field",
         "A field that marks non-detects, with U or <, or with yes and no as its name says.",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     limit_field: str = option(
-        "", Kind.FIELD, "Limit field", "A field with the detection limit of each result."
+        "",
+        Kind.FIELD,
+        "Limit field",
+        "A field with the detection limit of each result.",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     unit_field: str = option(
-        "", Kind.FIELD, "Unit field", "A field with each result's unit. Mixed units are converted."
+        "",
+        Kind.FIELD,
+        "Unit field",
+        "A field with each result's unit. Mixed units are converted.",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     limit_unit_field: str = option(
-        "", Kind.FIELD, "Limit's unit field", "A field with each limit's unit, if that differs."
+        "",
+        Kind.FIELD,
+        "Limit's unit field",
+        "A field with each limit's unit, if that differs.",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     decimal: str = option(
         "auto",
@@ -71,26 +121,20 @@ class DataSettings:
         "Decimal mark",
         "How to read text such as 1,234. Usually the rest of the field settles it.",
         choices={"auto": "From the field", "point": "Point", "comma": "Comma"},
+        only=("results",),
     )
     negatives_are_limits: bool = option(
         False,
         Kind.FLAG,
         "Negative values are non-detects",
         "Read -2 as <2, as some databases store it.",
-    )
-    excluded: tuple[int, ...] = option(
-        (),
-        Kind.IDS,
-        "Leave out feature ids",
-        "Samples to leave out, by feature id, as in 3, 17. This is recorded with every result.",
-        empty="none",
+        only=("results",),
     )
 
-    def for_layer(self, layer: str, field: str = "") -> DataSettings:
-        """The same rules for another layer, by default with the field of the same name."""
+    def for_field(self, field: str) -> DataSettings:
+        """The same rules for another field, whose own qualifiers, limits and units are guessed."""
         return DataSettings(
-            layer,
-            field or self.field,
+            field,
             non_detects=self.non_detects,
             duplicates=self.duplicates,
             decimal=self.decimal,

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...simulation.guards import check_count
 from ...simulation.simulation import REALIZATIONS
-from .options import Kind, option
+from .options import Kind, Scope, Settings, option
 
 
 @dataclass(frozen=True)
-class SimulationSettings:
+class SimulationSettings(Settings):
     realizations: int | None = option(
         None,
         Kind.COUNT,
         "Realisations",
         "How many possible versions of the site to draw. More give steadier figures.",
         empty=str(REALIZATIONS),
+        main=True,
     )
     seed: int | None = option(
         None, Kind.COUNT, "Seed", "The same seed gives the same realisations again.", empty="0"
@@ -27,6 +29,7 @@ class SimulationSettings:
         "Circulant embedding is quick, and uses all samples. Sequential Gaussian simulation is"
         " GSLIB's method, and uses the search of the Map step.",
         choices={"circulant": "Circulant", "sequential": "Sequential"},
+        only=("results",),
     )
     model_uncertainty: str = option(
         "auto",
@@ -35,17 +38,36 @@ class SimulationSettings:
         "Whether to draw the variogram's parameters from their uncertainty too, which widens the"
         " intervals where samples are few. By default this is done for decision units only.",
         choices={"auto": "For decision units", "yes": "Always", "no": "Never"},
+        only=("results",),
     )
-    conditional: bool = option(
-        True,
-        Kind.FLAG,
-        "Honour the samples",
-        "Without this, realisations only vary as the model does, and say nothing about this site.",
-    )
+
+    @property
+    def count(self) -> int:
+        return REALIZATIONS if self.realizations is None else self.realizations
+
+    def check(self) -> None:
+        check_count(self.count, 1)
 
 
 @dataclass(frozen=True)
-class DecisionSettings:
+class DecisionSettings(Settings):
+    units: str = option(
+        "",
+        Kind.POLYGONS,
+        "Decision units",
+        "Parcels, gardens or other polygons, each judged by its mean.",
+        empty="none",
+        scope=Scope.LAYER,
+        main=True,
+    )
+    unit_name_field: str = option(
+        "",
+        Kind.FIELD,
+        "Units' names",
+        "The field that names each unit.",
+        parent="units",
+        scope=Scope.LAYER,
+    )
     confidence: float | None = option(
         None,
         Kind.NUMBER,
@@ -53,6 +75,7 @@ class DecisionSettings:
         "Ground is called clean, or contaminated, where it is at least this likely to be so."
         " The rest is uncertain.",
         empty="90",
+        main=True,
     )
     probability_method: str = option(
         "simulation",
@@ -63,8 +86,20 @@ class DecisionSettings:
         " from simulation.",
         choices={"simulation": "Simulation", "indicator": "Indicator kriging"},
     )
+    conditional: bool = option(
+        True,
+        Kind.FLAG,
+        "Honour the samples",
+        "Without this, realisations only vary as the model does, and say nothing about this site.",
+    )
+
+
+@dataclass(frozen=True)
+class AmountSettings(Settings):
+    """What turns an area into a volume, a mass and a cost."""
+
     thickness: float | None = option(
-        None, Kind.NUMBER, "Thickness (m)", "The depth to dig, in metres.", empty="none"
+        None, Kind.NUMBER, "Thickness (m)", "The depth to dig, in metres.", empty="none", main=True
     )
     density: float | None = option(
         None,
@@ -72,9 +107,15 @@ class DecisionSettings:
         "Density (t/m³)",
         "Tonnes per cubic metre in the ground: about 1.8 for soil.",
         empty="none",
+        main=True,
     )
     unit_cost: float | None = option(
-        None, Kind.NUMBER, "Unit cost", "The price of clean-up, in any currency.", empty="none"
+        None,
+        Kind.NUMBER,
+        "Unit cost",
+        "The price of clean-up, in any currency.",
+        empty="none",
+        main=True,
     )
     cost_basis: str = option(
         "mass",
@@ -82,14 +123,5 @@ class DecisionSettings:
         "Cost per",
         "What the unit cost is for.",
         choices={"mass": "Tonne", "volume": "Cubic metre", "area": "Square metre"},
-    )
-    units: str = option(
-        "",
-        Kind.POLYGONS,
-        "Decision units",
-        "Parcels, gardens or other polygons, each judged by its mean.",
-        empty="none",
-    )
-    unit_name_field: str = option(
-        "", Kind.FIELD, "Units' names", "The field that names each unit.", parent="units"
+        main=True,
     )

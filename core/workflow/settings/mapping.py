@@ -12,31 +12,30 @@ from ...model.families import Spherical
 from ...model.model import Model
 from ...model.sills import primary_sill
 from ...model.structure import Structure
-from .options import Kind, option
+from .options import Kind, Scope, Settings, option
 
-LEVELS = ("top", "bottom", "level_height")
-"""The settings of the area that apply only in 3-D."""
 _EVERYWHERE = 1000
 """A search of this many ranges has a shape, but no limit to speak of."""
 
 
 @dataclass(frozen=True)
-class AreaSettings:
+class AreaSettings(Settings):
+    scope = Scope.LAYER
+
     boundary: str = option(
-        "", Kind.POLYGONS, "Boundary", "Cells outside these polygons are left empty.", empty="none"
+        "",
+        Kind.POLYGONS,
+        "Boundary",
+        "Cells outside these polygons are left empty.",
+        empty="none",
+        main=True,
     )
     extent: str = option(
         "",
         Kind.EXTENT,
         "Extent",
         "The rectangle to map. By default it is the boundary's, or that of the samples.",
-    )
-    cell_size: float | None = option(
-        None,
-        Kind.LENGTH,
-        "Cell size",
-        "The side of a cell, in the layer's unit, or in metres for a layer in degrees.",
-        empty="automatic",
+        main=True,
     )
     max_distance: float | None = option(
         None,
@@ -44,6 +43,31 @@ class AreaSettings:
         "Blank beyond",
         "Leave a cell empty if no sample lies within this distance of it.",
         empty="no blanking",
+        main=True,
+    )
+    exclusions: str = option(
+        "",
+        Kind.POLYGONS,
+        "Exclusions",
+        "Buildings, water or other polygons where no sample can be taken.",
+        empty="none",
+        main=True,
+    )
+    section: tuple[float, ...] = ()
+    """East and north of both ends of the vertical section, if the user has drawn one."""
+
+
+@dataclass(frozen=True)
+class GridSettings(Settings):
+    scope = Scope.LAYER
+
+    cell_size: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Cell size",
+        "The side of a cell, in the layer's unit, or in metres for a layer in degrees.",
+        empty="automatic",
+        main=True,
     )
     top: float | None = option(
         None,
@@ -52,6 +76,7 @@ class AreaSettings:
         "In 3-D, where the levels start: a depth or an elevation, as the samples have it, but in"
         " the unit of distances.",
         empty="the samples'",
+        only=("3-D",),
     )
     bottom: float | None = option(
         None,
@@ -60,14 +85,22 @@ class AreaSettings:
         "In 3-D, where the levels end: a depth or an elevation, as the samples have it, but in"
         " the unit of distances.",
         empty="the samples'",
+        only=("3-D",),
     )
     level_height: float | None = option(
-        None, Kind.LENGTH, "Level height", "In 3-D, the thickness of a level.", empty="automatic"
+        None,
+        Kind.LENGTH,
+        "Level height",
+        "In 3-D, the thickness of a level.",
+        empty="automatic",
+        only=("3-D",),
     )
 
 
 @dataclass(frozen=True)
-class KrigingSettings:
+class KrigingSettings(Settings):
+    scope = Scope.LAYER
+
     max_samples: int | None = option(
         None,
         Kind.COUNT,
@@ -106,6 +139,7 @@ class KrigingSettings:
         "Search radius up",
         "In 3-D, the radius along the third axis, which is vertical unless the search dips.",
         empty="as the model",
+        only=("3-D",),
     )
     search_dip: float | None = option(
         None,
@@ -113,6 +147,7 @@ class KrigingSettings:
         "Search dip (°)",
         "In 3-D, degrees below the horizontal along the search azimuth.",
         empty="0",
+        only=("3-D",),
     )
     max_per_hole: int | None = option(
         None,
@@ -120,6 +155,7 @@ class KrigingSettings:
         "Most from a hole",
         "In 3-D, take no more samples than this from one borehole, so that others are heard too.",
         empty="no cap",
+        only=("3-D",),
     )
     sectors: int | None = option(
         None,
@@ -134,7 +170,11 @@ class KrigingSettings:
         "Known mean",
         "For simple kriging: the mean on the model's scale, so in logs after a log transform.",
         empty="estimated",
+        scope=Scope.FIELD,
     )
+
+    def check(self) -> None:
+        self.search()
 
     def search(self, model: Model | None = None, dimension: int = 2) -> Search | None:
         """The search that these settings ask for, if any.
@@ -175,13 +215,16 @@ def main_ellipsoid(model: Model | None) -> Structure:
 
 
 @dataclass(frozen=True)
-class OutputSettings:
+class OutputSettings(Settings):
     threshold: float | None = option(
         None,
         Kind.NUMBER,
         "Threshold",
         "The clean-up level, in the data's units, for the probability of exceeding it.",
         empty="none",
+        scope=Scope.FIELD,
+        only=("results",),
+        main=True,
     )
     floor: float | None = option(
         None,
@@ -189,6 +232,8 @@ class OutputSettings:
         "Floor",
         "Raise any lower estimate to this value, such as 0 for concentrations.",
         empty="none",
+        scope=Scope.FIELD,
+        only=("results",),
     )
     bounds: bool = option(
         False,
@@ -196,6 +241,7 @@ class OutputSettings:
         "Also the median and the 90 % bounds",
         "Three more rasters: the median, and the values that the truth lies between nine times in"
         " ten.",
+        only=("results",),
     )
     block_means: bool = option(
         False,
@@ -203,6 +249,7 @@ class OutputSettings:
         "Mean over each cell",
         "Estimate each cell's mean, in place of the value at its centre. A mean is known better, so"
         " its variance is lower and its bounds are closer.",
+        only=("results",),
     )
     preview: bool = option(
         True, Kind.FLAG, "Preview on the map", "Show a coarse map that follows the model."
@@ -214,5 +261,3 @@ class OutputSettings:
         "Where results are written. No file there is ever overwritten.",
         empty="beside the project, or temporary",
     )
-    section: tuple[float, ...] = ()
-    """East and north of both ends of the vertical section, if the user has drawn one."""

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .options import Kind, option
+from .options import Kind, Scope, Settings, option
 
 PLANNED = 20
 
 
 @dataclass(frozen=True)
-class NuggetSettings:
+class NuggetSettings(Settings):
+    scope = Scope.FIELD
+
     precision: float | None = option(
         None,
         Kind.NUMBER,
@@ -18,6 +20,7 @@ class NuggetSettings:
         "The standard deviation of one result, as the laboratory states it. Left empty, the"
         " measurement error is taken from duplicates that are kept as replicates.",
         empty="from replicates",
+        main=True,
     )
     precision_unit: str = option(
         "percent",
@@ -25,6 +28,7 @@ class NuggetSettings:
         "Precision in",
         "Whether the precision is a percentage of each result, or is in the results' own unit.",
         choices={"percent": "% of the result", "absolute": "The results' unit"},
+        main=True,
     )
     micro_range: float | None = option(
         None,
@@ -33,17 +37,19 @@ class NuggetSettings:
         "The range of a structure to try in place of the nugget. By default, a structure shorter"
         " than the samples' spacing is tried as a nugget; with none, this is half that spacing.",
         empty="automatic",
+        main=True,
     )
 
 
 @dataclass(frozen=True)
-class PlanSettings:
+class PlanSettings(Settings):
     count: int | None = option(
         None,
         Kind.COUNT,
         "New samples",
         "How many locations to propose. They are ranked, so the first few are a plan too.",
         empty=str(PLANNED),
+        main=True,
     )
     aim: str = option(
         "auto",
@@ -58,6 +64,7 @@ class PlanSettings:
             "variance": "Variance",
             "variogram": "Variogram",
         },
+        main=True,
     )
     minimum_distance: float | None = option(
         None,
@@ -66,13 +73,8 @@ class PlanSettings:
         "The minimum distance from each new location to all others, new and existing."
         " Replicates are exempt.",
         empty="any distance",
-    )
-    exclusions: str = option(
-        "",
-        Kind.POLYGONS,
-        "Exclusions",
-        "Buildings, water or other polygons where no sample can be taken.",
-        empty="none",
+        scope=Scope.LAYER,
+        main=True,
     )
     replicates: bool = option(
         True,

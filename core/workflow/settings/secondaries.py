@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...messages import SillmarkError
-from .options import Kind, option
+from .options import Kind, Scope, Settings, option
 
 
 @dataclass(frozen=True)
-class SecondarySettings:
+class SecondarySettings(Settings):
+    scope = Scope.FIELD
+
     secondary: str = option(
         "",
         Kind.POINTS,
         "Other layer",
         "A point layer with the secondary fields, such as cheap field readings at more places.",
         empty="the same",
+        only=("results",),
+        refits=True,
     )
     secondary_fields: tuple[str, ...] = option(
         (),
@@ -25,6 +28,8 @@ class SecondarySettings:
         " where they were measured at more places. In Processing, separate their names with ;",
         empty="none",
         parent="secondary",
+        only=("results",),
+        refits=True,
     )
     covariates: tuple[str, ...] = option(
         (),
@@ -33,6 +38,8 @@ class SecondarySettings:
         "Rasters that go together with the field, such as elevation or distance to a source, in any"
         " CRS. Where one has no data, there is no estimate.",
         empty="none",
+        only=("results",),
+        refits=True,
     )
     covariate_use: str = option(
         "drift",
@@ -41,10 +48,6 @@ class SecondarySettings:
         "As an external drift, the mean follows the rasters in a straight line. Collocated"
         " co-kriging takes one raster as a second variable, at each cell.",
         choices={"drift": "External drift", "collocated": "Collocated variable"},
+        only=("results",),
+        refits=True,
     )
-
-    def check(self, field: str) -> None:
-        if self.secondary and not self.secondary_fields:
-            raise SillmarkError("Choose the secondary fields of the other layer, or no such layer.")
-        if field in self.secondary_fields and not self.secondary:
-            raise SillmarkError(f"“{field}” cannot be its own secondary. Choose other fields.")

@@ -3,43 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
-from .options import Kind, option
+from ...samples.transforms import TRANSFORMS
+from .options import Kind, Scope, Settings, option
 
 
 @dataclass(frozen=True)
-class VariogramSettings:
+class LagSettings(Settings):
+    """What `BinnedPairs` takes, by the same names."""
+
+    scope = Scope.LAYER
+
     lag_width: float | None = option(
         None,
         Kind.LENGTH,
         "Lag width",
         "Pairs of samples are grouped by their distance, in steps of this size.",
         empty="automatic",
+        main=True,
     )
     max_lag: float | None = option(
-        None, Kind.LENGTH, "Maximum lag", "The longest distance to show.", empty="automatic"
-    )
-    directions: str = option(
-        "two",
-        Kind.CHOICE,
-        "Directions",
-        "How many directions to plot. A least-squares fit of anisotropy always uses four.",
-        choices={"two": "Two", "four": "Four", "one": "All as one"},
-    )
-    azimuth: float | None = option(
         None,
-        Kind.NUMBER,
-        "First azimuth (°)",
-        "The first direction to plot, in degrees clockwise from grid north.",
-        empty="the model's",
-    )
-    dip: float | None = option(
-        None,
-        Kind.NUMBER,
-        "First dip (°)",
-        "In 3-D, how far the first direction points below the horizontal.",
-        empty="the model's",
+        Kind.LENGTH,
+        "Maximum lag",
+        "The longest distance to show.",
+        empty="automatic",
+        main=True,
     )
     vertical_lag_width: float | None = option(
         None,
@@ -47,6 +36,7 @@ class VariogramSettings:
         "Vertical lag",
         "In 3-D, the lag width for steep directions and down the holes.",
         empty="automatic",
+        only=("3-D",),
     )
     vertical_max_lag: float | None = option(
         None,
@@ -54,20 +44,7 @@ class VariogramSettings:
         "Vertical maximum",
         "In 3-D, the longest distance to show for steep directions and down the holes.",
         empty="automatic",
-    )
-    tolerance: float | None = option(
-        None,
-        Kind.NUMBER,
-        "Tolerance (°)",
-        "A pair belongs to a direction if it lies within this many degrees of it.",
-        empty="22.5",
-    )
-    bandwidth: float | None = option(
-        None,
-        Kind.LENGTH,
-        "Bandwidth",
-        "A pair must also lie within this distance of the direction's line.",
-        empty="none",
+        only=("3-D",),
     )
     estimator: str = option(
         "matheron",
@@ -75,6 +52,19 @@ class VariogramSettings:
         "Estimator",
         "Matheron's is the usual one. Cressie and Hawkins's is less swayed by extreme values.",
         choices={"matheron": "Matheron", "cressie": "Cressie-Hawkins"},
+    )
+
+
+@dataclass(frozen=True)
+class VariogramSettings(Settings):
+    scope = Scope.LAYER
+
+    directions: str = option(
+        "two",
+        Kind.CHOICE,
+        "Directions",
+        "How many directions to plot. A least-squares fit of anisotropy always uses four.",
+        choices={"two": "Two", "four": "Four", "one": "All as one"},
     )
     cloud_along: bool = option(
         False,
@@ -90,17 +80,53 @@ class VariogramSettings:
         " that extra samples at a hot spot do not raise the site's mean.",
         empty="automatic",
     )
-
-    def binning(self) -> tuple[tuple[str, Any], ...]:
-        """The settings that `BinnedPairs` takes, by name."""
-        names = "lag_width", "max_lag", "vertical_lag_width", "vertical_max_lag", "estimator"
-        return tuple((name, getattr(self, name)) for name in names)
+    azimuth: float | None = option(
+        None,
+        Kind.NUMBER,
+        "First azimuth (°)",
+        "The first direction to plot, in degrees clockwise from grid north.",
+        empty="the model's",
+    )
+    dip: float | None = option(
+        None,
+        Kind.NUMBER,
+        "First dip (°)",
+        "In 3-D, how far the first direction points below the horizontal.",
+        empty="the model's",
+        only=("3-D",),
+    )
+    tolerance: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Tolerance (°)",
+        "A pair belongs to a direction if it lies within this many degrees of it.",
+        empty="22.5",
+        main=True,
+    )
+    bandwidth: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Bandwidth",
+        "A pair must also lie within this distance of the direction's line.",
+        empty="none",
+    )
+    azimuths: str = option(
+        "", Kind.TEXT, "Azimuths (°)", "Degrees clockwise from grid north, as in 30,120.", main=True
+    )
+    dips: str = option(
+        "",
+        Kind.TEXT,
+        "Dips (°), in 3-D",
+        "Degrees below the horizontal: one for all azimuths, or one for each.",
+    )
 
 
 @dataclass(frozen=True)
-class ModelSettings:
+class ModelSettings(Settings):
     """While `automatic`, the model is fitted again whenever the samples change. `fitted_to` marks
     the samples and settings of its last automatic fit. `record` is `Fit.record`, as JSON."""
+
+    scope = Scope.FIELD
 
     transform: str = option(
         "auto",
@@ -108,13 +134,10 @@ class ModelSettings:
         "Transform",
         "The scale on which the variogram is modelled. Logs suit results that span a factor of ten"
         " or more. Estimates always come back in the data's own units.",
-        choices={
-            "auto": "Automatic",
-            "none": "None",
-            "log": "Logarithm",
-            "sqrt": "Square root",
-            "normalscore": "Normal score",
-        },
+        choices={"auto": "Automatic", **{name: kind.title for name, kind in TRANSFORMS.items()}},
+        only=("results",),
+        main=True,
+        refits=True,
     )
     trend: str = option(
         "auto",
@@ -123,6 +146,8 @@ class ModelSettings:
         "Whether the mean is the same everywhere, or rises across the site. With a linear trend,"
         " the variogram is that of the residuals from it.",
         choices={"auto": "Automatic", "constant": "None", "linear": "Linear"},
+        only=("results",),
+        refits=True,
     )
     model: str = option(
         "",
@@ -131,6 +156,7 @@ class ModelSettings:
         "Model text, such as “log: 0.05 nugget + 0.6 spherical(900, 450, azimuth=30)”, or the path"
         " of a model file. Left empty, a model is fitted.",
         empty="fitted automatically",
+        main=True,
     )
     method: str = option(
         "auto",
@@ -144,8 +170,14 @@ class ModelSettings:
             "ml": "Maximum likelihood",
             "reml": "REML",
         },
+        main=True,
     )
-    locked: tuple[str, ...] = ()
+    structures: str = option(
+        "", Kind.TEXT, "Structures", "Model text or a model file, to fit again.", main=True
+    )
+    locked: tuple[str, ...] = option(
+        (), Kind.WORDS, "Locked", "Values to hold, as in: nugget, 1.range, 2.azimuth."
+    )
     automatic: bool = True
     fitted_to: str = ""
     reason: str = option(
@@ -156,32 +188,39 @@ class ModelSettings:
 
 
 @dataclass(frozen=True)
-class ValidationSettings:
+class ValidationSettings(Settings):
+    scope = Scope.LAYER
+
     withhold: str = option(
-        "samples",
+        "auto",
         Kind.CHOICE,
-        "Withhold",
+        "Leave out",
         "One sample at a time tests the map close to samples. Whole blocks test it far from them."
-        " In 3-D, whole holes are the fair test, since a sample has close neighbours in its hole.",
+        " In 3-D, whole holes are the fair test, since a sample has close neighbours in its hole."
+        " Automatic takes whole holes in 3-D, and otherwise one sample at a time.",
         choices={
+            "auto": "Automatic",
             "samples": "One sample at a time",
             "blocks": "Spatial blocks",
             "holes": "Whole holes",
         },
+        main=True,
     )
     block_size: float | None = option(
         None,
         Kind.LENGTH,
         "Block size",
-        "The side of the squares that are withheld.",
+        "The side of the squares that are left out.",
         empty="automatic",
+        main=True,
     )
     test: str = option(
         "",
         Kind.POINTS,
         "Test layer",
-        "Other samples to test against, in place of withholding any.",
+        "Other samples to test against, in place of leaving any out.",
         empty="none",
+        main=True,
     )
     test_field: str = option(
         "",
@@ -189,4 +228,6 @@ class ValidationSettings:
         "Test field",
         "The test layer's results. By default, the field of the same name.",
         parent="test",
+        scope=Scope.FIELD,
+        main=True,
     )

@@ -5,18 +5,16 @@ import pytest
 
 from sillmark.core import Grid, Samples, SillmarkError
 from sillmark.core.decisions.amounts import amounts
-from sillmark.core.decisions.cautions import (
-    areas_by_rule,
-    hidden_exceedances,
-    hidden_note,
-    hidden_rows,
-    limits_above,
-)
+from sillmark.core.decisions.cautions import areas_by_rule, hidden_note, hidden_rows, limits_above
 from sillmark.core.decisions.indicators import fit_indicators
 from sillmark.core.decisions.zones import Zone, classify_zones, dig_curve, zone_areas
 from tests.support import meuse
 
 PROBABILITY = np.array([[0.0, 0.1, 0.11], [0.89, 0.9, np.nan]])
+
+
+def hidden_exceedances(samples, grid, estimate, threshold):
+    return hidden_note(samples, hidden_rows(samples, grid, estimate, threshold), threshold)
 
 
 def test_zones():

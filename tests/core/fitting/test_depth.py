@@ -10,8 +10,9 @@ from sillmark.core.fitting.compare import compare_models
 from sillmark.core.fitting.least_squares import fit_least_squares
 from sillmark.core.fitting.stages import fit_stages
 from sillmark.core.model.anisotropy import axes
+from sillmark.core.variogram.curves import Curve, EmpiricalVariogram, model_curve
 from sillmark.core.variogram.depth import directions_to_fit
-from sillmark.core.variogram.empirical import BinnedPairs, Curve, EmpiricalVariogram, model_curve
+from sillmark.core.variogram.empirical import BinnedPairs
 from tests.core.boreholes import boreholes
 
 TILTED = "0.05 nugget + 1 exponential(300, 200, 12, azimuth=60, dip=15, roll=-10)"

@@ -3,8 +3,8 @@ import pytest
 
 from sillmark.core import Exponential, Nugget, Samples, Spherical, fit, parse_model
 from sillmark.core.fitting.least_squares import fit_least_squares, weighted_error
+from sillmark.core.variogram.curves import Curve, EmpiricalVariogram, model_curve
 from sillmark.core.variogram.directions import Direction
-from sillmark.core.variogram.empirical import Curve, EmpiricalVariogram, model_curve
 from tests.support import meuse_logs
 
 

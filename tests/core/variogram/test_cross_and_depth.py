@@ -8,9 +8,10 @@ import pytest
 from sillmark.core import Samples, SillmarkError, empirical_variogram, parse_model
 from sillmark.core.model.anisotropy import axes
 from sillmark.core.samples.combine import combine_samples
+from sillmark.core.variogram.curves import model_curve
 from sillmark.core.variogram.depth import depth_directions, direction_name, down_hole
 from sillmark.core.variogram.directions import Direction
-from sillmark.core.variogram.empirical import BinnedPairs, bin_all_pairs, model_curve
+from sillmark.core.variogram.empirical import BinnedPairs, bin_all_pairs
 from tests.core.boreholes import boreholes
 
 

@@ -5,7 +5,8 @@ import pytest
 
 from sillmark.core import Cancelled, Samples, SillmarkError, empirical_variogram
 from sillmark.core.variogram.directions import Direction
-from sillmark.core.variogram.empirical import BinnedPairs, default_lags
+from sillmark.core.variogram.empirical import BinnedPairs
+from sillmark.core.variogram.lags import default_lags
 from tests.support import meuse_logs, wave_field
 
 

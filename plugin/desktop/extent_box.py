@@ -2,32 +2,13 @@
 
 from __future__ import annotations
 
-import re
-
-from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 from qgis.gui import QgsExtentWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit
 
 from ...core.messages import SillmarkError
-from ..text import tr
-
-
-def extent_text(box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> str:
-    """An extent as Processing writes it: west, east, south, north, and the CRS."""
-    name = crs.authid() or (f"WKT:{crs.toWkt()}" if crs.isValid() else "")
-    sides = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
-    return ",".join(map(repr, sides)) + (f" [{name}]" if name else "")
-
-
-def read_extent(text: str) -> tuple[QgsRectangle, QgsCoordinateReferenceSystem]:
-    sides, _, name = text.partition("[")
-    try:
-        west, east, south, north = map(float, sides.split(","))
-    except ValueError:
-        raise SillmarkError("Write the extent as: west, east, south, north.") from None
-    crs = QgsCoordinateReferenceSystem(re.sub(r"\]\s*$", "", name))
-    return QgsRectangle(west, south, east, north), crs
+from ...ui.text import tr
+from ..read.extents import extent_text, read_extent
 
 
 class ExtentBox(QgsExtentWidget):

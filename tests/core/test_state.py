@@ -5,7 +5,7 @@ import pytest
 
 from sillmark.core import SillmarkError, parse_model
 from sillmark.core.workflow.history import History
-from sillmark.core.workflow.state import State
+from sillmark.core.workflow.state import GROUPS, State
 from tests.support import DATA
 
 
@@ -14,11 +14,11 @@ def test_a_version_one_state_opens_whole():
     state = State.from_json(text)
     stored, again = (json.loads(t)["settings"] for t in (text, state.to_json()))
     assert stored.items() <= again.items() and State.from_json(state.to_json()) == state
-    assert state.data.excluded == (3, 17) and parse_model(state.fit.model).transform == "log"
+    assert state.layer.excluded == (3, 17) and parse_model(state.fit.model).transform == "log"
 
 
 def test_no_setting_is_named_twice():
-    names = [f.name for group in fields(State) for f in fields(getattr(State(), group.name))]
+    names = [each.name for group in GROUPS.values() for each in fields(group)]
     assert len(names) == len(set(names))
 
 

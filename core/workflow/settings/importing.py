@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from ...core.lab import Imported, ImportOptions, Layout, Table
-from ...core.lab.contents import Contents
-from ...core.lab.overrides import ROLE_NAMES
-from ...core.messages import Note, SillmarkError
-from ...core.workflow.settings.options import Kind, Option, option
+from ...lab import Imported, ImportOptions, Layout, Table
+from ...lab.contents import Contents
+from ...lab.overrides import ROLE_NAMES
+from ...messages import Note, SillmarkError
+from .options import Kind, Settings, option
 
 SEPARATORS = {"auto": "auto", "comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 _ENCODINGS = {
@@ -36,7 +36,7 @@ _DEPTH = "in the file's own unit. A sample must lie wholly within the range."
 
 
 @dataclass(frozen=True)
-class ImportSettings:
+class ImportSettings(Settings):
     """`locations` is a path or a layer's id, and `crs` is an authority's code or WKT."""
 
     input: str = option(
@@ -63,16 +63,36 @@ class ImportSettings:
         " own.",
     )
     min_depth: float | None = option(
-        None, Kind.NUMBER, "Least depth", f"The top of the depths to import, {_DEPTH}", empty="from"
+        None,
+        Kind.NUMBER,
+        "Least depth",
+        f"The top of the depths to import, {_DEPTH}",
+        empty="from",
+        main=True,
     )
     max_depth: float | None = option(
-        None, Kind.NUMBER, "Greatest depth", f"The bottom of the depths, {_DEPTH}", empty="to"
+        None,
+        Kind.NUMBER,
+        "Greatest depth",
+        f"The bottom of the depths, {_DEPTH}",
+        empty="to",
+        main=True,
     )
     first_date: str = option(
-        "", Kind.TEXT, "First date", "The first day to import, as in 2024-01-31.", empty="from"
+        "",
+        Kind.TEXT,
+        "First date",
+        "The first day to import, as in 2024-01-31.",
+        empty="from",
+        main=True,
     )
     last_date: str = option(
-        "", Kind.TEXT, "Last date", "The last day to import, as in 2024-12-31.", empty="to"
+        "",
+        Kind.TEXT,
+        "Last date",
+        "The last day to import, as in 2024-12-31.",
+        empty="to",
+        main=True,
     )
     sheet: str = option(
         "", Kind.TEXT, "Sheet", "The workbook's sheet of results. By default, the longest."
@@ -146,10 +166,7 @@ class ImportSettings:
         " matches the results.",
     )
 
-    def __getitem__(self, name: str) -> Any:
-        return getattr(self, name)
-
-    def options(self) -> ImportOptions:
+    def import_options(self) -> ImportOptions:
         return ImportOptions(
             self.min_depth,
             self.max_depth,
@@ -162,9 +179,7 @@ class ImportSettings:
         )
 
 
-IMPORT_OPTIONS: dict[str, Option] = {
-    setting.name: setting.metadata["option"] for setting in fields(ImportSettings)
-}
+IMPORT_OPTIONS = ImportSettings.options()
 
 
 def _day(text: str) -> date | None:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..core.messages import SillmarkError
-from ..core.model.file import read_model
-from ..core.model.model import Model
-from ..core.planning.experiment import Experiment, ExperimentResult
-from ..core.planning.grid_spacing import SpacingCurve, spacing_curve
-from ..core.progress import Progress
-from ..core.workflow.settings.options import Kind, Option, option
-from .text import tr
+from ...messages import SillmarkError
+from ...model.file import read_model
+from ...model.model import Model
+from ...planning.experiment import Experiment, ExperimentResult
+from ...planning.grid_spacing import SpacingCurve, spacing_curve
+from ...progress import Progress
+from .options import Kind, Settings, option
 
 LAYOUT = ("size", "step", "lag_width", "max_lag", "comparison_spacing", "prediction_step")
 
@@ -25,7 +24,7 @@ def _length(label: str, help_text: str) -> Any:
 
 
 @dataclass(frozen=True)
-class ExperimentSettings:
+class ExperimentSettings(Settings):
     """What is left empty is the preset's, scaled to suit any other model."""
 
     model: str = option(
@@ -35,6 +34,7 @@ class ExperimentSettings:
         "The true model, as text or as the path of a model file. Of several structures, the"
         " shortest is the micro-scale one. Left empty, it is the preset's.",
         empty="the preset",
+        main=True,
     )
     noise: float | None = option(
         None,
@@ -42,12 +42,22 @@ class ExperimentSettings:
         "Noise variance",
         "The variance of the measurement error in each sample, on the model's scale.",
         empty="the model's",
+        main=True,
     )
     spacings: str = option(
-        "", Kind.TEXT, "Spacings", "The spacings to sample at, as in 2, 5, 10: whole steps each."
+        "",
+        Kind.TEXT,
+        "Spacings",
+        "The spacings to sample at, as in 2, 5, 10: whole steps each.",
+        main=True,
     )
     seed: int | None = option(
-        None, Kind.COUNT, "Seed", "Each seed gives another field of the same model.", empty="0"
+        None,
+        Kind.COUNT,
+        "Seed",
+        "Each seed gives another field of the same model.",
+        empty="0",
+        main=True,
     )
     size: float | None = _length("Field size", "The side of the square field.")
     step: float | None = _length("Step", "The distance between the field's nodes.")
@@ -65,6 +75,7 @@ class ExperimentSettings:
         "Site area",
         "For the number of samples: the site's area, in the square of the model's distance unit.",
         empty="the field's",
+        main=True,
     )
     target_error: float | None = option(
         None,
@@ -73,10 +84,8 @@ class ExperimentSettings:
         "The largest kriging standard deviation to accept, on the model's scale. For logarithms,"
         " 0.4 is a factor of 1.5, and 0.7 a factor of 2.",
         empty="none",
+        main=True,
     )
-
-    def __getitem__(self, name: str) -> Any:
-        return getattr(self, name)
 
     def true_model(self) -> Model:
         model = read_model(self.model).variable(0) if self.model else Experiment.preset().model
@@ -93,7 +102,7 @@ class ExperimentSettings:
                 spacings = map(float, filter(None, re.split(r"[,;\s]+", self.spacings)))
                 changes["spacings"] = tuple(sorted(set(spacings)))
             except ValueError:
-                text = tr("Spacings must be numbers with commas between them, as in 2, 5, 10.")
+                text = "Spacings must be numbers with commas between them, as in 2, 5, 10."
                 raise SillmarkError(text) from None
         return replace(self.usual(), **changes)
 
@@ -103,9 +112,7 @@ class ExperimentSettings:
         return spacing_curve(model, area, target, distance_unit=distance_unit, progress=progress)
 
 
-EXPERIMENT_OPTIONS: dict[str, Option] = {
-    setting.name: setting.metadata["option"] for setting in fields(ExperimentSettings)
-}
+EXPERIMENT_OPTIONS = ExperimentSettings.options()
 
 
 def variogram_table(result: ExperimentResult) -> dict[str, np.ndarray]:

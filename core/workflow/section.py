@@ -1,4 +1,4 @@
-"""A vertical section through a 3-D preview."""
+"""A vertical section through a 3-D image."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from ..core.samples.grid import Grid
-from ..core.samples.samples import Samples
-from .preview import Preview
+from ..samples.grid import Grid
+from ..samples.samples import Samples
 
 _COLUMNS, _ROWS = 300, 120
 _CORRIDOR = 0.03
@@ -39,8 +38,10 @@ class Section:
     values: np.ndarray
 
 
-def cut_section(preview: Preview, line: np.ndarray, samples: Samples) -> Section:
-    grid, length = preview.grid, float(np.hypot(*(line[1] - line[0])))
+def cut_section(
+    grid: Grid, cells: np.ndarray, smooth: bool, line: np.ndarray, samples: Samples
+) -> Section:
+    length = float(np.hypot(*(line[1] - line[0])))
     points = line[0] + np.outer((np.arange(_COLUMNS) + 0.5) / _COLUMNS, line[1] - line[0])
     rows = max(_ROWS // grid.levels, 1) * grid.levels
     position = np.broadcast_arrays(
@@ -48,10 +49,10 @@ def cut_section(preview: Preview, line: np.ndarray, samples: Samples) -> Section
         (grid.north - points[:, 1]) / grid.cell_size - 0.5,
         (points[:, 0] - grid.west) / grid.cell_size - 0.5,
     )
-    image = map_coordinates(preview.image, position, order=0, mode="nearest")
-    if not preview.legend.classes:
-        smooth = map_coordinates(preview.image, position, order=1, mode="nearest")
-        image = np.where(np.isnan(smooth), image, smooth)
+    image = map_coordinates(cells, position, order=0, mode="nearest")
+    if smooth:
+        blended = map_coordinates(cells, position, order=1, mode="nearest")
+        image = np.where(np.isnan(blended), image, blended)
     image[:, grid.flat.locate(points) < 0] = np.nan
     east, north = (line[1] - line[0]) / length
     along, across = ((samples.coordinates[:, :2] - line[0]) @ [[east, -north], [north, east]]).T

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.lab.depths import read_depths
-from ...core.lab.units import conversion, read_unit
-from ...core.messages import Note, SillmarkError, counted, listed
-from ...core.workflow.settings.depth import DepthSettings
-from ..crs import Crs, distance_unit, metres_per_unit
+from ..lab.depths import read_depths
+from ..lab.units import conversion, read_unit
+from ..messages import Note, SillmarkError, counted, listed
+from .settings.depth import DepthSettings
+from .sources import Frame
 
 _UP = re.compile("elev|höhe|hoehe|hoogte|altit|level|asl|aod|nap|^rl$|^z$|^$", re.I)
 _DOWN = re.compile("depth|dpth|tiefe|teufe|diepte|prof|djup|dybde|bgs|bgl|^from|^von", re.I)
@@ -42,7 +42,7 @@ def _guess_downward(name: str, both: np.ndarray) -> bool | None:
 
 
 def read_heights(
-    ends: Sequence[np.ndarray], settings: DepthSettings, crs: Crs, ids: np.ndarray
+    ends: Sequence[np.ndarray], settings: DepthSettings, frame: Frame, ids: np.ndarray
 ) -> Heights:
     """From each row's one or two ends."""
     unit = "" if settings.z_unit == "layer" else settings.z_unit
@@ -52,7 +52,7 @@ def read_heights(
     else:
         bottoms = ends[1].tolist() if len(ends) > 1 else [None] * len(ids)
         both, unit = read_depths(ends[0].tolist(), bottoms, [unit] * len(ids), "auto")
-    if unit and (metres := metres_per_unit(crs)):
+    if unit and (metres := frame.metres_per_unit):
         both = both * conversion(read_unit(unit), read_unit("m")) / metres
     middles, guess = both.mean(axis=1), _guess_downward(settings.z_field, both)
     downward = bool(guess) if settings.z_direction == "auto" else settings.z_direction == "down"
@@ -63,7 +63,7 @@ def read_heights(
     source += f" to “{settings.z_end_field}”" if settings.z_end_field else ""
     thicknesses = np.ptp(both, axis=1)
     middle = ", at the middle of each interval" if np.nansum(thicknesses) else ""
-    text = f"In 3-D: {source} is read as {meaning}, in {unit or distance_unit(crs)}{middle}."
+    text = f"In 3-D: {source} is read as {meaning}, in {unit or frame.unit}{middle}."
     notes = [Note("three-d", text, warning=False)]
     if guess is None and settings.z_direction == "auto":
         text = f"The name {source} does not say which way is up: set depths or elevations."

@@ -1,0 +1,93 @@
+"""One field of results as `Samples`, read with the fields that qualify it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ..lab.columns import read_column
+from ..lab.companions import doubtful_companions, guess_companions
+from ..messages import Note, SillmarkError
+from ..samples.collect import collect_samples
+from ..samples.samples import Samples
+from .heights import is_named_as_depth
+from .rows import Rows
+from .settings.data import DataSettings
+from .sources import PointSource
+
+
+class ResultField:
+    """One field of results, with the fields that qualify it."""
+
+    def __init__(self, data: DataSettings, source: PointSource) -> None:
+        self.data, self._notes = _with_companions(data, list(source.fields))
+        self._depths = [name for name in list(source.fields) if is_named_as_depth(name)]
+        self.names = [data.field, *_companions(self.data).values()]
+
+    def samples(
+        self, rows: Rows, excluded: Collection[int] = ()
+    ) -> tuple[Samples, Samples, Samples]:
+        """By the chosen rules; with non-detects as bounds; and so, but merged by their maximum."""
+        data = self.data
+        column = read_column(
+            rows.cells[data.field],
+            ids=rows.ids,
+            qualifier_name=data.qualifier_field,
+            decimal=data.decimal,
+            negatives_are_limits=data.negatives_are_limits,
+            **{role: rows.cells.get(name) for role, name in _companions(data).items()},
+        )
+        if data.unit and column.unit and data.unit != column.unit:
+            raise SillmarkError(
+                f"The layer gives its results in {column.unit}, not in {data.unit}. Clear the unit."
+            )
+
+        def collect(rule: str, duplicates: str = data.duplicates) -> Samples:
+            samples = collect_samples(
+                rows.points,
+                column,
+                ids=rows.ids,
+                non_detects=rule,
+                duplicates=duplicates,
+                excluded=excluded,
+                name=data.field,
+                distance_unit=rows.frame.unit,
+            )
+            holes, notes = rows.holes_of(samples.ids), self._notes + rows.notes + samples.notes
+            return replace(samples, holes=holes, unit=samples.unit or data.unit, notes=notes)
+
+        samples = collect(data.non_detects)
+        reported = samples if data.non_detects == "censored" else collect("censored")
+        if data.duplicates != "mean" or all(n.topic != "duplicates" for n in reported.notes):
+            return samples, reported, reported
+        if self._depths and rows.heights is None:
+            text = (
+                f"Rows at one place were merged, but the layer has a field “{self._depths[0]}”: if"
+                " they are from several depths, choose the depth field, or filter to one depth."
+            )
+            samples = replace(samples, notes=(*samples.notes, Note("merged-depths", text)))
+        return samples, reported, collect("censored", "maximum")
+
+
+def _companions(data: DataSettings) -> dict[str, str]:
+    return {
+        "qualifiers": data.qualifier_field,
+        "limits": data.limit_field,
+        "units": data.unit_field,
+        "limit_units": data.limit_unit_field,
+    }
+
+
+def _with_companions(data: DataSettings, names: list[str]) -> tuple[DataSettings, tuple[Note, ...]]:
+    """The settings with any guessed fields filled in, and notes that say which are used."""
+    notes: tuple[Note, ...] = ()
+    if data.guess_fields:
+        guessed = vars(guess_companions(data.field, names))
+        fields = {f"{role}_field": name for role, name in guessed.items()}
+        data = replace(data, **{key: getattr(data, key) or name for key, name in fields.items()})
+    if not data.qualifier_field:
+        notes += doubtful_companions(data.field, names)
+    used = [f"{role.replace('_', ' ')} from “{n}”" for role, n in _companions(data).items() if n]
+    if used:
+        notes += (Note("companions", f"Read with {', '.join(used)}.", warning=False),)
+    return data, notes

@@ -1,0 +1,31 @@
+"""The steps, by subject. Importing them declares them."""
+
+from ..graph import STEPS
+from . import (
+    areas,
+    categories,
+    deciding,
+    decision_units,
+    left_out,
+    mapping,
+    models,
+    planning,
+    reading,
+    validation,
+    variography,
+)
+
+__all__ = [
+    "STEPS",
+    "areas",
+    "categories",
+    "deciding",
+    "decision_units",
+    "left_out",
+    "mapping",
+    "models",
+    "planning",
+    "reading",
+    "validation",
+    "variography",
+]

@@ -1,0 +1,132 @@
+"""From a boundary, an extent and a cell size to the cells that are mapped."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...kriging.mapping import Area
+from ...messages import Note, SillmarkError, number
+from ...samples.grid import Extent, Grid, site_extent, site_levels
+from ...samples.polygons import Polygon
+from ...simulation.guards import check_simulated_cells
+from ..graph import step
+from ..settings.mapping import GridSettings
+from ..site import Site
+from ..sources import ExtentSource, PolygonSource
+
+_CELLS_A_LEVEL = 30_000
+_SIMULATED_CELLS = {2: 40_000, 3: 150_000}
+_CATEGORY_CELLS, _MOST_LEVELS = {2: 100_000, 3: 400_000}, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The ground that is mapped, before it is divided into cells."""
+
+    site: Site
+    extent: Extent
+    boundary: Polygon | None
+    max_distance: float | None
+    notes: tuple[Note, ...] = ()
+
+    def on(self, grid: Grid) -> Area:
+        within = self._within if self.boundary or self.site.covariates else None
+        return Area(grid, self.site.samples, within, self.max_distance, self.notes)
+
+    def _within(self, grid: Grid) -> np.ndarray:
+        """The cells inside the boundary at which all rasters have data."""
+        mask = self.boundary.cells(grid) if self.boundary else np.ones(grid.shape, dtype=bool)
+        if self.site.covariates:
+            mask[mask] = np.isfinite(self.site.covariates(grid.centres()[mask.ravel()])).all(axis=1)
+        return mask
+
+    def covariate_gaps(self) -> list[Note]:
+        grid = Grid.covering(self.extent, cells=_CELLS_A_LEVEL)
+        inside = self.boundary.cells(grid) if self.boundary else np.ones(grid.shape, dtype=bool)
+        lost = 1 - self._within(grid)[inside].mean() if inside.any() else 0.0
+        text = (
+            f"A raster has no data on {number(100 * lost, 2)} % of the area, which is left out of"
+            " every map and total: fill its gaps, or do without it."
+        )
+        return [Note("no-covariate-cells", text)] if lost else []
+
+
+@step("Reading the boundary", cost=0.1)
+def region(
+    site: Site,
+    boundary: PolygonSource | None,
+    extent: ExtentSource | None,
+    max_distance: float | None,
+) -> Region:
+    box, polygon, notes = site_extent(site.primary), None, []
+    if boundary:
+        if not (polygon := Polygon.union(boundary.shapes(site.frame).values())):
+            raise SillmarkError("The boundary has no polygon. Check its filter and selection.")
+        notes += _check_near(site, box := polygon.extent, "boundary")
+    if extent:
+        notes += _check_near(site, box := extent(site.frame), "extent")
+    found = Region(site, box, polygon, max_distance)
+    return replace(found, notes=(*notes, *(found.covariate_gaps() if site.covariates else ())))
+
+
+@step()
+def area(region: Region, settings: GridSettings) -> Area:
+    site = region.site
+    if site.samples.dimension == 2:
+        cells = (_CATEGORY_CELLS[2],) if site.categories else ()
+        return region.on(Grid.covering(region.extent, settings.cell_size, *cells))
+    levels, per_level = _levels(site, settings), _CELLS_A_LEVEL
+    if site.categories:
+        count = Grid(0, 0, 1, 1, 1).stacked(*levels).levels
+        per_level = min(_CATEGORY_CELLS[3] // count, _CATEGORY_CELLS[2])
+    grid = Grid.covering(region.extent, settings.cell_size, per_level).stacked(*levels)
+    notes = [] if settings.bottom is None else _check_bottom(grid, site, settings.bottom)
+    return replace(region.on(grid), notes=(*region.notes, *notes))
+
+
+@step(on_demand=True)
+def simulated_area(area: Area, cell_size: float | None) -> Area:
+    """Unless the user chose a cell size, realisations get larger cells than a kriged map."""
+    area = area if cell_size else area.coarsened(_SIMULATED_CELLS[area.grid.dimension])
+    check_simulated_cells(area.grid)
+    return area
+
+
+def _levels(site: Site, settings: GridSettings) -> tuple[float, float, float | None]:
+    """For categories, a level holds one sample of a hole, or several if there would be over 100."""
+    ends = [e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)]
+    bottom, top, height = site_levels(site.span, ends[0], ends[1], settings.level_height)
+    if site.categories and (spacing := site.categories.hole_step):
+        low, high = (float(corner[2]) for corner in site.samples.bounds)
+        reach = site.span if site.span != (low, high) else (low - spacing / 2, high + spacing / 2)
+        bottom = reach[0] if settings.bottom is None else bottom
+        top = reach[1] if settings.top is None else top
+        if settings.level_height is None:
+            each = max(math.ceil((top - bottom) / spacing / _MOST_LEVELS - 0.05), 1)
+            height = float(f"{spacing:.3g}") * each
+    return bottom, top, height
+
+
+def _check_bottom(grid: Grid, site: Site, bottom: float) -> list[Note]:
+    beyond = site.as_user_height(bottom) - (grid.top - grid.levels * grid.level_height)
+    text = (
+        f"Whole levels make the map span {site.level_name(grid, 0, grid.levels)}, past the bottom"
+        " that was set: choose a level height that divides the span."
+    )
+    return [Note("past-bottom", text)] if beyond > 1e-5 * grid.level_height else []
+
+
+def _check_near(site: Site, extent: Extent, what: str) -> list[Note]:
+    """Refuse a place far from all samples, which is nearly always a wrong CRS."""
+    points = site.samples.coordinates[:, :2]
+    outside = np.maximum(np.array(extent[:2]) - points, points - np.array(extent[2:])).clip(min=0)
+    gap = float(np.hypot(*outside.T).min())
+    text = f"The {what} lies {number(gap)} {site.samples.distance_unit} from the nearest sample"
+    if not gap <= 3 * site.samples.diagonal:
+        raise SillmarkError(f"{text}, far outside the site. Check the CRS of both.")
+    if gap > site.samples.diagonal / 10:
+        return [Note(f"far-{what}", f"{text}, so the map says little: check the CRS of both.")]
+    return []

@@ -1,0 +1,232 @@
+"""From the predictor to realisations, and from those to zones and amounts above a threshold."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...decisions.amounts import Amounts, Interval, amounts
+from ...decisions.cautions import RuleArea, areas_by_rule
+from ...decisions.indicators import fit_indicators
+from ...decisions.zones import DigCurve, Zone, classify_zones, dig_curve, doubt_measured, zone_areas
+from ...kriging.mapping import Area, laid_out
+from ...messages import Note, SillmarkError
+from ...progress import Progress, split
+from ...samples.grid import Grid
+from ...simulation.check import Check
+from ...simulation.simulation import Simulation
+from ...simulation.summary import Summary
+from ..graph import step
+from ..predictor import Predictor
+from ..settings.deciding import AmountSettings, SimulationSettings
+from ..settings.mapping import KrigingSettings
+from ..site import Site
+from .mapping import Map, quantity, threshold_warnings
+
+_SHARES = {"median": 0.5, "lower": 0.05, "upper": 0.95}
+
+
+@step(on_demand=True)
+def sureness(confidence: float | None) -> float:
+    """The confidence, as a share."""
+    given = 90 if confidence is None else confidence
+    if not 50 <= given < 100:
+        raise SillmarkError("The confidence is in per cent, from 50 to below 100, such as 90.")
+    return given / 100
+
+
+@step("Simulating", cost=2, on_demand=True)
+def simulation(
+    simulated_area: Area,
+    predictor: Predictor,
+    settings: SimulationSettings,
+    conditional: bool,
+    progress: Progress,
+) -> Simulation:
+    """Ready to draw realisations for the user to keep."""
+    return predictor.simulation(simulated_area, settings, conditional, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """A summary of realisations that answers for any threshold, and how they were made."""
+
+    summary: Summary
+    description: str
+    notes: tuple[Note, ...]
+
+
+def simulation_method_text(description: str, settings: SimulationSettings) -> str:
+    return f"{description}; {settings.count:,} realisations, seed {settings.seed or 0}"
+
+
+@step("Simulating", cost=6, on_demand=True)
+def simulated(
+    simulated_area: Area, predictor: Predictor, settings: SimulationSettings, progress: Progress
+) -> Simulated:
+    area, (preparing, drawing) = simulated_area, split(progress, 1, 4)
+    prepared = predictor.simulation(area, settings, True, preparing)
+    summary = prepared.summarize(settings.count, progress=drawing)
+    notes = area.notes + summary.notes
+    if area.within is None and area.max_distance is None:
+        text = "These figures are for a whole rectangle: set the site's boundary for the map."
+        notes += (Note("no-boundary", text),)
+    if levels := area.grid.levels:
+        text = f"Volumes are for {predictor.site.level_name(area.grid, 0, levels)}."
+        notes += (Note("span", text, warning=False),)
+    return Simulated(summary, simulation_method_text(prepared.description, settings), notes)
+
+
+@step("Checking realisations", on_demand=True)
+def simulation_check(simulated: Simulated) -> Check:
+    return simulated.summary.check
+
+
+@step(
+    "Kriging indicators",
+    cost=6,
+    on_demand=True,
+    when=lambda probability_method: probability_method == "indicator",
+)
+def indicator_map(
+    simulated_area: Area,
+    site: Site,
+    threshold: float,
+    settings: KrigingSettings,
+    progress: Progress,
+) -> Map:
+    grid, mask, (fitting, kriging) = (
+        simulated_area.grid,
+        simulated_area.mask(),
+        split(progress, 2, 1),
+    )
+    search = settings.search(None, grid.dimension)
+    fitted = fit_indicators(site.drift_samples, threshold, search=search, progress=fitting)
+    targets = grid.centres()[mask.ravel()]
+    prediction = fitted.predict(targets, covariates=site.drifts_at(targets), progress=kriging)
+    names = (*_SHARES, "probability")
+    images = {name: laid_out(mask, quantity(name, prediction, threshold)) for name in names}
+    return Map(grid, images, prediction.notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """The answers for one threshold. A size is an area in m² or, in 3-D, a volume in m³."""
+
+    site: Site = field(repr=False)
+    threshold: float
+    confidence: float
+    summary: Summary = field(repr=False)
+    indicator: Map | None = field(repr=False)
+    probability: np.ndarray = field(repr=False)
+    zones: np.ndarray = field(repr=False)
+    amounts: Amounts
+    notes: tuple[Note, ...]
+
+    @property
+    def grid(self) -> Grid:
+        return self.summary.grid
+
+    @property
+    def cell_measure(self) -> float:
+        return self.grid.cell_measure * self.site.in_metres
+
+    @cached_property
+    def zone_sizes(self) -> dict[Zone, float]:
+        return zone_areas(self.zones, self.cell_measure)
+
+    @cached_property
+    def dig_curve(self) -> DigCurve:
+        return dig_curve(self.probability, self.cell_measure)
+
+    def image(self, name: str) -> np.ndarray:
+        """`probability`, `median`, `lower` or `upper`, by the chosen method."""
+        if self.indicator:
+            return self.indicator.images[name]
+        return self.probability if name == "probability" else self.summary.quantile(_SHARES[name])
+
+    def size_above(self, threshold: float) -> Interval:
+        """For this threshold, or any other."""
+        sizes = self.summary.volumes if self.grid.levels else self.summary.areas
+        return Interval.of(sizes(threshold)).times(self.site.in_metres)
+
+    def size_curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """Thresholds across the samples' values, and rows of P5, P50 and P95 of the size above."""
+        low, high = np.quantile(self.site.as_reported.values, [0, 0.98])
+        ends = min(low, self.threshold), max(high, self.threshold)
+        thresholds = ends[0] + np.linspace(0, 1, 60) ** 2 * (ends[1] - ends[0])
+        sizes = [(s.p5, s.p50, s.p95) for s in map(self.size_above, thresholds.tolist())]
+        return thresholds, np.array(sizes).T
+
+
+@step("Zoning", cost=0.2, on_demand=True, in_drag="follow")
+def decision(
+    threshold: float,
+    sureness: float,
+    simulated: Simulated,
+    site: Site,
+    indicator_map: Map | None,
+    settings: AmountSettings,
+) -> Decision:
+    summary, grid, metres = simulated.summary, simulated.summary.grid, site.frame.metres_per_unit
+    if indicator_map:
+        probability, notes = (
+            indicator_map.images["probability"],
+            simulated.notes + indicator_map.notes,
+        )
+    else:
+        probability, notes = summary.probability(threshold), simulated.notes
+    zones = classify_zones(probability, sureness)
+    notes += doubt_measured(zones, grid, site.primary, threshold) + threshold_warnings(
+        site, threshold
+    )
+    if grid.levels and settings.thickness:
+        notes += (Note("thickness", "In 3-D the thickness is not used: the levels give it."),)
+    if metres is None and (settings.thickness or settings.density):
+        notes += (Note("no-crs", "The layer has no CRS, so its unit is taken as the metre."),)
+    totals = amounts(
+        None if grid.levels else summary.areas(threshold),
+        volumes=summary.volumes(threshold) if grid.levels else None,
+        metres_per_unit=metres or 1.0,
+        **asdict(replace(settings, thickness=None) if grid.levels else settings),
+    )
+    return Decision(
+        site, threshold, sureness, summary, indicator_map, probability, zones, totals, notes
+    )
+
+
+@step("Comparing rules", cost=8, on_demand=True)
+def rule_areas(
+    threshold: float,
+    simulated_area: Area,
+    site: Site,
+    transform: str,
+    settings: SimulationSettings,
+    kriging: KrigingSettings,
+    progress: Progress,
+) -> tuple[RuleArea, ...]:
+    """The area or volume above the threshold under each rule for non-detects, in metres.
+
+    It is the field alone that is compared, without secondary variables or rasters.
+    """
+    grid, sequential = simulated_area.grid, settings.simulation_method == "sequential"
+    results = areas_by_rule(
+        site.as_reported,
+        grid,
+        threshold,
+        transform=transform,
+        count=settings.count,
+        progress=progress,
+        mask=simulated_area.mask(),
+        method=settings.simulation_method,
+        search=kriging.search(None, grid.dimension) if sequential else None,
+        model_uncertainty=settings.model_uncertainty == "yes",
+        seed=settings.seed or 0,
+    )
+    sizes = (result.area or result.volume for result in results)
+    return tuple(
+        replace(result, area=size and size.times(site.in_metres), volume=None)
+        for result, size in zip(results, sizes)
+    )

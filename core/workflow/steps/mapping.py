@@ -1,0 +1,197 @@
+"""From the model to the predictor, and from that to maps and to estimates at points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable
+
+import numpy as np
+
+from ...decisions.cautions import hidden_note, hidden_rows, limits_above
+from ...kriging.mapping import Area
+from ...kriging.scrutiny import scrutinise
+from ...messages import Note, SillmarkError, counted, listed
+from ...model.model import Model
+from ...progress import Progress, split
+from ...samples.grid import Grid
+from ...samples.samples import Samples
+from ..graph import step
+from ..predictor import Predictor
+from ..rows import read_rows
+from ..settings.depth import DepthSettings
+from ..settings.mapping import KrigingSettings
+from ..site import Site
+from ..sources import PointSource
+
+QUANTITIES = ("estimate", "variance", "median", "lower", "upper", "probability")
+_PREVIEW_CELLS, _QUICK_CELLS = {2: 30_000, 3: 200_000}, {2: 2500, 3: 10_000}
+_MANY_SAMPLES = 50_000
+
+
+def quantity(name: str, prediction: Any, threshold: float | None) -> np.ndarray:
+    """One of the `QUANTITIES` of a prediction."""
+    if name != "probability":
+        return getattr(prediction, name)
+    if threshold is None:
+        return np.full(len(prediction), np.nan)
+    return prediction.probability(threshold)
+
+
+@step("Kriging", in_drag="follow")
+def predictor(
+    site: Site,
+    used_model: Model,
+    settings: KrigingSettings,
+    floor: float | None,
+    progress: Progress,
+) -> Predictor:
+    return Predictor(site, used_model, settings, floor, progress)
+
+
+@step("Checking the model", cost=0.2, on_demand=True)
+def model_warnings(
+    scale_warnings: tuple[Note, ...], predictor: Predictor, progress: Progress
+) -> tuple[Note, ...]:
+    """What a quick cross-validation of the predictor itself has against it."""
+    return scale_warnings or scrutinise(predictor.kriging, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """Images of some `QUANTITIES` on a grid, and the warnings about them."""
+
+    grid: Grid
+    images: Mapping[str, np.ndarray] = field(repr=False)
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Mapper:
+    """Makes the map, window by window. `block` is the cell whose mean is mapped, if one is."""
+
+    predictor: Predictor
+    area: Area
+    block: tuple[float, ...] | None
+
+    def write(
+        self,
+        names: Iterable[str],
+        threshold: float | None,
+        each: Callable[[str, np.ndarray, int, int], object],
+        progress: Progress = None,
+    ) -> tuple[Note, ...]:
+        """Give `each` every window of each quantity, with its first row and column."""
+        samples, audits, hidden = self.predictor.site.samples, [], []
+        for window in self.area.parts(progress):
+            prediction = self.predictor.predict(window.targets, self.block, window.progress)
+            audits.append(prediction.audit)
+            if threshold is not None:
+                estimate = window.image(prediction.estimate)
+                hidden += hidden_rows(samples, window.window, estimate, threshold).tolist()
+            for name in names:
+                image = window.image(quantity(name, prediction, threshold))
+                each(name, image, window.row, window.column)
+        audit = sum(audits[1:], audits[0])
+        if audit.unestimated == audit.targets:
+            raise SillmarkError(
+                "No cell has enough samples within the search. Widen it, or lower its minimum."
+            )
+        return audit.map_notes() + hidden_note(samples, hidden, threshold or 0.0)
+
+    def map(
+        self, names: Iterable[str], threshold: float | None, cells: int, progress: Progress = None
+    ) -> Map:
+        """The same map in memory, on larger cells if it would have more than this many."""
+        area = self.area.coarsened(cells)
+        images = {name: np.full(area.grid.shape, np.nan) for name in names}
+
+        def keep(name: str, image: np.ndarray, row: int, column: int) -> None:
+            rows, columns = image.shape[-2:]
+            images[name][..., row : row + rows, column : column + columns] = image
+
+        return Map(
+            area.grid, images, replace(self, area=area).write(images, threshold, keep, progress)
+        )
+
+
+@step()
+def mapper(area: Area, predictor: Predictor, block_means: bool) -> Mapper:
+    grid = area.grid
+    cell = (grid.cell_size, grid.cell_size, grid.level_height)[: grid.dimension]
+    return Mapper(predictor, area, cell if block_means else None)
+
+
+@step()
+def hurried() -> bool:
+    """Whether the preview must keep up with the mouse. The dock says so in a drag."""
+    return False
+
+
+@step("Kriging", in_drag="follow")
+def map_preview(mapper: Mapper, hurried: bool, progress: Progress) -> Map:
+    quick = hurried or len(mapper.area.samples) > _MANY_SAMPLES
+    cells = (_QUICK_CELLS if quick else _PREVIEW_CELLS)[mapper.area.grid.dimension]
+    return mapper.map(["estimate"], None, cells, progress)
+
+
+@step("Checking the map")
+def hidden_in_preview(site: Site, map_preview: Map, threshold: float) -> tuple[Note, ...]:
+    rows = hidden_rows(site.samples, map_preview.grid, map_preview.images["estimate"], threshold)
+    return hidden_note(site.samples, rows, threshold)
+
+
+@step("Checking the samples", cost=0.1)
+def threshold_warnings(site: Site, threshold: float) -> tuple[Note, ...]:
+    """Those that follow from the threshold and the samples alone."""
+    merged, highest = site.as_reported, site.highest or site.as_reported
+    named = merged.ids_where(highest.exceeds(threshold) & ~merged.exceeds(threshold))
+    text = (
+        f"Averaging hides a result above the threshold at {counted(len(named), 'place')}"
+        f" (id {listed(named)}): give the samples' depths, or merge duplicates by their maximum."
+    )
+    return limits_above(merged, threshold) + (Note("averaged-away", text, named),) * bool(named)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Each of the `QUANTITIES` for the targets that have these `ids`."""
+
+    ids: np.ndarray
+    columns: dict[str, np.ndarray]
+    notes: tuple[Note, ...]
+
+
+@step("Kriging", cost=4, on_demand=True)
+def target_estimates(
+    predictor: Predictor,
+    targets: PointSource,
+    depth: DepthSettings,
+    threshold: float | None,
+    progress: Progress,
+) -> Estimates:
+    site, (reading, kriging) = predictor.site, split(progress, 1, 3)
+    rows = read_rows(targets, (), replace(depth, hole_field=""), reading, site)
+    prediction = predictor.predict(rows.points, progress=kriging)
+    columns = {name: quantity(name, prediction, threshold) for name in QUANTITIES}
+    doubts = _doubts(rows.points, site.covariates_at(rows.points), site.samples)
+    return Estimates(rows.ids, columns, (*doubts, *prediction.notes))
+
+
+def _doubts(points: np.ndarray, covariates: np.ndarray | None, samples: Samples) -> list[Note]:
+    notes = []
+    if count := int(np.isnan(points).any(axis=1).sum()):
+        notes.append(
+            Note("no-place", f"No estimate for {counted(count, 'target')} with no position.")
+        )
+    if covariates is not None and (count := int(np.isnan(covariates).any(axis=1).sum())):
+        text = f"No estimate for {counted(count, 'target')} where a raster has no data."
+        notes.append(Note("no-covariate", text))
+    away = np.linalg.norm(points - sum(samples.bounds) / 2, axis=1)
+    if count := int((away > 3 * samples.diagonal).sum()):
+        text = (
+            f"The samples say nothing of {counted(count, 'target')} far outside the site:"
+            " check the CRS of both layers."
+        )
+        notes.append(Note("far-targets", text))
+    return notes

@@ -1,0 +1,150 @@
+"""From layers to the `Site`, with any secondary variables and rasters."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...categories.collect import collect_categories, holds_names
+from ...messages import Note, SillmarkError, counted, listed
+from ...progress import Progress, split
+from ...samples.combine import combine_samples
+from ...samples.samples import Samples
+from ..fields import ResultField
+from ..graph import step
+from ..rows import read_rows
+from ..settings.data import DataSettings
+from ..settings.depth import DepthSettings
+from ..site import Site
+from ..sources import Frame, PointSource, RasterSource
+from .left_out import LeftOut
+
+_LABEL = re.compile(
+    r"(location|loc|sample|station|well|site|(bore)?hole)?[ _]?(id|name|code)?", re.I
+)
+_MOST_LABELLED = 50_000
+_GLANCE = 5000
+
+
+@step("Reading the layer", when=lambda field: field)
+def site(
+    input: PointSource,
+    data: DataSettings,
+    depth: DepthSettings,
+    field_holds: str,
+    left_out: LeftOut | None,
+    secondary: PointSource | None,
+    secondary_fields: tuple[str, ...],
+    covariates: RasterSource | None,
+    covariate_use: str,
+    progress: Progress,
+) -> Site:
+    if secondary and not secondary_fields:
+        raise SillmarkError("Choose the secondary fields of the other layer, or no such layer.")
+    if data.field in secondary_fields and not secondary:
+        raise SillmarkError(f"“{data.field}” cannot be its own secondary. Choose other fields.")
+    own, label = ResultField(data, input), _label_field(input)
+    others = [ResultField(data.for_field(name), secondary or input) for name in secondary_fields]
+    other_names = [name for other in others for name in other.names]
+    first, second = split(progress, input.count, secondary.count if secondary else 0)
+    rows = read_rows(input, [*own.names, *other_names * (not secondary), label], depth, first)
+    excluded = left_out.ids if left_out else ()
+    rows = replace(rows, notes=rows.notes + (left_out.notes if left_out else ()))
+    details: dict[str, Any] = {}
+    if _is_categorical(field_holds, rows.cells[data.field]):
+        found = details["categories"] = collect_categories(
+            rows.points,
+            rows.cells[data.field],
+            ids=rows.ids,
+            holes=rows.holes,
+            excluded=excluded,
+            name=data.field,
+            distance_unit=rows.frame.unit,
+        )
+        samples = reported = replace(found.samples, notes=rows.notes + found.samples.notes)
+    else:
+        samples, reported, details["highest"] = own.samples(rows, excluded)
+        other_rows = read_rows(secondary, other_names, depth, second, rows) if secondary else rows
+        samples = combine_samples(samples, *(other.samples(other_rows)[0] for other in others))
+        if covariates:
+            samples = _with_covariates(samples, covariates, rows.frame)
+            details["covariates"] = partial(covariates.at, rows.frame)
+            details["collocated"] = covariate_use == "collocated"
+    samples.fingerprint  # noqa: B018 (cached here, off the GUI thread)
+    names = zip(rows.ids.tolist(), rows.cells[label].tolist()) if label else ()
+    return Site(
+        samples,
+        reported,
+        rows.frame,
+        rows.points[np.isin(rows.ids, excluded)],
+        rows.downward,
+        span=rows.span_of(samples.ids[(samples.variables == 0) & ~samples.strays]),
+        labels={key: name for key, name in names if isinstance(name, str)},
+        **details,
+    )
+
+
+@step()
+def samples(site: Site) -> Samples | None:
+    """The results that a model describes: without a collocated raster. Categories are none."""
+    return None if site.categories else site.drift_samples
+
+
+@step("Reading the test layer")
+def test_samples(
+    site: Site,
+    test: PointSource,
+    test_field: str,
+    data: DataSettings,
+    depth: DepthSettings,
+    covariates: RasterSource | None,
+    progress: Progress,
+) -> Samples:
+    """The test layer, read as the samples are."""
+    own = ResultField(data.for_field(test_field or data.field), test)
+    found = own.samples(read_rows(test, own.names, replace(depth, hole_field=""), progress, site))[
+        0
+    ]
+    if len({site.samples.unit, found.unit} - {""}) > 1:
+        raise SillmarkError(
+            f"One layer is in {site.samples.unit} and the other in {found.unit}."
+            " Convert one, so that both are in the same unit."
+        )
+    return _with_covariates(found, covariates, site.frame) if covariates else found
+
+
+def _label_field(source: PointSource) -> str:
+    """The field that names the samples, where they are few enough to be known by name."""
+    named = [name for name in source.text_fields if _LABEL.fullmatch(name)]
+    return named[0] if named and source.count <= _MOST_LABELLED else ""
+
+
+def _is_categorical(holds: str, cells: np.ndarray) -> bool:
+    """`holds` is what the user says of the field."""
+    if holds != "auto":
+        return holds == "categories"
+    if cells.dtype != object:
+        return False
+    return holds_names(np.random.default_rng(0).permutation(cells)[:_GLANCE])
+
+
+def _with_covariates(samples: Samples, rasters: RasterSource, frame: Frame) -> Samples:
+    """Only the first variable needs them."""
+    table = rasters.at(frame, samples.coordinates)
+    first, names = samples.variables == 0, listed([f"“{name}”" for name in rasters.names])
+    lacking = first & np.isnan(table).any(axis=1)
+    if (first & ~lacking).sum() < 3 + table.shape[1]:
+        raise SillmarkError(f"Too few samples lie on data of {names}. Check its CRS and extent.")
+    for name, column in zip(rasters.names, table[first & ~lacking].T):
+        if not np.ptp(column):
+            raise SillmarkError(f"“{name}” has one value at all samples. Choose another raster.")
+    notes = [Note("covariates", f"With the first band of {names}.", warning=False)]
+    if named := samples.ids_where(lacking):
+        text = f"{counted(len(named), 'row')} left out: no data in {names} (id {listed(named)})."
+        notes.append(Note("no-covariate", text, named))
+    samples = replace(samples, covariates=np.nan_to_num(table), notes=(*samples.notes, *notes))
+    return samples.take(~lacking)

@@ -1,0 +1,65 @@
+"""Cross-validation of the predictor, as the settings ask for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...fitting.benefit import secondary_benefit
+from ...kriging.validation import Validation, spatial_blocks, whole_holes
+from ...messages import Note
+from ...progress import Progress
+from ...samples.samples import Samples
+from ..graph import step
+from ..predictor import Predictor
+
+MOST_SCORED = 3000
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What is estimated: `test` samples, or each sample or each of their `groups` in turn."""
+
+    description: str
+    groups: np.ndarray | None = None
+    test: Samples | None = None
+
+
+@step("Validating", cost=0.1)
+def trial(
+    samples: Samples, test_samples: Samples | None, withhold: str, block_size: float | None
+) -> Trial:
+    if test_samples:
+        return Trial("in the test layer was estimated from the mapped samples", test=test_samples)
+    if withhold == "blocks":
+        groups = spatial_blocks(samples, block_size)
+        return Trial("was estimated from those outside its spatial block", groups)
+    in_holes = samples.dimension == 3 and np.ptp(samples.variable(0).hole_numbers)
+    if withhold == "holes" or (withhold == "auto" and in_holes):
+        return Trial("was estimated from those in other holes", whole_holes(samples))
+    return Trial("was estimated from those at other places")
+
+
+@step("Validating", in_drag="follow")
+def score(predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
+    """Of many samples, only some are scored."""
+    return predictor.validate(trial.groups, trial.test, MOST_SCORED, progress)
+
+
+@step("Validating", cost=4, on_demand=True)
+def full_score(predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
+    return predictor.validate(trial.groups, trial.test, None, progress)
+
+
+@step("Validating", on_demand=True)
+def benefit(predictor: Predictor, trial: Trial, progress: Progress) -> tuple[Note, ...]:
+    """Whether any secondary variables or rasters help, by the same trial."""
+    found = secondary_benefit(
+        predictor.kriging,
+        trial.groups,
+        test=trial.test,
+        max_withheld=MOST_SCORED,
+        progress=progress,
+    )
+    return (found.note,) if found else ()

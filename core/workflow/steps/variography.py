@@ -1,0 +1,211 @@
+"""From the samples to their empirical variograms, their cloud and their histogram."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...fitting.trend import trend_hint
+from ...kriging.kriging import Kriging
+from ...messages import Note, SillmarkError
+from ...model.families import Spherical
+from ...model.model import Model
+from ...progress import Progress, split
+from ...samples.samples import Samples
+from ...samples.spacing import declustering_weights
+from ...samples.summary import Summary, summaries
+from ...samples.transforms import scale_label
+from ...variogram.cloud import Cloud, variogram_cloud
+from ...variogram.curves import EmpiricalVariogram, Pair
+from ...variogram.depth import depth_directions
+from ...variogram.directions import Direction
+from ...variogram.empirical import BinnedPairs, asked_directions, bin_all_pairs, make_directions
+from ..graph import step
+from ..settings.mapping import main_ellipsoid
+from ..settings.options import numbers_in
+from ..settings.variography import LagSettings
+from ..site import Site
+from .models import Scale, automatic_fit
+
+_MOST_PAIRS = 20_000_000
+Directions = tuple[Direction, ...]
+Angles = tuple[float, float, float]
+
+
+@step()
+def drawing_model(samples: Samples, used_model: Model) -> Model | None:
+    """The model under which non-detects are drawn. The dock holds it still during edits."""
+    return used_model if samples.censored.any() else None
+
+
+@step("Placing non-detects")
+def completed(samples: Samples, drawing_model: Model | None, progress: Progress) -> Samples:
+    """The samples, with a plausible value drawn for each non-detect."""
+    if drawing_model is None:
+        return samples
+    return Kriging(samples, drawing_model, progress=progress).completed()
+
+
+@step(in_drag="hold")
+def axis_angles(
+    samples: Samples, used_model: Model, azimuth: float | None, dip: float | None
+) -> Angles | None:
+    """In 3-D, the plotted directions follow the model's main ellipsoid, unless they are given."""
+    if samples.dimension == 2:
+        return None
+    shape = main_ellipsoid(used_model)
+    if (azimuth, dip) == (None, None):
+        return shape.azimuth, shape.dip, shape.roll
+    return shape.azimuth if azimuth is None else azimuth, dip or 0.0, 0.0
+
+
+@step("Pairing samples", cost=0.1)
+def axes(
+    site: Site, axis_angles: Angles, tolerance: float | None, bandwidth: float | None
+) -> Directions:
+    """Three axes, and the holes."""
+    frame = Spherical(1, (1, 1, 1), *axis_angles).as_model()
+    return depth_directions(site.primary, frame, tolerance=tolerance, bandwidth=bandwidth)
+
+
+@step()
+def plotted(
+    used_model: Model,
+    axes: Directions | None,
+    azimuth: float | None,
+    tolerance: float | None,
+    bandwidth: float | None,
+) -> Directions:
+    """In 2-D, four directions at equal angles, of which the second is across the first."""
+    first = used_model.main_azimuth if azimuth is None else azimuth
+    azimuths = [(first + turn) % 180 for turn in (0, 90, 45, 135)]
+    return axes or make_directions(azimuths, tolerance, bandwidth)
+
+
+@step()
+def binned_directions(
+    plotted: Directions, axes: Directions | None, bandwidth: float | None
+) -> Directions:
+    """With none, pairs are binned so that any direction can be plotted. A bandwidth, or 3-D, needs
+    them binned for just those on show."""
+    return (*plotted, Direction()) if axes or bandwidth is not None else ()
+
+
+def _binning(scale: Scale, lags: LagSettings) -> dict[str, Any]:
+    return {"transform": scale[0], "trend": scale[1], "max_pairs": _MOST_PAIRS, **asdict(lags)}
+
+
+@step("Pairing samples")
+def pairs(
+    completed: Samples, scale: Scale, lags: LagSettings, axes: Directions | None, progress: Progress
+) -> BinnedPairs:
+    directions = (*axes, Direction()) if axes else ()
+    return BinnedPairs(completed, directions, progress=progress, **_binning(scale, lags))
+
+
+@step("Pairing samples", flat=True, in_drag="follow", when=lambda bandwidth: bandwidth is not None)
+def banded_pairs(
+    completed: Samples,
+    scale: Scale,
+    lags: LagSettings,
+    binned_directions: Directions,
+    progress: Progress,
+) -> BinnedPairs:
+    return BinnedPairs(completed, binned_directions, progress=progress, **_binning(scale, lags))
+
+
+@step("Pairing variables", on_demand=True, in_drag="follow")
+def cross_pairs(
+    completed: Samples,
+    scale: Scale,
+    lags: LagSettings,
+    binned_directions: Directions,
+    progress: Progress,
+) -> dict[Pair, BinnedPairs]:
+    return bin_all_pairs(completed, binned_directions, progress=progress, **_binning(scale, lags))
+
+
+@step(on_demand=True)
+def model_variograms(
+    cross_pairs: dict[Pair, BinnedPairs],
+    plotted: Directions,
+    used_model: Model,
+    axes: Directions | None,
+) -> tuple[EmpiricalVariogram, ...]:
+    """Along the model's axes, for each variable and each pair of them."""
+    directions = axes or (plotted[:2] if used_model.anisotropic else (Direction(),))
+    return tuple(binned.variogram(directions) for binned in cross_pairs.values())
+
+
+@step("Pairing samples", on_demand=True, in_drag="follow")
+def cloud(site: Site, pairs: BinnedPairs, cloud_direction: Direction) -> Cloud:
+    return variogram_cloud(
+        site.primary.coordinates, pairs.values, pairs.lags.maximum, cloud_direction
+    )
+
+
+@step(on_demand=True)
+def cloud_direction(plotted: Directions, cloud_along: bool) -> Direction:
+    return plotted[0] if cloud_along else Direction()
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """The values in the data's units and on the model's scale, and any hint of a trend."""
+
+    summaries: tuple[Summary, Summary]
+    notes: tuple[Note, ...]
+
+
+@step("Summarising")
+def distribution(site: Site, scale: Scale, declustering_cell: float | None) -> Distribution:
+    if declustering_cell is not None and not declustering_cell > 0:
+        raise SillmarkError("The declustering cell must be above zero, or empty for automatic.")
+    samples, transform = site.primary, scale[0][0]
+    weights = declustering_weights(samples, declustering_cell)
+    hint = trend_hint(samples, transform) if scale[1] == "constant" else None
+    return Distribution(summaries(samples, transform, weights), (hint,) if hint else ())
+
+
+@step("Pairing samples", cost=4, on_demand=True)
+def asked_variograms(
+    samples: Samples,
+    transform: str,
+    trend: str,
+    lags: LagSettings,
+    azimuths: str,
+    dips: str,
+    tolerance: float | None,
+    bandwidth: float | None,
+    progress: Progress,
+) -> dict[str, EmpiricalVariogram]:
+    """In directions that are asked for, from all pairs, by the name of what each is a variogram of.
+
+    A model is fitted only if the transform or the non-detects need one.
+    """
+    angles = numbers_in(azimuths, "AZIMUTHS"), numbers_in(dips, "DIPS")
+    transforms, (fitting, pairing) = (transform,) * samples.variable_count, split(progress, 1, 1)
+    if transform == "auto" or samples.censored.any():
+        model = automatic_fit(samples, transform, trend, fitting).model
+        transforms, samples = (
+            model.transforms,
+            completed(samples, drawing_model(samples, model), None),
+        )
+    if samples.dimension == 3 and not any(angles):
+        directions = depth_directions(samples, None, tolerance=tolerance, bandwidth=bandwidth)
+    else:
+        directions = asked_directions(samples, *angles, tolerance=tolerance, bandwidth=bandwidth)
+    removed = "linear" if trend == "linear" else "constant"
+    binned = bin_all_pairs(
+        samples, directions, transform=transforms, trend=removed, progress=pairing, **asdict(lags)
+    )
+    return {
+        pair_title(samples.names, transforms, pair): own.variogram(directions)
+        for pair, own in binned.items()
+    }
+
+
+def pair_title(names: Sequence[str], transforms: Sequence[str], pair: Pair) -> str:
+    """Such as `ln Cd`, or `ln Cd × Ni`."""
+    return " × ".join(scale_label(transforms[at], names[at]) for at in sorted(set(pair)))
