@@ -14,7 +14,7 @@ from ..core.planning.intervals import Diagnosis
 from ..core.planning.micro_scale import NuggetComparison
 from ..core.samples.samples import Samples
 from ..core.samples.summary import Summary
-from ..core.samples.transforms import scale_label
+from ..core.samples.transforms import TRANSFORMS, scale_label
 from ..core.workflow.state import OPTIONS
 from ..core.workflow.steps.deciding import Decision
 from .text import percent, rough, titled, tr
@@ -36,7 +36,7 @@ def distribution_rows(samples: Samples, transform: str, summaries: Sequence[Summ
             tr("skew"),
         ]
     ]
-    for name, s in zip(names[: 1 + (transform != "none")], summaries):
+    for name, s in zip(names[: 1 + (not TRANSFORMS[transform].identity)], summaries):
         values = s.minimum, s.median, s.maximum, s.mean, s.declustered_mean, s.deviation
         rows.append([name, *map(number, values), f"{s.skewness:.1f}"])
     return rows

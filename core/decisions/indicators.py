@@ -14,7 +14,7 @@ from ..kriging.search import Search
 from ..messages import SillmarkError, number
 from ..progress import Progress, part
 from ..samples.samples import Samples
-from ..samples.transforms import NormalScore
+from ..samples.transforms import NormalScore, Transform
 
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
 _FEWEST = 3
@@ -54,7 +54,7 @@ def fit_indicators(
     models = [
         fit(
             indicators(samples, cutoff),
-            transform="none",
+            transform=Transform.name,
             trend="constant",
             progress=part(progress, at / len(chosen), (at + 1) / len(chosen)),
         )

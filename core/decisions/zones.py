@@ -24,7 +24,7 @@ class Zone(IntEnum):
     CONTAMINATED = 3
 
 
-ZONE_NAMES = {zone: zone.name.lower() for zone in Zone if zone != Zone.OUTSIDE}
+ZONE_NAMES: dict[Zone, str] = {zone: zone.name.lower() for zone in Zone if zone != Zone.OUTSIDE}
 
 
 def classify_zones(probability: np.ndarray, confidence: float = 0.9) -> np.ndarray:

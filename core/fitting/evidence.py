@@ -139,7 +139,8 @@ def _subset(site: Samples, most: int) -> np.ndarray:
         own = np.flatnonzero(site.variables == index)
         holes = site.hole_numbers[own] if site.dimension == 3 else None
         in_holes = holes is not None and 2 * len(np.unique(holes)) <= len(own)
-        rows = subset_rows(points[own], share, holes if in_holes else None)
+        covariates = None if index else site.covariates[own]
+        rows = subset_rows(points[own], share, holes if in_holes else None, covariates)
         if chosen:
             nearest = cKDTree(points[own], balanced_tree=False).query(points[chosen[0]])[1]
             rows = np.append(nearest, rows)

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from ..files import csv_cell
 from ..limits import MAX_TABLE_BYTES
 from ..messages import Note, SillmarkError
 from .cells import as_text
@@ -222,6 +223,11 @@ def _holds_rows(cell: str, width: int, separator: str, text: str) -> bool:
     return cell.endswith("\n\n") and text.count('"') % 2 == 1
 
 
+def _unguarded(cell: str) -> str:
+    """Text as it was before `csv_cell` kept a spreadsheet from running it."""
+    return cell[1:] if cell[:1] == "'" and csv_cell(cell[1:]) == cell else cell
+
+
 def _csv_rows(text: str, separator: str, name: str) -> tuple[tuple[str, ...], ...]:
     rows: list[tuple[str, ...]] = []
     try:
@@ -229,7 +235,7 @@ def _csv_rows(text: str, separator: str, name: str) -> tuple[tuple[str, ...], ..
         for row in _split(text.rstrip("\n") + "\n\n", separator):
             if any("\n" in cell and _holds_rows(cell, len(row), separator, text) for cell in row):
                 raise csv.Error
-            rows.append(tuple(sys.intern(cell.strip()) for cell in row))
+            rows.append(tuple(sys.intern(_unguarded(cell.strip())) for cell in row))
     except csv.Error:
         raise SillmarkError(
             f'Row {len(rows) + 1} of {name} opens a quotation mark (") that is not closed, or '

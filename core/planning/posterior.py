@@ -16,6 +16,7 @@ from ..kriging.system import System
 from ..linalg import inner
 from ..model.covariance import CovarianceTo, Points, point_variance
 from ..progress import Progress, report, split
+from ..samples.parts import compact_parts
 
 _ONE_SYSTEM_UP_TO = 1500
 _PATCH_SAMPLES, _NEAREST = 400, 24
@@ -150,6 +151,5 @@ def _groups(
     if len(used) <= _PATCH_SAMPLES:
         yield rows, used
         return
-    along = points[rows, np.ptp(points[rows], axis=0).argmax()]
-    for half in np.array_split(rows[np.argsort(along, kind="stable")], 2):
-        yield from _groups(points, nearest, half)
+    for half in compact_parts(points[rows], (len(rows) + 1) // 2):
+        yield from _groups(points, nearest, rows[half])

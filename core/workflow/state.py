@@ -145,7 +145,7 @@ SCOPES: dict[str, Scope] = {
     name: (name in OPTIONS and OPTIONS[name].scope) or GROUPS[group].scope
     for name, group in _GROUP_OF.items()
 }
-NO_MODEL = {"automatic": True, "fitted_to": "", "model": "", "locked": ()}
+NO_MODEL: dict[str, Any] = {"automatic": True, "fitted_to": "", "model": "", "locked": ()}
 """The changes that ask for a new automatic model."""
 
 

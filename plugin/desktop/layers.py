@@ -130,7 +130,8 @@ class ProjectLayers(QObject):
                 if not value[0].selectedFeatureCount():
                     raise SillmarkError(
                         tr(
-                            "No points are selected. Select some, or untick “Selected features only”."
+                            "No points are selected. Select some, or untick"
+                            " “Selected features only”."
                         )
                     )
             context = self._project.transformContext()

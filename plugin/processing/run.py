@@ -33,6 +33,13 @@ from .parameters import read_settings, vector_layer
 
 Raster = tuple[str, str, Sequence[str]]
 """A title, the kind that decides its style, and the names of its bands if it has several."""
+_NEEDED = {
+    "input": "a point layer of samples",
+    "field": "the field of results",
+    "threshold": "a threshold, in the data's units",
+    "units": "a polygon layer of decision units",
+    "targets": "a point layer of targets",
+}
 
 
 class Run(Outputs):
@@ -54,16 +61,16 @@ class Run(Outputs):
             self.state = State().changed(field_holds=algorithm.holds, **self.settings)
             lacking = [name for name in ("input", "field") if not self.state[name]]
             if lacking := lacking + STEPS[algorithm.steps[-1]].lacking(self.state):
-                raise SillmarkError(
-                    f"Give {lacking[0].upper()} as well. {OPTIONS[lacking[0]].help}"
-                )
+                name = lacking[0]
+                raise SillmarkError(f"This needs {_NEEDED.get(name, name)}. Give {name.upper()}.")
         self.workflow = Workflow(
             self.state, self._open, algorithm.steps, algorithm.own_cost, self._record, self._advance
         )
 
     def _open(self, name: str) -> Any:
         (parameters, context), key, kind = self.where, name.upper(), OPTIONS[name].kind
-        value, subset = self.state[name], {}
+        value = self.state[name]
+        subset: dict[str, Any] = {}
         if kind is Kind.RASTERS:
             value = self.algorithm.parameterAsLayerList(parameters, key, context)
             if len(value) != len(self.state[name]):

@@ -281,7 +281,7 @@ def _model(page: Document, found: Findings) -> None:
         turned = ", ".join(
             f"{angle:g}°" for angle in angles[: (0, 1, 3)[len(structure.ranges) - 1]]
         )
-        terms.append((structure.family, structure.sill, ranges, turned))
+        terms.append((structure.label, structure.sill, ranges, turned))
     rows = [
         [n, number(primary_sill(s)), percent(primary_sill(s) / model.total_sill), *rest]
         for n, s, *rest in terms

@@ -26,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.messages import number
+from ...core.samples.transforms import Transform
 from ...ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ...ui.text import tr
 from ..write.rasters import NO_DATA
@@ -66,11 +67,14 @@ def _glance(dataset: Any) -> np.ndarray:
 
 
 def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any, band: int) -> None:
-    values, scale = _glance(dataset), dataset.GetMetadataItem("SILLMARK_SCALE") or "none"
+    values, scale = _glance(dataset), dataset.GetMetadataItem("SILLMARK_SCALE") or Transform.name
     if kind == "probability":
         stops, colours = np.linspace(0, 1, 5), RAMPS["diverging"]
     else:
-        stops, colours = ramp_stops(values, scale if kind == "estimate" else "none"), RAMPS[kind]
+        stops, colours = (
+            ramp_stops(values, scale if kind == "estimate" else Transform.name),
+            RAMPS[kind],
+        )
     low, high = float(stops[0]), float(stops[-1])
     ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]))
     inner = zip(stops[1:-1], colours[1:-1])

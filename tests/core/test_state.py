@@ -47,3 +47,21 @@ def test_a_new_step_drops_what_could_be_redone():
     history.step(history.state.changed(cell_size=3.0))
     history.redo()
     assert history.state["cell_size"] == 3 and len(history.past) == 2
+
+
+def test_settings_return_with_their_layer_and_their_field_and_are_stored():
+    zinc = State().picked("soil", "zinc").changed(floor=5.0, cell_size=2.0, density=1.8, model="m")
+    lead = zinc.picked("soil", "lead")
+    assert [lead[name] for name in ("floor", "cell_size", "density", "model")] == [None, 2, 1.8, ""]
+    wells = State.from_json(lead.picked("wells", "zinc").to_json())
+    assert [wells[name] for name in ("floor", "cell_size", "density")] == [None, None, 1.8]
+    assert wells.picked("soil", "zinc") == zinc
+
+
+def test_a_model_does_not_outlive_a_change_of_depth_in_any_field():
+    zinc = State().picked("soil", "zinc").changed(model="m", automatic=False, threshold=3.0)
+    assert (
+        zinc.edited(cell_size=1.0)["model"] == "m" and zinc.edited(transform="log")["model"] == ""
+    )
+    back = zinc.picked("soil", "lead").edited(z_field="depth").picked("soil", "zinc")
+    assert (back["model"], back["automatic"], back["threshold"]) == ("", True, 3)

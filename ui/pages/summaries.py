@@ -30,7 +30,7 @@ class HistogramPage(Page):
             return False
         if self.is_new(distribution):
             after = scale_label(model.transform, samples.name)
-            after = tr("{}, not transformed").format(after) if model.transform == "none" else after
+            after = after if model.transformed else tr("{}, not transformed").format(after)
             self.plot.show_summaries(
                 distribution.summaries, [titled(samples.name, samples.unit), after]
             )

@@ -70,7 +70,8 @@ def left_out(
     moved = [m for m in marks if _digest(records.get(m.id, ())[: m.width]) != m.content]
     ids |= {m.id for m in marks if m not in moved}
     if moved:
-        records, same = input.records(), defaultdict(list)
+        records = input.records()
+        same = defaultdict(list)
         for width in {mark.width for mark in moved}:
             for key, record in records.items():
                 same[_digest(record[:width])].append(key)
