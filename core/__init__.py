@@ -31,6 +31,7 @@ from .samples.combine import combine_samples
 from .samples.grid import Grid
 from .samples.samples import Samples
 from .simulation.simulation import Simulation
+from .variogram.curves import EmpiricalVariogram
 from .variogram.empirical import empirical_variogram
 from .workflow.study import Study
 

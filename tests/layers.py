@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingUtils,
     QgsProject,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
@@ -151,3 +152,12 @@ def write_raster(path, cells, west, north, size, crs=None):
     dataset.GetRasterBand(1).SetNoDataValue(-9999)
     dataset.WriteRaster(0, 0, *cells.shape[::-1], np.nan_to_num(cells, nan=-9999).tobytes())
     return str(path)
+
+
+def save_layer(layer, path):
+    """Put a file with the features of a memory layer in its place in the project."""
+    options, project = QgsVectorFileWriter.SaveVectorOptions(), QgsProject.instance()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), project.transformContext(), options)
+    project.removeMapLayer(layer)
+    return project.addMapLayer(QgsVectorLayer(str(path), path.stem))

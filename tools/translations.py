@@ -1,7 +1,7 @@
 """Collect the interface's text in build/sillmark.ts, which Qt Linguist opens.
 
 Qt's own collector finds only `tr("text")`. Most of our text is declared first, as a setting's
-label or a view's title, and translated where it is shown. So the modules are imported too.
+label or a page's title, and translated where it is shown. So the modules are imported too.
 """
 
 import ast
@@ -18,9 +18,10 @@ from . import PACKAGE, ROOT
 CONTEXT = "Sillmark"
 # Attributes of classes and dataclasses that hold text for people.
 ATTRIBUTES = ("title", "summary", "doing", "label", "help", "empty", "choices")
+DECLARING = tuple(f"{PACKAGE}.{part}" for part in ("ui", "plugin", "core.workflow"))
 # Words that the core works out, and the interface then translates.
 WORDS = (
-    "area", "volume", "all directions", "down-hole", "resolved", "unresolved",
+    "clean", "uncertain", "contaminated", "area", "volume", "all directions", "down-hole", "resolved", "unresolved",
     "Nugget", "Structure", "Short structure", "Middle structure", "Long structure",
     "Spherical", "Exponential", "Power", *(role.value for role in Role),
 )  # fmt: skip
@@ -87,11 +88,11 @@ def texts_in(value: object) -> Iterator[str]:
 
 
 def declared(value: object) -> Iterator[str]:
-    """The text of a class, of a setting or stage, or of a table of those."""
+    """The text of a class, of a setting or step, or of a table of those."""
     if isinstance(value, Mapping) or type(value) is tuple:
         for each in value.values() if isinstance(value, Mapping) else value:
             yield from declared(each)
-    elif getattr(value, "__module__", "").startswith(f"{PACKAGE}."):
+    elif str(getattr(value, "__module__", "")).startswith(DECLARING):
         for name in ATTRIBUTES:
             yield from texts_in(getattr(value, name, None))
         for field in fields(value) if is_dataclass(value) else ():

@@ -90,7 +90,8 @@ class State:
         ]
         for scope, before, after in moves:
             defaults = {name: DEFAULTS[name] for name in SCOPES if SCOPES[name] is scope}
-            put_aside[before] = {n: self[n] for n in defaults if self[n] != defaults[n]}
+            own = (name for name in defaults if name not in ("input", "field"))
+            put_aside[before] = {name: self[name] for name in own if self[name] != defaults[name]}
             state = state.changed(**{**defaults, **put_aside.pop(after, {})})
         put_aside = {key: settings for key, settings in put_aside.items() if settings}
         return replace(state, put_aside=put_aside).changed(input=layer, field=field)

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON
-
-if TYPE_CHECKING:
-    from .base import Algorithm
 
 GROUPS = {
     "Data and models": {
@@ -45,7 +42,7 @@ ALGORITHMS = {key: title for group in GROUPS.values() for key, title in group.it
 """The title of each. Its module has its id as name, and its class has that as `key`."""
 
 
-def create_algorithm(key: str) -> Algorithm:
+def create_algorithm(key: str) -> Listed:
     """A new instance, whose parameters are yet to be added."""
     members = vars(import_module(f".{key}", __package__)).values()
     return next(m for m in members if isinstance(m, type) and vars(m).get("key") == key)()
@@ -74,7 +71,7 @@ class Listed(QgsProcessingAlgorithm):
     def icon(self) -> QIcon:
         return QIcon(str(ICON))
 
-    def createInstance(self) -> Algorithm:
+    def createInstance(self) -> Listed:
         return create_algorithm(self.key)
 
 

@@ -25,8 +25,7 @@ from ...ui.text import grid_text
 from ..about import version
 from ..crs import Crs
 from ..read.sources import open_source
-from ..style.levels import levels_text, with_levels
-from ..write.rasters import RasterSet, RasterSpec
+from ..write.rasters import RasterSet, RasterSpec, levels_text, with_levels
 from ..write.tables import TableSpec, joined_fields, table_of
 from .outputs import Outputs
 from .parameters import read_settings, vector_layer

@@ -4,27 +4,10 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import replace
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 
-from ...core.samples.grid import Grid
-from ...core.workflow.site import Site
-from ..write.rasters import RasterSpec
-
 _PROPERTY = "sillmark/levels"
-
-
-def levels_text(grid: Grid) -> str:
-    """The height of the top, a level's thickness and the number of levels; or nothing in 2-D."""
-    return json.dumps([grid.top, grid.level_height, grid.levels]) if grid.levels else ""
-
-
-def with_levels(spec: RasterSpec, grid: Grid, site: Site) -> RasterSpec:
-    """The same raster, with each of its bands once for each level."""
-    names = [site.level_name(grid, level) for level in range(grid.levels)]
-    bands = [f"{band}, {name}" for band in spec.bands for name in names] or names
-    return replace(spec, bands=bands, metadata={**spec.metadata, "LEVELS": levels_text(grid)})
 
 
 def mark_levels(layer: QgsMapLayer, text: str) -> None:

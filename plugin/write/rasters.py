@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from osgeo import gdal
 
 from ...core.messages import SillmarkError
 from ...core.samples.grid import Grid
+from ...core.workflow.site import Site
 from ..crs import Crs
 from .batch import Batch
 from .files import gdal_checked
@@ -135,3 +137,15 @@ class RasterSet:
     def _close(self) -> None:
         with suppress(SillmarkError), gdal_checked(Path()):
             self._datasets.clear()
+
+
+def levels_text(grid: Grid) -> str:
+    """The height of the top, a level's thickness and the number of levels; or nothing in 2-D."""
+    return json.dumps([grid.top, grid.level_height, grid.levels]) if grid.levels else ""
+
+
+def with_levels(spec: RasterSpec, grid: Grid, site: Site) -> RasterSpec:
+    """The same raster, with each of its bands once for each level."""
+    names = [site.level_name(grid, level) for level in range(grid.levels)]
+    bands = [f"{band}, {name}" for band in spec.bands for name in names] or names
+    return replace(spec, bands=bands, metadata={**spec.metadata, "LEVELS": levels_text(grid)})

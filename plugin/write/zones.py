@@ -9,8 +9,7 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ...core.decisions.zones import ZONE_NAMES, zone_areas
 from ...core.samples.grid import Grid
 from ...core.workflow.steps.deciding import Decision
-from ..style.levels import levels_text
-from .rasters import geotransform
+from .rasters import geotransform, levels_text
 from .tables import TableSpec, make_fields
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer
 
 from sillmark.core import SillmarkError
 from sillmark.core.workflow.graph import settings_of
@@ -21,18 +21,18 @@ from sillmark.core.workflow.workflow import Workflow
 from sillmark.plugin.processing import report
 from sillmark.plugin.processing.commands import UNSAVED
 from sillmark.ui.panels.map import map_call
-from tests.layers import Raster, make_layer, run, write_raster
+from tests.layers import Raster, make_layer, run, save_layer, write_raster
 
 MODEL = "0.2 nugget + 30 spherical(60, 40, 8, azimuth=20)"
-FIELDS = "v:string v_qualifier:string w:double top:double end:double hole:string unit:string"
+FIELDS = (
+    "v:string v_qualifier:string w:double top:double end:double hole:string unit:string u:string"
+)
 WITHOUT_EFFECT = {"unit", "excluded_marks", "decimal", "field_holds"}
 """A label, what Sillmark writes itself, and two that only refuse or accept these results."""
 
 
 def saved(layer, path):
-    QgsVectorFileWriter.writeAsVectorFormat(layer, str(path), "UTF-8", layer.crs(), "GPKG")
-    QgsProject.instance().removeMapLayer(layer)
-    return QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), path.stem)).id()
+    return save_layer(layer, path).id()
 
 
 def samples(seed):
@@ -42,10 +42,12 @@ def samples(seed):
     for hole, (x, y) in enumerate(rng.uniform(0, 100, (12, 2)).tolist()):
         for top in range(3):
             value = rng.uniform(2, 20)
-            cell = {3: "<4", 9: "-3", 12: "ND"}.get(len(rows), f"{value:.2f}")
+            cell = {3: "<4", 9: "-3", 12: "ND", 18: "ND"}.get(len(rows), f"{value:.2f}")
             rest = "U" * (len(rows) == 6), value + rng.uniform(), 2.0 * top, 2.0 * top + 3
             unit = "µg/kg" if len(rows) in (12, 15) else "mg/kg"
-            rows.append((f"POINTZ({x} {y} {-2 * top})", cell, *rest, f"H{hole // 2}", unit))
+            rows.append(
+                (f"POINTZ({x} {y} {-2 * top})", cell, *rest, f"H{hole // 2}", unit, "mg/kg")
+            )
     return make_layer("PointZ", rows, fields=FIELDS)
 
 
@@ -65,7 +67,7 @@ def values(user, tmp_path):
         Kind.POLYGONS: [saved(triangle, tmp_path / "triangle.gpkg")],
         Kind.RASTERS: [tuple(rasters), tuple(rasters[:1])],
         Kind.FIELD: ["", *names],
-        Kind.FIELDS: [("w",), ("end",)],
+        Kind.FIELDS: [("end",), ("w",)],
         Kind.EXTENT: ["10.0,90.0,20.0,80.0 [EPSG:32631]"],
         Kind.NUMBER: [12.0],
         Kind.LENGTH: [30.0, 2.0],
@@ -147,6 +149,9 @@ def test_every_setting_of_a_map_gives_one_map(user, values, monkeypatch, tmp_pat
         def as_html(self):
             return ""
 
+        def as_pdf(self):
+            return b""
+
     monkeypatch.setattr(report, "write_report", Document)
     for slow in ("comparison", "diagnosis", "benefit"):  # which do not feed the map
         monkeypatch.setitem(STEPS, slow, replace(STEPS[slow], when=lambda: False))
@@ -164,7 +169,7 @@ def test_every_setting_of_a_map_gives_one_map(user, values, monkeypatch, tmp_pat
             (path,) = (layer.source() for title, layer in layers.items() if "estimate" in title)
             assert Raster(path).bands.ravel() == preview, name
             QgsProject.instance().removeMapLayers([layer.id() for layer in layers.values()])
-            user.workbench.run("report", ["OUTPUT"])
+            user.workbench.run("report", ["OUTPUT", "PDF"])
             user.wait()
             found = reports.pop()
             assert found.map.images["estimate"].ravel() == preview, name

@@ -7,9 +7,9 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject, QgsRasterLayer, QgsSettings, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsSettings, QgsVectorFileWriter
 
-from tests.layers import MEUSE_MODEL, Raster, point_layer, write_raster
+from tests.layers import MEUSE_MODEL, Raster, point_layer, save_layer, write_raster
 from tests.mouse import choose, wait_until
 from tests.situations import SITE
 
@@ -63,9 +63,7 @@ def test_a_raster_that_is_rewritten_is_read_again(user, tmp_path):
 
 
 def test_the_same_sample_stays_out_when_a_shapefile_is_renumbered(user, tmp_path):
-    path, memory = str(tmp_path / "site.shp"), point_layer(SITE)
-    QgsVectorFileWriter.writeAsVectorFormat(memory, path, "UTF-8", memory.crs(), "ESRI Shapefile")
-    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(path, "shapes"))
+    layer = save_layer(point_layer(SITE), tmp_path / "site.shp")
     user.pick(layer, "v")
     user.use_model("1 nugget + 3 spherical(40)")
     user.session.exclude([7])

@@ -61,7 +61,7 @@ def test_the_slider_turns_the_map_and_a_line_on_it_gives_a_section(boreholes):
         pixel = canvas.getCoordinateTransform().transform(QgsPointXY(*place))
         QTest.mouseClick(canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
     boreholes.wait()
-    assert boreholes.session.state.output.section == pytest.approx((20, 30, 80, 70), abs=1)
+    assert boreholes.session.state.area.section == pytest.approx((20, 30, 80, 70), abs=1)
     table = boreholes.dock.plots.page.plot.table
     at = np.hypot(table["distance"] - np.hypot(30, 20), 20 * (table["depth"] - 2.5)).argmin()
     mapped = estimate.dataProvider().sample(QgsPointXY(50, 50), 3)[0]

@@ -55,7 +55,10 @@ def test_a_long_file_goes_to_the_dock_and_never_replaces_a_layer(user, window):
 
     (first,) = user.press(window.start).values()
     assert not window.isVisible()
-    assert (user.session.state.data.input, user.session.state.data.field) == (first.id(), "Cadmium")
+    assert (user.session.state.layer.input, user.session.state.data.field) == (
+        first.id(),
+        "Cadmium",
+    )
     assert "11 non-detects" in user.says("Data") and user.session.samples.unit == "mg/kg"
     assert first.crs().authid() == "EPSG:28992" and "M999" in " ".join(first.metadata().history())
 
@@ -162,7 +165,7 @@ def test_boreholes_open_in_3d_and_the_next_file_starts_afresh(user, window):
     assert user.session.value("area").grid.heights.tolist() == [-0.25, -0.75, -1.25]
 
     user.dock.pick_layer(layer.id(), "Lead")
-    user.session.set(threshold=150.0)
+    user.session.set(threshold=150.0, z_field="", z_end_field="")
     user.wait()
     assert "a field “depth”" in user.says("Data") and not user.session.three_d
     assert "Averaging hides a result above the threshold at 6 places (BH6," in user.says("Map")

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -63,6 +64,8 @@ def is_allowed(root, importer, relative, name):
         return name[0] in LIBRARIES[layer] or name[0] in sys.stdlib_module_names
     if name[1] not in LAYERS[layer]:
         return False
+    if importer[:2] == ("plugin", "processing") and name[1] == "ui":
+        return name[2] == "text"
     if layer == "core":
         return len(name) > 2 and rank_in_core(root, name[2]) <= rank_in_core(root, importer[1])
     return True
@@ -79,6 +82,19 @@ def wrong_imports(root):
 
 def test_imports_go_one_way():
     assert list(wrong_imports(ROOT)) == []
+
+
+def test_no_modules_import_each_other():
+    """Imports within functions count too, but not those that only serve an annotation."""
+    needs = {}
+    for path in (path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")):
+        guarded = [n for n in ast.parse(path.read_bytes()).body if isinstance(n, ast.If)]
+        skipped = {child.lineno for node in guarded for child in node.body}
+        found = (
+            name for line, relative, name in imports(ROOT, path) if relative and line not in skipped
+        )
+        needs[path.relative_to(ROOT).with_suffix("").parts] = {tuple(name[1:-1]) for name in found}
+    assert len(list(TopologicalSorter(needs).static_order())) >= len(needs) > 100
 
 
 def test_every_subpackage_of_core_has_its_place_in_the_order():
@@ -98,6 +114,7 @@ def test_every_subpackage_of_core_has_its_place_in_the_order():
         ("core/grid.py", "from .samples import Samples", False),
         ("core/model/a.py", "def late():\n    import qgis.core", False),
         ("core/model/a.py", "from ...ui import dock", False),
+        ("plugin/processing/a.py", "from ...ui.tables import Rows", False),
         ("ui/dock.py", "from ..plugin.layers import read", False),
         ("ui/dock.py", "from sillmark.core import Model", False),
         ("ui/plots/a.py", "from qgis import core", False),

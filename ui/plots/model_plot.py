@@ -18,6 +18,9 @@ class ModelPlot(Plot):
 
     edited = pyqtSignal(object, bool)
 
+    headroom: float = 0.0
+    """The room above the curves, as a share of their height."""
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.model: Model | None = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +16,7 @@ from .base import DASHED, DOTTED, Handle, add_to
 from .colours import ACCENT, structure_colour
 from .curves import structure_curves
 from .dragging import drag_sill, drag_structure, shown_range
-
-if TYPE_CHECKING:
-    from .variogram import VariogramPlot
+from .model_plot import ModelPlot
 
 _BAR_HEIGHT = 0.13
 """The tallest bar of pair counts, as a share of the plot's height."""
@@ -32,7 +30,7 @@ class VariogramPanel:
     curve: Curve
     empirical: EmpiricalVariogram
 
-    def __init__(self, plot: VariogramPlot, row: int, column: int) -> None:
+    def __init__(self, plot: ModelPlot, row: int, column: int) -> None:
         self.plot = plot
         self.item = item = plot.add_panel(row, column)
         self.bars = add_to(item, pg.BarGraphItem(x=[0], height=[0], width=1, pen=pg.mkPen(None)))

@@ -9,6 +9,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
 from typing import Any
 
@@ -47,6 +48,9 @@ class _Mark:
                 "The marks of the samples left out are damaged. Put all back."
             ) from None
 
+    def record_in(self, records: Mapping[int, tuple[str, ...]]) -> tuple[str, ...]:
+        return () if self.id is None else records.get(self.id, ())
+
     def __str__(self) -> str:
         return ":".join("" if value is None else str(value) for value in astuple(self))
 
@@ -65,9 +69,9 @@ def left_out(
 ) -> LeftOut:
     marks = [m for m in map(_Mark.parse, excluded_marks) if m.id is None or m.id in excluded]
     ids: set[Any] = set(excluded) - {mark.id for mark in marks}
-    records: dict[Any, tuple[str, ...]] = input.records(excluded)
+    records = input.records(excluded)
     lost: list[_Mark] = []
-    moved = [m for m in marks if _digest(records.get(m.id, ())[: m.width]) != m.content]
+    moved = [m for m in marks if _digest(m.record_in(records)[: m.width]) != m.content]
     ids |= {m.id for m in marks if m not in moved}
     if moved:
         records = input.records()
@@ -77,7 +81,7 @@ def left_out(
                 same[_digest(record[:width])].append(key)
         for mark in moved:
             found: list[Any] = [key for key in same[mark.content] if key not in ids]
-            at_its_place = _digest(records.get(mark.id, ())[:1]) == mark.place
+            at_its_place = _digest(mark.record_in(records)[:1]) == mark.place
             if not found and at_its_place and mark.rows == input.count:  # it was only edited
                 found = [mark.id]
             ids.update(found[:1])
