@@ -21,7 +21,8 @@ ATTRIBUTES = ("title", "summary", "doing", "label", "help", "empty", "choices")
 DECLARING = tuple(f"{PACKAGE}.{part}" for part in ("ui", "plugin", "core.workflow"))
 # Words that the core works out, and the interface then translates.
 WORDS = (
-    "clean", "uncertain", "contaminated", "area", "volume", "all directions", "down-hole", "resolved", "unresolved",
+    "clean", "uncertain", "contaminated", "area", "volume",
+    "all directions", "down-hole", "resolved", "unresolved",
     "Nugget", "Structure", "Short structure", "Middle structure", "Long structure",
     "Spherical", "Exponential", "Power", *(role.value for role in Role),
 )  # fmt: skip

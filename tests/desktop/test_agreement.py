@@ -26,6 +26,7 @@ from tests.layers import Raster, make_layer, run, save_layer, write_raster
 MODEL = "0.2 nugget + 30 spherical(60, 40, 8, azimuth=20)"
 FIELDS = (
     "v:string v_qualifier:string w:double top:double end:double hole:string unit:string u:string"
+FIELDS += " n:double"
 )
 WITHOUT_EFFECT = {"unit", "excluded_marks", "decimal", "field_holds"}
 """A label, what Sillmark writes itself, and two that only refuse or accept these results."""
@@ -67,7 +68,7 @@ def values(user, tmp_path):
         Kind.POLYGONS: [saved(triangle, tmp_path / "triangle.gpkg")],
         Kind.RASTERS: [tuple(rasters), tuple(rasters[:1])],
         Kind.FIELD: ["", *names],
-        Kind.FIELDS: [("end",), ("w",)],
+        Kind.FIELDS: [("w",), ("n",)],
         Kind.EXTENT: ["10.0,90.0,20.0,80.0 [EPSG:32631]"],
         Kind.NUMBER: [12.0],
         Kind.LENGTH: [30.0, 2.0],
@@ -90,10 +91,9 @@ def starting_points(values):
         flat,
         flat.changed(search_radius=50.0, search_minor_radius=20.0),
         flat.changed(covariates=values[Kind.RASTERS][1]),
-        flat.changed(guess_fields=False, limit_field="w", unit_field="unit"),
-        flat.changed(guess_fields=False),
         flat.changed(model=pair, secondary_fields=("w",)),
         deep,
+        deep.changed(guess_fields=False, limit_field="w", unit_field="unit"),
         deep.changed(search_radius=80.0, max_per_hole=2),
     ]
 
