@@ -24,10 +24,8 @@ from sillmark.ui.panels.map import map_call
 from tests.layers import Raster, make_layer, run, save_layer, write_raster
 
 MODEL = "0.2 nugget + 30 spherical(60, 40, 8, azimuth=20)"
-FIELDS = (
-    "v:string v_qualifier:string w:double top:double end:double hole:string unit:string u:string"
-FIELDS += " n:double"
-)
+FIELDS = "v:string v_qualifier:string w:double top:double end:double hole:string unit:string"
+FIELDS += " u:string n:double"
 WITHOUT_EFFECT = {"unit", "excluded_marks", "decimal", "field_holds"}
 """A label, what Sillmark writes itself, and two that only refuse or accept these results."""
 
@@ -47,7 +45,15 @@ def samples(seed):
             rest = "U" * (len(rows) == 6), value + rng.uniform(), 2.0 * top, 2.0 * top + 3
             unit = "µg/kg" if len(rows) in (12, 15) else "mg/kg"
             rows.append(
-                (f"POINTZ({x} {y} {-2 * top})", cell, *rest, f"H{hole // 2}", unit, "mg/kg")
+                (
+                    f"POINTZ({x} {y} {-2 * top})",
+                    cell,
+                    *rest,
+                    f"H{hole // 2}",
+                    unit,
+                    "mg/kg",
+                    rng.uniform(2, 20),
+                )
             )
     return make_layer("PointZ", rows, fields=FIELDS)
 
