@@ -7,15 +7,16 @@ nugget averages away within a unit, as in block kriging.
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from ..kriging.checks import check_share, check_threshold
 from ..kriging.kriging import Kriging
+from ..kriging.mixture import mixed_quantile
 from ..kriging.neighbourhoods import AllSamples, Tiles
 from ..kriging.stability import stable_factor
 from ..kriging.system import System
@@ -31,7 +32,7 @@ from ..samples.parts import distinct, equal_parts
 from ..samples.samples import Samples
 from ..samples.transforms import Transform
 from ..simulation.guards import check_simulable, checked_seed
-from ..simulation.uncertainty import PlausibleModels, plausible_models
+from ..simulation.uncertainty import PlausibleModels, with_uncertainty
 
 _DRAWS = 2000
 _MOST_POINTS = 400
@@ -57,6 +58,12 @@ class UnitMeans:
     _centres: np.ndarray = field(repr=False)
     _deviations: np.ndarray | None = field(repr=False)
     """The distribution is a mixture of normals, a column each; without deviations, of draws."""
+    _limits: tuple[float, float] = field(default=(-np.inf, np.inf), repr=False)
+
+    def between(self, floor: float | None, ceiling: float | None) -> UnitMeans:
+        """The same means, but never below a floor or above a ceiling."""
+        limits = (-np.inf if floor is None else floor, np.inf if ceiling is None else ceiling)
+        return replace(self, mean=np.clip(self.mean, *limits), _limits=limits)
 
     @property
     def upper_limit(self) -> np.ndarray:
@@ -67,21 +74,17 @@ class UnitMeans:
         """The value that each true mean stays below with this probability."""
         check_share(share)
         if self._deviations is None:
-            return np.quantile(self._centres, share, axis=1)
-        ends = self._centres + ndtri(share) * self._deviations
-        low, high = ends.min(axis=1), ends.max(axis=1)
-        for _ in range(50):
-            middle = (low + high) / 2
-            short = self._above(middle[:, None]) > 1 - share
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return high
+            return np.clip(np.quantile(self._centres, share, axis=1), *self._limits)
+        return np.clip(mixed_quantile(self._centres.T, self._deviations.T**2, share), *self._limits)
 
     def probability(self, threshold: float) -> np.ndarray:
         """The probability that each true mean is above `threshold`."""
         check_threshold(threshold)
         return np.where(np.isnan(self.mean), np.nan, self._above(threshold))
 
-    def _above(self, level: Any) -> np.ndarray:
+    def _above(self, level: float) -> np.ndarray:
+        if not self._limits[0] <= level < self._limits[1]:
+            return np.full(len(self.mean), float(level < self._limits[0]))
         if self._deviations is None:
             return (self._centres > level).mean(axis=1)
         return ndtr((self._centres - level) / np.maximum(self._deviations, 1e-150)).mean(axis=1)
@@ -89,12 +92,15 @@ class UnitMeans:
 
 @dataclass(frozen=True, eq=False)
 class _Unit:
-    """A unit's place among all, its expected mean, its chosen points, and theirs."""
+    """A unit's place among all, its points, and those `chosen` to stand for them in draws."""
 
     index: int
-    mean: float
-    sites: Points
-    mean_at_sites: float
+    every: Points
+    chosen: np.ndarray
+
+    @property
+    def sites(self) -> Points:
+        return self.every.take(self.chosen)
 
 
 def unit_means(
@@ -115,6 +121,7 @@ def unit_means(
     Each unit is a table of points spread evenly over it, a hundred or more, with a table of
     `covariates` if the samples have external drifts. Notes name units by their `ids`.
     Model uncertainty is on by default, since without it the upper limit is too often too low.
+    The mean, the limits and the probabilities are all those of one distribution.
     With secondary variables the model is taken as exact, and a note says so.
     """
     if samples.dimension != 2:
@@ -127,33 +134,42 @@ def unit_means(
     if any(given is not None and len(given) != len(units) for given in (covariates, ids)):
         raise SillmarkError("Give one id, and one table of external drifts, for each unit.")
     seed, kriging = checked_seed(seed), Kriging(samples, model, mean=mean)
-    simulated = kriging.model.transformed
-    if simulated:
+    if kriging.model.transformed:
         check_simulable(kriging.model)
     notes = kriging.notes
     if model_uncertainty is True and samples.variable_count > 1:
         model_uncertainty, notes = False, (*notes, _FIXED_MODEL)
-    drawing, preparing, solving = split(progress, 2 if model_uncertainty is True else 0, 1, 3)
-    drawn = plausible_models(samples, kriging.model, model_uncertainty, seed, locked, drawing)
-    plausible, notes = drawn.models, notes + drawn.notes
-    drifts = [None] * len(units) if covariates is None else covariates
-    found = _prepare(kriging, units, drifts, preparing)
-    means = np.full(len(units), np.nan)
-    means[[unit.index for unit in found]] = [unit.mean for unit in found]
+    drawn = model_uncertainty is True and not kriging.model.averaged
+    drawing, solving = split(progress, drawn, 2)
+    kriging, on_models = with_uncertainty(kriging, model_uncertainty, seed, locked, drawing)
+    means = means_over(kriging, units, covariates, seed, solving)
+    return replace(means, notes=notes + on_models + _empty_units(means.mean, ids))
 
-    each = -(-_DRAWS // len(plausible)) if simulated else 2
-    table = np.full((len(units), len(plausible), each), np.nan)
-    for at, (own, stage) in enumerate(staged(solving, plausible)):
-        errors = _Errors(kriging if own is kriging.model else Kriging(samples, own, mean=mean))
+
+def means_over(
+    kriging: Kriging,
+    units: Sequence[Any],
+    covariates: Sequence[Any] | None,
+    seed: int,
+    progress: Progress = None,
+) -> UnitMeans:
+    """The means of tables of points in 2-D or 3-D, under the kriging's own distribution."""
+    simulated, members = kriging.model.transformed, kriging.members
+    found = _prepare(kriging, units, [None] * len(units) if covariates is None else covariates)
+    each = -(-_DRAWS // len(members)) if simulated else 2
+    table = np.full((len(units), len(members), 1 + each), np.nan)
+    for at, (member, stage) in enumerate(staged(progress, members)):
+        errors = _Errors(member, kriging.back_transform, kriging.model.averaged)
         work = errors.simulator(each, (seed, at)) if simulated else errors.block
         for unit, result in zip(found, run_all(work, found, stage)):
             table[unit.index, at] = result
     report(progress, 1)
-    notes += _empty_units(means, ids)
+    means = table[..., 0].mean(axis=1)
     if simulated:
-        draws = table.reshape(len(units), len(plausible) * each)
-        return UnitMeans(means, "simulation", notes, draws, None)
-    return UnitMeans(means, "block kriging", notes, table[..., 0], table[..., 1])
+        draws = table[..., 1:].reshape(len(units), len(members) * each)
+        return UnitMeans(means, "simulation", (), draws, None)
+    blocks = UnitMeans(means, "block kriging", (), table[..., 1], table[..., 2])
+    return blocks.between(None, kriging.model.tail.limit if kriging.model.tail else None)
 
 
 def _empty_units(means: np.ndarray, ids: Sequence[int] | None) -> tuple[Note, ...]:
@@ -165,19 +181,18 @@ def _empty_units(means: np.ndarray, ids: Sequence[int] | None) -> tuple[Note, ..
     return (Note("empty-units", text, named),) if named else ()
 
 
-def _prepare(
-    kriging: Kriging, units: Sequence[Any], covariates: Sequence[Any], progress: Progress
-) -> list[_Unit]:
-    found, point = [], np.zeros((1, kriging.samples.dimension))
-    for index, ((points, stage), drifts) in enumerate(zip(staged(progress, units), covariates)):
+def _prepare(kriging: Kriging, units: Sequence[Any], covariates: Sequence[Any]) -> list[_Unit]:
+    # A hair's breadth away, a point that lies on a sample no longer shares its nugget.
+    hair = 1e-11 * np.abs(kriging.samples.coordinates).max()
+    hair *= any(member.model.nugget for member in kriging.members)
+    found = []
+    for index, (points, drifts) in enumerate(zip(units, covariates)):
         if not len(points):
             continue
         sites, usable = kriging.target_sites(points, drifts)
-        if not usable.all():
-            continue
-        expected = kriging.predict(points, covariates=drifts, block=point, progress=stage).estimate
-        chosen = _spread(sites.coordinates)
-        found.append(_Unit(index, expected.mean(), sites.take(chosen), expected[chosen].mean()))
+        if usable.all():
+            moved = replace(sites, coordinates=sites.coordinates + hair)
+            found.append(_Unit(index, moved, _spread(sites.coordinates)))
     return found
 
 
@@ -190,9 +205,14 @@ def _spread(points: np.ndarray) -> np.ndarray:
 
 
 class _Errors:
-    """The joint distribution of a unit's points under one model, without the nugget."""
+    """The joint distribution of a unit's points under one model, without the nugget.
 
-    def __init__(self, kriging: Kriging) -> None:
+    The model may be one of a mixture. Each result starts with the unit's expected mean, which is
+    the average of what the map shows at its points.
+    """
+
+    def __init__(self, kriging: Kriging, transform: Transform, mixed: bool) -> None:
+        self._transform, self._mixed = transform, mixed
         self._kriging, samples = kriging, kriging.samples
         rows = (np.flatnonzero(samples.variables == at) for at in range(samples.variable_count))
         self._trees = [(own, cKDTree(samples.coordinates[own])) for own in rows]
@@ -210,38 +230,46 @@ class _Errors:
         shared = neighbourhood.shared if isinstance(neighbourhood, Tiles) else None
         return System(kriging.model, kriging.observations.take(rows), kriging.drift, shared)
 
+    def _expected(self, unit: _Unit) -> tuple[np.ndarray, float, float]:
+        """The estimates at the chosen points on the model's scale, and the expected means of all
+        the points and of the chosen ones."""
+        neighbourhood = self._kriging.neighbourhood
+        solver = neighbourhood.system if isinstance(neighbourhood, AllSamples) else neighbourhood
+        moments = solver.solve(unit.every)
+        centre = moments.mean + (self._kriging.mean or 0.0)
+        spread = moments.variance if self._mixed else np.maximum(moments.spread, 0.0)
+        values = self._transform.mean(centre, spread)
+        return centre[unit.chosen], values.mean(), values[unit.chosen].mean()
+
     def block(self, unit: _Unit) -> np.ndarray:
         """The estimate and the standard deviation of the unit's mean."""
-        sites, kriging = unit.sites, self._kriging
+        sites = unit.sites
         drifts = None if sites.covariates is None else sites.covariates.mean(axis=0, keepdims=True)
         centre = Points(sites.coordinates.mean(axis=0, keepdims=True), None, drifts)
         moments = self._system(sites).solve(centre, sites.coordinates - centre.coordinates)
-        estimate = moments.mean[0] + (kriging.mean or 0.0) + unit.mean - unit.mean_at_sites
-        return np.array([estimate, moments.variance[0] ** 0.5])
+        mean = self._expected(unit)[1]
+        return np.array([mean, mean, moments.variance[0] ** 0.5])
 
     def simulator(self, count: int, seed: tuple[int, int]) -> Callable[[_Unit], np.ndarray]:
         """A function that draws a unit's mean `count` times. All units share the random numbers,
         so a unit's result does not depend on the others."""
         noise = np.random.default_rng([*seed, 2]).standard_normal((count, _MOST_POINTS))
-        return lambda unit: self._draw(unit, noise[:, : len(unit.sites)].copy())
+        return lambda unit: self._draw(unit, noise[:, : len(unit.chosen)].copy())
 
     def _draw(self, unit: _Unit, noise: np.ndarray) -> np.ndarray:
-        kriging, model = self._kriging, self._kriging.model
-        # A hair's breadth away, a point that lies on a sample no longer shares its nugget.
-        points = unit.sites.coordinates
-        hair = 1e-11 * np.abs(kriging.samples.coordinates).max() * bool(model.nugget)
-        sites = Points(points + hair, None, unit.sites.covariates)
+        model, sites = self._kriging.model, unit.sites
+        centre, mean, mean_at_sites = self._expected(unit)
         system = self._system(sites)
         explained, unmet = system.whitened(sites)
         covariance = CovarianceTo(model, sites)(sites, nugget=False)
         covariance += inner(unmet, unmet) - inner(explained, explained)
         draws = whiten(stable_factor(covariance, model.total_sill)[0], noise)
-        draws += system.solve(sites).mean + (kriging.mean or 0.0)
-        means = _with_nugget(kriging.transforms[0], draws, primary_sill(model.nugget)).mean(axis=1)
+        draws += centre
+        means = _with_nugget(self._transform, draws, primary_sill(model.nugget)).mean(axis=1)
         # Put right what the chosen points miss of the whole unit.
-        if means.min() >= 0 and unit.mean_at_sites > 0:
-            return means * (unit.mean / unit.mean_at_sites)
-        return means + (unit.mean - unit.mean_at_sites)
+        if means.min() >= 0 and mean_at_sites > 0:
+            return np.append(mean, means * (mean / mean_at_sites))
+        return np.append(mean, means + (mean - mean_at_sites))
 
 
 def _with_nugget(transform: Transform, draws: np.ndarray, nugget: float) -> np.ndarray:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,8 @@ from ..model.covariance import Points
 from ..model.file import as_model
 from ..model.model import Model, Term
 from ..model.sills import primary_sill
-from ..progress import Progress
+from ..progress import Progress, staged
+from ..samples.limited import Capped
 from ..samples.samples import Samples, as_coordinates
 from ..samples.transforms import Transform, scale_label
 from ..samples.truncated import draw_truncated, truncated_normal
@@ -22,15 +26,19 @@ from .blocks import Averaged, as_block, variance_within
 from .bounds import Bounds, Settled, first_stand_ins, settle
 from .collocation import Collocation, collocate
 from .drift import Drift
+from .imputation import impute
+from .mixture import mix
 from .nearest import Nearest
 from .neighbourhoods import AllSamples, Neighbourhood, Tiles
 from .observations import Moments, Observations, observe
 from .prediction import Prediction
 from .regression import regression_rows
 from .search import Search
+from .system import System
 
 ALL_SAMPLES_UP_TO = 1000
 """With more samples than this, one system for all costs ten times as much as tiles."""
+_IMPUTED_UP_TO = 400
 
 
 class Kriging:
@@ -40,6 +48,7 @@ class Kriging:
     and the model is that of the first variable alone.
 
     Without a `search`, all samples are used where that is cheap, and blended tiles beyond.
+    Under an averaged model, a prediction is the mixture of those of its members.
 
     >>> from sillmark.core import Samples
     >>> samples = Samples([(0, 0), (10, 0), (0, 10)], [1.0, 2.0, 4.0])
@@ -64,10 +73,15 @@ class Kriging:
         self.collocation = self._collocate(observations) if collocated else None
         self.system_model = self.collocation.residual if self.collocation else self.model
         """The model of the `observations`, from which any known part has been taken."""
+        self.back_transform = self.transforms[0]
+        """The way from the model's scale to the data's units, with any bounded tail."""
+        if tail := self.model.tail:
+            self.back_transform = Capped(self.transforms[0], tail.start, tail.limit)
         self._known = np.zeros(len(samples)) + self._known_part(samples.covariates)
         observations = replace(observations, values=observations.values - self._known)
         linear = self.model.trend == "linear"
         self.drift = Drift(mean is not None, linear, samples.variable_count, not collocated)
+        self._exact = observations
         self.bounds = Bounds.from_censoring(observations.values, samples.censoring)
         variances = sum(map(np.diag, self.system_model.sills().values()))
         self.observations = first_stand_ins(observations, self.bounds, variances)
@@ -93,6 +107,40 @@ class Kriging:
             self.drift.linear or samples.covariates.size > 0,
             _unreached_from(self.model),
         )
+
+    def _like(self, samples: Samples, model: Model) -> Kriging:
+        collocated = self.collocation is not None
+        return Kriging(samples, model, mean=self.mean, search=self.search, collocated=collocated)
+
+    @cached_property
+    def censored_members(self) -> tuple[Kriging, ...]:
+        """Kriging under each model of an average, or else this one, with non-detects as bounds."""
+        return tuple(self._like(self.samples, model) for model in self.model.members) or (self,)
+
+    @cached_property
+    def members(self) -> tuple[Kriging, ...]:
+        """The equally likely krigings whose mixture is predicted, or else this one alone.
+
+        Among few samples, each member of an average has its own draw of the non-detects.
+        """
+        members, rows = self.censored_members, self.bounds.rows
+        if not (self.model.averaged and len(rows) and len(self.samples) <= _IMPUTED_UP_TO):
+            return members
+        draws = impute(
+            [System(m.system_model, m._exact, m.drift).precision() for m in members],
+            [member.observations for member in members],
+            [member.bounds for member in members],
+        )
+        return tuple(member._with_values(own) for member, own in zip(members, draws))
+
+    def _with_values(self, drawn: np.ndarray) -> Kriging:
+        """This kriging, with these values on the system's scale in place of the bounds."""
+        values = self._exact.values.copy()
+        values[self.bounds.rows] = drawn
+        result = copy(self)
+        result.observations = replace(self._exact, values=values)
+        result.neighbourhood = self.neighbourhood.replace(result.observations)
+        return result
 
     def _check_mean(self) -> None:
         if self.mean is None:
@@ -147,18 +195,22 @@ class Kriging:
     def description(self) -> str:
         """The kind of kriging and its neighbourhood, in words."""
         kind = "simple" if self.drift.known else "linear-trend" if self.drift.linear else "ordinary"
+        source = self.neighbourhood.description
+        if self.model.averaged:
+            source += f", averaged over {len(self.model.members)} plausible models"
         if self.collocation:
             kind += f" collocated co-kriging (correlation {self.collocation.correlation:.2f})"
-            return f"{kind} from {self.neighbourhood.description}"
+            return f"{kind} from {source}"
         kind += " co-kriging" if self.samples.variable_count > 1 else " kriging"
         kind += " with external drift" if self.samples.covariates.size else ""
-        return f"{kind} from {self.neighbourhood.description}"
+        return f"{kind} from {source}"
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """Warnings that hold for any targets."""
         notes = []
-        if self.model.origin >= 0.99 * self.model.total_sill and self.model.bounded:
+        models = self.model.members or (self.model,)
+        if all(model.origin >= 0.99 * model.total_sill and model.bounded for model in models):
             only = "trend" if self._audit.has_drift else "mean"
             text = (
                 f"The model is a pure nugget, so away from the samples the map is only the {only}:"
@@ -195,12 +247,15 @@ class Kriging:
             block = as_block(block, self.samples.dimension)
             centre = block.mean(axis=0)  # where a linear trend has the block's mean
             sites, block = replace(sites, coordinates=sites.coordinates + centre), block - centre
-        if usable.all():
-            moments = self.neighbourhood.solve(sites, block, progress, executor)
-        else:
-            rows, moments = np.flatnonzero(usable), Moments.unknown(len(sites))
-            moments.put(rows, self.neighbourhood.solve(sites.take(rows), block, progress, executor))
-        return self.prediction(moments, int(np.count_nonzero(~usable)), block, sites.covariates)
+        rows = np.flatnonzero(usable)
+        wanted, parts = sites if usable.all() else sites.take(rows), []
+        for member, stage in staged(progress, self.members):
+            moments = member.neighbourhood.solve(wanted, block, stage, executor)
+            if wanted is not sites:
+                solved, moments = moments, Moments.unknown(len(sites))
+                moments.put(rows, solved)
+            parts.append(moments)
+        return self.prediction(parts, len(sites) - len(rows), block, sites.covariates)
 
     def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Points, np.ndarray]:
         """Checked targets, and which of them are complete."""
@@ -221,18 +276,26 @@ class Kriging:
 
     def prediction(
         self,
-        moments: Moments,
+        moments: Moments | Sequence[Moments],
         placeless: int = 0,
         block: np.ndarray | None = None,
         covariates: np.ndarray | None = None,
     ) -> Prediction:
-        """The neighbourhood's moments as a prediction. `placeless` targets were never asked for."""
+        """Each member's moments, as one prediction. `placeless` targets were never asked for."""
+        parts = [moments] if isinstance(moments, Moments) else list(moments)
+        members = self.censored_members if len(parts) > 1 else (self,)
         if self.mean is not None or self.collocation:
-            moments = replace(moments, mean=moments.mean + self._known_part(covariates))
-        transform = self.transforms[0]
+            known = (member._known_part(covariates) for member in members)
+            parts = [replace(part, mean=part.mean + own) for part, own in zip(parts, known)]
+        transform = self.back_transform
         if block is not None and self.model.transformed:
-            transform = Averaged(transform, variance_within(self.system_model, block))
-        return Prediction(moments, transform, replace(self._audit, placeless=placeless))
+            within = np.mean([variance_within(member.system_model, block) for member in members])
+            transform = Averaged(transform, float(within))
+        audit = replace(self._audit, placeless=placeless)
+        if len(parts) == 1:
+            return Prediction(parts[0], transform, audit)
+        whole, mixture = mix(parts)
+        return Prediction(whole, transform, audit, mixture)
 
     def completed(self, seed: int = 0) -> Samples:
         """The samples, with each bound replaced by a draw from what the model says of it.
@@ -253,6 +316,8 @@ class Kriging:
 
 def _unreached_from(model: Model) -> float:
     """All but a twentieth of the structures' variance. A pure nugget has a warning of its own."""
+    if model.averaged:
+        return float(np.mean([_unreached_from(member) for member in model.members]))
     patterned = model.total_sill - model.origin
     if not model.bounded or patterned <= 0.01 * model.total_sill:
         return np.inf

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..messages import Note, SillmarkError, number
 from ..model.model import Model
@@ -15,6 +16,7 @@ from .verdict import verdict
 
 _FAR_APART = 100.0
 _MOST_SAMPLES = 5000
+_WEAK_CORRELATION = 0.3
 
 
 def scrutinise(kriging: Kriging, progress: Progress = None) -> tuple[Note, ...]:
@@ -23,6 +25,32 @@ def scrutinise(kriging: Kriging, progress: Progress = None) -> tuple[Note, ...]:
         return ()
     validation = cross_validate(kriging, progress=progress)
     return tuple(note for note in verdict(validation) if note.warning)
+
+
+def shows_pattern(kriging: Kriging) -> bool:
+    """Whether the map is more than the samples' mean.
+
+    An averaged model always has some structure. It shows no pattern if it makes neighbouring
+    samples hardly alike, and estimates left-out samples no better than their mean does.
+    """
+    model, samples = kriging.model, kriging.samples
+    if model.trend != "constant" or samples.covariates.size or not model.bounded:
+        return True
+    if not model.averaged:
+        return model.origin < 0.99 * model.total_sill
+    places = np.unique(samples.coordinates, axis=0)
+    if len(places) < 3:
+        return True
+    offsets = places - places[cKDTree(places).query(places, 2)[1][:, 1]]
+    unlike = np.mean([own.semivariance(offsets) / own.total_sill for own in model.members])
+    if 1 - unlike > _WEAK_CORRELATION:
+        return True
+    left_out = cross_validate(kriging)
+    values = left_out.scaled_observed
+    if samples.censored.any():
+        values = kriging.transforms[0].forward(kriging.completed().values)
+    errors = values - left_out.prediction.scaled_estimate
+    return bool(np.mean(errors**2) < values.var())
 
 
 def wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:

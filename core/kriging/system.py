@@ -164,6 +164,11 @@ class System:
             estimates[:, chunk] += inner(duals, self.covariances.towards(targets.take(chunk))[0])
         return estimates
 
+    def precision(self) -> np.ndarray:
+        """The observations' block of the inverse of the whole system, with its own drift."""
+        directions = whiten(self.factor, self._directions.copy(), transpose=True).T
+        return inverse_from_factor(self.factor) - inner(directions, directions)
+
     def leave_out(self, groups: np.ndarray) -> Moments:
         """Each observation as estimated from those outside its group, in closed form.
 

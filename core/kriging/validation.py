@@ -44,11 +44,9 @@ class Validation:
     @cached_property
     def zscore(self) -> np.ndarray:
         """The error on the model's scale, in kriging standard deviations."""
-        error = self.scaled_observed - self.prediction.scaled_estimate
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(
-                self.samples.censored, np.nan, error / np.sqrt(self.prediction.variance)
-            )
+        return np.where(
+            self.samples.censored, np.nan, self.prediction._scores(self.scaled_observed)
+        )
 
     def _mean(self, values: np.ndarray) -> float:
         scored = np.isfinite(self.residual) & ~np.isnan(values)
@@ -92,9 +90,8 @@ class Validation:
         A bound counts by the chance that the value behind it is inside. Leaving non-detects out
         instead would keep only the high samples, and understate the coverage.
         """
-        with np.errstate(divide="ignore", invalid="ignore"):
-            error = self.scaled_observed - self.prediction.scaled_estimate
-            z = error / np.sqrt(self.prediction.variance)
+        z = self.prediction._scores(self.scaled_observed)
+        with np.errstate(invalid="ignore"):
             beyond = np.maximum(ndtr(-self.samples.censoring * z), 1e-300)
         chance = np.clip(beyond - (1 - level) / 2, 0, level) / beyond
         inside = np.where(self.samples.censored, chance, np.abs(z) <= ndtri(0.5 + level / 2))
@@ -140,17 +137,36 @@ def cross_validate(
         rows, scored = rows[subset], scored.take(subset)
     if groups is None and secondaries_too:
         groups = group_rows(samples.coordinates)
-    if groups is None:
-        moments = kriging.neighbourhood.leave_out(rows, progress)
-        return _validation(kriging, scored, moments)
-    if np.shape(groups) != (len(samples),) or len(np.unique(np.asarray(groups)[first])) < 2:
+    if groups is not None and (
+        np.shape(groups) != (len(samples),) or len(np.unique(np.asarray(groups)[first])) < 2
+    ):
         raise SillmarkError("Give a group for each sample, and at least two different groups.")
+    # A draw of the non-detects would carry a left-out value into its own estimate.
+    parts = [
+        _left_out(member, rows, groups, secondaries_too, stage)
+        for member, stage in staged(progress, kriging.censored_members)
+    ]
+    report(progress, 1)
+    return _validation(kriging, scored, parts)
+
+
+def _left_out(
+    kriging: Kriging,
+    rows: np.ndarray,
+    groups: np.ndarray | None,
+    secondaries_too: bool,
+    progress: Progress,
+) -> Moments:
+    """The moments of these rows under one model, each without its place or its group."""
+    if groups is None:
+        return kriging.neighbourhood.leave_out(rows, progress)
+    samples = kriging.samples
+    first = samples.variables == 0
     numbers = np.unique(groups, return_inverse=True)[1]
     staying = ~first & (not secondaries_too)
     if isinstance(kriging.neighbourhood, AllSamples):
         numbers = np.where(staying, -1 - np.arange(len(samples)), numbers)
-        moments = kriging.neighbourhood.system.leave_out(numbers).take(rows)
-        return _validation(kriging, scored, moments)
+        return kriging.neighbourhood.system.leave_out(numbers).take(rows)
     dealt = np.unique(numbers[first])
     fold_of = np.full(numbers.max() + 1, -1)
     fold_of[dealt] = np.random.default_rng(0).permutation(len(dealt)) % _FOLDS
@@ -162,16 +178,18 @@ def cross_validate(
         withheld = rows[folds[rows] == fold]
         estimated = rest.solve(kriging.observations.sites.take(withheld), progress=stage)
         moments.put(withheld, estimated.measured(primary_sill(kriging.model.error)))
-    report(progress, 1)
-    return _validation(kriging, scored, moments.take(rows))
+    return moments.take(rows)
 
 
 def validate(kriging: Kriging, test: Samples, *, progress: Progress = None) -> Validation:
     """Estimate separate `test` samples of the first variable."""
     test = test.variable(0)
     sites, _ = kriging.target_sites(test.coordinates, test.covariates)
-    moments = kriging.neighbourhood.solve(sites, progress=progress)
-    return _validation(kriging, test, moments.measured(primary_sill(kriging.model.error)))
+    parts = [
+        own.neighbourhood.solve(sites, progress=stage).measured(primary_sill(own.model.error))
+        for own, stage in staged(progress, kriging.members)
+    ]
+    return _validation(kriging, test, parts)
 
 
 def spatial_blocks(samples: Samples, size: float | None = None) -> np.ndarray:
@@ -192,6 +210,6 @@ def whole_holes(samples: Samples) -> np.ndarray:
     return holes
 
 
-def _validation(kriging: Kriging, samples: Samples, moments: Moments) -> Validation:
+def _validation(kriging: Kriging, samples: Samples, moments: list[Moments]) -> Validation:
     scaled = kriging.transforms[0].forward(samples.values)
     return Validation(samples, kriging.prediction(moments, covariates=samples.covariates), scaled)

@@ -15,14 +15,16 @@ from .model import Model, Term
 from .text import agreed_transform, parse_model
 
 FILE_FORMAT = "sillmark-model"
-FILE_VERSION = 1
+FILE_VERSION = 2
+"""Version 2 holds model text of version 2. A model that needs none is written as version 1."""
 
 
 def save_model(
     path: str | os.PathLike[str], model: Model, fitted: Mapping[str, Any] | None = None
 ) -> None:
     """Write a model file. `fitted` says how the model came about, as `Fit.record` does."""
-    content = {"format": FILE_FORMAT, "version": FILE_VERSION, "model": str(model)}
+    version = FILE_VERSION if model.averaged or model.tail else 1
+    content = {"format": FILE_FORMAT, "version": version, "model": str(model)}
     text = json.dumps({**content, "fitted": dict(fitted or {})}, indent=2, ensure_ascii=False)
     with replacing(path) as draft:
         draft.write_text(text + "\n", encoding="utf-8")
@@ -60,7 +62,7 @@ def _load(path: str | os.PathLike[str]) -> tuple[Model, Any]:
             f"“{name}” was written by a newer Sillmark (format version {version})."
             " Update the plugin to open it."
         )
-    if version != FILE_VERSION or not isinstance(content.get("model"), str):
+    if version not in (1, FILE_VERSION) or not isinstance(content.get("model"), str):
         raise damaged
     try:
         return parse_model(content["model"]), content.get("fitted")

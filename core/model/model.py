@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..messages import SillmarkError, choose
 from ..samples.samples import check_variable
 from ..samples.transforms import TRANSFORMS, Transform
 from .sills import Sill, as_sill, primary_sill, sill_matrix, sill_text, with_entry
+from .tail import Tail
 
 if TYPE_CHECKING:
     from .structure import Structure
@@ -39,6 +40,10 @@ class Model(Term):
     (measurement error). `trend` is the form of the mean. For several variables each sill is a
     matrix, and `secondary_transforms` names the scales of the variables after the first.
 
+    An automatic fit may add two marks. With `members`, predictions are the average over those
+    models, and this one is only displayed. A `tail` bounds the highest values. Any edited copy
+    has neither mark, so it is used exactly as it reads.
+
     >>> from sillmark.core import Nugget, Spherical
     >>> str(Nugget(0.05) + Spherical(0.3, (150, 80), azimuth=30))
     '0.05 nugget + 0.3 spherical(150, 80, azimuth=30)'
@@ -50,6 +55,8 @@ class Model(Term):
     transform: str = Transform.name
     trend: str = "constant"
     secondary_transforms: tuple[str, ...] = ()
+    members: tuple[Model, ...] = field(default=(), init=False, repr=False)
+    tail: Tail | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -75,6 +82,30 @@ class Model(Term):
         choose(self.trend, TRENDS, "trend")
         if not np.diag(sum(sill_matrix(sill, size) for sill in self._sills)).all():
             raise SillmarkError("Every sill of the model is zero. Raise at least one.")
+
+    @property
+    def averaged(self) -> bool:
+        """Whether predictions are an average over several plausible models."""
+        return bool(self.members)
+
+    def single(self) -> Model:
+        """The displayed model alone, with neither averaging nor a bounded tail."""
+        return replace(self) if self.members or self.tail else self
+
+    def marked(self, members: Sequence[Model] = (), tail: Tail | None = None) -> Model:
+        """A copy with these marks. The members take this model's transform and trend."""
+        if any(model.variable_count > 1 for model in (self, *members)) and members:
+            raise SillmarkError("Only models of one variable can be averaged. Give a single model.")
+        if tail and TRANSFORMS[self.transform].outside_domain(np.array([tail.start])).any():
+            raise SillmarkError(
+                f"The {self.transform} transform cannot take an upper bound of {tail.start:g}."
+                " Give one above zero, in the data's units."
+            )
+        copy = replace(self)
+        alike = (replace(m, transform=self.transform, trend=self.trend) for m in members)
+        object.__setattr__(copy, "members", tuple(alike))
+        object.__setattr__(copy, "tail", tail)
+        return copy
 
     @property
     def _sills(self) -> list[Sill]:
@@ -213,14 +244,25 @@ class Model(Term):
         )
 
     def to_text(self, digits: int | None = None) -> str:
-        """The model as text, exactly, or rounded to `digits` significant figures."""
+        """The model as text, exactly. Rounded to `digits` significant figures, the text is for
+        reading, and gives only the displayed model."""
+        plain = set(self.transforms) == {Transform.name}
+        text = ("" if plain else ", ".join(self.transforms) + ": ") + self._terms_text(digits)
+        if self.trend != "constant":
+            text += f" + {self.trend} trend"
+        if digits is not None or not (self.members or self.tail):
+            return text
+        if self.tail:
+            ends = (sill_text(end, None) for end in (self.tail.start, self.tail.limit))
+            text += f" with tail({', '.join(ends)})"
+        if self.members:
+            text += " averaging " + " or ".join(m._terms_text(None) for m in self.members)
+        return f"v2: {text}"
+
+    def _terms_text(self, digits: int | None) -> str:
         origin = {"error": self.error, "nugget": self.nugget}
         terms = [f"{sill_text(sill, digits)} {name}" for name, sill in origin.items() if sill]
-        terms += [structure.to_text(digits) for structure in self.structures]
-        if self.trend != "constant":
-            terms.append(f"{self.trend} trend")
-        plain = set(self.transforms) == {Transform.name}
-        return ("" if plain else ", ".join(self.transforms) + ": ") + " + ".join(terms)
+        return " + ".join(terms + [structure.to_text(digits) for structure in self.structures])
 
     def __str__(self) -> str:
         return self.to_text()

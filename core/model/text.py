@@ -2,7 +2,10 @@
 
     log: 0.02 error + 0.03 nugget + 0.6 matern(1100, 500, azimuth=30, nu=1.3) + linear trend
 
-Text is version 1 unless it starts with another mark, such as `v2:`.
+Text is version 1 unless it starts with another mark. Version 2 may end with a bounded tail, and
+with the models to average:
+
+    v2: log: 1 exponential(90) with tail(500, 5000) averaging 1 exponential(60) or 2 spherical(150)
 """
 
 from __future__ import annotations
@@ -16,8 +19,9 @@ from ..samples.transforms import TRANSFORMS, Transform
 from .model import TRENDS, Model, add_sills
 from .sills import as_sill
 from .structure import ANGLE_NAMES, FAMILIES, RANGE_NAMES, Structure
+from .tail import Tail
 
-TEXT_VERSION = 1
+TEXT_VERSION = 2
 _LONGEST = 20_000
 _EXAMPLE = "0.05 nugget + 0.3 spherical(150) + 0.5 exponential(750, 300, azimuth=30)"
 _NUMBER = r"[-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf\b)"
@@ -25,6 +29,7 @@ _TERM = re.compile(
     rf"(?P<sill>{_NUMBER}|\[[^\]]*\]) ?\*? ?(?P<name>[a-z]+) ?(?:\((?P<arguments>[^()]*)\))?"
     r"|(?P<trend>[a-z]+) trend"
 )
+_TAIL = re.compile(r" with tail ?\(([^(),]*),([^(),]*)\)$")
 _PLUS = re.compile(r" ?\+ ?")
 
 format_model = Model.to_text
@@ -40,7 +45,20 @@ def parse_model(text: str, transform: str = "auto") -> Model:
         raise SillmarkError(f"The model text is over {_LONGEST:,} characters long. Shorten it.")
     plain = unicodedata.normalize("NFKD", text.replace("−", "-").replace("∞", "inf")).lower()
     plain = " ".join(re.sub("[\u0300-\u036f\ufeff\u200b]", "", plain).split())
-    prefix, _, body = _without_version(plain).rpartition(":")
+    version, plain = _without_version(plain)
+    if version == 1:
+        return _plain_model(plain, transform)
+    plain, averaging, listed = plain.partition(" averaging ")
+    members = [_plain_model(each, "auto") for each in listed.split(" or ")] if averaging else []
+    if any(member.transformed or member.trend != "constant" for member in members):
+        raise SillmarkError("Write the transform and the trend once, before the word averaging.")
+    ends = _TAIL.search(plain)
+    tail = Tail(_number(ends[1]), _number(ends[2])) if ends else None
+    return _plain_model(_TAIL.sub("", plain), transform).marked(members, tail)
+
+
+def _plain_model(text: str, transform: str) -> Model:
+    prefix, _, body = text.rpartition(":")
     scales = [name.strip() for name in prefix.split(",")] if prefix else []
     for scale in scales:
         choose(scale, TRANSFORMS, "transform")
@@ -75,14 +93,14 @@ def agreed_transform(stated: str | None, asked: str) -> str:
     return asked
 
 
-def _without_version(text: str) -> str:
+def _without_version(text: str) -> tuple[int, str]:
     mark = re.match(r"v([0-9]{1,6}) ?:", text)
-    if mark and int(mark[1]) != TEXT_VERSION:
+    if mark and not 1 <= int(mark[1]) <= TEXT_VERSION:
         raise SillmarkError(
-            f"This model text is version {mark[1]}, and this Sillmark reads version"
+            f"This model text is version {mark[1]}, and this Sillmark reads up to version"
             f" {TEXT_VERSION}. Update the plugin."
         )
-    return text[mark.end() :].strip() if mark else text
+    return (int(mark[1]), text[mark.end() :].strip()) if mark else (1, text)
 
 
 def _terms(body: str) -> list[re.Match[str]]:

@@ -74,12 +74,16 @@ class Transform:
         """The mean, in the data's units, of a normal distribution on this scale."""
         if self.identity:
             return centre
+        return self.mean_up_to(centre, variance, math.inf)
+
+    def mean_up_to(self, centre: np.ndarray, variance: np.ndarray, level: float) -> np.ndarray:
+        """The same mean, if all that lies above a level on this scale is lowered to it."""
         nodes = np.linspace(-5, 5, 51)
         weights = np.exp(-(nodes**2) / 2)
         deviation = np.sqrt(variance)
         total = np.zeros(np.shape(centre))
         for node, weight in zip(nodes, weights / weights.sum()):
-            total += weight * self.backward(centre + node * deviation)
+            total += weight * self.backward(np.minimum(centre + node * deviation, level))
         return total
 
     def log_slope(self, values: np.ndarray) -> np.ndarray:
@@ -120,6 +124,13 @@ class Log(Transform):
 
     def mean(self, centre: np.ndarray, variance: np.ndarray) -> np.ndarray:
         return self.backward(centre + variance / 2)
+
+    def mean_up_to(self, centre: np.ndarray, variance: np.ndarray, level: float) -> np.ndarray:
+        deviation = np.maximum(np.sqrt(variance), 1e-100)
+        z = (level - centre) / deviation
+        # The factor is held finite. Where that matters, the probability beside it is next to zero.
+        below = np.exp(np.minimum(centre + variance / 2, 700)) * ndtr(z - deviation)
+        return below + math.exp(level) * ndtr(-z)
 
     def log_slope(self, values: np.ndarray) -> np.ndarray:
         return -np.log(values)

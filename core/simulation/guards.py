@@ -108,6 +108,19 @@ def check_simulated_cells(grid: Grid) -> None:
         )
 
 
+def checked_shares(mask: np.ndarray, image: Any) -> np.ndarray | None:
+    """The share of each masked cell that counts. In 3-D, one level's image may serve for all."""
+    if image is None:
+        return None
+    if np.shape(image) in (mask.shape, mask.shape[-2:]):
+        shares = np.broadcast_to(np.asarray(image, dtype=float), mask.shape)[mask]
+        if ((shares >= 0) & (shares < np.inf)).all():
+            return shares
+    raise SillmarkError(
+        f"Give the cells' shares as an image of shape {mask.shape}, with none missing or negative."
+    )
+
+
 def checked_mask(grid: Grid, mask: Any) -> np.ndarray:
     check_simulated_cells(grid)
     mask = np.ones(grid.shape, dtype=bool) if mask is None else np.array(mask, dtype=bool)

@@ -17,6 +17,7 @@ from ..model.file import as_model
 from ..model.model import Model, Term
 from ..progress import Progress, report, split, staged
 from ..samples.grid import Grid
+from ..samples.limited import Capped
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS, Transform, make_transform
 from .check import Checker
@@ -29,12 +30,13 @@ from .guards import (
     check_simulable,
     checked_mask,
     checked_seed,
+    checked_shares,
     doubts,
 )
 from .lattice import Lattice
 from .methods import Circulant, Sequential, Task
 from .summary import Accumulator, Summary
-from .uncertainty import PlausibleModels, plausible_models
+from .uncertainty import PlausibleModels, with_uncertainty
 from .waves import too_smooth
 
 METHODS = ("circulant", "sequential")
@@ -53,7 +55,8 @@ class Simulation:
     - `mask` is true for the cells to simulate, and `covariates` has the external drifts at those.
     - `mean` is a known mean on the model's scale, as in `Kriging`.
     - `method` is `circulant`, or `sequential`, which takes a `search`.
-    - With `model_uncertainty`, each batch has a model of its own that the samples find plausible.
+    - The members of an averaged model share the realisations equally. `model_uncertainty` gives
+      any other model such members, drawn from those that the samples find plausible.
       `locked` names parameters beyond doubt. To reuse draws, give the result of `draw_models`.
 
     >>> from sillmark.core import Grid, Samples
@@ -84,7 +87,8 @@ class Simulation:
         self.method, self.seed = choose(method, METHODS, "simulation method"), checked_seed(seed)
         self.conditional = conditional and samples is not None
         self.search = search or Search()
-        check_simulable(self.model)
+        for each in (self.model, *self.model.members):
+            check_simulable(each)
         self.mask = checked_mask(grid, mask)
         self._nodes = np.flatnonzero(self.mask)
         if self.method == "sequential":
@@ -93,8 +97,9 @@ class Simulation:
             raise SillmarkError("Only the sequential method takes a search. Choose that one.")
         self._lattice = Lattice.from_grid(grid)
         self.targets = Points(grid.centres()[self._nodes])
-        self.models: tuple[Model, ...] = (self.model,)
+        self.models: tuple[Model, ...] = self.model.members or (self.model,)
         self.kriging: Kriging | None = None
+        self._drawn: Kriging | None = None
         rough = method == "sequential" and too_smooth(self.model)
         self.notes: tuple[Note, ...] = (TOO_SMOOTH,) if rough else ()
         if samples is None:
@@ -103,13 +108,16 @@ class Simulation:
         check_samples(samples, grid)
         solving, drawing = split(progress, 1, 9)
         self.kriging = Kriging(samples, self.model, mean=mean, progress=solving)
-        self.transforms, self.notes = self.kriging.transforms, self.notes + self.kriging.notes
+        self.transforms = (self.kriging.back_transform, *self.kriging.transforms[1:])
+        self.notes += self.kriging.notes
         self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
         if not usable.all():
             raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
         self.notes += doubts(self.kriging, self.targets)
-        drawn = plausible_models(samples, self.model, model_uncertainty, seed, locked, drawing)
-        self.models, self.notes = drawn.models, self.notes + drawn.notes
+        self._drawn, notes = with_uncertainty(
+            self.kriging, model_uncertainty, seed, locked, drawing
+        )
+        self.models, self.notes = self._drawn.model.members or self.models, self.notes + notes
 
     def _transforms_without_samples(self, model_uncertainty: bool) -> tuple[Transform, ...]:
         from_samples = any(TRANSFORMS[name].needs_samples for name in self.model.transforms)
@@ -123,7 +131,9 @@ class Simulation:
         if self.mean is not None and self.model.variable_count > 1:
             raise SillmarkError("One mean cannot serve several variables. Leave it out, for zero.")
         anywhere = Samples(np.zeros((1, 2)), np.ones(1))
-        return tuple(make_transform(name, anywhere) for name in self.model.transforms)
+        first, *others = (make_transform(name, anywhere) for name in self.model.transforms)
+        tail = self.model.tail
+        return (Capped(first, tail.start, tail.limit) if tail else first, *others)
 
     @property
     def transform(self) -> Transform:
@@ -167,23 +177,34 @@ class Simulation:
         *,
         threshold: float | None = None,
         each: Callable[[int, np.ndarray], object] | None = None,
+        cell_shares: Any = None,
         progress: Progress = None,
     ) -> Summary:
         """Make realisations and keep only their summary, which then answers for any threshold.
 
         At `threshold`, its counts are exact. `each` is given every image, with its number from 0.
+        `cell_shares` is an image of the share of each cell that counts in areas and volumes.
         """
         check_count(count, 2 if each is None else 1)
         spread = self.model.total_sill**0.5
-        accumulator = Accumulator(self.grid, self.mask, self.transform, count, spread, threshold)
+        shares = checked_shares(self.mask, cell_shares)
+        accumulator = Accumulator(
+            self.grid, self.mask, self.transform, count, spread, threshold, shares
+        )
         checker = Checker(self.model, self.kriging, self.grid, self.mask, self.targets, count)
-        for number, scaled in enumerate(self._scaled(count, split(progress, 99, 1)[0])):
+        drawing, mixing, _ = split(progress, 99, 10 * (len(self.models) > 1), 1)
+        for number, scaled in enumerate(self._scaled(count, drawing)):
             accumulator.add(scaled)
             checker.add(number, scaled)
             if each is not None:
                 each(number, self._image(scaled))
+        summary = accumulator.summary(checker, self.notes)
+        if self._drawn and self.conditional and len(self.models) > 1:
+            points, drifts = self.targets.coordinates, self.targets.covariates
+            exact = self._drawn.predict(points, covariates=drifts, progress=mixing)
+            summary = replace(summary, _mixed=replace(exact, _transform=self.transform))
         report(progress, 1)
-        return accumulator.summary(checker, self.notes)
+        return summary
 
     def _image(self, scaled: np.ndarray, variable: int = 0) -> np.ndarray:
         image = np.full(self.grid.shape, np.nan)
@@ -196,19 +217,23 @@ class Simulation:
         if variables > 1:
             variable, cell = np.divmod(np.arange(variables * len(targets)), len(targets))
             targets = replace(targets.take(cell), variables=variable)
-        models = self.models[:: -(-len(self.models) // count)]
-        for index, (model, stage) in enumerate(staged(progress, models)):
-            numbers = range(index * count // len(models), (index + 1) * count // len(models))
-            yield from self._of_model(model, targets, numbers, stage)
+        members = self._drawn.members if self._drawn else (None,) * len(self.models)
+        pairs = list(zip(self.models, members))[:: -(-len(self.models) // count)]
+        for index, (pair, stage) in enumerate(staged(progress, pairs)):
+            numbers = range(index * count // len(pairs), (index + 1) * count // len(pairs))
+            yield from self._of_model(*pair, targets, numbers, stage)
 
     def _of_model(
-        self, model: Model, targets: Points, numbers: range, progress: Progress
+        self,
+        model: Model,
+        kriging: Kriging | None,
+        targets: Points,
+        numbers: range,
+        progress: Progress,
     ) -> Iterator[np.ndarray]:
         sequential = self.method == "sequential"
-        solving, preparing, drawing = split(progress, 0, 30 if sequential else 1, 20)
-        kriging, base, offset = self.kriging, np.array(self.mean or 0.0), np.zeros(len(targets))
-        if kriging and model is not self.model:
-            kriging = Kriging(kriging.samples, model, mean=self.mean, progress=solving)
+        preparing, drawing = split(progress, 30 if sequential else 1, 20)
+        base, offset = np.array(self.mean or 0.0), np.zeros(len(targets))
         if kriging and self.conditional:
             values, variables = kriging.observations.values, kriging.samples.variables
             medians = [np.median(values[variables == at]) for at in range(model.variable_count)]

@@ -9,6 +9,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..kriging.checks import check_share, check_threshold
+from ..kriging.mapping import laid_out
+from ..kriging.prediction import Prediction
 from ..messages import Note, SillmarkError
 from ..samples.grid import Grid
 from ..samples.transforms import Transform
@@ -69,6 +71,7 @@ class Summary:
     _levels: np.ndarray = field(repr=False)
     _cells_above: np.ndarray = field(repr=False)
     _checker: Checker = field(repr=False)
+    _mixed: Prediction | None = field(default=None, repr=False)
 
     @property
     def cell_area(self) -> float:
@@ -83,14 +86,18 @@ class Summary:
         """The probability that each cell is above any threshold.
 
         It comes from the normal distribution that the realisations have on the model's scale, so
-        it is less noisy than `frequency`.
+        it is less noisy than `frequency`. For several models, it comes from their mixture.
         """
+        if self._mixed:
+            return laid_out(~np.isnan(self.scaled_mean), self._mixed.probability(threshold))
         excess = self.scaled_mean - _level(self._transform, threshold, self._spread)
         return ndtr(excess / np.maximum(np.sqrt(self.scaled_variance), 1e-12 * self._spread))
 
     def quantile(self, share: float) -> np.ndarray:
         """The value that each cell stays below with this probability: 0.5 for the median."""
         check_share(share)
+        if self._mixed:
+            return laid_out(~np.isnan(self.scaled_mean), self._mixed.quantile(share))
         deviation = np.sqrt(self.scaled_variance)
         return self._transform.backward(self.scaled_mean + ndtri(share) * deviation)
 
@@ -127,12 +134,14 @@ class Accumulator:
         count: int,
         spread: float,
         threshold: float | None,
+        shares: np.ndarray | None = None,
     ) -> None:
+        self._shares = shares
         self._grid, self._mask, self._transform = grid, mask, transform
         self._spread, self._threshold, self._added = spread, threshold, 0
         self._level = np.inf if threshold is None else _level(transform, threshold, spread)
         self._above = np.zeros(np.count_nonzero(mask), dtype=np.int32)
-        self._cells_above = np.zeros((count, _LEVELS + 1), dtype=np.int32)
+        self._cells_above = np.zeros((count, _LEVELS + 1), np.int32 if shares is None else float)
         self._lowest, self._highest = np.inf, -np.inf
 
     def _begin(self, scaled: np.ndarray) -> None:
@@ -157,7 +166,7 @@ class Accumulator:
         self._lowest = min(self._lowest, scaled.min())
         self._highest = max(self._highest, scaled.max())
         bins = ((scaled - self._start) / self._step).astype(np.intp).clip(0, _LEVELS - 1)
-        counts = np.bincount(bins, minlength=_LEVELS)
+        counts = np.bincount(bins, self._shares, minlength=_LEVELS)
         self._cells_above[self._added, :-1] = np.cumsum(counts[::-1])[::-1]
         self._added += 1
 

@@ -16,6 +16,7 @@ import numpy as np
 from ..fitting.evidence import gather
 from ..fitting.likelihood import Likelihood
 from ..fitting.space import ParameterSpace
+from ..kriging.kriging import Kriging
 from ..messages import Note, SillmarkError
 from ..model.families import Exponential
 from ..model.model import Model
@@ -118,7 +119,7 @@ def draw_models(
         )
     preparing, walking = split(progress, 0, 1)
     evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, preparing)
-    start = model
+    start = model = model.single()
     if not model.structures and "nugget" not in locked:
         weak = Exponential(model.total_sill / 10, evidence.whole.diagonal / 10)
         start = replace(model, structures=(weak,))
@@ -138,19 +139,24 @@ def draw_models(
     return PlausibleModels(tuple(models), (Note("poor-model", text),))
 
 
-def plausible_models(
-    samples: Samples,
-    model: Model,
+def with_uncertainty(
+    kriging: Kriging,
     uncertainty: bool | PlausibleModels,
     seed: int,
     locked: Collection[str],
     progress: Progress,
-) -> PlausibleModels:
-    """What a `model_uncertainty` argument asks for: the model alone, new draws, or given ones."""
+) -> tuple[Kriging, tuple[Note, ...]]:
+    """The kriging that a `model_uncertainty` argument asks for, and the notes on its models.
+
+    An averaged model has its uncertainty in it already.
+    """
+    samples, model = kriging.samples, kriging.model
     if isinstance(uncertainty, PlausibleModels):
         if {(m.transform, m.trend) for m in uncertainty.models} != {(model.transform, model.trend)}:
             raise SillmarkError("The drawn models have another transform or trend. Draw them anew.")
-        return uncertainty
-    if not uncertainty:
-        return PlausibleModels((model,))
-    return draw_models(samples, model, seed=seed, locked=locked, progress=progress)
+        drawn = uncertainty
+    elif uncertainty and not model.averaged:
+        drawn = draw_models(samples, model, seed=seed, locked=locked, progress=progress)
+    else:
+        return kriging, ()
+    return Kriging(samples, model.marked(drawn.models, model.tail), mean=kriging.mean), drawn.notes

@@ -2,49 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.spatial import ConvexHull
 
-from ..decisions.unit_means import UnitMeans, unit_means
+from ..decisions.unit_means import UnitMeans, means_over, unit_means
 from ..kriging.kriging import Kriging
 from ..kriging.mapping import Area
 from ..kriging.prediction import Prediction
+from ..kriging.scrutiny import shows_pattern
 from ..kriging.validation import Validation, cross_validate, validate
-from ..messages import Note
+from ..messages import Note, SillmarkError
 from ..model.model import Model
+from ..model.tail import Tail
 from ..progress import Progress
+from ..samples.limited import Floored
 from ..samples.samples import Samples
-from ..samples.transforms import Transform
 from ..simulation.simulation import Simulation
 from .settings.deciding import SimulationSettings
 from .settings.mapping import KrigingSettings
 from .site import Site
 
-
-class Floored(Transform):
-    """Another transform, whose way back never gives less than `floor`."""
-
-    def __init__(self, inner: Transform, floor: float) -> None:
-        self.name, self._inner, self._floor = inner.name, inner, floor
-
-    def forward(self, values: np.ndarray) -> np.ndarray:
-        return np.where(np.less(values, self._floor), -np.inf, self._inner.forward(values))
-
-    def backward(self, scaled: np.ndarray) -> np.ndarray:
-        return np.maximum(self._inner.backward(scaled), self._floor)
-
-    def mean(self, centre: np.ndarray, variance: np.ndarray) -> np.ndarray:
-        return np.maximum(self._inner.mean(centre, variance), self._floor)
+_SITE_POINTS = 400
 
 
 class Predictor:
     """The distribution of a site's values under a model: at points, over units, or as realisations.
 
-    It looks up the rasters, and applies the known mean, the search neighbourhood and the floor, so
-    that no product has to.
+    It looks up the rasters, and applies the known mean, the search neighbourhood, the floor and
+    the ceiling, so that no product has to. A `ceiling` replaces the model's own bounded tail.
     """
 
     def __init__(
@@ -53,9 +43,14 @@ class Predictor:
         model: Model,
         settings: KrigingSettings,
         floor: float | None = None,
+        ceiling: float | None = None,
         progress: Progress = None,
     ) -> None:
-        self.site, self.model, self.floor = site, model, floor
+        self.site, self.model, self.floor, self.ceiling = site, model, floor, ceiling
+        if ceiling is not None:
+            if floor is not None and floor >= ceiling:
+                raise SillmarkError("The ceiling must be above the floor. Change one of them.")
+            model = model.marked(model.members, Tail(ceiling, ceiling))
         self.kriging = Kriging(
             site.samples,
             model,
@@ -71,10 +66,42 @@ class Predictor:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        if self.floor is None:
-            return self.kriging.notes
-        text = f"Any value below {self.floor:g} was raised to it."
-        return (*self.kriging.notes, Note("floor", text, warning=False))
+        notes = self.kriging.notes
+        if tail := self.kriging.model.tail:
+            topic = "tail" if self.ceiling is None else "ceiling"
+            notes += (Note(topic, tail.in_words(self.site.samples.unit), warning=False),)
+        if self.floor is not None:
+            text = f"Any value below {self.floor:g} was raised to it."
+            notes += (Note("floor", text, warning=False),)
+        return notes
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        """The equally weighted plausible models: one, if the model is not averaged."""
+        return self.model.members or (self.model.single(),)
+
+    @cached_property
+    def patterned(self) -> bool:
+        """False where the samples show no spatial pattern, so that a map says next to nothing."""
+        return shows_pattern(self.kriging)
+
+    def site_mean(self) -> tuple[float, float]:
+        """The mean of the ground among the samples, and its 95 % upper confidence limit."""
+        points = _among(self.site.primary)
+        drifts = self.site.covariates_at(points)
+        if drifts is not None:
+            known = np.isfinite(drifts).all(axis=1)
+            points, drifts = points[known], drifts[known]
+        kriging = Kriging(self.site.samples, self._system_model("auto"), mean=self.kriging.mean)
+        means = means_over(kriging, [points], [drifts], 0).between(self.floor, self.ceiling)
+        return float(means.mean[0]), float(means.upper_limit[0])
+
+    def _system_model(self, model_uncertainty: str) -> Model:
+        """The model to draw from. With `no` it is the displayed one, whose tail stays bounded."""
+        kriging = self.kriging
+        averaged = self.model.averaged and model_uncertainty != "no"
+        members = [own.system_model for own in kriging.censored_members] if averaged else []
+        return kriging.system_model.marked(members, kriging.model.tail)
 
     def _floored(self, prediction: Prediction) -> Prediction:
         if self.floor is None:
@@ -99,13 +126,18 @@ class Predictor:
         return replace(found, prediction=self._floored(found.prediction))
 
     def simulation(
-        self, area: Area, settings: SimulationSettings, conditional: bool, progress: Progress
+        self,
+        area: Area,
+        settings: SimulationSettings,
+        conditional: bool,
+        progress: Progress,
+        locked: Collection[str] = (),
     ) -> Simulation:
         site, mask = self.site, area.mask()
         sequential = settings.simulation_method == "sequential"
         simulation = Simulation(
             site.samples,
-            self.kriging.system_model,
+            self._system_model(settings.model_uncertainty),
             area.grid,
             mask=mask,
             covariates=site.covariates_at(area.grid.centres()[mask.ravel()]),
@@ -114,6 +146,7 @@ class Predictor:
             method=settings.simulation_method,
             search=self.kriging.search if sequential else None,
             model_uncertainty=settings.model_uncertainty == "yes",
+            locked=locked,
             seed=settings.seed or 0,
             progress=progress,
         )
@@ -126,24 +159,44 @@ class Predictor:
         return simulation
 
     def unit_means(
-        self, units: Mapping[int, np.ndarray], uncertain_model: bool, seed: int, progress: Progress
+        self,
+        units: Mapping[int, np.ndarray],
+        model_uncertainty: str,
+        seed: int,
+        progress: Progress,
+        locked: Collection[str] = (),
     ) -> UnitMeans:
         """Each unit is a table of points, by its id."""
         site, points = self.site, list(units.values())
         means = unit_means(
             site.samples,
-            self.kriging.system_model,
+            self._system_model(model_uncertainty),
             points,
             covariates=list(map(site.covariates, points)) if site.covariates else None,
             ids=list(units),
             mean=self.kriging.mean,
-            model_uncertainty=uncertain_model,
+            model_uncertainty=model_uncertainty == "yes",
+            locked=locked,
             seed=seed,
             progress=progress,
-        )
+        ).between(self.floor, self.ceiling)
         if self.kriging.search:
             text = (
                 "The means of decision units take all samples, whatever the search neighbourhood."
             )
             means = replace(means, notes=(*means.notes, Note("unused-search", text, warning=False)))
         return means
+
+
+def _among(samples: Samples) -> np.ndarray:
+    """Points spread evenly within the samples' convex hull, or else the samples' own places."""
+    places = samples.coordinates[~samples.strays]
+    low, high = samples.bounds
+    shares = np.random.default_rng(0).uniform(size=(50 * _SITE_POINTS, samples.dimension))
+    points = low + shares * (high - low)
+    try:
+        faces = ConvexHull(places[:, :2]).equations
+    except RuntimeError:  # the samples lie on one line
+        return places[:: 1 + len(places) // _SITE_POINTS]
+    inside = points[(points[:, :2] @ faces[:, :2].T + faces[:, 2] <= 0).all(axis=1)]
+    return inside if len(inside) >= _SITE_POINTS else places[:: 1 + len(places) // _SITE_POINTS]

@@ -50,7 +50,7 @@ def unit_verdicts(
     for key, shape in shapes.items():
         report(progress, 0)
         points[key] = shape.even_points(_POINTS)
-    means = predictor.unit_means(points, model_uncertainty != "no", seed or 0, progress)
+    means = predictor.unit_means(points, model_uncertainty, seed or 0, progress)
     floor = -np.inf if predictor.floor is None else predictor.floor
     chance, zones = np.full(len(shapes), np.nan), np.full(len(shapes), Zone.OUTSIDE)
     if threshold is not None:

@@ -46,7 +46,7 @@ def predictor(
     floor: float | None,
     progress: Progress,
 ) -> Predictor:
-    return Predictor(site, used_model, settings, floor, progress)
+    return Predictor(site, used_model, settings, floor, None, progress)
 
 
 @step("Checking the model", cost=0.2, on_demand=True)

@@ -28,7 +28,7 @@ def given_model(model: str, transform: str, trend: str) -> Model:
     given = read_model(model, transform)
     if (given.trend, trend) == ("linear", "constant"):
         raise SillmarkError("The model has a linear trend, but TREND is constant. Use auto.")
-    return given if trend == "auto" else replace(given, trend=trend)
+    return given if trend in ("auto", given.trend) else replace(given, trend=trend)
 
 
 @step("Fitting", when=lambda model: not model)

@@ -66,7 +66,7 @@ def test_text_as_people_type_it():
         ("1 spherical(azimuth=3, 3)", "ranges first"),
         ("1 spherical(__import__)", "not a number"),
         ("ln: 1 spherical(3)", "not a transform"),
-        ("v2: 1 spherical(3)", "Update the plugin"),
+        ("v3: 1 spherical(3)", "Update the plugin"),
     ],
 )
 def test_bad_text_gets_its_cause(text, message):

@@ -1,0 +1,98 @@
+"""The predictions of several equally likely models, as one distribution at each target."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Callable
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ..parallel import run_jobs
+from ..samples.transforms import Transform
+from .observations import Moments
+
+_AT_ONCE = 4096
+"""Targets worked on together: few enough to stay in the processor's cache."""
+_TOLERANCE, _MOST_STEPS = 1e-6, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Normal distributions on the model's scale: a row for each model, and a column a target."""
+
+    means: np.ndarray
+    variances: np.ndarray
+
+    def _by_parts(self, work: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
+        starts = range(0, self.means.shape[1], _AT_ONCE)
+        if len(starts) < 2:
+            return work(self.means, self.variances)
+        parts = (np.s_[:, start : start + _AT_ONCE] for start in starts)
+        found = run_jobs(lambda part: work(self.means[part], self.variances[part]), parts)
+        return np.concatenate(list(found))
+
+    def mean(self, transform: Transform) -> np.ndarray:
+        """The mean in the data's units."""
+        return self._by_parts(lambda *moments: transform.mean(*moments).mean(axis=0))
+
+    def above(self, level: float, rounding: float) -> np.ndarray:
+        """The probability of exceeding a level."""
+        return self._by_parts(
+            lambda means, variances: chance_above(means - level, variances, rounding).mean(axis=0)
+        )
+
+    def quantile(self, share: float) -> np.ndarray:
+        return self._by_parts(lambda means, variances: mixed_quantile(means, variances, share))
+
+    def scores(self, values: np.ndarray) -> np.ndarray:
+        """The standard normal score that has the same probability below it as each value."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            z = (values - self.means) / np.sqrt(self.variances)
+        side = np.where(z.mean(axis=0) > 0, -1.0, 1.0)  # the smaller tail keeps its digits
+        tail = ndtr(side * z).mean(axis=0)
+        return side * np.where(tail > 0, ndtri(tail), (side * z).max(axis=0))
+
+
+def mix(parts: Sequence[Moments]) -> tuple[Moments, Mixture]:
+    """The moments of the mixture of some predictions, and that mixture."""
+    mixture = Mixture(np.array([p.mean for p in parts]), np.array([p.variance for p in parts]))
+    variance = mixture.variances.mean(axis=0) + mixture.means.var(axis=0)
+    fallbacks = reduce(np.bitwise_or, (part.fallbacks for part in parts))
+    return Moments(mixture.means.mean(axis=0), variance, variance, fallbacks), mixture
+
+
+def chance_above(excess: np.ndarray, variance: np.ndarray, rounding: float) -> np.ndarray:
+    """The probability that a normal value with the mean `excess` is above zero.
+
+    At a sample the variance is zero but for `rounding`, and equal is not above.
+    """
+    deviation = np.sqrt(variance)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(deviation <= rounding, excess > rounding, ndtr(excess / deviation))
+
+
+def mixed_quantile(means: np.ndarray, variances: np.ndarray, share: float) -> np.ndarray:
+    """For each column, by Newton's method. A step that leaves the bracket becomes a bisection."""
+    deviations = np.maximum(np.sqrt(variances), 1e-100)
+    own = means + ndtri(share) * deviations
+    low, high, result = own.min(axis=0), own.max(axis=0), own.mean(axis=0)
+    width = high - low
+    left = np.flatnonzero(width > 0)
+    for _ in range(_MOST_STEPS):
+        if not len(left):
+            break
+        now, spreads = result[left], deviations[:, left]
+        z = np.clip((now - means[:, left]) / spreads, -37, 37)
+        miss = ndtr(z).mean(axis=0) - share
+        density = (np.exp(-z * z / 2) / spreads).mean(axis=0) / np.sqrt(2 * np.pi)
+        low[left], high[left] = np.where(miss < 0, (now, high[left]), (low[left], now))
+        step = now - miss / np.maximum(density, 1e-200)
+        inside = (low[left] <= step) & (step <= high[left])
+        result[left] = np.where(inside, step, (low[left] + high[left]) / 2)
+        # Newton's next error is about the square of this one.
+        close = inside & (miss**2 < _TOLERANCE * min(share, 1 - share) ** 2)
+        left = left[~close & (high[left] - low[left] > _TOLERANCE * width[left])]
+    return result
