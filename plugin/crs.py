@@ -110,7 +110,10 @@ def working_crs(
         )
     local = _local_crs(*degrees[on_earth].T)
     text = f"Distances are measured, and rasters made, in {crs_name(local)}."
-    return local, (Note("projected", text, warning=False),)
+    notes = _distortion(
+        local, transformed(degrees[on_earth], transformer(wgs84, local, context)), context
+    )
+    return local, (Note("projected", text, warning=False), *notes)
 
 
 def _local_crs(longitudes: np.ndarray, latitudes: np.ndarray) -> Crs:
@@ -148,19 +151,24 @@ def _doubts(crs: Crs, points: np.ndarray) -> tuple[Note, ...]:
 def _distortion(
     crs: Crs, points: np.ndarray, context: QgsCoordinateTransformContext
 ) -> tuple[Note, ...]:
-    """A step east and a step north at the site's middle, against their length on the ground."""
+    """A step east and a step north at some of the points, against their length on the ground."""
     metres = metres_per_unit(crs)
     if not metres or not (to_degrees := transformer(crs, Crs("EPSG:4326"), context)):
         return ()
-    middle = np.median(points[:: 1 + len(points) // 5000], axis=0)
-    ends = np.radians(
-        transformed(middle + np.array([(0, 0), (10, 0), (0, 10)]) / metres, to_degrees)
-    )
-    steps = (ends[1:] - ends[0]) * (np.cos(ends[0, 1]), 1) * _EARTH_RADIUS
-    error = float(np.abs(10 / np.hypot(*steps.T) - 1).max())
+    starts = points[:: 1 + len(points) // 200]
+    ends = (starts[:, None] + np.array([(0, 0), (10, 0), (0, 10)]) / metres).reshape(-1, 2)
+    ends = np.radians(transformed(ends, to_degrees)).reshape(-1, 3, 2)
+    east, north = np.moveaxis(ends[:, 1:] - ends[:, :1], -1, 0)
+    east = np.angle(np.exp(1j * east)) * np.cos(ends[:, :1, 1])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        errors = np.abs(10 / (np.hypot(east, north) * _EARTH_RADIUS) - 1).max(axis=1)
+    errors = errors[np.isfinite(errors)]
+    least, error = np.quantile(errors, [0.05, 0.95], method="lower") if len(errors) else (0, 0)
+    wide = error - least > _MOST_DISTORTION
+    cure = "map one region at a time" if wide else "reproject the layer to a local CRS"
     text = (
         f"At this site, {crs_name(crs)} distorts distances by up to {100 * error:.0f} %, and so"
-        " ranges and areas: reproject the layer to a local CRS."
+        f" ranges and areas: {cure}."
     )
     return (Note("distorted", text),) if error > _MOST_DISTORTION else ()
 

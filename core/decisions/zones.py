@@ -41,12 +41,17 @@ def classify_zones(probability: np.ndarray, confidence: float = 0.9) -> np.ndarr
     return zones
 
 
-def zone_areas(zones: np.ndarray, cell_area: float) -> dict[Zone, float]:
+def zone_areas(
+    zones: np.ndarray, cell_area: float, shares: np.ndarray | None = None
+) -> dict[Zone, float]:
     """The area of the clean, the uncertain and the contaminated zone.
 
     In 3-D, give a cell's volume for theirs: `Grid.cell_measure` is the one or the other.
+    `shares` has the share of each cell that counts.
     """
-    counts = np.bincount(zones.ravel(), minlength=len(Zone))
+    counts = np.bincount(
+        zones.ravel(), None if shares is None else shares.ravel(), minlength=len(Zone)
+    )
     return {zone: float(counts[zone] * cell_area) for zone in Zone if zone != Zone.OUTSIDE}
 
 
@@ -68,17 +73,22 @@ class DigCurve:
         return self.left / (self.left[0] or 1.0)
 
 
-def dig_curve(probability: np.ndarray, cell_area: float) -> DigCurve:
+def dig_curve(
+    probability: np.ndarray, cell_area: float, shares: np.ndarray | None = None
+) -> DigCurve:
     """The curve of area dug against risk left behind, from a map of probabilities.
 
     In 3-D, give a cell's volume. The ground that covers a dug cell is not counted as dug.
     """
-    rising = np.append(0.0, np.sort(probability[np.isfinite(probability)]))
-    cells, left = len(rising) - 1, np.cumsum(rising)
+    known = np.isfinite(probability)
+    order = np.argsort(probability[known])
+    rising = np.append(0.0, probability[known][order])
+    sizes = np.append(0.0, np.ones(len(order)) if shares is None else shares[known][order])
+    cells, left, undug = len(order), np.cumsum(rising * sizes), np.cumsum(sizes)
     # Even steps of the risk as well as of the area, so that a small hot spot is drawn in detail.
     by_risk = left.searchsorted(np.linspace(0, left[-1], _CURVE_POINTS)).clip(0, cells)
     kept = np.union1d(np.linspace(0, cells, _CURVE_POINTS).astype(int), by_risk)[::-1]
-    return DigCurve((cells - kept) * cell_area, left[kept] * cell_area, rising[kept])
+    return DigCurve((undug[-1] - undug[kept]) * cell_area, left[kept] * cell_area, rising[kept])
 
 
 def doubt_measured(
@@ -99,7 +109,10 @@ def doubt_measured(
 
 
 def classify_units(means: UnitMeans, threshold: float, confidence: float) -> np.ndarray:
-    """The `Zone` of each decision unit. It is clean only if its UCL is below the threshold too."""
+    """The `Zone` of each decision unit. It is clean only if its mean and its UCL are below the
+    threshold too: under a long tail the mean can be the higher of the two."""
     zones = classify_zones(means.probability(threshold), confidence)
-    zones[(zones == Zone.CLEAN) & (means.upper_limit > threshold)] = Zone.UNCERTAIN
+    zones[(zones == Zone.CLEAN) & (np.fmax(means.mean, means.upper_limit) > threshold)] = (
+        Zone.UNCERTAIN
+    )
     return zones

@@ -15,6 +15,8 @@ from ..progress import Progress, part
 from ..samples.grid import Grid
 from ..samples.samples import Samples
 
+_MOST_SPARSENESS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Area:
@@ -26,6 +28,10 @@ class Area:
     within: Callable[[Grid], np.ndarray] | None = None
     max_distance: float | None = None
     notes: tuple[Note, ...] = ()
+    shares: Callable[[Grid], np.ndarray] | None = None
+    """The share of each cell that counts in areas and volumes. By default, all of it."""
+    sparseness: float = 1.0
+    """How many times the usual count of cells it takes, since most of them are not mapped."""
 
     def __post_init__(self) -> None:
         if self.max_distance is not None and not self.max_distance > 0:
@@ -47,8 +53,14 @@ class Area:
             mask[mask] = np.isfinite(self._tree.query(centres, distance_upper_bound=reach)[0])
         return mask
 
+    def cell_shares(self) -> np.ndarray | None:
+        if self.shares is None:
+            return None
+        return np.broadcast_to(self.shares(self.grid.flat), self.grid.shape)
+
     def coarsened(self, cells: int) -> Area:
         """The same area with about this many cells in its grid, if it has more."""
+        cells = round(cells * min(self.sparseness, _MOST_SPARSENESS))
         if self.grid.cell_count <= cells:
             return self
         grid = self.grid

@@ -13,9 +13,12 @@ from ..messages import Note, SillmarkError, choose, counted, listed
 from .samples import ABOVE, BELOW, DETECTED, Samples, as_coordinates, check_sample_count
 
 NON_DETECT_RULES = ("censored", "half", "limit", "drop")
+ZERO_RULES = ("auto", "measured")
 DUPLICATE_RULES = ("mean", "maximum", "replicates")
 
 _FEWEST_PLACES = 3
+_FEWEST_FOR_SKEWNESS = 15
+"""With fewer results, their span says more about their skew than their moments do."""
 _RULE_TEXT = {
     "censored": "used as an upper bound",
     "half": "set to half the limit",
@@ -31,6 +34,7 @@ def collect_samples(
     ids: Sequence[int] | np.ndarray | None = None,
     non_detects: str = "censored",
     duplicates: str = "mean",
+    zeros: str = "auto",
     excluded: Collection[int] = (),
     name: str = "value",
     distance_unit: str = "",
@@ -39,10 +43,12 @@ def collect_samples(
 
     `cells` are numbers, None, or text such as `<0.05`. A row with no place has NaN coordinates.
     `excluded` holds the ids of rows that the user chose to leave out. The result's `notes` say
-    what became of each row that is not used just as it stands.
+    what became of each row that is not used just as it stands. Zeros among skewed positive results
+    are read as non-detects, unless `zeros` is `measured`.
     """
     choose(non_detects, NON_DETECT_RULES, "rule for non-detects")
     choose(duplicates, DUPLICATE_RULES, "rule for duplicates")
+    choose(zeros, ZERO_RULES, "rule for zeros")
     check_sample_count(len(coordinates))
     if not len(coordinates):
         raise SillmarkError("There are no rows to read. Check the layer's filter and selection.")
@@ -68,6 +74,7 @@ def collect_samples(
         notes=notes,
         rows_read=len(points),
     )
+    samples = _zeros_as_non_detects(samples) if zeros == "auto" else samples
     samples = _merge_duplicates(treat_non_detects(samples, non_detects), duplicates)
     _check_enough(samples)
     return replace(samples, notes=samples.notes + _stray_notes(samples))
@@ -104,6 +111,33 @@ def _usable_rows(
             notes.append(Note(topic, text, named, warning))
         used &= ~rows
     return used, tuple(notes)
+
+
+def _zeros_as_non_detects(samples: Samples) -> Samples:
+    """No concentration is exactly zero, but many files write a non-detect so.
+
+    The limit is the lowest positive value or limit. Results that can be negative, or that are not
+    skewed, may well be zero.
+    """
+    zero, positive = samples.values == 0, samples.values[samples.values > 0]
+    zero &= samples.censoring != ABOVE
+    if not zero.any() or samples.values.min() < 0 or len(np.unique(positive)) < 2:
+        return samples
+    skewness = np.mean((positive - positive.mean()) ** 3) / positive.std() ** 3
+    wide = len(positive) < _FEWEST_FOR_SKEWNESS and positive.max() > 10 * positive.min()
+    if not (skewness > 1 or wide):
+        return samples
+    limit, named = float(positive.min()), samples.ids_where(zero)
+    text = (
+        f"{counted(len(named), 'zero')} read as <{limit:g}, the lowest positive value"
+        f" (id {listed(named)}): if zero was really measured, set the rule for zeros to say so."
+    )
+    return replace(
+        samples,
+        values=np.where(zero, limit, samples.values),
+        censoring=np.where(zero, BELOW, samples.censoring),
+        notes=(*samples.notes, Note("zeros", text, named, warning=False)),
+    )
 
 
 def treat_non_detects(samples: Samples, rule: str) -> Samples:

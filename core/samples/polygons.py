@@ -25,6 +25,11 @@ class Polygon:
     def union(cls, polygons: Iterable[Polygon]) -> Polygon:
         return cls(part for polygon in polygons for part in polygon.parts)
 
+    @classmethod
+    def rectangle(cls, extent: Extent) -> Polygon:
+        west, south, east, north = extent
+        return cls([[[(west, south), (east, south), (east, north), (west, north)]]])
+
     def __bool__(self) -> bool:
         return bool(self.parts)
 
@@ -41,7 +46,11 @@ class Polygon:
     @property
     def area(self) -> float:
         """Parts that overlap count twice."""
-        return sum(_area(part[0]) - sum(map(_area, part[1:])) for part in self.parts)
+        return sum(
+            abs(_signed_area(ring)) * (-1 if index else 1)
+            for part in self.parts
+            for index, ring in enumerate(part)
+        )
 
     def edges_near(self, extent: Sequence[float]) -> Iterator[np.ndarray]:
         """For each part whose box meets this one, rows of x and y at both ends of each edge."""
@@ -65,6 +74,26 @@ class Polygon:
                 np.logical_xor.at(flips, (rows - top, columns - left), True)
                 inside[top:bottom, left:right] |= np.logical_xor.accumulate(flips, axis=1)[:, :-1]
         return inside
+
+    def shares(self, grid: Grid) -> np.ndarray:
+        """The share of each cell of a flat grid that lies inside.
+
+        Edges are cut at the grid's lines. Each piece adds the signed area to its east, which sums
+        along a row to the area within the ring (Green's theorem).
+        """
+        sums = np.zeros((grid.rows, grid.columns + 2))
+        for part in self.parts:
+            for index, ring in enumerate(part):
+                corners = (ring - (grid.west, grid.north)) * (1, -1) / grid.cell_size
+                start, end = _pieces(corners, grid.columns, grid.rows)
+                east, south = ((start + end) / 2).T
+                height = (end - start)[:, 1] * np.sign(_signed_area(ring)) * (-1 if index else 1)
+                kept = (south >= 0) & (south < grid.rows)
+                rows, east = south[kept].astype(np.intp), east[kept].clip(0, grid.columns)
+                columns, height = east.astype(np.intp), height[kept]
+                np.add.at(sums, (rows, columns), height * (columns + 1 - east))
+                np.add.at(sums, (rows, columns + 1), height * (east - columns))
+        return sums.cumsum(axis=1)[:, :-2].round(9).clip(0, 1)
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         """True for the points that lie inside, or on an edge."""
@@ -111,9 +140,22 @@ def in_extent(points: np.ndarray, extent: Extent) -> np.ndarray:
     return ((points[:, :2] >= extent[:2]) & (points[:, :2] <= extent[2:])).all(axis=1)
 
 
-def _area(ring: np.ndarray) -> float:
+def _signed_area(ring: np.ndarray) -> float:
     x, y = (ring - ring[0]).T
-    return abs(float(x @ np.roll(y, -1) - y @ np.roll(x, -1))) / 2
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def _pieces(corners: np.ndarray, columns: int, rows: int) -> tuple[np.ndarray, np.ndarray]:
+    """Both ends of each piece of a ring, cut at whole numbers up to these along each axis."""
+    closed = np.vstack([corners, corners[:1]])
+    cuts = [np.arange(len(closed), dtype=float)]
+    for axis, count in enumerate((columns, rows)):
+        along = closed[:, axis]
+        edges = np.column_stack([cuts[0][:-1], along[:-1], cuts[0][1:], along[1:]])
+        cuts.append(_crossings(edges, np.arange(count + 1.0), "left")[2])
+    places = np.sort(np.concatenate(cuts))
+    points = np.column_stack([np.interp(places, cuts[0], own) for own in closed.T])
+    return points[:-1], points[1:]
 
 
 def _crossings(

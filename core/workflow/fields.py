@@ -49,6 +49,7 @@ class ResultField:
                 ids=rows.ids,
                 non_detects=rule,
                 duplicates=duplicates,
+                zeros=data.zeros,
                 excluded=excluded,
                 name=data.field,
                 distance_unit=rows.frame.unit,

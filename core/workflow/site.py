@@ -12,7 +12,7 @@ import numpy as np
 from ..categories.samples import CategorySamples
 from ..messages import Note, listed
 from ..samples.grid import Grid
-from ..samples.samples import Samples
+from ..samples.samples import BELOW, Samples
 from .sources import Frame
 
 
@@ -58,6 +58,19 @@ class Site:
     @property
     def notes(self) -> tuple[Note, ...]:
         return self.samples.notes
+
+    @cached_property
+    def skewed(self) -> bool:
+        """Whether a small chance of a huge value rules the mean, so that maps show the median."""
+        samples = self.as_reported
+        values, below = samples.values, samples.censoring == BELOW
+        if self.categories or values.min() < 0:
+            return False
+        return bool(
+            values.std() > 1.5 * values.mean()
+            or values.max() > 20 * np.median(values)
+            or below.mean() > 0.5
+        )
 
     @property
     def measure(self) -> str:

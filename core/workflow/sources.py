@@ -71,7 +71,8 @@ class RasterSource(Protocol):
         """One column a raster, with NaN where it has no data or does not reach."""
 
 
-ExtentSource = Callable[[Frame], Extent]
+ExtentSource = Callable[[Frame, Extent], Extent]
+"""It is also given the extent of the samples."""
 
 
 def cell_array(values: list[object]) -> np.ndarray:

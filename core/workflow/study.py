@@ -47,7 +47,7 @@ class Study:
         if (units := settings.pop("units", None)) is not None:
             opened["units"] = _Shapes(units)
         if (extent := settings.pop("extent", None)) is not None:
-            opened["extent"] = lambda frame: tuple(extent)
+            opened["extent"] = lambda frame, sampled: tuple(extent)
         settings |= {name: name for name in opened} | {"model": str(settings.get("model") or "")}
         self._state, self._sources = State().changed(field_holds="results", **settings), opened
         self._results: dict[str, Any] = {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -15,7 +16,7 @@ from qgis.core import (
 from ...core.messages import SillmarkError
 from ...core.samples.grid import Extent
 from ...core.workflow.sources import Frame
-from ..crs import not_projectable, transformer
+from ..crs import not_projectable, transformed, transformer
 
 
 def extent_text(box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> str:
@@ -42,9 +43,13 @@ class StoredExtent:
     text: str
     context: QgsCoordinateTransformContext
 
-    def __call__(self, frame: Frame) -> Extent:
+    def __call__(self, frame: Frame, sampled: Extent) -> Extent:
         box, own_crs = read_extent(self.text)
         if transform := transformer(own_crs, frame.crs, self.context):
+            corners = np.reshape(sampled, (2, 2))
+            west, east = transformed(corners, transformer(frame.crs, own_crs, self.context))[:, 0]
+            if own_crs.isGeographic() and box.width() > 180 and west > 90 and east < -90:
+                return sampled  # a layer's extent goes round the Earth if its site spans 180° E
             try:
                 box = transform.transformBoundingBox(box)
             except QgsCsException:

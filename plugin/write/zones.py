@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsGeometry, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
 from ...core.decisions.zones import ZONE_NAMES, zone_areas
 from ...core.samples.grid import Grid
+from ...core.samples.polygons import Polygon
 from ...core.workflow.steps.deciding import Decision
 from .rasters import geotransform, levels_text
 from .tables import TableSpec, make_fields
@@ -32,11 +33,33 @@ def outlines(codes: np.ndarray, grid: Grid) -> dict[int, QgsGeometry]:
     return {code: QgsGeometry.collectGeometry(shapes) for code, shapes in parts.items()}
 
 
+def as_geometry(polygon: Polygon) -> QgsGeometry:
+    rings = (
+        [[QgsPointXY(*corner) for corner in ring.tolist()] for ring in part]
+        for part in polygon.parts
+    )
+    return QgsGeometry.unaryUnion([QgsGeometry.fromPolygonXY(own).makeValid() for own in rings])
+
+
+def _clipped(shape: QgsGeometry, boundary: QgsGeometry | None) -> QgsGeometry:
+    if boundary is not None:
+        shape = shape.intersection(boundary)
+        shape.convertGeometryCollectionToSubclass(QgsWkbTypes.GeometryType.PolygonGeometry)
+        shape.convertToMultiType()
+    return shape
+
+
 def zone_table(decision: Decision, title: str) -> TableSpec:
     """A feature for each zone; in 3-D, for each zone of each level."""
     site, grid, rows = decision.site, decision.grid, []
+    shares, polygon = decision.simulated.shares, decision.simulated.boundary
+    boundary = as_geometry(polygon) if polygon else None
+    shares = None if shares is None else shares.reshape(-1, *grid.flat.shape)
     for level, zones in enumerate(decision.zones.reshape(-1, *grid.flat.shape)):
-        shapes, sizes = outlines(zones, grid.flat), zone_areas(zones, decision.cell_measure)
+        sizes = zone_areas(zones, decision.cell_measure, None if shares is None else shares[level])
+        shapes = {
+            code: _clipped(shape, boundary) for code, shape in outlines(zones, grid.flat).items()
+        }
         where = (level + 1, site.level_name(grid, level)) if grid.levels else ()
         rows += [
             (

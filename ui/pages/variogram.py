@@ -37,7 +37,10 @@ class VariogramPage(Page):
             return False
         limits = self.plot.limits
         limits.seen, limits.found = session.value("sample_resolution"), session.value("diagnosis")
-        if self.is_new(empirical, model, session.dragging, limits.seen, limits.found):
+        limits.others = getattr(session.value("predictor"), "models", ())
+        if self.is_new(
+            empirical, model, session.dragging, limits.seen, limits.found, limits.others
+        ):
             self.plot.show_variogram(empirical, model, self.scale, samples.distance_unit)
         return True
 

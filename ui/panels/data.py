@@ -49,6 +49,7 @@ class DataPanel(Panel):
                 "unit_field",
                 "limit_unit_field",
                 "decimal",
+                "zeros",
                 "negatives_are_limits",
             ),
         )

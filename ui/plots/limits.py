@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._vendor import pyqtgraph as pg
 from ...core.messages import with_unit
+from ...core.model.model import Model
 from ...core.planning.intervals import Diagnosis
 from ...core.planning.resolution import Resolution
 from ..text import tr
@@ -44,21 +45,29 @@ class Limits:
         self.marks: dict[VariogramPanel, _Marks] = {}
         self.seen: Resolution | None = None
         self.found: Diagnosis | None = None
+        self.others: Sequence[Model] = ()
+        """The models that are averaged. Their band is drawn unless a diagnosis has one."""
         self.caption: list[Entry] = []
 
     def draw(self, panels: Iterable[VariogramPanel], unit: str) -> None:
-        seen, found = self.seen, self.found
+        seen, found, averaged = self.seen, self.found, len(self.others) > 1
         for panel in panels:
             marks = self.marks[panel] = self.marks.get(panel) or _Marks(panel.item)
             marks.shade.setVisible(seen is not None)
-            marks.band.setVisible(found is not None)
+            marks.band.setVisible(found is not None or averaged)
             if seen:
                 marks.shade.setRegion((0, seen.smallest_lag))
+            lags, direction = _ALONG * panel.item.viewRange()[0][1], panel.curve.direction
             if found:
-                band = found.band(_ALONG * panel.item.viewRange()[0][1], panel.curve.direction)
+                band = found.band(lags, direction)
                 for edge, heights in zip(marks.edges, (band.lower, band.upper)):
                     edge.setData(band.lags, heights)
-        self.caption = [("▮", _BAND, tr("90 % band"))] if found else []
+            elif averaged:
+                curves = [panel.empirical.model_curve(m, direction, lags) for m in self.others]
+                for edge, heights in zip(marks.edges, np.quantile(curves, [0.05, 0.95], axis=0)):
+                    edge.setData(lags, heights)
+        words = tr("90 % band") if found else tr("90 % of the averaged models")
+        self.caption = [("▮", _BAND, words)] if found or averaged else []
         if seen:
             words = tr("detail unseen below {}").format(with_unit(seen.smallest_lag, unit))
             self.caption.append(("▮", ACCENT, words))

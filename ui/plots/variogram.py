@@ -30,7 +30,6 @@ class VariogramPlot(ModelPlot):
         self.limits = Limits()
         self.stacked = False
         """Whether two directions lie one above the other, for a narrow place."""
-        """The room above the highest point, for the title, as a share of the points' span."""
         self._at: dict[_Place, VariogramPanel] = {}
 
     def show_variogram(

@@ -57,6 +57,16 @@ class DataSettings(Settings):
         },
         only=("results",),
     )
+    zeros: str = option(
+        "auto",
+        Kind.CHOICE,
+        "Zeros",
+        "Many files write a non-detect as 0. By default, zeros among skewed positive results are"
+        " read as below the lowest positive value.",
+        choices={"auto": "Non-detects, if skewed", "measured": "Measured values"},
+        scope=Scope.FIELD,
+        only=("results",),
+    )
     duplicates: str = option(
         "mean",
         Kind.CHOICE,
@@ -136,6 +146,7 @@ class DataSettings(Settings):
         return DataSettings(
             field,
             non_detects=self.non_detects,
+            zeros=self.zeros,
             duplicates=self.duplicates,
             decimal=self.decimal,
             negatives_are_limits=self.negatives_are_limits,

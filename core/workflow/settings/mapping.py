@@ -41,8 +41,9 @@ class AreaSettings(Settings):
         None,
         Kind.LENGTH,
         "Blank beyond",
-        "Leave a cell empty if no sample lies within this distance of it.",
-        empty="no blanking",
+        "Leave a cell empty if no sample lies within this distance of it. By default, ground far"
+        " from all samples is left empty unless there is a boundary or an extent.",
+        empty="automatic",
         main=True,
     )
     exclusions: str = option(
@@ -232,6 +233,16 @@ class OutputSettings(Settings):
         "Floor",
         "Raise any lower estimate to this value, such as 0 for concentrations.",
         empty="none",
+        scope=Scope.FIELD,
+        only=("results",),
+    )
+    ceiling: float | None = option(
+        None,
+        Kind.NUMBER,
+        "Ceiling",
+        "The highest value that is possible, such as 100 for a percentage. It takes the place of"
+        " the bound that an automatic model puts on the upper tail.",
+        empty="automatic",
         scope=Scope.FIELD,
         only=("results",),
     )

@@ -3,55 +3,97 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...kriging.mapping import Area
-from ...messages import Note, SillmarkError, number
+from ...messages import Note, SillmarkError, number, with_unit
 from ...samples.grid import Extent, Grid, site_extent, site_levels
 from ...samples.polygons import Polygon
+from ...samples.vicinity import Vicinity
 from ...simulation.guards import check_simulated_cells
 from ..graph import step
 from ..settings.mapping import GridSettings
 from ..site import Site
 from ..sources import ExtentSource, PolygonSource
 
-_CELLS_A_LEVEL = 30_000
+_CELLS = {2: 150_000, 3: 30_000}
+"""In the default grid, or in each of its levels."""
+_PROBES, _MOST_SPARSENESS = 10_000, 25
 _SIMULATED_CELLS = {2: 40_000, 3: 150_000}
 _CATEGORY_CELLS, _MOST_LEVELS = {2: 100_000, 3: 400_000}, 100
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """The ground that is mapped, before it is divided into cells."""
+    """The ground that is mapped, before it is divided into cells.
+
+    It is `outlined` if the user gave a boundary or an extent. With neither, nor a distance for
+    blanking, it is the `vicinity` of the samples.
+    """
 
     site: Site
     extent: Extent
     boundary: Polygon | None
     max_distance: float | None
+    outlined: bool
+    vicinity: Vicinity | None = None
     notes: tuple[Note, ...] = ()
 
-    def on(self, grid: Grid) -> Area:
-        within = self._within if self.boundary or self.site.covariates else None
-        return Area(grid, self.site.samples, within, self.max_distance, self.notes)
+    def on(self, grid: Grid, touching: bool = False) -> Area:
+        """A map shows the cells whose centres are inside. Totals take all that are `touching`."""
+        within = partial(self._within, touching)
+        shares = self._shares if touching and self.outlined else None
+        sparseness = 1.0 if grid.levels else self.sparseness
+        return Area(
+            grid, self.site.samples, within, self.max_distance, self.notes, shares, sparseness
+        )
 
-    def _within(self, grid: Grid) -> np.ndarray:
-        """The cells inside the boundary at which all rasters have data."""
-        mask = self.boundary.cells(grid) if self.boundary else np.ones(grid.shape, dtype=bool)
+    @cached_property
+    def _probe(self) -> Grid:
+        return Grid.covering(self.extent, cells=_PROBES)
+
+    @cached_property
+    def sparseness(self) -> float:
+        """The default grid has at least a quarter of its usual count of cells on mapped ground."""
+        if self.boundary or self.vicinity:
+            filled = self._shares(self._probe) if self.boundary else self._inside(self._probe)
+            return float(np.clip(0.25 / max(filled.mean(), 1e-9), 1, _MOST_SPARSENESS))
+        return 1.0
+
+    def _shares(self, grid: Grid) -> np.ndarray:
+        shares = Polygon.rectangle(self.extent).shares(grid)
+        return np.minimum(shares, self.boundary.shares(grid)) if self.boundary else shares
+
+    def _inside(self, grid: Grid) -> np.ndarray:
+        outline = self.boundary or self.vicinity
+        return outline.cells(grid) if outline else np.ones(grid.shape, dtype=bool)
+
+    def _within(self, touching: bool, grid: Grid) -> np.ndarray:
+        """Of those cells, the ones at which all rasters have data."""
+        mask = self._shares(grid) > 0 if touching and self.outlined else self._inside(grid)
         if self.site.covariates:
             mask[mask] = np.isfinite(self.site.covariates(grid.centres()[mask.ravel()])).all(axis=1)
         return mask
 
-    def covariate_gaps(self) -> list[Note]:
-        grid = Grid.covering(self.extent, cells=_CELLS_A_LEVEL)
-        inside = self.boundary.cells(grid) if self.boundary else np.ones(grid.shape, dtype=bool)
-        lost = 1 - self._within(grid)[inside].mean() if inside.any() else 0.0
-        text = (
-            f"A raster has no data on {number(100 * lost, 2)} % of the area, which is left out of"
-            " every map and total: fill its gaps, or do without it."
-        )
-        return [Note("no-covariate-cells", text)] if lost else []
+    def gaps(self) -> Iterator[Note]:
+        """Notes on the ground that is left blank."""
+        inside = self._inside(self._probe)
+        if self.vicinity and not inside.all():
+            text = (
+                f"Ground more than {with_unit(self.vicinity.distance, self.site.frame.unit)} from"
+                " any sample is left blank. To map it, give a boundary or an extent."
+            )
+            yield Note("far-ground", text, warning=False)
+        if inside.any() and (lost := 1 - self._within(False, self._probe)[inside].mean()):
+            text = (
+                f"A raster has no data on {number(100 * lost, 2)} % of the area, which is left out"
+                " of every map and total: fill its gaps, or do without it."
+            )
+            yield Note("no-covariate-cells", text)
 
 
 @step("Reading the boundary", cost=0.1)
@@ -67,18 +109,20 @@ def region(
             raise SillmarkError("The boundary has no polygon. Check its filter and selection.")
         notes += _check_near(site, box := polygon.extent, "boundary")
     if extent:
-        notes += _check_near(site, box := extent(site.frame), "extent")
-    found = Region(site, box, polygon, max_distance)
-    return replace(found, notes=(*notes, *(found.covariate_gaps() if site.covariates else ())))
+        notes += _check_near(site, box := extent(site.frame, site_extent(site.primary)), "extent")
+    outlined = bool(boundary or extent)
+    vicinity = None if outlined or max_distance is not None else Vicinity(site.primary)
+    found = Region(site, box, polygon, max_distance, outlined, vicinity)
+    return replace(found, notes=(*notes, *found.gaps()))
 
 
 @step()
 def area(region: Region, settings: GridSettings) -> Area:
     site = region.site
     if site.samples.dimension == 2:
-        cells = (_CATEGORY_CELLS[2],) if site.categories else ()
-        return region.on(Grid.covering(region.extent, settings.cell_size, *cells))
-    levels, per_level = _levels(site, settings), _CELLS_A_LEVEL
+        cells = (_CATEGORY_CELLS if site.categories else _CELLS)[2] * region.sparseness
+        return region.on(Grid.covering(region.extent, settings.cell_size, round(cells)))
+    levels, per_level = _levels(site, settings), _CELLS[3]
     if site.categories:
         count = Grid(0, 0, 1, 1, 1).stacked(*levels).levels
         per_level = min(_CATEGORY_CELLS[3] // count, _CATEGORY_CELLS[2])
@@ -88,11 +132,11 @@ def area(region: Region, settings: GridSettings) -> Area:
 
 
 @step(on_demand=True)
-def simulated_area(area: Area, cell_size: float | None) -> Area:
+def simulated_area(region: Region, area: Area, cell_size: float | None) -> Area:
     """Unless the user chose a cell size, realisations get larger cells than a kriged map."""
     area = area if cell_size else area.coarsened(_SIMULATED_CELLS[area.grid.dimension])
     check_simulated_cells(area.grid)
-    return area
+    return replace(region.on(area.grid, touching=True), notes=area.notes)
 
 
 def _levels(site: Site, settings: GridSettings) -> tuple[float, float, float | None]:

@@ -15,6 +15,7 @@ from ...kriging.mapping import Area, laid_out
 from ...messages import Note, SillmarkError
 from ...progress import Progress, split
 from ...samples.grid import Grid
+from ...samples.polygons import Polygon
 from ...simulation.check import Check
 from ...simulation.simulation import Simulation
 from ...simulation.summary import Summary
@@ -23,6 +24,7 @@ from ..predictor import Predictor
 from ..settings.deciding import AmountSettings, SimulationSettings
 from ..settings.mapping import KrigingSettings
 from ..site import Site
+from .areas import Region
 from .mapping import Map, quantity, threshold_warnings
 
 _SHARES = {"median": 0.5, "lower": 0.05, "upper": 0.95}
@@ -43,10 +45,11 @@ def simulation(
     predictor: Predictor,
     settings: SimulationSettings,
     conditional: bool,
+    locked: tuple[str, ...],
     progress: Progress,
 ) -> Simulation:
     """Ready to draw realisations for the user to keep."""
-    return predictor.simulation(simulated_area, settings, conditional, progress)
+    return predictor.simulation(simulated_area, settings, conditional, progress, locked)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,9 @@ class Simulated:
     """A summary of realisations that answers for any threshold, and how they were made."""
 
     summary: Summary
+    shares: np.ndarray | None
+    """The share of each cell that lies within the site."""
+    boundary: Polygon | None
     description: str
     notes: tuple[Note, ...]
 
@@ -64,19 +70,31 @@ def simulation_method_text(description: str, settings: SimulationSettings) -> st
 
 @step("Simulating", cost=6, on_demand=True)
 def simulated(
-    simulated_area: Area, predictor: Predictor, settings: SimulationSettings, progress: Progress
+    region: Region,
+    simulated_area: Area,
+    predictor: Predictor,
+    settings: SimulationSettings,
+    locked: tuple[str, ...],
+    progress: Progress,
 ) -> Simulated:
     area, (preparing, drawing) = simulated_area, split(progress, 1, 4)
-    prepared = predictor.simulation(area, settings, True, preparing)
-    summary = prepared.summarize(settings.count, progress=drawing)
+    prepared = predictor.simulation(area, settings, True, preparing, locked)
+    shares = area.cell_shares()
+    summary = prepared.summarize(settings.count, cell_shares=shares, progress=drawing)
     notes = area.notes + summary.notes
-    if area.within is None and area.max_distance is None:
-        text = "These figures are for a whole rectangle: set the site's boundary for the map."
+    if not region.outlined and area.max_distance is None:
+        text = "These figures are for all the ground that is mapped: set the site's boundary."
         notes += (Note("no-boundary", text),)
     if levels := area.grid.levels:
         text = f"Volumes are for {predictor.site.level_name(area.grid, 0, levels)}."
         notes += (Note("span", text, warning=False),)
-    return Simulated(summary, simulation_method_text(prepared.description, settings), notes)
+    return Simulated(
+        summary,
+        shares,
+        region.boundary,
+        simulation_method_text(prepared.description, settings),
+        notes,
+    )
 
 
 @step("Checking realisations", on_demand=True)
@@ -118,12 +136,16 @@ class Decision:
     site: Site = field(repr=False)
     threshold: float
     confidence: float
-    summary: Summary = field(repr=False)
+    simulated: Simulated = field(repr=False)
     indicator: Map | None = field(repr=False)
     probability: np.ndarray = field(repr=False)
     zones: np.ndarray = field(repr=False)
     amounts: Amounts
     notes: tuple[Note, ...]
+
+    @property
+    def summary(self) -> Summary:
+        return self.simulated.summary
 
     @property
     def grid(self) -> Grid:
@@ -135,11 +157,11 @@ class Decision:
 
     @cached_property
     def zone_sizes(self) -> dict[Zone, float]:
-        return zone_areas(self.zones, self.cell_measure)
+        return zone_areas(self.zones, self.cell_measure, self.simulated.shares)
 
     @cached_property
     def dig_curve(self) -> DigCurve:
-        return dig_curve(self.probability, self.cell_measure)
+        return dig_curve(self.probability, self.cell_measure, self.simulated.shares)
 
     def image(self, name: str) -> np.ndarray:
         """`probability`, `median`, `lower` or `upper`, by the chosen method."""
@@ -193,7 +215,7 @@ def decision(
         **asdict(replace(settings, thickness=None) if grid.levels else settings),
     )
     return Decision(
-        site, threshold, sureness, summary, indicator_map, probability, zones, totals, notes
+        site, threshold, sureness, simulated, indicator_map, probability, zones, totals, notes
     )
 
 
