@@ -39,11 +39,16 @@ class Preview:
 
 
 @lru_cache(maxsize=1)
-def estimate_preview(mapped: Map, samples: Samples, transform: str) -> Preview:
-    image, title = mapped.images["estimate"], titled(samples.name, samples.unit)
-    return Preview(
-        "krige", "map_preview", mapped.grid, image, Legend(ramp_stops(image, transform)), title
-    )
+def estimate_preview(mapped: Map, samples: Samples, transform: str, patterned: bool) -> Preview:
+    """Of the median if that was mapped too. With no pattern it is blank, under the samples."""
+    words, image = tr("{} estimate"), mapped.images["estimate"]
+    if "median" in mapped.images:
+        words, image = tr("{} median"), mapped.images["median"]
+    legend = Legend(ramp_stops(image if patterned else samples.variable(0).values, transform))
+    if not patterned:
+        words, image = tr("{} results, with no spatial pattern"), np.full(image.shape, np.nan)
+    title = titled(words.format(samples.name), samples.unit)
+    return Preview("krige", "map_preview", mapped.grid, image, legend, title)
 
 
 @lru_cache(maxsize=1)
@@ -56,7 +61,7 @@ def category_preview(mapped: Map, categories: CategorySamples) -> Preview:
 
 @lru_cache(maxsize=1)
 def probability_preview(decision: Decision) -> Preview:
-    samples, image = decision.site.samples, decision.probability
+    samples, image = decision.site.samples, decision.image("probability")
     title = probability_title(samples.name, decision.threshold, samples.unit)
     return Preview(
         "decide", "decision", decision.grid, image, PROBABILITY, title, shows_values=False

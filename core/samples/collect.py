@@ -124,7 +124,9 @@ def _zeros_as_non_detects(samples: Samples) -> Samples:
     if not zero.any() or samples.values.min() < 0 or len(np.unique(positive)) < 2:
         return samples
     skewness = np.mean((positive - positive.mean()) ** 3) / positive.std() ** 3
-    wide = len(positive) < _FEWEST_FOR_SKEWNESS and positive.max() > 10 * positive.min()
+    wide = len(positive) < _FEWEST_FOR_SKEWNESS and positive.max() > min(
+        5 * np.median(positive), 30 * positive.min()
+    )
     if not (skewness > 1 or wide):
         return samples
     limit, named = float(positive.min()), samples.ids_where(zero)

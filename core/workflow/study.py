@@ -64,10 +64,16 @@ class Study:
         return self._result("used_model", "a field", progress)
 
     def map(self, progress: Progress = None) -> Map:
-        """What `sillmark:krige` writes: `images` by the outputs' names in lower case."""
+        """What `sillmark:krige` writes: `images` by the outputs' names in lower case.
+
+        The image `shown` is the one that the plugin draws: the estimate, or the median.
+        """
         preparing, mapping = split(progress, 1, 1)
         mapper = self._result("mapper", "a field", preparing)
-        return mapper.map(QUANTITIES, self._state["threshold"], MAX_CELLS, mapping)
+        found = mapper.map(QUANTITIES, self._state["threshold"], MAX_CELLS, mapping)
+        images = {**found.images, "shown": found.images[mapper.shown]}
+        notes = mapper.area.notes + mapper.predictor.notes + mapper.notes + found.notes
+        return Map(found.grid, images, notes)
 
     def decision(self, progress: Progress = None) -> Decision:
         """What `sillmark:decide` finds: `zones` and `probability` on a `grid`, and `amounts`."""

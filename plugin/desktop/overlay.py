@@ -22,7 +22,7 @@ from ...ui.text import tr
 from ..crs import transformed, transformer
 from ..style.plan import paint_plan
 
-_MOST_MARKERS = 5000
+_MOST_MARKERS, _MOST_COLOURED = 5000, 500
 _MOST_PAIRS = 2000
 
 
@@ -122,8 +122,13 @@ class Overlay(QgsMapCanvasItem):
         if len(rows) <= _MOST_MARKERS:
             painter.setPen(QPen(QColor("#222222"), 1))
             pixels = self._pixels(site, samples.coordinates[rows])
-            for (x, y), side in zip(pixels.tolist(), samples.censoring[rows].tolist()):
-                draw_marker(painter, x, y, side)
+            fills: list[Any] = [None] * len(rows)
+            if preview is not None and preview.shows_values and len(rows) <= _MOST_COLOURED:
+                fills = [
+                    QColor(*own) for own in preview.legend.pixels(samples.values[rows]).tolist()
+                ]
+            for (x, y), side, fill in zip(pixels.tolist(), samples.censoring[rows].tolist(), fills):
+                draw_marker(painter, x, y, side, 1.0 if side or fill is None else 1.6, fill)
         painter.setPen(QPen(QColor(ACCENT), 2.5))
         for x, y in self._pixels(site, site.excluded[:_MOST_MARKERS]).tolist():
             painter.drawLines(

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
@@ -78,7 +79,13 @@ class AlgorithmTask(QgsTask):
         """`others` are parameters that the state does not hold."""
         self._algorithm = algorithm = create_algorithm(key).create()
         self._parameters = parameters_from(state, algorithm.options) if algorithm.steps else {}
-        self._parameters |= output_files(algorithm, state, outputs) | others
+        files = output_files(algorithm, state, outputs)
+        for name, path in files.items():  # to be loaded, though not by Processing
+            loaded = algorithm.parameterDefinition(name).type() == "rasterDestination"
+            self._parameters[name] = (
+                QgsProcessingOutputLayerDefinition(path, QgsProject.instance()) if loaded else path
+            )
+        self._parameters |= others
         if state.layer.selected_only:
             self._parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(
                 state.layer.input, True

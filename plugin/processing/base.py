@@ -8,8 +8,9 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -23,8 +24,11 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
+    QgsProject,
+    QgsRasterLayer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 
 from ...core.messages import Cancelled
 from ...core.workflow.graph import settings_of, upstream
@@ -166,9 +170,10 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     waiting: ClassVar[list[_Styler]] = []
 
-    def __init__(self, output: Output) -> None:
+    def __init__(self, output: Output, beneath: Sequence[str]) -> None:
+        """`beneath` has the paths of the run's other layers, which this one is to lie on."""
         super().__init__()
-        self.output = output
+        self.output, self.beneath = output, beneath
         self.waiting[:] = [kept for kept in self.waiting if not sip.isdeleted(kept)] + [self]
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
@@ -177,6 +182,20 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
                 other.reload()  # its file has just been replaced
                 other.triggerRepaint()
         style(layer, self.output.kind, self.output.levels)
+        if self.beneath and context.project():  # once Processing has added the others too
+            QTimer.singleShot(0, partial(_raise_above, context.project(), layer.id(), self.beneath))
+
+
+def _raise_above(project: QgsProject, layer_id: str, paths: Sequence[str]) -> None:
+    """Put a layer above those of these files, and switch their rasters off."""
+    nodes = [] if sip.isdeleted(project) else project.layerTreeRoot().findLayers()
+    others = [node for node in nodes if node.layer() is not None and node.layer().source() in paths]
+    if others and (own := project.layerTreeRoot().findLayer(layer_id)):
+        for node in others:
+            node.setItemVisibilityChecked(not isinstance(node.layer(), QgsRasterLayer))
+        parent = others[0].parent()
+        parent.insertChildNode(parent.children().index(others[0]), own.clone())
+        own.parent().removeChildNode(own)
 
 
 def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
@@ -185,9 +204,20 @@ def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
     for output in run.outputs:
         if output.asked in loading:
             loading[output.path] = loading.pop(output.asked)
+        elif output.asked in run.added:
+            loading[output.path] = QgsProcessingContext.LayerDetails(
+                output.title, context.project()
+            )
     context.setLayersToLoadOnCompletion(loading)
+    paths = [output.path for output in run.outputs if output.path in loading]
+    rasters = [path for path in paths if path in run.raster_paths.values()]
+    top = next(iter([*(path for path in paths if path not in rasters), *rasters]), None)
     for output in reversed(run.outputs):  # of several layers of one file, the first counts
         if context.willLoadLayerOnCompletion(output.path):
             details = context.layerToLoadOnCompletionDetails(output.path)
             details.name, details.forceName = output.title, True
-            details.setPostProcessor(_Styler(output))
+            details.setPostProcessor(
+                _Styler(
+                    output, [path for path in rasters if path != top] if output.path == top else ()
+                )
+            )

@@ -12,6 +12,7 @@ from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingOutputLa
 from ...core.messages import Note, SillmarkError
 from ..crs import Crs
 from ..write.batch import Batch
+from ..write.files import free_name
 from ..write.tables import TableSpec, write_to_file, write_to_sink
 from .parameters import is_given
 
@@ -38,6 +39,7 @@ class Outputs:
         context: QgsProcessingContext,
         feedback: Any,
     ) -> None:
+        parameters = dict(parameters)
         self.algorithm, self.where, self.feedback = algorithm, (parameters, context), feedback
         self.notes: list[Note] = []
         self.results: dict[str, Any] = {}
@@ -56,6 +58,13 @@ class Outputs:
             for d in asked
             if d.type() == "fileDestination"
         }
+        self.loaded = {
+            key
+            for key, path in self.raster_paths.items()
+            if context.willLoadLayerOnCompletion(path)
+        }
+        """The rasters that will be added to the map."""
+        self.added: list[str] = []
         files = [
             Path(algorithm.parameterAsOutputLayer(parameters, d.name(), context)).resolve()
             for d in asked
@@ -63,6 +72,18 @@ class Outputs:
         ]
         if len(set(files)) < len(files):
             raise SillmarkError("Two outputs have the same file. Give each a name of its own.")
+
+    def add_beside(self, raster: str, key: str, ending: str) -> None:
+        """Write one more output, to go on the map with a raster that would mislead alone."""
+        if raster in self.loaded and key not in self.wanted:
+            asked = Path(self.raster_paths[raster])
+            stem = asked.stem.removesuffix(f"_{raster.lower()}")
+            path = str(free_name(asked.with_name(f"{stem}_{key.lower()}{ending}")))
+            self.where[0][key] = path
+            self.wanted.add(key)
+            self.added.append(path)
+            if ending == ".tif":
+                self.raster_paths[key] = path
 
     def say(self, text: str) -> None:
         self.feedback.pushInfo(text)

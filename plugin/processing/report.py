@@ -34,7 +34,15 @@ class ReportAlgorithm(Algorithm):
         " units, a table of them."
     )
     steps = (
-        *("simulated_area", "scale_warnings", "mapper", "model_reason", "score", "benefit"),
+        *(
+            "simulated_area",
+            "scale_warnings",
+            "mapper",
+            "no_pattern",
+            "model_reason",
+            "score",
+            "benefit",
+        ),
         *("model_variograms", "distribution", "decision", "unit_verdicts", "comparison"),
         *("examined", "rule_areas", "site"),
     )
@@ -69,7 +77,7 @@ class ReportAlgorithm(Algorithm):
 
     def _findings(self, run: Run, results: dict[str, Any]) -> Findings:
         state, model = run.state, run["used_model"]
-        names, threshold = ("estimate", "variance"), state.output.threshold
+        names, threshold = {"estimate", "variance", run["mapper"].shown}, state.output.threshold
         mapped = run["mapper"].map(names, threshold, _MOST_CELLS, run.progress())
         advice = advise(model, run["model_variograms"][0], run["site"].samples)
         run.note(

@@ -67,6 +67,8 @@ def _answer(page: Document, found: Findings) -> None:
     )
     text = tr("From {:,} samples, estimates {} run from {} to {}, and average {}.")
     page.paragraph(text.format(len(samples), where, low, high, mean))
+    if found["no_pattern"]:
+        page.paragraph(found["no_pattern"].notes[0].text)
     if decision is None:
         page.paragraph(tr("No threshold was given, so this report makes no finding on exceedance."))
         return
@@ -176,12 +178,10 @@ def _maps(page: Document, found: Findings) -> None:
             image, on = image[level], replace(on, levels=1, top=on.top - level * on.level_height)
         return MapFigure(title, on, samples).draw_cells(image, legend)
 
-    title = titled(tr("{} estimate").format(samples.name), samples.unit)
-    estimate = draw(
-        title,
-        found.map.images["estimate"],
-        Legend(ramp_stops(found.map.images["estimate"], transform)),
-    )
+    shown = found["mapper"].shown
+    words = tr("{} median") if shown == "median" else tr("{} estimate")
+    title, image = titled(words.format(samples.name), samples.unit), found.map.images[shown]
+    estimate = draw(title, image, Legend(ramp_stops(image, transform)))
     title = tr("Kriging variance of {}").format(scale_label(transform, samples.name))
     variance = draw(
         title,
@@ -194,7 +194,9 @@ def _maps(page: Document, found: Findings) -> None:
         with_unit(grid.cell_size, samples.distance_unit),
         tr(", and triangles are results beyond a limit") if samples.censored.any() else "",
     )
-    page.figures([estimate, variance], caption)
+    page.figures(
+        [estimate, variance], " ".join([caption, *(n.text for n in found["mapper"].notes)])
+    )
     if decision is None:
         return
     title = probability_title(samples.name, decision.threshold, samples.unit)
@@ -258,7 +260,7 @@ def _data(page: Document, found: Findings) -> None:
 def _model(page: Document, found: Findings) -> None:
     samples, model = found.site.samples, found.model
     page.heading(tr("The variogram model"))
-    page.paragraph(str(model), "code")
+    page.paragraph(str(model.single()), "code")
     page.paragraph(found["model_reason"])
     unit, charts = samples.distance_unit, []
     for empirical in found["model_variograms"]:

@@ -20,6 +20,7 @@ from qgis.core import (
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
@@ -43,6 +44,8 @@ def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> Non
         _style_raster(layer, kind, gdal.Open(layer.source()), band)
     elif kind == "residuals":
         _style_residuals(layer)
+    elif kind == "results":
+        _style_results(layer)
     elif kind == "zones":
         _style_zones(layer)
     elif kind == "units":
@@ -112,6 +115,24 @@ def _style_residuals(layer: QgsVectorLayer) -> None:
     classes = zip(edges, edges[1:], RAMPS["diverging"], (4, 2.8, 1.8, 2.8, 4), labels)
     ranges = [QgsRendererRange(a, b, marker(c, size), text) for a, b, c, size, text in classes]
     layer.setRenderer(QgsGraduatedSymbolRenderer("zscore", ranges))
+
+
+def _style_results(layer: QgsVectorLayer) -> None:
+    """In up to five classes of equal count, larger for higher values, with non-detects apart."""
+    detected = [f["value"] for f in layer.getFeatures() if f["sign"] != "<"]
+    edges = np.unique(np.quantile(detected, np.linspace(0, 1, 6), method="nearest")).tolist()
+    spans = list(zip(edges, edges[1:])) or [(edges[0], edges[0])]
+    root = QgsRuleBasedRenderer.Rule(None)
+    root.appendChild(
+        QgsRuleBasedRenderer.Rule(marker("white", 1.8), 0, 0, "sign = '<'", tr("non-detect"))
+    )
+    for at, ((low, high), colour) in enumerate(zip(spans, RAMPS["estimate"][-len(spans) :])):
+        rule = f"sign IS NOT '<' AND value {'>' if at else '>='} {low!r} AND value <= {high!r}"
+        words = f"{number(low)} – {number(high)}"
+        root.appendChild(
+            QgsRuleBasedRenderer.Rule(marker(colour, 2.4 + 0.6 * at), 0, 0, rule, words)
+        )
+    layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
 def _style_units(layer: QgsVectorLayer) -> None:

@@ -146,7 +146,7 @@ def test_the_toolbox_names_and_styles_what_it_loads(tmp_path):
     details.postProcessor().postProcessLayer(layer, done.context, Log())
     assert details.name == "ln zinc kriging variance"
     assert layer.renderer().classificationMax() == pytest.approx(
-        done.raster("VARIANCE").cells.max()
+        np.nanmax(done.raster("VARIANCE").cells)
     )
 
 
@@ -183,7 +183,7 @@ def test_every_algorithm_and_input_has_help():
 
 @pytest.mark.parametrize("boundary, warned", [(None, True), (MEUSE_BOUNDARY, False)])
 def test_a_map_that_lies_largely_beyond_the_samples_says_so(boundary, warned, tmp_path):
-    options = {"MODEL": "log: 0.05 nugget + 0.59 spherical(600)", "CELL_SIZE": 80}
+    options = {"MODEL": "log: 0.05 nugget + 0.59 spherical(600)", "CELL_SIZE": 80, "EXTENT": MEUSE}
     done = run("krige", **ZINC, **options, BOUNDARY=boundary, ESTIMATE=tmp_path / "e.tif")
     assert ("beyond the samples' reach" in done.warnings) == warned
 

@@ -38,7 +38,7 @@ def test_a_script_gets_the_plugins_zones_and_verdicts(tmp_path):
     decision = study.decision()
     assert "measured-in-clean" in [note.topic for note in decision.notes]
     assert decided.raster("PROBABILITY").cells == pytest.approx(
-        decision.probability, abs=1e-6, nan_ok=True
+        decision.image("probability"), abs=1e-6, nan_ok=True
     )
     sizes = {zone.name.lower(): size for zone, size in decision.zone_sizes.items() if size}
     assert dict(zip(decided.column("zone", "ZONES"), decided.column("area", "ZONES"))) == sizes

@@ -53,8 +53,9 @@ def test_cosimulation_writes_every_variable(tmp_path):
     outputs = {"OUTPUT": tmp_path / "cd.tif", "SECONDARY_OUTPUT": tmp_path / "ni.tif"}
     done = run("simulate", **options, **outputs, MODEL=JURA_MODEL, REALIZATIONS=6)
     cadmium, nickel = (done.raster(key) for key in outputs)
-    assert nickel.labels[1] == "Ni, realisation 2" and 15 < nickel.bands.mean() < 25
-    assert np.corrcoef(cadmium.bands.ravel(), nickel.bands.ravel())[0, 1] > 0.3
+    assert nickel.labels[1] == "Ni, realisation 2" and 15 < np.nanmean(nickel.bands) < 25
+    mapped = np.isfinite(cadmium.bands)
+    assert np.corrcoef(cadmium.bands[mapped], nickel.bands[mapped])[0, 1] > 0.3
 
 
 @pytest.fixture

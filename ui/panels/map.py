@@ -19,7 +19,8 @@ from .panel import Panel
 def map_outputs(session: Session) -> list[str]:
     """The rasters that the settings ask for."""
     settings = session.state.output
-    bounds = ["MEDIAN", "LOWER", "UPPER"] if settings.bounds else []
+    skewed = session.site is not None and session.site.skewed
+    bounds = ["MEDIAN", "LOWER", "UPPER"] if settings.bounds else ["MEDIAN"] * skewed
     return ["ESTIMATE", "VARIANCE", *bounds, *(["PROBABILITY"] * (settings.threshold is not None))]
 
 
@@ -52,7 +53,7 @@ class MapPanel(Panel):
         )
         self.group(
             tr("Output"),
-            self.form("preview", "floor", "block_means", "bounds", "folder"),
+            self.form("floor", "ceiling", "preview", "block_means", "bounds", "folder"),
             row(command, None),
         )
         search = KrigingSettings.options()
@@ -73,7 +74,7 @@ class MapPanel(Panel):
             "region", "area", "predictor", "map_preview", "threshold_warnings"
         )
         if not session.needs_fit:
-            for step in ("area", "predictor"):
+            for step in ("no_pattern", "mapper", "area", "predictor"):
                 yield from getattr(session.value(step), "notes", ())
             for note in getattr(session.value("map_preview"), "notes", ()):
                 yield replace(note, text=f"In the preview, {note.text}")

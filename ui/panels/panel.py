@@ -81,11 +81,9 @@ class Panel(QScrollArea):
         ):
             return category_preview(mapped, categories)
         samples, model, mapped = session.samples, session.model, session.shown("map_preview")
-        return (
-            estimate_preview(mapped, samples, model.transform)
-            if samples and model and mapped
-            else None
-        )
+        if not (samples and model and mapped):
+            return None
+        return estimate_preview(mapped, samples, model.transform, not session.value("no_pattern"))
 
     def show_results(self) -> None:
         """Bring all but the notes and the controls up to date."""

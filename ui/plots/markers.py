@@ -28,9 +28,11 @@ def fill_with_ramp(painter: QPainter, bar: QRectF, legend: Legend) -> None:
     painter.fillRect(bar, gradient)
 
 
-def draw_marker(painter: QPainter, x: float, y: float, side: int, size: float = 1.0) -> None:
-    """A dot for a measurement, and a triangle that points past the limit for a bound."""
-    painter.setBrush(QColor(STRUCTURES[1] if side else "white"))
+def draw_marker(
+    painter: QPainter, x: float, y: float, side: int, size: float = 1.0, fill: QColor | None = None
+) -> None:
+    """A dot for a measurement, and a triangle that points past the limit for a censored one."""
+    painter.setBrush(QColor(STRUCTURES[1] if side else "white") if side or fill is None else fill)
     if side:
         corners = np.array([(-5, 3 * side), (5, 3 * side), (0, -6 * side)])
         painter.drawPolygon(polygon(size * corners + (x, y)))

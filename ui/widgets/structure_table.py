@@ -237,4 +237,4 @@ class StructureTable(QWidget):
     def _toggle(self, name: str) -> None:
         if model := self.session.model:
             locked = tuple(sorted(set(self.session.state.fit.locked) ^ {name}))
-            self.session.set(model=str(model), automatic=False, locked=locked)
+            self.session.set(model=str(model.single()), automatic=False, locked=locked)

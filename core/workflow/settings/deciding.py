@@ -34,10 +34,11 @@ class SimulationSettings(Settings):
     model_uncertainty: str = option(
         "auto",
         Kind.CHOICE,
-        "Vary the model",
-        "Whether to draw the variogram's parameters from their uncertainty too, which widens the"
-        " intervals where samples are few. By default this is done for decision units only.",
-        choices={"auto": "For decision units", "yes": "Always", "no": "Never"},
+        "Variogram uncertainty",
+        "Whether realisations and decision units allow for uncertainty about the variogram. An"
+        " automatic model does so already, and a model of your own is taken as exact unless you"
+        " choose Always.",
+        choices={"auto": "As the model says", "yes": "Always", "no": "Never"},
         only=("results",),
     )
 

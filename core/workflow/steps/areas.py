@@ -132,11 +132,17 @@ def area(region: Region, settings: GridSettings) -> Area:
 
 
 @step(on_demand=True)
-def simulated_area(region: Region, area: Area, cell_size: float | None) -> Area:
+def simulated_area(area: Area, cell_size: float | None) -> Area:
     """Unless the user chose a cell size, realisations get larger cells than a kriged map."""
     area = area if cell_size else area.coarsened(_SIMULATED_CELLS[area.grid.dimension])
     check_simulated_cells(area.grid)
-    return replace(region.on(area.grid, touching=True), notes=area.notes)
+    return area
+
+
+@step(on_demand=True)
+def counted_area(region: Region, simulated_area: Area) -> Area:
+    """For totals, the cells that lie partly within the boundary count too."""
+    return replace(region.on(simulated_area.grid, touching=True), notes=simulated_area.notes)
 
 
 def _levels(site: Site, settings: GridSettings) -> tuple[float, float, float | None]:

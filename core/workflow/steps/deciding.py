@@ -59,6 +59,8 @@ class Simulated:
     summary: Summary
     shares: np.ndarray | None
     """The share of each cell that lies within the site."""
+    drawn: np.ndarray
+    """True for the cells that a map shows, whose centres lie within it."""
     boundary: Polygon | None
     description: str
     notes: tuple[Note, ...]
@@ -72,12 +74,13 @@ def simulation_method_text(description: str, settings: SimulationSettings) -> st
 def simulated(
     region: Region,
     simulated_area: Area,
+    counted_area: Area,
     predictor: Predictor,
     settings: SimulationSettings,
     locked: tuple[str, ...],
     progress: Progress,
 ) -> Simulated:
-    area, (preparing, drawing) = simulated_area, split(progress, 1, 4)
+    area, (preparing, drawing) = counted_area, split(progress, 1, 4)
     prepared = predictor.simulation(area, settings, True, preparing, locked)
     shares = area.cell_shares()
     summary = prepared.summarize(settings.count, cell_shares=shares, progress=drawing)
@@ -109,15 +112,15 @@ def simulation_check(simulated: Simulated) -> Check:
     when=lambda probability_method: probability_method == "indicator",
 )
 def indicator_map(
-    simulated_area: Area,
+    counted_area: Area,
     site: Site,
     threshold: float,
     settings: KrigingSettings,
     progress: Progress,
 ) -> Map:
     grid, mask, (fitting, kriging) = (
-        simulated_area.grid,
-        simulated_area.mask(),
+        counted_area.grid,
+        counted_area.mask(),
         split(progress, 2, 1),
     )
     search = settings.search(None, grid.dimension)
@@ -164,10 +167,14 @@ class Decision:
         return dig_curve(self.probability, self.cell_measure, self.simulated.shares)
 
     def image(self, name: str) -> np.ndarray:
-        """`probability`, `median`, `lower` or `upper`, by the chosen method."""
+        """The map of `probability`, `median`, `lower` or `upper`, by the chosen method."""
         if self.indicator:
-            return self.indicator.images[name]
-        return self.probability if name == "probability" else self.summary.quantile(_SHARES[name])
+            image = self.indicator.images[name]
+        else:
+            image = (
+                self.probability if name == "probability" else self.summary.quantile(_SHARES[name])
+            )
+        return np.where(self.simulated.drawn, image, np.nan)
 
     def size_above(self, threshold: float) -> Interval:
         """For this threshold, or any other."""

@@ -10,6 +10,7 @@ from ...decisions.zones import ZONE_NAMES, Zone, classify_units
 from ...messages import Note, counted, listed
 from ...progress import Progress, report
 from ...samples.polygons import Polygon
+from ...samples.samples import Samples
 from ..graph import step
 from ..predictor import Predictor
 from ..sources import PolygonSource
@@ -42,6 +43,7 @@ def unit_verdicts(
     threshold: float | None,
     model_uncertainty: str,
     seed: int | None,
+    locked: tuple[str, ...],
     progress: Progress,
 ) -> UnitVerdicts:
     site, points = predictor.site, {}
@@ -50,24 +52,29 @@ def unit_verdicts(
     for key, shape in shapes.items():
         report(progress, 0)
         points[key] = shape.even_points(_POINTS)
-    means = predictor.unit_means(points, model_uncertainty, seed or 0, progress)
-    floor = -np.inf if predictor.floor is None else predictor.floor
+    means = predictor.unit_means(points, model_uncertainty, seed or 0, progress, locked)
     chance, zones = np.full(len(shapes), np.nan), np.full(len(shapes), Zone.OUTSIDE)
     if threshold is not None:
         chance, zones = means.probability(threshold), classify_units(means, threshold, sureness)
     names = [named.get(key, str(key)) for key in shapes]
     counts = np.array([s.contains(site.primary.coordinates).sum() for s in shapes.values()], int)
+    notes = means.notes + _unsampled(names, (counts == 0) & np.isfinite(means.mean))
+    if threshold is not None:
+        clean = [
+            unit for unit, zone in zip(zip(names, shapes.values()), zones) if zone == Zone.CLEAN
+        ]
+        notes += _exceeding_within(clean, site.highest or site.as_reported, threshold)
     return UnitVerdicts(
         list(shapes),
         names,
         list(shapes.values()),
-        np.maximum(means.mean, floor),
-        np.maximum(means.upper_limit, floor),
+        means.mean,
+        means.upper_limit,
         chance,
         [ZONE_NAMES.get(code) for code in zones],
         counts,
         means.method,
-        means.notes + _unsampled(names, (counts == 0) & np.isfinite(means.mean)),
+        notes,
     )
 
 
@@ -78,3 +85,19 @@ def _unsampled(names: list[str], empty: np.ndarray) -> tuple[Note, ...]:
         " there rests on samples outside and on the model."
     )
     return (Note("unsampled-units", text),) if named else ()
+
+
+def _exceeding_within(
+    clean: list[tuple[str, Polygon]], samples: Samples, threshold: float
+) -> tuple[Note, ...]:
+    """A warning for each clean unit that holds a result above the threshold."""
+    rows, notes = np.flatnonzero(samples.exceeds(threshold)), []
+    for name, shape in clean:
+        if named := samples.ids_where(rows[shape.contains(samples.coordinates[rows])]):
+            text = (
+                f"Decision unit {name} is clean by its mean, but holds"
+                f" {counted(len(named), 'sample')} above the threshold (id {listed(named)}): check"
+                " whether your rules allow a hot spot."
+            )
+            notes.append(Note("exceedance-in-clean-unit", text, named))
+    return tuple(notes)

@@ -11,7 +11,7 @@ import numpy as np
 from ...decisions.cautions import hidden_note, hidden_rows, limits_above
 from ...kriging.mapping import Area
 from ...kriging.scrutiny import scrutinise
-from ...messages import Note, SillmarkError, counted, listed
+from ...messages import Note, SillmarkError, counted, listed, with_unit
 from ...model.model import Model
 from ...progress import Progress, split
 from ...samples.grid import Grid
@@ -44,9 +44,19 @@ def predictor(
     used_model: Model,
     settings: KrigingSettings,
     floor: float | None,
+    ceiling: float | None,
     progress: Progress,
 ) -> Predictor:
-    return Predictor(site, used_model, settings, floor, None, progress)
+    if ceiling is None and _nears_100_per_cent(site.as_reported):
+        ceiling = 100.0
+    return Predictor(site, used_model, settings, floor, ceiling, progress)
+
+
+def _nears_100_per_cent(samples: Samples) -> bool:
+    """A percentage is known by its unit, or because several results stop at exactly 100."""
+    values = samples.values
+    stated = "%" in samples.unit or np.count_nonzero(values == 100) > 1
+    return bool(stated and values.min() >= 0 and 50 < values.max() <= 100)
 
 
 @step("Checking the model", cost=0.2, on_demand=True)
@@ -55,6 +65,30 @@ def model_warnings(
 ) -> tuple[Note, ...]:
     """What a quick cross-validation of the predictor itself has against it."""
     return scale_warnings or scrutinise(predictor.kriging, progress)
+
+
+@dataclass(frozen=True)
+class SiteMean:
+    """What can still be said of a site whose samples show no spatial pattern."""
+
+    mean: float
+    ucl: float
+    notes: tuple[Note, ...]
+
+
+@step("Checking the model", cost=0.3)
+def no_pattern(predictor: Predictor) -> SiteMean | None:
+    """None where there is a pattern to map."""
+    if predictor.patterned:
+        return None
+    mean, ucl = predictor.site_mean()
+    unit = predictor.site.samples.unit
+    text = (
+        "The samples show no spatial pattern, so the results themselves are shown in place of a"
+        f" map. The site's mean is {with_unit(mean, unit)}, with a 95 % upper confidence limit"
+        f" (UCL) of {with_unit(ucl, unit)}. Sample closer together to find a pattern."
+    )
+    return SiteMean(mean, ucl, (Note("no-pattern", text),))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +108,21 @@ class Mapper:
     area: Area
     block: tuple[float, ...] | None
 
+    @property
+    def shown(self) -> str:
+        """The quantity to draw and to contour: `median` or `estimate`."""
+        predictor = self.predictor
+        return "median" if predictor.site.skewed and predictor.model.transformed else "estimate"
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        text = (
+            "The map shows the median, which is as likely to be exceeded as not. The results are"
+            " so skewed that the mean is ruled by a small chance of a huge value. Use the mean,"
+            " called the estimate, to add up a mass."
+        )
+        return (Note("median-shown", text, warning=False),) if self.shown == "median" else ()
+
     def write(
         self,
         names: Iterable[str],
@@ -87,8 +136,8 @@ class Mapper:
             prediction = self.predictor.predict(window.targets, self.block, window.progress)
             audits.append(prediction.audit)
             if threshold is not None:
-                estimate = window.image(prediction.estimate)
-                hidden += hidden_rows(samples, window.window, estimate, threshold).tolist()
+                shown = window.image(getattr(prediction, self.shown))
+                hidden += hidden_rows(samples, window.window, shown, threshold).tolist()
             for name in names:
                 image = window.image(quantity(name, prediction, threshold))
                 each(name, image, window.row, window.column)
@@ -97,7 +146,8 @@ class Mapper:
             raise SillmarkError(
                 "No cell has enough samples within the search. Widen it, or lower its minimum."
             )
-        return audit.map_notes() + hidden_note(samples, hidden, threshold or 0.0)
+        notes = (n for n in audit.map_notes() if n.topic != "inflated" or self.shown == "estimate")
+        return tuple(notes) + hidden_note(samples, hidden, threshold or 0.0)
 
     def map(
         self, names: Iterable[str], threshold: float | None, cells: int, progress: Progress = None
@@ -132,12 +182,14 @@ def hurried() -> bool:
 def map_preview(mapper: Mapper, hurried: bool, progress: Progress) -> Map:
     quick = hurried or len(mapper.area.samples) > _MANY_SAMPLES
     cells = (_QUICK_CELLS if quick else _PREVIEW_CELLS)[mapper.area.grid.dimension]
-    return mapper.map(["estimate"], None, cells, progress)
+    return mapper.map({"estimate", mapper.shown}, None, cells, progress)
 
 
 @step("Checking the map")
-def hidden_in_preview(site: Site, map_preview: Map, threshold: float) -> tuple[Note, ...]:
-    rows = hidden_rows(site.samples, map_preview.grid, map_preview.images["estimate"], threshold)
+def hidden_in_preview(
+    site: Site, mapper: Mapper, map_preview: Map, threshold: float
+) -> tuple[Note, ...]:
+    rows = hidden_rows(site.samples, map_preview.grid, map_preview.images[mapper.shown], threshold)
     return hidden_note(site.samples, rows, threshold)
 
 

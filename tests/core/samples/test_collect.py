@@ -90,3 +90,23 @@ def test_a_far_point_is_named_and_kept_but_sets_no_extent(stray):
 def test_samples_refuse_untidy_arrays(points, values):
     with pytest.raises(SillmarkError):
         Samples(points, values)
+
+
+@pytest.mark.parametrize(
+    "values, limit",
+    [
+        ([0, 2, 3, 3, 4, 5, 9, 40], 2),
+        ([0, "<1", 0, 0, 3, 900], 1),
+        ([0, 1, 2, 3, 4, 5, 6], None),
+        ([0, 1, 0, 1, 1, 0], None),
+        ([0, -1, 2, 3, 4, 900], None),
+    ],
+)
+def test_zeros_are_non_detects_only_among_skewed_positive_results(values, limit):
+    points = [(at, at * at) for at in range(len(values))]
+    samples, measured = (
+        collect_samples(points, values),
+        collect_samples(points, values, zeros="measured"),
+    )
+    assert (samples.values[0], samples.censoring[0]) == ((limit, -1) if limit else (0, 0))
+    assert (measured.values[0], measured.censoring[0]) == (0, 0)

@@ -34,3 +34,13 @@ def test_a_sliver_gets_a_point_and_no_polygon_gets_none():
     sliver = Polygon([[[(0, 0), (1000, 700), (1000, 700.0001)]]])
     assert len(points := sliver.even_points(300)) and sliver.contains(points).all()
     assert not len(Polygon().even_points(300)) and not Polygon().contains(points).any()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_shares_of_cells_are_exact(seed):
+    rng = np.random.default_rng(seed)
+    corners = rng.uniform(4, 10, 15) * np.exp(1j * np.linspace(0, 6, 15) * (-1) ** seed)
+    polygon = Polygon([[np.column_stack([corners.real, corners.imag]), np.subtract(HOLE, 3)]])
+    assert polygon.shares(Grid(-11, 11, 1.7, 14, 14)).sum() * 1.7**2 == pytest.approx(polygon.area)
+    fine = polygon.cells(Grid(-5, 6, 0.02, 400, 500)).reshape(5, 100, 4, 100).mean(axis=(1, 3))
+    assert polygon.shares(Grid(-5, 6, 2, 4, 5)) == pytest.approx(fine, abs=0.006)
