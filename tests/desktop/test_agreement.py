@@ -25,7 +25,7 @@ from tests.layers import Raster, make_layer, run, save_layer, write_raster
 
 MODEL = "0.2 nugget + 30 spherical(60, 40, 8, azimuth=20)"
 FIELDS = "v:string v_qualifier:string w:double top:double end:double hole:string unit:string"
-FIELDS += " u:string n:double"
+FIELDS += " u:string n:double z:double"
 WITHOUT_EFFECT = {"unit", "excluded_marks", "decimal", "field_holds"}
 """A label, what Sillmark writes itself, and two that only refuse or accept these results."""
 
@@ -53,6 +53,7 @@ def samples(seed):
                     unit,
                     "mg/kg",
                     rng.uniform(2, 20),
+                    (value - 4) ** 4 / 2000 * (value > 4),
                 )
             )
     return make_layer("PointZ", rows, fields=FIELDS)
@@ -99,6 +100,7 @@ def starting_points(values):
         flat.changed(covariates=values[Kind.RASTERS][1]),
         flat.changed(model=pair, secondary_fields=("w",)),
         deep,
+        deep.changed(field="z"),
         deep.changed(guess_fields=False, limit_field="w", unit_field="unit"),
         deep.changed(search_radius=80.0, max_per_hole=2),
     ]

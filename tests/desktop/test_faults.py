@@ -23,7 +23,9 @@ def test_what_needs_a_warning_gets_it_before_the_map_is_made(user, name):
     if model:
         user.use_model(model)
     assert message in " ".join(map(user.says, user.dock.panels))
-    assert np.isfinite(user.workbench.overlay.shown.preview.image).any()
+    assert np.isfinite(user.workbench.overlay.shown.preview.image).any() == (
+        name != "a pure nugget"
+    )
 
 
 def test_a_note_selects_its_features(user):

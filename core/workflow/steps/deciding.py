@@ -94,6 +94,7 @@ def simulated(
     return Simulated(
         summary,
         shares,
+        simulated_area.mask(),
         region.boundary,
         simulation_method_text(prepared.description, settings),
         notes,
