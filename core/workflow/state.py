@@ -16,6 +16,7 @@ from .settings.mapping import AreaSettings, GridSettings, KrigingSettings, Outpu
 from .settings.options import LAYER_KINDS, Kind, Scope, Settings
 from .settings.sampling import NuggetSettings, PlanSettings
 from .settings.secondaries import SecondarySettings
+from .settings.time import TimeSettings
 from .settings.variography import LagSettings, ModelSettings, ValidationSettings, VariogramSettings
 
 STATE_VERSION = 1
@@ -37,6 +38,7 @@ class State:
     layer: LayerSettings = LayerSettings()
     data: DataSettings = DataSettings()
     depth: DepthSettings = DepthSettings()
+    time: TimeSettings = TimeSettings()
     secondaries: SecondarySettings = SecondarySettings()
     categories: CategorySettings = CategorySettings()
     lags: LagSettings = LagSettings()
