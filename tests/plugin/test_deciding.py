@@ -41,17 +41,18 @@ def test_realisations_are_bands_and_the_probability_is_their_share(method, tmp_p
 
 
 def test_zones_and_amounts_agree_with_kriging_and_with_each_other(tmp_path):
+    site = {**SITE, "CELL_SIZE": 40}  # the boundary follows these cells, so each counts whole
     amounts = {"THICKNESS": 0.5, "DENSITY": 1.8, "UNIT_COST": 10, "CONFIDENCE": 80}
     outputs = {"ZONES": "memory:", "DIG_CURVE": "memory:", "PROBABILITY": tmp_path / "p.tif"}
-    done = run("decide", **SITE, **amounts, **outputs)
+    done = run("decide", **site, **amounts, **outputs)
     chance = done.raster("PROBABILITY").cells
-    kriged = run("krige", **SITE, PROBABILITY=tmp_path / "k.tif").raster("PROBABILITY").cells
+    kriged = run("krige", **site, PROBABILITY=tmp_path / "k.tif").raster("PROBABILITY").cells
     assert np.nanmean(np.abs(chance - kriged)) < 0.02
-    assert done["AREA_P5"] < 6400 * np.nansum(kriged) < done["AREA_P95"]
+    assert done["AREA_P5"] < 1600 * np.nansum(kriged) < done["AREA_P95"]
     assert done["COST_P50"] == pytest.approx(9 * done["AREA_P50"])
     zones = {f["zone"]: f for f in done.layer("ZONES").getFeatures()}
     assert all(f.geometry().area() == pytest.approx(f["area"]) for f in zones.values())
-    assert zones["contaminated"]["area"] == pytest.approx(6400 * (chance >= 0.8).sum(), rel=0.03)
+    assert zones["contaminated"]["area"] == pytest.approx(1600 * (chance >= 0.8).sum(), rel=0.03)
     left = done.column("left", "DIG_CURVE")
     assert left == sorted(left, reverse=True) and left[-1] == pytest.approx(0, abs=1)
 
