@@ -3,11 +3,14 @@
 from .cells import Status
 from .columns import Column, read_column
 from .companions import Companions, doubtful_companions, guess_companions
-from .importing import Analyte, Imported, Point, import_results
-from .layout import Heading, Layout, Role, guess_layout
+from .files import parse_table, read_table
+from .guessing import guess_layout
+from .imported import Analyte, Imported, Point
+from .importing import import_results
+from .layout import Heading, Layout, Role
 from .locations import Location, Locations, read_locations
 from .selection import ImportOptions
-from .tables import Table, parse_table, read_table, table_from_rows
+from .tables import Table, table_from_rows
 from .turning import orient
 
 __all__ = [

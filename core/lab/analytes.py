@@ -2,139 +2,123 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..messages import SillmarkError, listed
+from ..messages import Note, SillmarkError, listed
 from ..progress import Progress, report
-from .cells import Status, as_text, read_cell
+from .cells import FREE_PRODUCT, Status, as_text, read_cell
 from .columns import Column, read_column, read_qualifiers
 from .companions import flag_meaning, general_role
+from .formats.gwsdat import LEVEL
+from .grouping import Group, companions_of, group_results
+from .imported import check_count
 from .layout import Role
-from .names import ends_in_role, split_unit, tidy
+from .names import ends_in_role, is_error, split_unit
+from .numerals import choose_decimal
 from .rows import Rows
 from .selection import ImportOptions
-from .units import read_unit
+from .units import read_unit, short_name
 
 _SYMBOLS = {Status.BELOW: "<", Status.ABOVE: ">", Status.REJECTED: "R"}
+
+
+_FREE_PRODUCT = re.compile("[ld]?napl|free[ -](product|phase)", re.IGNORECASE)
+_SYMBOL_OF = {int(status): symbol for status, symbol in _SYMBOLS.items()}
 
 
 @dataclass(frozen=True)
 class Results:
     """One analyte's cells, by row number, in a form that `read_column` reads back."""
 
-    name: str
+    group: Group
     unit: str
     cells: dict[int, str]
 
 
-def read_analytes(rows: Rows, options: ImportOptions, progress: Progress = None) -> list[Results]:
-    """Read each analyte, and leave out the rows that have no result for any."""
-    layout = rows.layout
-    if layout.is_long:
+def read_analytes(
+    rows: Rows,
+    options: ImportOptions,
+    samples: Mapping[int, int],
+    level_unit: str,
+    progress: Progress = None,
+) -> list[Results]:
+    """Read each analyte, and leave out the rows that have no result for any.
+
+    `samples` numbers each row's sample. `level_unit` is the unit of a water level that has none.
+    """
+    if rows.layout.is_long:
         nameless = (not name for name in rows.texts(Role.ANALYTE))
         rows.leave_out("no-analyte", nameless, "no analyte is named; fill in the name", True)
+    check_count(len(rows.layout.find(Role.RESULT)))
+    groups = [g for i in rows.layout.find(Role.RESULT) for g in group_results(rows, i, samples)]
+    check_count(len(groups))
     found = []
-    done, total = 0, max(len(layout.find(Role.RESULT)) * len(rows.numbers), 1)
-    for index in layout.find(Role.RESULT):
-        for name, numbers in _groups(rows, index):
-            report(progress, done / total)
-            done += len(numbers)
-            try:
-                column = _read(rows, index, name, numbers, options)
-            except SillmarkError as error:
-                raise SillmarkError(f"{name}: {error}") from None
-            cells = _write(column, numbers, options.no_data)
-            emptied = tuple(np.array(numbers)[_is_no_data(column, options.no_data)].tolist())
-            notes = [n for n in column.notes if n.topic != "no-data-code" or n.ids != emptied]
-            rows.adopt(notes, name)
-            if cells:
-                found.append(Results(name, column.unit, cells))
-    filled = {row for results in found for row in results.cells}
+    for done, group in enumerate(groups):
+        report(progress, done / len(groups))
+        try:
+            results = _read_group(rows, group, options, level_unit)
+        except SillmarkError as error:
+            raise SillmarkError(f"{group.name}: {error}") from None
+        if set(results.cells.values()) - {"unreadable"} or (results.cells and len(groups) == 1):
+            found.append(results)
+    filled = set().union(*(results.cells for results in found))
     rows.leave_out("no-result", (row not in filled for row in rows.numbers), "no result")
+    if unknown := sorted({f"'{each.unit}'" for each in found if _is_unknown(each.unit)}):
+        rows.warn(
+            "unknown-unit",
+            f"The unit {listed(unknown)} is not known, so it was kept as written and cannot be "
+            "converted; check that it is a unit.",
+        )
     _warn_of_unused_flags(rows)
     return found
 
 
-def _companions(rows: Rows, index: int, role: Role) -> list[int]:
-    """A result column's own companions, or else the general ones."""
-    columns = rows.layout.columns
-    own = [i for i in rows.layout.find(role) if columns[i].owner == index]
-    if role is Role.UNIT and columns[index].unit and not rows.layout.is_long:
-        return own
-    return own or [i for i in rows.layout.find(role) if columns[i].owner is None]
+def _is_unknown(unit: str) -> bool:
+    return bool(unit) and not read_unit(unit).known
 
 
-def _texts(rows: Rows, index: int, numbers: list[int]) -> list[str]:
-    return [as_text(cell) for cell in rows.table.column(index, numbers)]
+def _read_group(rows: Rows, group: Group, options: ImportOptions, level_unit: str) -> Results:
+    numbers, cells = group.rows, rows.table.column(group.column, group.rows)
+    written = {cell for cell in set(cells) if isinstance(cell, str)}
+    product = set(filter(_FREE_PRODUCT.fullmatch, written))
+    holding = [row for row, cell in zip(numbers, cells) if cell in product] if product else []
+    if rows.doubts_points:
+        choose_decimal(sorted(read_cell(text).numeral for text in written), "auto", True)
+    cells = ["" if cell in product else cell for cell in cells] if product else cells
+    column = _read(rows, group, cells, options)
+    emptied = tuple(np.array(numbers)[_is_no_data(column, options.no_data)].tolist())
+    rows.adopt(
+        (n for n in column.notes if n.topic != "no-data-code" or n.ids != emptied), group.name
+    )
+    unit = column.unit
+    if unit.lower() == LEVEL:
+        unit = level_unit
+        taken = f"in {unit}, as the coordinates are" if unit else "with no unit"
+        rows.notes.append(
+            Note("level-unit", f"{group.name}: Took the levels {taken}.", (), not unit)
+        )
+    cells_by_row = _write(column, numbers, options.no_data) | dict.fromkeys(holding, FREE_PRODUCT)
+    return Results(group, short_name(unit), cells_by_row)
 
 
-def _split(numbers: list[int], labels: list[str]) -> dict[str, list[int]]:
-    """Rows by label, whatever its case and spacing, under its first spelling."""
-    spellings: dict[str, str] = {}
-    groups: dict[str, list[int]] = defaultdict(list)
-    for row, label in zip(numbers, labels):
-        label = tidy(label).rstrip(".")
-        # Co is cobalt, and CO carbon monoxide.
-        key = label if label == "CO" else label.casefold()
-        groups[spellings.setdefault(key, label)].append(row)
-    return groups
-
-
-def _groups(rows: Rows, index: int) -> Iterator[tuple[str, list[int]]]:
-    """The rows that belong on one map: one analyte, medium, fraction and kind of unit."""
-    groups = {split_unit(rows.layout.columns[index].name)[0] or f"Column {index + 1}": rows.numbers}
-    if rows.layout.is_long:
-        groups = _split(rows.numbers, rows.texts(Role.ANALYTE))
-    for name, numbers in groups.items():
-        parts = {name: numbers}
-        for column in rows.layout.find(Role.MEDIUM) + _companions(rows, index, Role.UNIT)[:1]:
-            divided = {}
-            for label, members in parts.items():
-                labels = _texts(rows, column, members)
-                if rows.layout.columns[column].role is Role.UNIT:
-                    labels = _unit_kinds(labels)
-                split = _split(members, labels)
-                for part, chosen in split.items():
-                    divided[f"{label} {part}".strip() if len(split) > 1 else label] = chosen
-            parts = divided
-        if len(parts) > 1:
-            rows.warn(
-                "split-analyte",
-                f"{name} comes in several media, fractions or kinds of unit, which were kept "
-                f"apart as {listed(list(parts))}; map the one that you need.",
-            )
-        yield from parts.items()
-
-
-def _unit_kinds(units: list[str]) -> list[str]:
-    """For each row, the first unit of its kind; nothing if there is only one kind."""
-    first: dict[str, str] = {}
-    for unit in map(read_unit, dict.fromkeys(units)):
-        if unit.known:
-            first.setdefault(unit.kind, unit.name)
-    if len(first) < 2:
-        return [""] * len(units)
-    return [first.get(read_unit(unit).kind, unit) for unit in units]
-
-
-def _read(rows: Rows, index: int, name: str, numbers: list[int], options: ImportOptions) -> Column:
+def _read(rows: Rows, group: Group, cells: list[str | float], options: ImportOptions) -> Column:
+    index, numbers = group.column, group.rows
     heading = rows.layout.columns[index]
 
     def companion(role: Role, otherwise: str) -> list[str | float] | None:
-        for column in _companions(rows, index, role):
-            cells = rows.table.column(column, numbers)
-            return [otherwise if cell == "" else cell for cell in cells]
+        for column in companions_of(rows, index, role):
+            own = rows.table.column(column, numbers)
+            return [otherwise if cell == "" else cell for cell in own] if otherwise else own
         return [otherwise] * len(numbers) if otherwise else None
 
     limit_unit = next(
-        (rows.layout.columns[i].unit for i in _companions(rows, index, Role.LIMIT)), ""
+        (rows.layout.columns[i].unit for i in companions_of(rows, index, Role.LIMIT)), ""
     )
     qualifiers, qualifier_name = _qualifiers(rows, index, numbers)
-    cells = rows.table.column(index, numbers)
     if options.negatives_are_limits and options.no_data is not None:  # or -9 would become <9
         codes = _is_no_data(read_column(cells, decimal=rows.decimal), options.no_data)
         cells = ["" if is_code else cell for cell, is_code in zip(cells, codes)]
@@ -144,20 +128,26 @@ def _read(rows: Rows, index: int, name: str, numbers: list[int], options: Import
         qualifiers=qualifiers,
         qualifier_name=qualifier_name,
         limits=companion(Role.LIMIT, heading.limit),
-        units=companion(Role.UNIT, heading.unit or split_unit(name)[1]),
+        units=companion(Role.UNIT, heading.unit or split_unit(group.substance)[1]),
         limit_units=companion(Role.LIMIT_UNIT, limit_unit),
         decimal=rows.decimal,
         negatives_are_limits=options.negatives_are_limits,
     )
 
 
+def _codes(rows: Rows, index: int, numbers: list[int]) -> list[str]:
+    """A column of qualifiers, with a laboratory's own codes translated."""
+    texts, codes = rows.table.texts(index, numbers), dict(rows.layout.columns[index].codes)
+    return [codes.get(text, text) for text in texts] if codes else texts
+
+
 def _qualifiers(rows: Rows, index: int, numbers: list[int]) -> tuple[list[str] | None, str]:
     """All columns of qualifiers as one. Rejection outranks a limit, and a limit a detection."""
-    columns = {i: rows.layout.columns[i].name for i in _companions(rows, index, Role.QUALIFIER)}
+    columns = {i: rows.layout.columns[i].name for i in companions_of(rows, index, Role.QUALIFIER)}
     if len(columns) <= 1:
-        return next(((_texts(rows, i, numbers), name) for i, name in columns.items()), (None, ""))
+        return next(((_codes(rows, i, numbers), name) for i, name in columns.items()), (None, ""))
     merged = np.full(len(numbers), "", dtype=object)
-    texts = {i: np.array(_texts(rows, i, numbers), dtype=object) for i in columns}
+    texts = {i: np.array(_codes(rows, i, numbers), dtype=object) for i in columns}
     said = {i: read_qualifiers(texts[i], name) for i, name in columns.items()}
     affirmed = np.zeros(len(numbers), dtype=bool)
     for i, name in columns.items():
@@ -188,21 +178,32 @@ def _write(column: Column, numbers: list[int], no_data: float | None) -> dict[in
     # A limit that only stood in is not written down as if the laboratory had given it.
     unlimited = {row for note in column.notes if note.topic == "no-limit" for row in note.ids}
     statuses = np.where(_is_no_data(column, no_data), Status.MISSING, column.status)
-    cells = {}
-    for row, value, status in zip(numbers, column.values.tolist(), statuses.tolist()):
-        if status == Status.UNREADABLE:
-            cells[row] = "unreadable"
-        elif status != Status.MISSING:
-            cells[row] = "ND" if row in unlimited else _SYMBOLS.get(status, "") + as_text(value)
-    return cells
+    pairs = list(zip(statuses.tolist(), np.nan_to_num(column.values).tolist()))
+    written = {pair: _cell(*pair) for pair in set(pairs)}
+    cells = {row: cell for row, cell in zip(numbers, map(written.__getitem__, pairs)) if cell}
+    return cells | dict.fromkeys(unlimited, "ND")
+
+
+def _cell(status: int, value: float) -> str:
+    if status <= Status.ABOVE:
+        return _SYMBOL_OF.get(status, "") + as_text(value)
+    return "unreadable" if status == Status.UNREADABLE else _SYMBOL_OF.get(status, "")
+
+
+def _is_below(text: str) -> bool:
+    """Ids and sentences are passed over unread, as there may be very many."""
+    is_short = len(text) < 25 and (text[0] == "<" or not text[-1].isdigit() or text[:2] == "ND")
+    return is_short and read_cell(text).status == Status.BELOW
 
 
 def _warn_of_unused_flags(rows: Rows) -> None:
     for index in rows.layout.find(Role.IGNORE):
         name = rows.layout.columns[index].name
-        texts = set(_texts(rows, index, rows.numbers)) - {""}
+        if rows.layout.columns[index].is_chosen or is_error(name):
+            continue
+        texts = set(rows.table.texts(index, rows.numbers)) - {""}
         named = general_role(name) == "qualifier" or (ends_in_role(name) and flag_meaning(name))
-        if texts and (named or any(read_cell(text).status == Status.BELOW for text in texts)):
+        if texts and (named or any(map(_is_below, texts))):
             rows.warn(
                 "unused-qualifier",
                 f"Column {index + 1} ('{name}') may mark non-detects, but was not used; "

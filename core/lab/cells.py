@@ -7,6 +7,7 @@ import re
 import unicodedata
 from decimal import Decimal
 from enum import IntEnum
+from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from .numerals import NUMERAL, TRUE_NUMBER
 from .units import read_unit
 
 LONGEST_CELL = 100
+FREE_PRODUCT = "NAPL"
+"""The cell of a sample from a well that holds free product."""
 
 
 class Status(IntEnum):
@@ -41,12 +44,12 @@ _BELOW = phrases(
     "nd nn bdl bld bql blq brl bmdl blod bloq lod loq lor dl mdl rl pql ql ld lq bg nwg ng lt "
     "nondetect nondetected notdetected undetected nodetect below belowdetection belowlimit "
     "belowdetectionlimit belowlod belowloq lessthan left censored nichtnachweisbar "
-    "nichtnachgewiesen nondetecte nodetectado"
+    "nichtnachgewiesen nondetecte nodetectado nonedetected"
 )
 _ABOVE = phrases("gt above greaterthan right overrange tntc adl uloq")
 _MISSING = phrases(
     "na nan ns nm nt nr nu ka null none nodata missing notsampled notanalysed notanalyzed "
-    "nottested notmeasured notreported notavailable nosample is lnr"
+    "nottested notmeasured notreported notavailable nosample is ins lnr"
 )
 _REJECTED = phrases("r ur ru jr rj rejected reject")
 _DETECTED = phrases("detect detected estimated est tr trace ok eq uncensored")
@@ -69,6 +72,8 @@ def as_text(cell: object) -> str:
     """A cell as text, with no spaces around it. Nulls of every kind give ""."""
     if isinstance(cell, str):
         return cell.strip()
+    if type(cell) is float:
+        return "" if math.isnan(cell) else repr(cell).removesuffix(".0")
     if cell is None:
         return ""
     if isinstance(cell, bytes):
@@ -92,6 +97,7 @@ def as_result(cell: object) -> str:
     return text + TRUE_NUMBER if is_fraction else text
 
 
+@lru_cache(maxsize=32768)
 def read_cell(text: str) -> Cell:
     """Take a cell's text apart."""
     if simple := _SIMPLE.fullmatch(text):

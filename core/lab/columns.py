@@ -15,7 +15,7 @@ from .cells import Status, read_cell, read_flag, read_qualifier
 from .companions import flag_meaning
 from .numerals import check_decimal, choose_decimal
 from .reading import Account, Mask, Reading, Texts, is_numeric, read_cells
-from .units import conversion, read_unit
+from .units import conversion, read_unit, scaled
 
 NO_DATA_CODES = (
     -99.0, -999.0, -9999.0, -99999.0, -999999.0, -99.9, -99.99, -999.9, -999.99, -9999.9,
@@ -233,11 +233,10 @@ def _convert(results: Reading, names: list[str], account: Account) -> str:
                 f"{counted(int(bare.sum()), 'row')}. Give each row its unit."
             )
         rows = valued & (results.units == code)
-        # Rounding keeps 0.07 mg/l at exactly 70 µg/l, so that equal limits stay equal.
-        scaled = [float(f"{value * factor:.15g}") for value in results.values[rows].tolist()]
-        if not np.isfinite(scaled).all():
+        values = [scaled(value, factor) for value in results.values[rows].tolist()]
+        if not np.isfinite(values).all():
             raise SillmarkError(f"A result in {unit.name} is too large to convert. Correct it.")
-        results.values[rows] = scaled
+        results.values[rows] = values
         account.add("converted", rows, f"Converted {{}} from {unit.name} to {target.name}.", False)
     account.add(
         "unit-assumed",

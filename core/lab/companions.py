@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from ..messages import Note, listed
 from . import names as known
@@ -85,11 +87,40 @@ def candidates(field: str, names: Sequence[str], role: str) -> list[str]:
     return sorted(ranks, key=ranks.__getitem__)
 
 
+@lru_cache(maxsize=32768)
 def general_role(name: str) -> str:
     """The role of a field such as `detect_flag`, which names no analyte, or ""."""
     if name == "Q":
         return "qualifier"
     return next((role for role in _ROLES if _general_rank(name, _ROLES[role]) >= 0), "")
+
+
+class Relatives:
+    """For each field, the few names that `candidates` has to look at among very many."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
+        self._by_part: dict[tuple[str, ...], set[int]] = defaultdict(set)
+        for index, name in enumerate(names):
+            for parts in {_words(name), tuple(known.words(name[:200]))}:
+                for size in range(1, len(parts) + 1):
+                    self._by_part[parts[:size]].add(index)
+                    self._by_part[parts[-size:]].add(index)
+        self._places = {name: index for index, name in enumerate(names)}
+        self._general = {index for name, index in self._places.items() if general_role(name)}
+        analytes = (i for i, name in enumerate(names) if known.may_be_analyte(name))
+        plain = (i for i in analytes if i not in self._general and not known.ends_in_role(names[i]))
+        self._rivals = set(islice(plain, 2))
+
+    def of(self, field: str) -> list[str]:
+        near = self._by_part[_stem(field)] | self._by_part[tuple(known.words(field))]
+        following = {self._places.get(field, len(self._names)) + 1} - {len(self._names) + 1}
+        found = (near | self._general | self._rivals | following) - {len(self._names)}
+        return list(dict.fromkeys(self._names[index] for index in sorted(found)))
+
+
+def cas_field(field: str) -> str:
+    return f"cas_{field}"
 
 
 def unit_field(field: str) -> str:
@@ -120,7 +151,7 @@ def _is_result(name: str) -> bool:
     return _general_rank(name, known.RESULTS) >= 0
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32768)
 def _words(name: str) -> tuple[str, ...]:
     return tuple(known.words(known.split_unit(name)[0]))
 

@@ -40,7 +40,7 @@ def read_dates(texts: Iterable[str], order: str = "auto") -> dict[str, date | No
         text = doubtful[0]
         raise AmbiguousDate(
             f"The date '{text}' may be {day_first[text]} or {month_first[text]}; "
-            "set the date order to day first or month first."
+            "set the date order (DATE_ORDER) to day first or month first."
         )
     first, second = (month_first, day_first) if shown == {"mdy"} else (day_first, month_first)
     return {text: first[text] or second[text] for text in distinct}
@@ -73,3 +73,22 @@ def _date(year: str, month: str, day: str) -> date | None:
         return date(century + int(year), int(month), int(day))
     except ValueError:
         return None
+
+
+def read_year(text: str) -> int | None:
+    """The year of a sample that has no more of a date than that."""
+    return int(text) if re.fullmatch("(19|20)[0-9]{2}", text) else None
+
+
+def share_of_dates(texts: Iterable[str]) -> float:
+    """The share of dates and years among the distinct texts that are not empty."""
+    filled = set(texts) - {""}
+    dated = (
+        read_year(text) or _read_date(text, "dmy") or _read_date(text, "mdy") for text in filled
+    )
+    return sum(map(bool, dated)) / max(len(filled), 1)
+
+
+def is_iso(text: str) -> bool:
+    """Whether a date was read for certain, and so is written as in 2024-01-31."""
+    return re.fullmatch(r"\d{4}-\d\d-\d\d", text) is not None and bool(_date(*text.split("-")))

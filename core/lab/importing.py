@@ -2,101 +2,40 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Any, Callable
 
-from ..limits import MAX_ANALYTES
 from ..messages import Note, SillmarkError, counted, listed
 from ..progress import Progress, part, report
 from .analytes import Results, read_analytes
-from .cells import as_text
-from .companions import unit_field
-from .layout import Layout, Role, guess_layout
-from .locations import Locations
+from .checks import check_layout
+from .coordinates import with_degrees
+from .finding import Finder
+from .guessing import guess_layout
+from .imported import Analyte, Imported, Point, with_fields, with_free_product
+from .joining import join_samples
+from .layout import Layout, Role
+from .locations import Location, Locations, join_locations, naming_columns, read_locations
+from .overrides import column_index
 from .rows import Rows
 from .selection import (
     ImportOptions,
     drop_quality_control,
+    drop_repeated_rows,
     select_dates,
     select_depths,
     select_places,
 )
+from .strata import read_strata
 from .tables import Table
 from .turning import orient
+from .units import is_length, length_factor, scaled, short_name
 
-_PLACE_FIELDS = ("location", "x", "y", "z", "depth", "depth_from", "depth_to", "date")
 _GROUND = re.compile("lith|soil|rock|geol|strat|facies|boden|grond|land.?use", re.I)
-_RESERVED = ("fid", "geom", "geometry", *_PLACE_FIELDS)
-
-
-class Point(NamedTuple):
-    """Where and when a sample was taken. `date` is in ISO form wherever that is certain."""
-
-    location: str
-    x: float
-    y: float
-    z: float | None = None
-    depth_from: float | None = None
-    depth_to: float | None = None
-    date: str = ""
-
-    @property
-    def depth(self) -> float | None:
-        """The middle of the sampled interval."""
-        if self.depth_from is None or self.depth_to is None:
-            return None
-        return (self.depth_from + self.depth_to) / 2
-
-
-@dataclass(frozen=True)
-class Analyte:
-    """One cell for each point, such as `11.7`, `<1` or "". `field` is its name in a layer."""
-
-    name: str
-    field: str
-    unit: str
-    cells: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Imported:
-    """Points with their results. The ids in `notes` are rows of the file, counted from 1."""
-
-    points: tuple[Point, ...]
-    analytes: tuple[Analyte, ...]
-    depth_unit: str
-    notes: tuple[Note, ...]
-    classes: tuple[Analyte, ...] = ()
-    """Columns that describe the ground, such as its lithology."""
-
-    def fields(self) -> list[tuple[str, type]]:
-        """The name and type, `str` or `float`, of each field of a layer of these points."""
-        fields = [(name, str if name in ("location", "date") else float) for name in self._places()]
-        for analyte in self.analytes + self.classes:
-            fields.append((analyte.field, str))
-            if analyte.unit:
-                fields.append((unit_field(analyte.field), str))
-        return list(fields)
-
-    def records(self) -> Iterator[list[str | float | None]]:
-        """The attributes of each point, in the order of `fields`, with None for an empty one."""
-        names = self._places()
-        for index, point in enumerate(self.points):
-            record = [getattr(point, name) for name in names]
-            for analyte in self.analytes + self.classes:
-                record.append(analyte.cells[index])
-                if analyte.unit:
-                    record.append(analyte.unit)
-            yield [None if cell == "" else cell for cell in record]
-
-    def _places(self) -> list[str]:
-        return [
-            n for n in _PLACE_FIELDS if any(getattr(p, n) not in ("", None) for p in self.points)
-        ]
 
 
 def import_results(
@@ -106,52 +45,108 @@ def import_results(
     options: ImportOptions | None = None,
     progress: Progress = None,
 ) -> Imported:
-    """Turn a wide or long table into points, with an account of every row.
+    """Turn a wide or long table into a point for each sample, with an account of every row.
 
-    Coordinates come from `locations` if given, or else from the table. Nothing is averaged:
-    several results of one analyte at one place become several points.
+    Coordinates come from `locations` if given, or else from the table or another of the same
+    file. Nothing is averaged: several results of one analyte in one sample become several points.
     """
     options = options or ImportOptions()
     if layout is None:
         table = orient(table)
         layout = guess_layout(table)
+        if samples := Finder(table).samples(table, layout):
+            table = join_samples(table, layout, samples)
+            layout = guess_layout(table, layout.header_row)
+    finder = Finder(table)
+    if locations is None and not layout.axes and (places := finder.locations(table, layout)):
+        layout, locations = locations_in(
+            places, guess_layout(places), table, layout, options.decimal
+        )
+    layout = check_layout(table, with_degrees(table, layout), options.non_detect_codes)
+    return with_strata(import_checked(table, layout, locations, options, progress), finder)
+
+
+def locations_in(
+    places: Table, theirs: Layout, table: Table, layout: Layout, decimal: str, field: str = ""
+) -> tuple[Layout, Locations]:
+    """The results' layout and their locations, joined by the columns whose names match."""
+    fields = naming_columns(places, theirs)
+    layout, field, note = join_locations(table, layout, fields, places.title, field)
+    theirs = theirs.with_role(column_index(theirs, field), Role.LOCATION)
+    locations = read_locations(places, theirs, decimal)
+    return layout, replace(locations, notes=(note, *locations.notes), field=field)
+
+
+def with_strata(imported: Imported, finder: Finder) -> Imported:
+    places = {point.location for point in imported.points}
+    if not (found := finder.strata(places)):
+        return imported
+    strata, note = read_strata(*found, places, imported.depth_unit)
+    return replace(imported, strata=strata, notes=(*imported.notes, note))
+
+
+def import_checked(
+    table: Table,
+    layout: Layout,
+    locations: Locations | None,
+    options: ImportOptions,
+    progress: Progress = None,
+) -> Imported:
+    """The import itself, once the layout and the locations are settled."""
     rows = Rows(table, layout, options.decimal)
     _check_roles(table, layout, locations)
     report(progress, 0.15)
     if locations is not None and layout.find(Role.X) and layout.find(Role.Y):
         rows.warn("two-places", "The locations are used in place of the table's own coordinates.")
     drop_quality_control(rows)
+    drop_repeated_rows(rows)
     depths, depth_unit = select_depths(rows, options)
     dates = select_dates(rows, options)
     report(progress, 0.3)
     places = select_places(rows, locations)
-    results = read_analytes(rows, options, part(progress, 0.4, 0.8))
+    grounds, depth_unit = _ground_levels(rows, places, locations, depth_unit, bool(depths))
+    samples, sample_of = _samples(rows, places, depths, dates, grounds)
+    axes = locations.axes if locations else layout.axes
+    level_unit = next((axis.unit for axis in axes if is_length(axis.unit)), "")
+    results = read_analytes(
+        rows, options, sample_of, short_name(level_unit), part(progress, 0.4, 0.8)
+    )
     if not rows.numbers:
         reasons = " ".join(n.text for n in rows.notes if n.topic not in ("heading", "empty-row"))
         raise SillmarkError(f"No row of {table.name} is left to import. {reasons}")
-    samples = _samples(rows, places, depths, dates)
-    points, analytes = _tabulate(samples, results, layout.is_long)
-    classes = _classes(rows, samples, points, analytes)
+    point_of = _number_points(rows, sample_of, results)
+    points = tuple({point_of[row]: samples[sample_of[row]] for row in rows.numbers}.values())
+    columns = [_analyte(each, point_of, len(points)) for each in results]
+    named = with_fields(columns + _classes(rows, point_of, len(points)))
+    analytes, free_product = with_free_product(named[: len(columns)])
+    classes = named[len(columns) :]
     report(progress, 0.9)
-    _warn_of_mixing(rows, samples, results)
     _warn_of_twins(rows)
-    if not layout.is_long and len(set(points)) < len(points) and layout.find(Role.IGNORE):
-        counts = Counter(points)
+    if not layout.is_long and layout.find(Role.IGNORE) and len(samples) < len(points):
+        counts = Counter(sample_of[row] for row in rows.numbers)
         rows.warn(
             "repeated-samples",
             "Some rows differ only in their results and in columns that were not used; if such a "
             "column names the analyte or the depth, give it that role.",
-            (counts[point] > 1 for point in points),
+            (counts[sample_of[row]] > 1 for row in rows.numbers),
         )
     summary = (
         f"Imported {counted(len(rows.numbers), table.row_name)} of {table.name} as "
         f"{counted(len(points), 'point')} with {counted(len(analytes), 'analyte')}."
     )
-    notes = [Note("imported", summary, tuple(rows.numbers), warning=False), *rows.notes]
+    imported = Note("imported", summary, rows.lines(rows.numbers), warning=False)
+    notes = [imported, *rows.notes, *free_product]
+
+    def lines_at(analyte: int, chosen: set[int]) -> Iterable[int]:
+        return rows.lines(row for row in results[analyte].cells if point_of[row] in chosen)
+
+    notes += mixing_notes(points, analytes, lines_at)
+    if depths:
+        text = "Holes are taken as vertical: each sample lies straight under its location."
+        notes.append(Note("vertical", text, warning=False))
     report(progress, 1.0)
-    return Imported(
-        points, analytes, depth_unit, (*notes, *_unused_columns(rows, classes)), classes
-    )
+    notes += _unused_columns(rows, classes)
+    return Imported(points, analytes, depth_unit, tuple(notes), classes)
 
 
 def _check_roles(table: Table, layout: Layout, locations: Locations | None) -> None:
@@ -160,114 +155,171 @@ def _check_roles(table: Table, layout: Layout, locations: Locations | None) -> N
     results = layout.find(Role.RESULT)
     if not results:
         raise SillmarkError(
-            f"Found no results {where}. Check the separator and the columns' roles."
+            f"Found no results {where}. Check the separator (SEPARATOR), the header row "
+            "(HEADER_ROW) and the roles of columns (COLUMNS)."
         )
     if layout.is_long and len(results) > 1:
-        raise SillmarkError("A table with a column of analyte names takes one column of results.")
+        raise SillmarkError(
+            "A table with a column of analyte names takes one column of results. Correct the "
+            "roles of columns (COLUMNS)."
+        )
     if locations is None and not (layout.find(Role.X) and layout.find(Role.Y)):
-        raise SillmarkError(f"Found no coordinates {where}. Give locations, or name them X and Y.")
-    if locations is not None and not layout.find(Role.LOCATION):
-        raise SillmarkError(f"Found no location names {where}. Name that column Location.")
+        where = f"in {table.name}" if table.form else where
+        raise SillmarkError(
+            f"Found no coordinates {where}. Give locations (LOCATIONS), or set the roles of "
+            "columns (COLUMNS) to x and y."
+        )
+    if locations is not None:
+        check_names_places(table, layout)
     for column in layout.columns:
-        if column.role is not Role.IGNORE and column.owner not in (None, *results):
+        owner = None if column.role is Role.IGNORE else column.owner
+        if owner is not None and layout.columns[owner].role is not Role.RESULT:
             raise SillmarkError(
-                f"'{column.name}' describes a column that holds no results. Reassign it."
+                f"'{column.name}' describes a column that holds no results. Reassign it in "
+                "the roles of columns (COLUMNS)."
             )
+
+
+def check_names_places(table: Table, layout: Layout) -> None:
+    if not layout.find(Role.LOCATION):
+        raise SillmarkError(
+            f"No column of {table.name} names the locations. Give one that role in the roles of "
+            "columns (COLUMNS)."
+        )
+
+
+def _ground_levels(
+    rows: Rows,
+    places: Mapping[int, Location],
+    locations: Locations | None,
+    depth_unit: str,
+    has_depths: bool,
+) -> tuple[list[float | None], str]:
+    """Each row's ground level in the depths' unit, and that unit."""
+    levels, unit = rows.lengths(Role.GROUND_LEVEL)
+    if locations and not rows.layout.find(Role.GROUND_LEVEL):
+        levels, unit = [places[row].ground_level for row in rows.numbers], locations.ground_unit
+    if not has_depths and is_length(unit):
+        return levels, short_name(unit)
+    if (factor := length_factor(unit, depth_unit)) == 1:
+        return levels, depth_unit
+    text = f"Converted the ground levels from {unit} to {depth_unit}, the unit of the depths."
+    rows.notes.append(Note("ground-unit", text, warning=False))
+    return [level and scaled(level, factor) for level in levels], depth_unit
 
 
 def _samples(
     rows: Rows,
-    places: dict[int, tuple[str, float, float]],
-    depths: dict[int, tuple[float, ...]],
-    dates: dict[int, str],
-) -> dict[int, Point]:
-    heights = {}
-    if rows.layout.find(Role.Z):
-        elevations = zip(rows.numbers, rows.coordinates(Role.Z).tolist())
-        heights = {row: z for row, z in elevations if not math.isnan(z)}
-    samples = {}
-    for row in rows.numbers:
-        top, bottom = depths.get(row, (None, None))
-        samples[row] = Point(*places[row], heights.get(row), top, bottom, dates.get(row, ""))
-    return samples
+    places: Mapping[int, Location],
+    depths: Mapping[int, tuple[float, ...]],
+    dates: Mapping[int, str],
+    grounds: Sequence[float | None],
+) -> tuple[list[Point], dict[int, int]]:
+    """The distinct samples, and the index of each row's."""
+    layout, numbers = rows.layout, rows.numbers
+    is_place = layout.names_samples and not layout.find(Role.SAMPLE)
+    keys = zip(
+        map(places.__getitem__, numbers),
+        rows.lengths(Role.Z)[0],
+        map(depths.get, numbers),
+        map(dates.get, numbers),
+        rows.texts(Role.LOCATION if is_place else Role.SAMPLE),
+        grounds,
+        rows.texts(Role.AQUIFER),
+        *(rows.table.column(index, numbers) for index in layout.find(Role.REPLICATE)),
+    )
+    found: dict[tuple[Any, ...], int] = {}
+    sample_of = {row: found.setdefault(key, len(found)) for row, key in zip(numbers, keys)}
+    samples = []
+    for place, z, depth, day, code, ground, aquifer, *_ in found:
+        top, bottom = depth or (None, None)
+        where = (place.name, place.x, place.y, z, top, bottom)
+        samples.append(Point(*where, day or "", code, ground, aquifer or place.aquifer))
+    return samples, sample_of
 
 
-def _tabulate(
-    samples: dict[int, Point], results: list[Results], is_long: bool
-) -> tuple[tuple[Point, ...], tuple[Analyte, ...]]:
-    """In a long table, the nth result of each analyte in a sample goes to its nth point."""
-    if len(results) > MAX_ANALYTES:
-        raise SillmarkError(
-            f"The table has {len(results):,} analytes, and the limit is {MAX_ANALYTES}. "
-            "Check the columns' roles, or remove the analytes that you do not need."
-        )
-    slots = {row: (sample, row) for row, sample in samples.items()}
-    if is_long:
-        for each in results:
-            seen: Counter[Point] = Counter()
-            for row in each.cells:
-                seen[samples[row]] += 1
-                slots[row] = (samples[row], seen[samples[row]])
-    order = {slot: index for index, slot in enumerate(dict.fromkeys(slots.values()))}
-    analytes = []
-    taken = set(_RESERVED)
+def _number_points(
+    rows: Rows, sample_of: Mapping[int, int], results: Iterable[Results]
+) -> dict[int, int]:
+    """Each row's point. In a long table, an analyte's nth result in a sample is on its nth."""
+    if not rows.layout.is_long:
+        return {row: index for index, row in enumerate(rows.numbers)}
+    repeats = {}
     for each in results:
-        cells = [""] * len(order)
-        for row, cell in each.cells.items():
-            cells[order[slots[row]]] = cell
-        analytes.append(Analyte(each.name, _field_name(each.name, taken), each.unit, tuple(cells)))
-    return tuple(sample for sample, _ in order), tuple(analytes)
+        seen: dict[int, int] = {}
+        for row in each.cells:
+            seen[sample_of[row]] = count = seen.get(sample_of[row], -1) + 1
+            if count:
+                repeats[row] = count
+    if repeats:
+        text = (
+            f"Kept {counted(len(repeats), 'repeated result')} of an analyte in one sample on "
+            "points of their own, in the order of the file."
+        )
+        rows.notes.append(Note("replicates", text, rows.lines(repeats), warning=False))
+    points: dict[tuple[int, int], int] = {}
+    return {
+        row: points.setdefault((sample_of[row], repeats.get(row, 0)), len(points))
+        for row in rows.numbers
+    }
 
 
-def _classes(
-    rows: Rows, samples: dict[int, Point], points: tuple[Point, ...], analytes: tuple[Analyte, ...]
-) -> tuple[Analyte, ...]:
-    """The unused columns that are named like a kind of ground, and have one label a sample."""
-    taken, classes = {*_RESERVED, *(analyte.field.casefold() for analyte in analytes)}, []
+def _analyte(results: Results, point_of: Mapping[int, int], count: int) -> Analyte:
+    cells, group = [""] * count, results.group
+    for row, cell in results.cells.items():
+        cells[point_of[row]] = cell
+    return Analyte(
+        group.name, "", results.unit, tuple(cells), group.cas, group.substance, group.medium
+    )
+
+
+def _classes(rows: Rows, point_of: Mapping[int, int], count: int) -> list[Analyte]:
+    """The columns that are named like a kind of ground, and have one label a sample."""
+    classes = []
     for index in rows.layout.find(Role.IGNORE):
         name = rows.layout.columns[index].name
-        labels: dict[Point, set[str]] = defaultdict(set)
         if not _GROUND.search(name):
             continue
-        for row, cell in zip(rows.numbers, rows.table.column(index, rows.numbers)):
-            labels[samples[row]] |= {as_text(cell)} - {""}
-        if max(map(len, labels.values())) == 1:
-            cells = tuple("".join(labels[point]) for point in points)
-            classes.append(Analyte(name, _field_name(name, taken), "", cells))
-    return tuple(classes)
+        texts = rows.table.texts(index, rows.numbers)
+        pairs = {(point_of[row], text) for row, text in zip(rows.numbers, texts) if text}
+        if pairs and len(labels := dict(pairs)) == len(pairs):
+            classes.append(Analyte(name, "", "", tuple(labels.get(i, "") for i in range(count))))
+    return classes
 
 
-def _field_name(name: str, taken: set[str]) -> str:
-    """A name that is unique whatever its case, and is no formula or quotation anywhere."""
-    stem = re.sub(r"[^\w ()+,.%-]", "_", name).lstrip("+- ")[:50].strip() or "result"
-    field, count = stem, 1
-    while {field.casefold(), unit_field(field).casefold()} & taken:
-        count += 1
-        field = f"{stem}_{count}"
-    taken.update({field.casefold(), unit_field(field).casefold()})
-    return field
+def mixing_notes(
+    points: Sequence[Point],
+    analytes: Sequence[Analyte],
+    lines_at: Callable[[int, set[int]], Iterable[int]] = lambda *_: (),
+) -> list[Note]:
+    """Warnings that a map would merge several depths or dates.
 
-
-def _warn_of_mixing(rows: Rows, samples: dict[int, Point], results: list[Results]) -> None:
-    mixed: dict[str, set[int]] = {"depths": set(), "dates": set()}
-    for each in results:
-        by_place = defaultdict(list)
-        for row in each.cells:
-            by_place[samples[row].x, samples[row].y].append(row)
-        for together in (group for group in by_place.values() if len(group) > 1):
-            if len({(samples[row].depth_from, samples[row].depth_to) for row in together}) > 1:
-                mixed["depths"].update(together)
-            if len({samples[row].date for row in together}) > 1:
-                mixed["dates"].update(together)
-    for what, numbers in mixed.items():
-        places = len({(samples[row].x, samples[row].y) for row in numbers})
-        rows.warn(
-            f"mixed-{what}",
-            f"At {counted(places, 'place')} an analyte has results from several {what}, which a "
-            f"map would merge; import one range of {what} at a time"
-            + (", or map them in 3-D." if what == "depths" else "."),
-            (row in numbers for row in rows.numbers),
-        )
+    `lines_at` gives the rows of the file in which an analyte has its results at some points.
+    """
+    notes = []
+    places = [point[1:3] for point in points]
+    for what, fields in (("depths", slice(4, 6)), ("dates", slice(6, 7))):
+        kinds = [point[fields] for point in points]
+        if len(set(kinds)) == 1 or len(set(zip(places, kinds))) == len(set(places)):
+            continue
+        mixed: set[tuple[object, ...]] = set()
+        lines: set[int] = set()
+        alike = defaultdict(list)  # analytes with results at the same points
+        for index, each in enumerate(analytes):
+            alike[bytes(map(bool, each.cells))].append(index)
+        for filled, indices in alike.items():
+            counts = Counter(place for place, _ in set(compress(zip(places, kinds), filled)))
+            chosen = {i for i in compress(range(len(points)), filled) if counts[places[i]] > 1}
+            mixed.update(places[i] for i in chosen)
+            lines.update(*(lines_at(index, chosen) for index in indices))
+        years = sorted({p.date for p, place in zip(points, places) if place in mixed} - {""})
+        span = f" ({years[0]} to {years[-1]})" if what == "dates" and years[1:] else ""
+        text = (
+            f"At {counted(len(mixed), 'place')} an analyte has results from several {what}{span}, "
+            f"which one map would merge; import one range of {what} at a time"
+        ) + (", or map them in 3-D." if what == "depths" else ".")
+        notes += [Note(f"mixed-{what}", text, tuple(sorted(lines)))] if mixed else []
+    return notes
 
 
 def _warn_of_twins(rows: Rows) -> None:
@@ -284,9 +336,9 @@ def _unused_columns(rows: Rows, classes: tuple[Analyte, ...]) -> list[Note]:
     names = [
         f"'{rows.layout.columns[index].name or index + 1}'"
         for index in rows.layout.find(Role.IGNORE)
-        if any(map(as_text, rows.table.column(index, rows.numbers)))
+        if any(cell != "" for cell in rows.table.column(index, rows.numbers))
         and all(each.name != rows.layout.columns[index].name for each in classes)
     ]
     count = counted(len(names), "row" if rows.table.is_turned else "column")
     text = f"Did not use {count}: {listed(names, 20)}."
-    return [Note("unused-columns", text, warning=False)] if names else []
+    return [Note("unused-columns", text, warning=False)] if names and not rows.table.form else []

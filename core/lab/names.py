@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from .units import read_unit
 
@@ -28,14 +29,15 @@ QUALIFIERS = phrases(
     "resultdetectionconditiontext measurequalifiercode remarkcode labflag resultflag flag flags"
 )
 LIMITS = phrases(
-    "reportingdetectionlimit reportinglimit reportlimit rl rdl lor detectionlimit detlimit "
-    "limitofdetection dl lod quantitationlimit quantificationlimit loq pql eql "
+    "reportingdetectionlimit reportinglimit reportlimit limitofreporting rl rdl lor "
+    "detectionlimit detlimit limitofdetection dl lod quantitationlimit quantificationlimit "
+    "limitofquantification limitofquantitation limitedequantification lqana loq lq pql eql "
     "methoddetectionlimit mdl bestimmungsgrenze nachweisgrenze nwg "
     "detectionquantitationlimitmeasuremeasurevalue limit"
 )
 UNITS = phrases(
     "resultunit resultunits unit units uom unitofmeasure einheit unite unidad eenheid "
-    "concunit concunits resultmeasuremeasureunitcode"
+    "concunit concunits resultmeasuremeasureunitcode symuniteana"
 )
 LIMIT_UNITS = (
     *(limit + unit for limit in LIMITS for unit in ("unit", "units")),
@@ -44,20 +46,43 @@ LIMIT_UNITS = (
 RESULTS = phrases(
     "resultvalue result results resultnumeric reportresultvalue finalresult concentration conc "
     "value messwert ergebnis wert gehalt resultat valeur resultado valor waarde "
-    "resultmeasurevalue resulttext resultval"
+    "resultmeasurevalue resulttext resultval rsana"
 )
 ANALYTES = phrases(
-    "chemicalname chemname analyte analytename parameter parametername param chemical compound "
+    "chemicalname chemname originalchemname analyte analytename parameter parametername param "
+    "chemical compound "
     "constituent determinand substance contaminant element characteristicname stoff parametre "
-    "parametro analito component"
+    "parametro analito component determinant lblongparametre analytegroupinganalyte"
 )
-LOCATIONS = phrases(
+PLACES = phrases(
     "sysloccode location locationid locationcode locationname locid loccode loc locaid station "
-    "stationid stationname monitoringlocationidentifier well wellid wellname borehole boreholeid "
-    "boring boringid holeid hole bhid messstelle messpunkt bohrung standort point pointid punkt "
-    "meetpunt site siteid sample sampleid samplename sampleno samplecode syssamplecode fieldid "
-    "probe probenummer probennummer probenbezeichnung probenid echantillon muestra monster id name"
+    "stationid stationname stationcode monitoringlocationidentifier well wellid wellname borehole "
+    "boreholeid boring boringid holeid hole bhid dhid piezometer messstelle messpunkt bohrung "
+    "standort point pointid samplepoint samplingpoint samplelocation punkt meetpunt"
 )
+FIELD_NAMES = phrases(
+    "fieldid clientsampleid clientsampleid1st clientsampleidprimary clientid clientsampleref "
+    "customersampleid fieldsampleid"
+)
+"""What the person who took a sample called it, which is often the name of its place."""
+SAMPLES = phrases(
+    "sample sampleid samplename sampleno samplenr samplenumber samplecode syssamplecode sampid "
+    "sampleref samplereference probe probenummer probennummer probenbezeichnung probenid "
+    "echantillon muestra monster"
+)
+LAB_SAMPLES = phrases("labsampleid labsamplenumber labsampleno labsampid labid labno labnumber")
+LOCATIONS = (*PLACES, *FIELD_NAMES, "site", "siteid", *SAMPLES, "id", "name")
+REPLICATES = phrases(
+    "replicate rep replicateno duplicate time sampletime samplingtime round event campaign survey"
+)
+CHEMICAL_CODES = phrases(
+    "cas casrn casno casnr casnumber chemcode analytecode parametercode cdparametre code"
+)
+GROUND_LEVELS = phrases(
+    "groundlevel groundelevation groundelev groundsurfaceelevation surfaceelevation surfelev "
+    "ground gl zcollar collarz collarelevation gok gelandehohe maaiveld"
+)
+AQUIFERS = phrases("aquifer aquifername aquiferzone grundwasserleiter")
 EASTINGS = phrases(
     "x easting eastings east xcoord xcoordinate coordx xlocation xloc xutm utmx utme utmeast "
     "utmeasting rechtswert ostwert rechts xkoordinate pointx xrd longitude lon long lng"
@@ -69,43 +94,59 @@ NORTHINGS = phrases(
 DEPTHS = phrases(
     "startdepth depthfrom fromdepth topdepth depthtop upperdepth sampletop samptop tiefevon "
     "depth sampledepth depthrange depthinterval sampledepthrange interval tiefe entnahmetiefe "
-    "profondeur profundidad diepte from top von"
+    "profondeur profundidad diepte from top von screentop"
 )
 DEPTH_ENDS = phrases(
     "enddepth depthto todepth bottomdepth depthbottom basedepth depthbase lowerdepth samplebottom "
-    "samplebase sampbase tiefebis to bottom bis"
+    "samplebase sampbase tiefebis to bottom base bis screenbottom"
 )
 DEPTH_UNITS = phrases("depthunit depthunits")
 DATES = phrases(
     "sampledate samplingdate datesampled sampleddate sampleddatetime sampledatetime "
     "collectiondate datecollected activitystartdate probenahmedatum entnahmedatum date datetime "
-    "datum fecha"
+    "datum fecha dateprel"
 )
 SAMPLE_TYPES = phrases(
     "sampletypecode sampletype samptype qctype qccode qaqc qaqctype qc resulttypecode resulttype "
     "activitytypecode probenart probentyp"
 )
-MEDIA = phrases("matrix matrixcode samplematrix samplematrixcode matrixtype medium media")
+MEDIA = phrases(
+    "matrix matrixcode samplematrix samplematrixcode labmatrixcode matrixtype medium media "
+    "leachatemethod"
+)
 FRACTIONS = phrases("fraction totalordissolved totalorfiltered resultsamplefractiontext")
 ELEVATIONS = phrases("z zcoord zcoordinate zlocation zloc elevation elev altitude")
 REPORTABLE = phrases("reportableresult reportable")
 DESCRIPTIONS = phrases(
     "fid ogcfid objectid oid gid no nr row index height time year "
     "comment comments note notes remark remarks bemerkung description lab laboratory method "
-    "labid labsampleid cas casrn casnumber dilution dilutionfactor geometry geom wkt project"
+    "labid labsampleid cas casrn casnumber dilution dilutionfactor geometry geom wkt project "
+    "status month day reading duration sequence inspector coordunits"
 )
 
 _NOT_MEASURED = frozenset(
     ANALYTES + LOCATIONS + EASTINGS + NORTHINGS + DEPTHS + DEPTH_ENDS + DEPTH_UNITS + DATES
-    + SAMPLE_TYPES + MEDIA + FRACTIONS + ELEVATIONS + REPORTABLE + DESCRIPTIONS
+    + SAMPLE_TYPES + MEDIA + FRACTIONS + ELEVATIONS + REPORTABLE + DESCRIPTIONS + LAB_SAMPLES
+    + REPLICATES + CHEMICAL_CODES + GROUND_LEVELS + AQUIFERS
 )  # fmt: skip
 _COMPANIONS = frozenset(DETECT_FLAGS + NON_DETECT_FLAGS + QUALIFIERS + LIMITS + UNITS + LIMIT_UNITS)
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^\[\]()]+(?:\([^()]*\))?)[)\]]")
+_IDS = frozenset(
+    phrases("id date code no nr num number serial identifier ref year geocode zip postcode")
+)
+_ERROR = re.compile(
+    r"\b(?:err(?:or)?(?:[123]s)?|sd|stdev|stddev|std dev|[123]?sigma|[123]sd?|uncertainty|unc"
+    r"|rsd|rpd|recovery)$"
+)
+_IN_INCHES = re.compile("depth|top|bottom|from|^to$|thick|level|diam|rain|precip|length", re.I)
 
 
 def words(name: str) -> list[str]:
     """`CdLabFlag` and `Cd lab-flag` both give cd, lab, flag."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    plain = name
+    if not name.isascii():
+        letters = unicodedata.normalize("NFKD", name)
+        plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", " ", plain).casefold())
 
 
@@ -114,6 +155,7 @@ def tidy(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).replace("μ", "µ").split())
 
 
+@lru_cache(maxsize=32768)
 def split_unit(name: str) -> tuple[str, str]:
     """`Zinc (mg/kg)`, `Zinc mg/kg` and `Zinc_mg_kg` all give Zinc and mg/kg."""
     name = tidy(name)[:200]
@@ -122,6 +164,8 @@ def split_unit(name: str) -> tuple[str, str]:
         return bracketed[1].rstrip("_,"), bracketed[2]
     for gap in re.finditer(r"[ _,]+(?:in )?", name):
         rest = name[gap.end() :]
+        if rest.lower() == "in" and not _IN_INCHES.search(name[: gap.start()]):
+            continue  # indium
         for spelt in (
             rest,
             rest.replace("_", "/", 1),
@@ -135,6 +179,7 @@ def split_unit(name: str) -> tuple[str, str]:
     return name, ""
 
 
+@lru_cache(maxsize=32768)
 def key(name: str) -> str:
     """A name as the lists above spell it, without its unit."""
     return "".join(words(split_unit(name)[0]))
@@ -149,7 +194,19 @@ def may_be_analyte(name: str) -> bool:
 
 
 def describes_sample(name: str) -> bool:
-    return key(name) in _NOT_MEASURED or words(name)[-1:] in (["id"], ["date"], ["code"])
+    """Whether a column names, dates or places a sample, or gives the error of a result."""
+    parts = words(split_unit(name)[0])
+    if key(name) in _NOT_MEASURED or is_error(name) or name.endswith("#"):
+        return True
+    if "/" in read_unit(split_unit(name)[1]).kind:
+        return False
+    return bool(parts) and (parts[-1] in _IDS or parts[0] in ("year", "serial"))
+
+
+def is_error(name: str) -> bool:
+    """`Pb Error1s`, `Pb +/-` and `counting_sd` give the uncertainty of another column."""
+    stem = split_unit(name)[0]
+    return "±" in stem or "+/-" in stem or _ERROR.search(" ".join(words(stem))) is not None
 
 
 def is_known(name: str) -> bool:

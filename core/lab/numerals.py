@@ -65,11 +65,16 @@ def check_decimal(decimal: str) -> None:
         raise SillmarkError(f"The decimal mark must be auto, point or comma, not '{decimal}'.")
 
 
-def choose_decimal(numerals: list[str], decimal: str) -> str:
-    """The mark by which to read a column's ambiguous numerals: as given, or as the rest show."""
+def choose_decimal(numerals: list[str], decimal: str, doubt_points: bool = False) -> str:
+    """The mark by which to read a column's ambiguous numerals: as given, or as the rest show.
+
+    With no comma in the column, a point is a decimal mark, unless there is cause to doubt that.
+    """
     if decimal != "auto":
         return decimal
-    if not any("," in numeral or numeral.count(".") > 1 for numeral in numerals):
+    if not doubt_points and not any(
+        "," in numeral or numeral.count(".") > 1 for numeral in numerals
+    ):
         return "point"
     shown = marks_shown(numerals)
     if len(shown) == 1:
@@ -79,5 +84,6 @@ def choose_decimal(numerals: list[str], decimal: str) -> str:
         return "point"
     raise SillmarkError(
         f"'{doubtful}' may mean {doubtful.replace(',', '.')} or {re.sub('[.,]', '', doubtful)}, "
-        "and the rest of the column does not settle it. Set the decimal mark to point or comma."
+        "and the rest of the column does not settle it. Set the decimal mark (DECIMAL) to point "
+        "or comma."
     )

@@ -7,6 +7,7 @@ results that a qualifier, a limit or a unit describes.
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 from ..messages import SillmarkError, choose, listed
 from .layout import COMPANIONS, Layout, Role
@@ -31,9 +32,19 @@ def apply_overrides(layout: Layout, text: str) -> Layout:
         if layout.columns[index].role is Role.RESULT and role is not Role.RESULT:
             for other, heading in enumerate(layout.columns):
                 if heading.owner == index:
-                    layout = layout.with_role(other, Role.IGNORE)
+                    layout = layout.guessing(other, Role.IGNORE)
         layout = layout.with_role(index, role, owner)
     return layout
+
+
+def known_overrides(layout: Layout, text: str) -> str:
+    """Those corrections whose columns this table has. The others may be another table's."""
+    kept = []
+    for entry in _entries(text):
+        with suppress(SillmarkError):
+            apply_overrides(layout, entry)
+            kept.append(entry)
+    return "; ".join(kept)
 
 
 def with_override(text: str, layout: Layout, index: int, role: Role, owner: int | None) -> str:

@@ -4,36 +4,41 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from itertools import compress
 
 import numpy as np
 
 from ..messages import Note, SillmarkError, counted, listed
-from .cells import as_text, read_flag
-from .dates import DATE_ORDERS, AmbiguousDate, read_dates
+from .cells import Status, as_text, read_cell, read_flag
+from .dates import DATE_ORDERS, AmbiguousDate, read_dates, read_year
 from .depths import read_depths
 from .layout import Role
-from .locations import Locations
+from .locations import Location, Locations
 from .names import key, phrases, words
 from .rows import Rows
 
 _CONTROL_CODES = phrases(
     "lb mb tb fb eb rb ab blk ms msd bs bd bsd lcs lcsd lr qc qa std crm srm sur surr is sc "
-    "ccv icv ccb icb"
+    "ccv icv ccb icb ncp nc"
 )
 _CONTROL_WORDS = re.compile(
     r"\b(blanks?|blanco|blindwert|blindprobe|spiked?|surrogate|rinsate|standard|"
-    r"quality control(?!.*field)|lab(oratory)? (control|dup|duplicate|replicate))\b"
+    r"quality control(?!.*field)|lab(oratory)? (control|d|dup|duplicate|replicate)|"
+    r"calibration|cal check)\b"
 )
+_CONTROL_NAME_WORDS = frozenset(phrases("blank blindwert blindprobe spike msd lcs lcsd"))
+_CONTROL_NAME = re.compile("|".join(sorted(_CONTROL_NAME_WORDS)), re.IGNORECASE)
 _SUMMARIES = phrases(
     "total totals subtotal grandtotal sum summe gesamt mean average avg mittelwert moyenne median "
     "min minimum max maximum count stdev stddev standarddeviation"
 )
 _FIELD_WORDS = phrases(
     "n normal fd fr fs dup duplicate replicate field sample routine regular reg primary original "
-    "orig trg target grab composite soil water groundwater sediment"
+    "orig trg target grab composite soil water groundwater sediment leachate leached cs "
+    "numeric situ"
 )
 
 
@@ -42,6 +47,7 @@ class ImportOptions:
     """Depths are in the table's own unit. Both ends of a range are included.
 
     `date_order` is "auto", "dmy" or "mdy". Results that equal `no_data` count as empty.
+    `non_detect_codes` are a laboratory's own qualifiers for a non-detect, as in "2, 10".
     """
 
     min_depth: float | None = None
@@ -52,6 +58,7 @@ class ImportOptions:
     date_order: str = "auto"
     negatives_are_limits: bool = False
     no_data: float | None = None
+    non_detect_codes: str = ""
 
     def __post_init__(self) -> None:
         if self.date_order not in DATE_ORDERS:
@@ -76,7 +83,7 @@ class ImportOptions:
 def drop_quality_control(rows: Rows) -> None:
     """Leave out blanks, spikes, standards and totals. Field duplicates are samples, and stay."""
     for index in rows.layout.find(Role.SAMPLE_TYPE):
-        cells = [as_text(cell) for cell in rows.table.column(index, rows.numbers)]
+        cells = rows.table.texts(index, rows.numbers)
         kinds = {cell: " ".join(words(cell)) for cell in set(cells)}
         # SD is a spike's duplicate where there are spikes, and sediment elsewhere.
         codes = set(_CONTROL_CODES) | ({"sd"} if "ms" in kinds.values() else set())
@@ -97,20 +104,42 @@ def drop_quality_control(rows: Rows) -> None:
         )
         why = f"quality control ({_quoted(controls)})"
         rows.leave_out("quality-control", (cell in controls for cell in cells), why)
+    for index in rows.layout.find(Role.QUALIFIER):
+        if added := {code for code, meaning in rows.layout.columns[index].codes if meaning == "QC"}:
+            which = (text in added for text in rows.table.texts(index, rows.numbers))
+            rows.leave_out("quality-control", which, "surrogates and internal standards")
     names = rows.texts(Role.LOCATION)
     blanks = {
         name
         for name in set(names)
-        if re.search(r"\b(blank|blindwert|blindprobe|spike|msd|lcsd?)\b", " ".join(words(name)))
+        if _CONTROL_NAME.search(name) and _CONTROL_NAME_WORDS.intersection(words(name))
     }
     why = f"named like quality control ({_quoted(blanks)})"
     rows.leave_out("quality-control", (name in blanks for name in names), why)
-    summaries = {name for name in set(rows.texts(Role.LOCATION)) if key(name) in _SUMMARIES}
+    summaries = {name for name in set(rows.texts(Role.LOCATION)) if _is_summary(name)}
     why = f"named like a summary of other rows ({_quoted(summaries)}); rename any that is a sample"
     which = (name in summaries for name in rows.texts(Role.LOCATION))
     rows.leave_out("summary", which, why, True)
-    superseded = (read_flag(text) is False for text in rows.texts(Role.REPORTABLE))
-    rows.leave_out("not-reportable", superseded, "marked as not reportable")
+    flags = rows.texts(Role.REPORTABLE)
+    superseded = {text for text in set(flags) if read_flag(text) is False}
+    rows.leave_out("not-reportable", (f in superseded for f in flags), "marked as not reportable")
+
+
+def _is_summary(name: str) -> bool:
+    return not name[-1:].isdigit() and key(name) in _SUMMARIES
+
+
+def drop_repeated_rows(rows: Rows) -> None:
+    """A row that was delivered twice counts once. Without a sample's id, it may be a replicate."""
+    ids = rows.texts(Role.SAMPLE if rows.layout.find(Role.SAMPLE) else Role.LOCATION)
+    if not rows.layout.names_samples:
+        return
+    first: dict[tuple[str | float, ...], int] = {}
+    again = [
+        bool(code) and first.setdefault(rows.table.rows[row - 1], row) != row
+        for row, code in zip(rows.numbers, ids)
+    ]
+    rows.leave_out("delivered-twice", again, "the same as an earlier row of the same sample")
 
 
 def select_depths(rows: Rows, options: ImportOptions) -> tuple[dict[int, tuple[float, ...]], str]:
@@ -124,7 +153,7 @@ def select_depths(rows: Rows, options: ImportOptions) -> tuple[dict[int, tuple[f
     stated = next(filter(None, (rows.layout.columns[index].unit for index in columns)), "")
     units = [unit or stated for unit in rows.texts(Role.DEPTH_UNIT)]
     tops = rows.cells(Role.DEPTH)
-    depths, unit = read_depths(tops, rows.cells(Role.DEPTH_END), units, rows.decimal)
+    depths, unit = read_depths(tops, rows.cells(Role.DEPTH_END), units, rows.place_decimal)
     unknown = np.isnan(depths[:, 0])
     found = {
         row: tuple(pair)
@@ -167,37 +196,50 @@ def select_dates(rows: Rows, options: ImportOptions) -> dict[int, str]:
             raise
         rows.warn("date-order", str(error))
         return texts
-    days = {row: day.toordinal() for row, text in texts.items() if (day := dates[text])}
-    unknown = [row not in days for row in rows.numbers]
+    spans = {text: _span(text, day) for text, day in dates.items()}
     if filtered:
         why = "no readable date to filter by; write it as 2024-01-31"
-        rows.leave_out("no-date", unknown, why, True)
+        rows.leave_out("no-date", (not spans[texts[row]] for row in rows.numbers), why, True)
         first, last = options.day_range
-        outside = (not first <= days[row] <= last for row in rows.numbers)
+        within = {
+            text for text, span in spans.items() if span and first <= span[0] <= span[1] <= last
+        }
+        outside = (texts[row] not in within for row in rows.numbers)
         rows.leave_out("other-date", outside, "outside the chosen dates")
     else:
-        unread = {text for text, day in dates.items() if text and day is None}
+        unread = {text for text, span in spans.items() if not span and _is_filled(text)}
         text = f"Could not read the date {_quoted(unread)}; write it as 2024-01-31."
         rows.warn("unreadable-date", text, (texts[row] in unread for row in rows.numbers))
-    return {row: str(dates[text] or text) for row, text in texts.items()}
+    written = {text: str(day or text) * _is_filled(text) for text, day in dates.items()}
+    return {row: written[text] for row, text in texts.items()}
 
 
-def select_places(rows: Rows, locations: Locations | None) -> dict[int, tuple[str, float, float]]:
-    """Keep the rows that have a place. Gives the name, x and y of each."""
+def _is_filled(text: str) -> bool:
+    return read_cell(text).status != Status.MISSING
+
+
+def _span(text: str, day: date | None) -> tuple[int, ...]:
+    """The first and the last day that a date, or a bare year, can mean. Empty for neither."""
+    if year := read_year(text):
+        return date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal()
+    return (day.toordinal(),) * 2 if day else ()
+
+
+def select_places(rows: Rows, locations: Locations | None) -> dict[int, Location]:
+    """Keep the rows that have a place, and give each row's."""
     names = rows.texts(Role.LOCATION)
     if locations is None:
         x, y = rows.coordinates(Role.X), rows.coordinates(Role.Y)
-        places = dict(zip(rows.numbers, zip(names, x.tolist(), y.tolist())))
-        why = "no readable coordinates; give x and y as plain numbers"
+        places = dict(zip(rows.numbers, map(cache(Location), names, x.tolist(), y.tolist())))
+        why = "no readable coordinates; give x and y as numbers, or as degrees, minutes and seconds"
         rows.leave_out("no-coordinates", np.isnan(x) | np.isnan(y), why, True)
         return places
     rows.notes.extend(locations.notes)
-    matches = locations.match(names)
-    places = {
-        row: (as_text(place.name), place.x, place.y)
-        for row, name in zip(rows.numbers, names)
-        for place in matches[name]
+    matches = {
+        name: [replace(place, name=as_text(place.name)) for place in found]
+        for name, found in locations.match(names).items()
     }
+    places = {row: place for row, name in zip(rows.numbers, names) for place in matches[name]}
     for topic, wrong, why in (
         ("no-location", lambda count: count == 0, "no location for {}; add it to the locations"),
         ("two-locations", lambda count: count > 1, "several locations for {}; keep one of them"),
@@ -205,11 +247,11 @@ def select_places(rows: Rows, locations: Locations | None) -> dict[int, tuple[st
         failed = {name for name, found in matches.items() if wrong(len(found))}
         which = (name in failed for name in rows.texts(Role.LOCATION))
         rows.leave_out(topic, which, why.format(_quoted(failed)), True)
-    respelt = {r: n for r, n in zip(rows.numbers, rows.texts(Role.LOCATION)) if n != places[r][0]}
+    respelt = {r: n for r, n in zip(rows.numbers, rows.texts(Role.LOCATION)) if n != places[r].name}
     if respelt:
-        pairs = sorted({f"'{name}' to '{places[row][0]}'" for row, name in respelt.items()})
+        pairs = sorted({f"'{name}' to '{places[row].name}'" for row, name in respelt.items()})
         text = f"Joined {counted(len(respelt), 'row')} despite the spelling: {listed(pairs, 3)}."
-        rows.notes.append(Note("location-spelling", text, tuple(respelt), warning=False))
+        rows.notes.append(Note("location-spelling", text, rows.lines(respelt), warning=False))
     return places
 
 

@@ -1,40 +1,18 @@
-"""Files of text, as rows of cells: CSV in its dialects, and GSLIB's data format."""
+"""A table of cells, whatever kind of file it came from."""
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
 import math
-import os
-import re
-import sys
-import unicodedata
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from ..files import csv_cell
 from ..limits import MAX_TABLE_BYTES
 from ..messages import Note, SillmarkError
 from .cells import as_text
-from .names import is_known
-from .numerals import to_float
 
-SEPARATORS = ("\t", ";", "|", ",", " ")
-"""In order of preference. A space stands for any run of spaces."""
 HEADER_WITHIN = 100
 """The header is looked for in this many rows."""
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 
 @dataclass(frozen=True)
@@ -43,7 +21,8 @@ class Table:
 
     A cell is text or a float. `encoding` and `separator` are empty for a spreadsheet, which
     has its `sheet`, one of the workbook's `sheets`. If it `is_turned`, its rows are the file's
-    columns.
+    columns. A table that was put together from a file has the `lines` of the file that its rows
+    came from, and the name of its `form`. `beside` are the other tables of the same file.
     """
 
     name: str
@@ -54,6 +33,17 @@ class Table:
     sheet: str = ""
     sheets: tuple[str, ...] = ()
     is_turned: bool = False
+    lines: tuple[int, ...] = field(default=(), repr=False)
+    form: str = ""
+    beside: tuple[Table, ...] = field(default=(), repr=False)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, sheet “{self.sheet}”" if self.sheet else self.name
+
+    def line(self, row: int) -> int:
+        """The number that a row has in the file."""
+        return self.lines[row - 1] if self.lines else row
 
     @property
     def row_name(self) -> str:
@@ -62,8 +52,20 @@ class Table:
 
     def column(self, index: int, rows: Iterable[int]) -> list[str | float]:
         """A column's cells in the rows with these numbers, which count from 1."""
-        chosen = (self.rows[row - 1] for row in rows)
-        return [cells[index] if index < len(cells) else "" for cells in chosen]
+        if index not in self._columns:
+            padded = (row[index] if index < len(row) else "" for row in self.rows)
+            self._columns[index] = ["", *padded]
+        return list(map(self._columns[index].__getitem__, rows))
+
+    def texts(self, index: int, rows: Iterable[int]) -> list[str]:
+        """The same cells as text."""
+        cells = self.column(index, rows)
+        written = {cell: as_text(cell) for cell in set(cells)}
+        return list(map(written.__getitem__, cells))
+
+    @cached_property
+    def _columns(self) -> dict[int, list[str | float]]:
+        return {}
 
 
 def table_from_rows(rows: Iterable[Iterable[object]], name: str = "the table") -> Table:
@@ -82,163 +84,3 @@ def check_size(name: str, size: int) -> None:
             f"{name} holds {size / 1e6:,.0f} MB, and the limit is {MAX_TABLE_BYTES / 1e6:,.0f} MB. "
             "Split it, or remove the analytes that you do not need."
         )
-
-
-def read_table(
-    path: str | os.PathLike[str], *, encoding: str = "auto", separator: str = "auto"
-) -> Table:
-    """Read a CSV or GSLIB file."""
-    file = Path(path)
-    try:
-        check_size(file.name, file.stat().st_size)
-        data = file.read_bytes()
-    except OSError as error:
-        raise SillmarkError(
-            f"Cannot read {file}: {error.strerror}. Check the path, and close the file elsewhere."
-        ) from error
-    return parse_table(data, file.name, encoding=encoding, separator=separator)
-
-
-def parse_table(
-    data: bytes, name: str = "the table", *, encoding: str = "auto", separator: str = "auto"
-) -> Table:
-    """Read the contents of a CSV or GSLIB file."""
-    check_size(name, len(data))
-    if separator not in ("auto", *SEPARATORS):
-        raise SillmarkError("The separator must be a comma, a semicolon, a tab, | or a space.")
-    text, encoding, notes = _decode(data, name, encoding)
-    text = re.sub(r"\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), text)
-    if not text.strip():
-        raise SillmarkError(f"{name} is empty. Choose a file with a header and rows of results.")
-    if separator in ("auto", " ") and (rows := _gslib_rows(text, name)):
-        return Table(name, rows, encoding, " ", notes)
-    if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*\n', text, re.IGNORECASE):
-        text = text[declared.end() - 1 :]
-        separator = declared[1] if separator == "auto" else separator
-    if separator == "auto":
-        separator = _guess_separator(text)
-    return Table(name, _csv_rows(text, separator, name), encoding, separator, notes)
-
-
-def _decode(data: bytes, name: str, encoding: str) -> tuple[str, str, tuple[Note, ...]]:
-    certain, guessed = True, encoding == "auto"
-    if guessed:
-        encoding, certain = _guess_encoding(data)
-    try:
-        lenient = guessed and encoding == "utf-8"
-        text = data.decode(encoding, "surrogateescape" if lenient else "strict")
-    except (LookupError, ValueError):
-        text = "\0"
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text or data.startswith((b"PK\3\4", b"%PDF", b"\x1f\x8b")):
-        raise SillmarkError(
-            f"{name} is not plain text in the encoding {encoding}. Choose its encoding, give a "
-            "workbook its own extension, or save it again as CSV UTF-8."
-        )
-    doubtful = re.search("[\udc80-\udcff]", text)
-    if doubtful:  # Lines from a Windows program were added to a file in UTF-8.
-        strays = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-        text = text.translate(strays)
-    elif not certain:
-        doubtful = re.search(r"[^\0-\x7f]", text)
-    notes: tuple[Note, ...] = ()
-    if doubtful:
-        around = " ".join(text[max(doubtful.start() - 10, 0) : doubtful.end() + 10].split())
-        warning = (
-            f"The encoding of {name} is uncertain, and was taken as {encoding}; "
-            f"choose another if '{around}' looks wrong."
-        )
-        notes = (Note("encoding", warning),)
-    return unicodedata.normalize("NFC", text).replace("\xa0", " "), encoding, notes
-
-
-def _guess_encoding(data: bytes) -> tuple[str, bool]:
-    """The encoding, and whether the bytes leave no doubt about it."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding, True
-    start = data[:2000]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2:
-            return encoding, True
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        if re.search(rb"[\xc2\xc3][\xa0-\xbf]", data):
-            return "utf-8", False
-        # Excel's "CSV (MS-DOS)" has its own byte for the µ of µg, and some that Windows lacks.
-        is_dos = re.search(rb"\xe6g/|[\x81\x8d\x8f\x90\x9d]", data)
-        return "cp850" if is_dos else "windows-1252", False
-    return "utf-8", True
-
-
-def _gslib_rows(text: str, name: str) -> tuple[tuple[str | float, ...], ...]:
-    """A title, the number of variables, their names, and numbers. Empty for any other text."""
-    start = re.match(r"[^\n]*\n[ \t]*([1-9][0-9]{0,3})(?:[ \t][ \t0-9.eE+-]*)?\n", text)
-    if start is None:
-        return ()
-    count, lines = int(start[1]), text.split("\n")
-    names = tuple(line.strip() for line in lines[2 : 2 + count])
-    if len(names) < count or not all(re.match(r"[^\W\d]|[\"']", each) for each in names):
-        return ()
-    # The names go in the row of the last one, so that rows keep their line numbers.
-    rows: list[tuple[str | float, ...]] = [(lines[0].strip(),), *[()] * count, names]
-    for line in lines[2 + count :]:
-        cells = line.split()
-        if cells and len(cells) != count:
-            raise SillmarkError(
-                f"Line {len(rows) + 1} of {name} has {len(cells)} values, but its GSLIB header "
-                f"names {count} variables. Give each line one value for each."
-            )
-        numbers = (math.nan if "," in cell else to_float(cell) for cell in cells)
-        rows.append(tuple(c if math.isnan(n) else n for c, n in zip(cells, numbers)))
-    return tuple(rows)
-
-
-def _split(text: str, separator: str) -> Iterable[list[str]]:
-    lines: Iterable[str] = io.StringIO(text)
-    if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
-
-
-def _guess_separator(text: str) -> str:
-    """The one that gives the most familiar headings, and then the most rows of one width."""
-    start = text[:100_000]
-    scores: dict[str, tuple[int, int]] = {}
-    for separator in SEPARATORS:
-        rows = [row for row in islice(_split(start, separator), HEADER_WITHIN) if len(row) > 1]
-        if not rows or (separator == " " and any(known for known, _ in scores.values())):
-            continue
-        known = max(sum(map(is_known, row[:200])) for row in rows)
-        regular = Counter(map(len, rows)).most_common(1)[0][1]
-        scores[separator] = (known, regular)
-    return max(scores, key=scores.__getitem__, default=",")
-
-
-def _holds_rows(cell: str, width: int, separator: str, text: str) -> bool:
-    """Whether a stray quotation mark made one cell of whole rows, or of the rest of the file."""
-    if width > 2 and cell.count(separator) == (width - 1) * cell.count("\n"):
-        return True
-    return cell.endswith("\n\n") and text.count('"') % 2 == 1
-
-
-def _unguarded(cell: str) -> str:
-    """Text as it was before `csv_cell` kept a spreadsheet from running it."""
-    return cell[1:] if cell[:1] == "'" and csv_cell(cell[1:]) == cell else cell
-
-
-def _csv_rows(text: str, separator: str, name: str) -> tuple[tuple[str, ...], ...]:
-    rows: list[tuple[str, ...]] = []
-    try:
-        # The extra line ends up inside a cell if a quotation mark is left open.
-        for row in _split(text.rstrip("\n") + "\n\n", separator):
-            if any("\n" in cell and _holds_rows(cell, len(row), separator, text) for cell in row):
-                raise csv.Error
-            rows.append(tuple(sys.intern(_unguarded(cell.strip())) for cell in row))
-    except csv.Error:
-        raise SillmarkError(
-            f'Row {len(rows) + 1} of {name} opens a quotation mark (") that is not closed, or '
-            "has an overlong cell. Correct that row."
-        ) from None
-    return tuple(rows[:-1])

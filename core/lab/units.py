@@ -20,10 +20,18 @@ _PER = {
 }  # fmt: skip
 _FRACTIONS = {"%": -2, "wt%": -2, "pct": -2, "‰": -3, "ppm": -6, "ppb": -9, "gpt": -6}
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
-_OTHERS = {"ppt", "ppmv", "ppbv", "ntu", "fnu", "su", "ph", "mv", "°c", "°f", "°", "cps", "opt"}
+_OTHERS = {
+    "ppt", "ppmv", "ppbv", "ntu", "fnu", "su", "ph", "mv", "°c", "°f", "°", "cps", "opt", "%vol",
+    "%lel",
+}  # fmt: skip
 _SPELLINGS = {
     "feet": "ft", "foot": "ft", "inch": "in", "inches": "in", "percent": "%",
     "metre": "m", "metres": "m", "meter": "m", "meters": "m",
+    "deg": "°", "degree": "°", "degrees": "°", "decimaldegrees": "°", "degc": "°c", "degf": "°f",
+    "phunit": "ph", "phunits": "ph", "stdunits": "ph", "standardunits": "ph",
+    "wt%": "%", "%wt": "%", "weight%": "%", "%w/w": "%", "%m/m": "%", "mass%": "%", "gew%": "%",
+    "ma%": "%", "vol%": "%vol", "%v/v": "%vol",
+    "maod": "m", "masl": "m", "mbgl": "m", "mbgs": "m", "ftbgs": "ft", "ftmsl": "ft",
 }  # fmt: skip
 _BASIS = re.compile(
     r"[ _,(-]*(?:(?P<dry>dry(?: ?w(?:eigh)?t)?|d\.?[wms]|t[sm]|m\.?s)"
@@ -43,7 +51,7 @@ class Unit:
     known: bool = True
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def read_unit(text: str) -> Unit:
     """Any text as a unit. One that is not known converts only into itself."""
     name = " ".join(text.strip().split())
@@ -56,7 +64,8 @@ def read_unit(text: str) -> Unit:
     stated = _BASIS.search(key) if "/" in key or key.startswith(("%", "pp")) else None
     if stated and (sized := _kind_and_size(key[: stated.start()])):
         return Unit(name, *sized, basis="dry" if stated["dry"] else "wet")
-    if sized := _kind_and_size(_SPELLINGS.get(key, key)):
+    key = _SPELLINGS.get(re.sub("[ .-]", "", key), key)
+    if sized := _kind_and_size(key):
         return Unit(name, *sized)
     is_ratio = _RATIO.fullmatch(key) is not None and key != "n/a"
     return Unit(name, key, known=key in _OTHERS or is_ratio)
@@ -74,6 +83,27 @@ def _kind_and_size(key: str) -> tuple[str, float] | None:
             if above.endswith(amount) and above[: -len(amount)] in _PREFIXES:
                 return f"{amount}/{per}", 10.0 ** (_PREFIXES[above[: -len(amount)]] - power)
     return None
+
+
+def is_length(text: str) -> bool:
+    return read_unit(text).kind == "length"
+
+
+def short_name(text: str) -> str:
+    """`m` for `metres`. Any other unit stays as it is written."""
+    return _SPELLINGS[text.lower()] if text.lower() in _SPELLINGS and is_length(text) else text
+
+
+def scaled(value: float, factor: float) -> float:
+    """Rounding keeps 0.07 mg/l at exactly 70 µg/l, so that equal limits stay equal."""
+    return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
+def length_factor(source: str, target: str) -> float:
+    """From one unit of length to another, or 1 if either is not stated."""
+    if is_length(source) and is_length(target):
+        return conversion(read_unit(source), read_unit(target))
+    return 1.0
 
 
 def conversion(source: Unit, target: Unit) -> float:

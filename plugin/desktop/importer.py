@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -27,6 +28,9 @@ from ..read.lab_locations import is_table_file
 from ..style.layers import marker
 from ..write.files import free_name
 from .tasks import AlgorithmTask, output_folder
+
+STRATA_PROPERTY = "sillmark/strata"
+"""On a layer of samples: the id of the table of its holes' strata."""
 
 
 def _depths(task: AlgorithmTask) -> dict[str, str]:
@@ -90,15 +94,19 @@ class Importer(QObject):
                 key.append(str(os.stat(settings.input).st_mtime_ns))
             known, table = self._read
             delivery = reader.preview(progress, table if known == key else None)
-            self._read = (key, delivery.table)
+            self._read = (key, delivery.opened)
             return delivery
 
         return preview
 
     def _start(self, settings: ImportSettings) -> None:
-        parameters = parameters_from(settings, IMPORT_OPTIONS)
+        parameters = parameters_from(replace(settings, more_inputs=()), IMPORT_OPTIONS)
+        parameters["MORE_INPUTS"] = list(settings.more_inputs)
         stem = re.sub(r"\W+", "_", Path(settings.input).stem).strip("_")[:60] or "results"
-        path = free_name(output_folder(State())[0] / f"{stem}_samples.gpkg")
+        folder, shown = output_folder(State())[0], self.window.job.value
+        path = free_name(folder / f"{stem}_samples.gpkg")
+        if shown and shown.imported and shown.imported.strata:
+            parameters["STRATA"] = str(free_name(folder / f"{stem}_strata.gpkg"))
         self.task = AlgorithmTask("importresults", State(), (), OUTPUT=str(path), **parameters)
         self.task.ended.connect(self._ended)
         self.task.start()
@@ -120,6 +128,11 @@ class Importer(QObject):
         self.window.close()
         output = task.outputs[0]
         layer = self._add_layer(output.path, output.title, [note.text for note in task.notes])
+        for strata in task.outputs[1:]:
+            table = QgsVectorLayer(strata.path, strata.title, "ogr")
+            self.project.addMapLayer(table, False)
+            self.project.layerTreeRoot().insertLayer(1, table)
+            layer.setCustomProperty(STRATA_PROPERTY, table.id())
         if workbench := self._open_dock():
             workbench.dock.pick_layer(layer.id(), task.results["FIELD"], **_depths(task))
             if output_folder(State())[1]:

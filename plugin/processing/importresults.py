@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from datetime import date
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,12 +17,16 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProperty,
     QgsWkbTypes,
 )
 
 from ...core.lab import Imported
 from ...core.lab.contents import tally
+from ...core.lab.dates import is_iso
+from ...core.lab.imported import WRITTEN_DATE
+from ...core.lab.strata import Stratum
 from ...core.lab.units import read_unit
 from ...core.messages import SillmarkError, listed
 from ...core.progress import Progress, report, split
@@ -35,7 +41,7 @@ from .base import Algorithm
 from .parameters import vector_layer
 from .run import Run
 
-_SOURCES = ("input", "locations", "crs")
+_SOURCES = ("input", "more_inputs", "sample_table", "locations", "crs")
 
 
 class _LayerOrTable(QgsProcessingParameterFeatureSource):
@@ -56,7 +62,17 @@ class ImportResultsAlgorithm(Algorithm):
     )
 
     def tags(self) -> list[str]:
-        return ["laboratory", "csv", "xlsx", "excel", "gslib", "non-detects"]
+        return [
+            "laboratory",
+            "csv",
+            "xlsx",
+            "excel",
+            "ags",
+            "equis",
+            "esdat",
+            "gslib",
+            "non-detects",
+        ]
 
     @property
     def options(self) -> dict[str, Option]:
@@ -67,6 +83,13 @@ class ImportResultsAlgorithm(Algorithm):
         tables = [QgsProcessing.SourceType.TypeVector]
         for parameter in (
             QgsProcessingParameterFile("INPUT", label["input"]),
+            QgsProcessingParameterMultipleLayers(
+                "MORE_INPUTS",
+                label["more_inputs"],
+                QgsProcessing.SourceType.TypeFile,
+                optional=True,
+            ),
+            QgsProcessingParameterFile("SAMPLE_TABLE", label["sample_table"], optional=True),
             _LayerOrTable("LOCATIONS", label["locations"], tables, optional=True),
             QgsProcessingParameterCrs("CRS", label["crs"], optional=True),
         ):
@@ -76,6 +99,10 @@ class ImportResultsAlgorithm(Algorithm):
 
     def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Samples"), QgsProcessing.SourceType.TypeVectorPoint)
+        self.add_table("STRATA", tr("Strata"), by_default=False)
+        self.parameterDefinition("STRATA").setHelp(
+            tr("The layers of ground in each hole, if the delivery has them.")
+        )
         self.addOutput(QgsProcessingOutputString("FIELD", tr("First analyte")))
         self.addOutput(QgsProcessingOutputString("DEPTH_UNIT", tr("Unit of the depths")))
 
@@ -99,43 +126,71 @@ class ImportResultsAlgorithm(Algorithm):
         crs = self.parameterAsCrs(parameters, "CRS", context)
         if isinstance(parameters.get("CRS"), str) and "CRS" in run.wanted and not crs.isValid():
             raise SillmarkError(f"“{parameters['CRS']}” is no CRS. Write it as in EPSG:28992.")
-        _spare_inputs(parameters.get("OUTPUT"), path, locations)
-        self._reader = DeliveryReader(ImportSettings(path, locations, **run.settings), crs, source)
+        samples, more = "", ()
+        if "SAMPLE_TABLE" in run.wanted:
+            samples = self.parameterAsFile(parameters, "SAMPLE_TABLE", context)
+        if "MORE_INPUTS" in run.wanted:
+            more = tuple(self.parameterAsFileList(parameters, "MORE_INPUTS", context))
+        for output in ("OUTPUT", "STRATA"):
+            _spare_inputs(parameters.get(output), path, locations, samples, *more)
+        settings = ImportSettings(
+            path, locations, sample_table=samples, more_inputs=more, **run.settings
+        )
+        self._reader = DeliveryReader(settings, crs, source)
 
     def compute(self, run: Run) -> None:
         reading, writing = split(run.progress(), 3, 2)
         delivery = self._reader(reading)
         del self._reader  # let go of the layer
-        if delivery.table and delivery.layout:
-            run.say(how_it_was_read(delivery.table, delivery.layout))
         lines = "Columns" if delivery.table and delivery.table.is_turned else "Rows"
         for note in delivery.notes:
             run.note([note])
             if note.ids and note.topic != "imported" and (note.warning or len(note.ids) > 3):
                 run.say(f"{lines} concerned: {_spans(note.ids)}.")
+        if delivery.table and delivery.layout:
+            run.say(how_it_was_read(delivery.table, delivery.layout))
         imported = delivery.imported
         if delivery.table is None or imported is None:
             raise SillmarkError(delivery.problem)
         run.results["FIELD"] = _first_analyte(imported)
         run.results["DEPTH_UNIT"] = imported.depth_unit
-        run.tables["OUTPUT"] = TableSpec(
-            Path(delivery.table.name).stem,
-            make_fields(dict(imported.fields())),
-            _rows(imported, writing),
-            QgsWkbTypes.Type.Point,
-            delivery.crs,
+        title = Path(delivery.table.name).stem
+        fields, records = dict(imported.fields()), imported.records()
+        if imported.has_days and not run.settings["dates_as_text"]:
+            fields, records = _with_real_dates(imported)
+        rows = _rows(imported, records, writing)
+        point = QgsWkbTypes.Type.Point
+        run.tables["OUTPUT"] = TableSpec(title, make_fields(fields), rows, point, delivery.crs)
+        run.tables["STRATA"] = TableSpec(
+            tr("{} strata").format(title),
+            make_fields(dict(zip(Stratum._fields, (str, float, float, str, str)))),
+            [(None, [cell if cell != "" else None for cell in each]) for each in imported.strata],
         )
+
+
+def _with_real_dates(imported: Imported) -> tuple[dict[str, type], Iterator[list[Any]]]:
+    """Dates that are not certain go into a text field of their own, as they were written."""
+    texts = {point.date for point in imported.points} - {""}
+    days = {text: date.fromisoformat(text) for text in texts if is_iso(text)}
+    fields = dict(imported.fields()) | {"date": date}
+    place, has_others = list(fields).index("date"), len(days) < len(texts)
+
+    def convert(record: list[Any]) -> list[Any]:
+        text, record[place] = record[place], days.get(record[place])
+        return [*record, None if text in days else text] if has_others else record
+
+    return fields | ({WRITTEN_DATE: str} if has_others else {}), map(convert, imported.records())
 
 
 def _spare_inputs(output: Any, *inputs: str) -> None:
     """A CSV or a workbook can be an output too."""
     output = output.sink.staticValue() if hasattr(output, "sink") else output
-    if is_table_file(output) and Path(output).resolve() in [Path(p).resolve() for p in inputs]:
+    if is_table_file(output) and Path(output).resolve() in [Path(p).resolve() for p in inputs if p]:
         raise SillmarkError(f"The output would replace “{output}” itself. Choose another name.")
 
 
-def _rows(imported: Imported, progress: Progress) -> Any:
-    for index, (point, record) in enumerate(zip(imported.points, imported.records())):
+def _rows(imported: Imported, records: Iterator[list[Any]], progress: Progress) -> Any:
+    for index, (point, record) in enumerate(zip(imported.points, records)):
         if not index % 1000:
             report(progress, index / len(imported.points))
         yield QgsGeometry.fromPointXY(QgsPointXY(point.x, point.y)), record

@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
-from ...core.lab import Layout, Role, Table, guess_layout, import_results, orient
-from ...core.lab.cells import as_text
-from ...core.lab.contents import describe, list_contents
-from ...core.lab.overrides import apply_overrides
+from ...core.lab import Heading, Imported, Layout, Role, Table, guess_layout, orient
+from ...core.lab.checks import check_layout
+from ...core.lab.contents import account, list_contents
+from ...core.lab.coordinates import axis_of, with_degrees
+from ...core.lab.finding import Finder
+from ...core.lab.importing import check_names_places, import_checked, with_strata
+from ...core.lab.joining import join_samples
+from ...core.lab.merging import merge_imports
+from ...core.lab.overrides import apply_overrides, known_overrides
+from ...core.lab.units import read_unit
 from ...core.messages import Note, SillmarkError, listed
-from ...core.progress import Progress, part, report
+from ...core.progress import Progress, part, report, split
 from ...core.workflow.settings.importing import SEPARATORS, Delivery, ImportSettings
 from ..crs import Crs, crs_name
 from .features import Snapshot
 from .lab_crs import settle_crs, stand_ins
 from .lab_locations import LocationsReader
-from .workbooks import open_table
+from .workbooks import open_table, open_tables
 
 
 class DeliveryReader:
@@ -25,7 +33,7 @@ class DeliveryReader:
         self, settings: ImportSettings, crs: Crs, locations: Snapshot | None = None
     ) -> None:
         self._settings, self._crs, self._stand_ins = settings, crs, stand_ins()
-        self._locations = LocationsReader(settings, locations) if settings.locations else None
+        self._locations = LocationsReader(settings, locations)
 
     def __call__(self, progress: Progress = None, table: Table | None = None) -> Delivery:
         """`table` is the file's, if it has been read already."""
@@ -51,31 +59,22 @@ class DeliveryReader:
 
     def _read(self, delivery: Delivery, progress: Progress) -> None:
         settings = self._settings
-        if delivery.table and delivery.table.is_turned and settings.samples_in == "rows":
-            delivery.table = None
-        table = delivery.table = delivery.table or open_table(
-            settings.input,
-            sheet=settings.sheet,
-            encoding=settings.encoding,
-            separator=SEPARATORS[settings.separator],
-        )
-        table = delivery.table = orient(table, settings.samples_in)
-        report(progress, 0.2)
-        delivery.layout = guess_layout(table, settings.header_row)
-        layout = delivery.layout = apply_overrides(delivery.layout, settings.columns)
-        locations = None
-        if self._locations:
-            if not (named := layout.find(Role.LOCATION)):
+        paths = list(dict.fromkeys(map(Path, (settings.input, *settings.more_inputs))))
+        shares = list(split(progress, *[1] * len(paths)))
+        imported, axes = self._read_file(paths[0], delivery, shares[0])
+        imports = {paths[0].name: imported}
+        for path, share in zip(paths[1:], shares[1:]):
+            try:
+                imported, its_axes = self._read_file(path, Delivery(), share, is_first=False)
+            except SillmarkError as error:
+                raise SillmarkError(f"{path.name}: {error}") from None
+            if len(set(map(_kind_of_axes, (axes, its_axes))) - {""}) > 1:
                 raise SillmarkError(
-                    f"No column of {table.name} names the locations. Give one that role."
+                    f"The coordinates of {path.name} are not in the unit of those of "
+                    f"{paths[0].name}. Give the same locations (LOCATIONS) for both."
                 )
-            cells = table.column(named[0], range(layout.first_row, len(table.rows) + 1))
-            locations = self._locations([as_text(cell) for cell in cells], delivery)
-        imported = import_results(
-            table, layout, locations, settings.import_options(), part(progress, 0.3, 1)
-        )
-        own = self._locations.crs if self._locations else Crs()
-        axes = locations.axes if locations else layout.axes
+            imports[str(path) if path.name in imports else path.name] = imported
+        imported, own = merge_imports(imports), self._locations.crs
         delivery.crs, about_crs = settle_crs(
             own if own.isValid() else self._crs, axes, imported.points, self._stand_ins
         )
@@ -85,20 +84,75 @@ class DeliveryReader:
                 " in their layer's properties."
             )
             about_crs = Note("crs", text)
-        first, *rest = imported.notes
         delivery.imported = imported
-        delivery.notes += [first, *map(describe, imported.analytes), *rest, about_crs]
+        delivery.notes += account(imported, about_crs)
+
+    def _read_file(
+        self, path: Path, delivery: Delivery, progress: Progress, is_first: bool = True
+    ) -> tuple[Imported, tuple[Heading, ...]]:
+        """One file's points, and the headings of their coordinates."""
+        settings = self._settings
+        table = delivery.table = delivery.opened = delivery.opened or open_table(
+            path,
+            sheet=settings.sheet,
+            encoding=settings.encoding,
+            separator=SEPARATORS[settings.separator],
+        )
+        table = delivery.table = orient(table, settings.samples_in)
+        report(progress, 0.2)
+        finder = Finder(table, path, open_tables)
+        layout = delivery.layout = guess_layout(table, settings.header_row)
+        layout = apply_overrides(layout, known_overrides(layout, settings.columns))
+        if samples := self._sample_table(table, layout, finder, is_first):
+            delivery.sample_table = samples.sheet or samples.name
+            table = delivery.table = join_samples(table, layout, samples)
+            delivery.layout = guess_layout(table, layout.header_row)
+        columns = (
+            settings.columns if is_first else known_overrides(delivery.layout, settings.columns)
+        )
+        layout = delivery.layout = with_degrees(table, apply_overrides(delivery.layout, columns))
+        locations = None
+        if settings.locations:
+            if not layout.find(Role.IGNORE) + layout.find(Role.SAMPLE):
+                check_names_places(table, layout)
+            layout, locations = self._locations(table, layout, delivery)
+        elif len(layout.axes) < 2 and (places := finder.locations(table, layout)):
+            layout, locations = self._locations.from_table(places, table, layout, delivery)
+        options = settings.import_options()
+        delivery.layout = layout
+        layout = delivery.layout = check_layout(table, layout, options.non_detect_codes)
+        imported = import_checked(table, layout, locations, options, part(progress, 0.3, 1))
+        return with_strata(imported, finder), locations.axes if locations else layout.axes
+
+    def _sample_table(
+        self, table: Table, layout: Layout, finder: Finder, is_first: bool
+    ) -> Table | None:
+        """The one that was chosen, unless a further file has its own."""
+        chosen = self._settings.sample_table
+        found = None if chosen and is_first else finder.samples(table, layout)
+        if found or not chosen:
+            return found
+        tables = tuple(open_tables(chosen))
+        return Finder(replace(table, beside=tables)).samples(table, layout) or tables[0]
+
+
+def _kind_of_axes(axes: tuple[Heading, ...]) -> str:
+    if not axes or axis_of(axes[0].name) == "lon" or read_unit(axes[0].unit).kind == "°":
+        return "degrees" if axes else ""
+    return "projected"
 
 
 def how_it_was_read(table: Table, layout: Layout) -> str:
     separator = next((name for name, mark in SEPARATORS.items() if mark == table.separator), "")
     form = f"sheet “{table.sheet}”" if table.sheet else f"{table.encoding}, {separator}-separated"
+    if table.form:
+        return f"Read {table.name} ({table.encoding}) as {table.form}."
     roles = [
         f"“{column.name}” as {layout.describe(index)}"
         for index, column in enumerate(layout.columns)
         if column.role is not Role.IGNORE
     ]
     return (
-        f"Read {table.name} ({form}) with its header in {table.row_name} {layout.header_row}:"
-        f" {listed(roles, 200)}."
+        f"Read {table.name} ({form}) with its header in {table.row_name} "
+        f"{table.line(layout.header_row)}: {listed(roles, 200)}."
     )

@@ -7,12 +7,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...core.lab import Heading, Point
-from ...core.lab.names import key
+from ...core.lab.coordinates import axis_of
 from ...core.lab.units import Unit, read_unit
 from ...core.messages import Note, SillmarkError
 from ..crs import Crs, crs_name, distance_unit
 
-_LONGITUDES = ("longitude", "lon", "long", "lng")
 _GRID_UNITS = {
     1.0: ("metre", "metres"),
     0.3048: ("foot", "feet"),
@@ -52,7 +51,7 @@ def settle_crs(
     unit = read_unit(x.unit)
     places = np.array([(point.x, point.y) for point in points])
     on_earth = (np.abs(places) <= (360, 90)).all(axis=1).mean() >= 0.5
-    named_degrees = key(x.name) in _LONGITUDES or unit.kind == "°"
+    named_degrees = axis_of(x.name) == "lon" or unit.kind == "°"
     if not given.isValid() and named_degrees and on_earth:
         text = "Took longitude and latitude as WGS 84; set the CRS if they have another datum."
         return by_unit["degrees"], Note("crs", text, warning=False)

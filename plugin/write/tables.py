@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
 
 from ...core.files import csv_cell, unwritable
 from ...core.messages import SillmarkError
@@ -60,14 +61,15 @@ def joined_fields(before: QgsFields, added: QgsFields) -> QgsFields:
 
 
 def make_fields(columns: Mapping[str, type]) -> QgsFields:
-    """Fields of float, int or str."""
+    """Fields of float, int, str or date."""
     fields = QgsFields()
     for name, kind in columns.items():
         try:
-            types = {float: QMetaType.Type.Double, int: QMetaType.Type.LongLong}
-            fields.append(QgsField(name, types.get(kind, QMetaType.Type.QString)))
+            meta = QMetaType.Type
+            types = {float: meta.Double, int: meta.LongLong, date: meta.QDate}
+            fields.append(QgsField(name, types.get(kind, meta.QString)))
         except TypeError:  # before QGIS 3.38
-            types = {float: QVariant.Double, int: QVariant.LongLong}
+            types = {float: QVariant.Double, int: QVariant.LongLong, date: QVariant.Date}
             fields.append(QgsField(name, types.get(kind, QVariant.String)))
     return fields
 
@@ -80,8 +82,8 @@ def table_of(
     crs: Crs | None = None,
     kind: str = "",
 ) -> TableSpec:
-    """A table whose fields are whole numbers, real numbers or text, as its columns are. None and
-    NaN are NULL. `points` has a row of x, y and perhaps z for each row of the table."""
+    """A table whose fields are whole numbers, real numbers, dates or text, as its columns are. None
+    and NaN are NULL. `points` has a row of x, y and perhaps z for each row of the table."""
     typed = {name: _typed(column) for name, column in columns.items()}
     fields = make_fields({name: field_type for name, (field_type, _) in typed.items()})
     cells = [column for _, column in typed.values()]
@@ -105,8 +107,16 @@ def _typed(column: Sequence[Any] | np.ndarray) -> tuple[type, list[Any]]:
     values = [v.item() if isinstance(v, np.generic) else v for v in column]
     values = [None if isinstance(v, float) and math.isnan(v) else v for v in values]
     types = {type(v) for v in values if v is not None}
+    if types == {date}:
+        return date, values
     kind = int if types and types <= {int, bool} else float if types <= {int, bool, float} else str
     return kind, [None if v is None else kind(v) for v in values]
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return QDate(value.year, value.month, value.day) if type(value) is date else value
 
 
 def _fill(sink: QgsFeatureSink, table: TableSpec, path: Path) -> int:
@@ -115,9 +125,7 @@ def _fill(sink: QgsFeatureSink, table: TableSpec, path: Path) -> int:
         feature = QgsFeature(table.fields)
         if geometry is not None:
             feature.setGeometry(geometry)
-        feature.setAttributes(
-            [None if isinstance(v, float) and not math.isfinite(v) else v for v in values]
-        )
+        feature.setAttributes([v if type(v) is str else _stored(v) for v in values])
         if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
             raise unwritable(path, sink.lastError())
     return count

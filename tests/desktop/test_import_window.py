@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,8 @@ def test_a_long_file_goes_to_the_dock_and_never_replaces_a_layer(user, window):
     rows = read_table(DATA / "locations.csv").rows[1:]
     places = [(float(x), float(y), name) for name, x, y in rows]
     point_layer(places, crs="EPSG:28992", fields="name:string", name="wells")
-    assert "Give locations" in pick(window, DATA / "long_flag.csv")
+    alone = shutil.copy(DATA / "long_flag.csv", user.folder)
+    assert "Give locations" in pick(window, alone)
     assert marked(window) == {"locations"} and not window.start.isEnabled()
     choose(window.form.places, "wells")
     assert "several depths" in says(window) and marked(window) == {"depths"}

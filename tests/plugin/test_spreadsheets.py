@@ -13,7 +13,7 @@ from sillmark.core.lab import (
     read_table,
 )
 from sillmark.core.messages import SillmarkError
-from sillmark.plugin.read.workbooks import open_table, sheet_names
+from sillmark.plugin.read.workbooks import open_table
 from tests.workbooks import write_xlsx
 
 DATA = Path(__file__).parents[1] / "data/lab"
@@ -67,7 +67,7 @@ def test_ods(tmp_path):
 
 def test_choosing_a_sheet(tmp_path):
     path = write_xlsx(tmp_path / "a.xlsx", Cover=[["Report"]], Data=[["x", "y"], ["1", "2"]])
-    assert sheet_names(path) == ["Cover", "Data"]
+    assert open_table(path).sheets == ("Cover", "Data")
     assert open_table(path).rows[0] == ("x", "y")
     assert "Cover" in open_table(path).notes[0].text
     with pytest.raises(SillmarkError, match="Cover, Data"):

@@ -43,15 +43,15 @@ class ImportSettings(Settings):
         "",
         Kind.TEXT,
         "Results",
-        "The laboratory's file: CSV, a workbook or GSLIB's format, with a row for each sample"
-        " or each result, or a column for each sample.",
+        "The laboratory's file: CSV, a workbook, AGS, GSLIB's format or a zip, with a row for each"
+        " sample or each result, or a column for each sample.",
     )
     locations: str = option(
         "",
         Kind.POINTS,
         "Locations",
         "A point layer, or a file of names and coordinates. Needed only if the results have no"
-        " coordinates of their own.",
+        " coordinates of their own, and none are found in the same file or beside it.",
         empty="from the results",
     )
     crs: str = option(
@@ -165,6 +165,40 @@ class ImportSettings(Settings):
         "The field or column of the locations that holds their names. By default, the one that"
         " matches the results.",
     )
+    locations_columns: str = option(
+        "",
+        Kind.TEXT,
+        "Roles of the locations' columns",
+        "Corrections to the guessed roles in a table of locations, as in: Hole=location; E=x; N=y;"
+        " RL=ground_level.",
+    )
+    sample_table: str = option(
+        "",
+        Kind.TEXT,
+        "Sample table",
+        "A file that gives each sample's place, depth, date and type, as EQuIS and ESdat have."
+        " By default, it is looked for in the file of results and beside it.",
+    )
+    more_inputs: tuple[str, ...] = option(
+        (),
+        Kind.WORDS,
+        "More results",
+        "Further files to import into the same layer, such as later rounds of sampling. A result"
+        " that is delivered twice counts once.",
+    )
+    non_detect_codes: str = option(
+        "",
+        Kind.TEXT,
+        "Non-detect codes",
+        "The laboratory's own codes for a non-detect in a column of qualifiers, as in: 2, 10.",
+        empty="from the file",
+    )
+    dates_as_text: bool = option(
+        False,
+        Kind.FLAG,
+        "Write dates as text",
+        "Make the field of dates a text field, for a script that expects text such as 2024-01-31.",
+    )
 
     def import_options(self) -> ImportOptions:
         return ImportOptions(
@@ -176,6 +210,7 @@ class ImportSettings(Settings):
             self.date_order,
             self.negatives_are_limits,
             self.no_data,
+            self.non_detect_codes,
         )
 
 
@@ -193,9 +228,14 @@ def _day(text: str) -> date | None:
 class Delivery:
     """A file as far as it could be read. `problem` says what stopped the reading."""
 
+    opened: Table | None = None
+    """The table as the file has it. `table` is the same, turned and joined to its samples."""
     table: Table | None = None
     layout: Layout | None = None
     contents: Contents = Contents()
+    locations_table: Table | None = None
+    locations_layout: Layout | None = None
+    sample_table: str = ""
     locations_sheet: str = ""
     locations_sheets: tuple[str, ...] = ()
     locations_field: str = ""

@@ -106,8 +106,8 @@ def test_untidy_spellings_name_one_analyte():
     assert "encoding" in topics(result)
 
 
-def test_an_unrecognised_column_of_analytes_warns():
-    assert topics(imported("x,y,What,Result\n0,0,Zn,1\n0,0,Pb,2"))["repeated-samples"] == (2, 3)
+def test_an_unrecognised_column_of_analytes_is_found():
+    assert cells(imported("x,y,What,Result\n0,0,Zn,1\n0,0,Pb,2")) == {"Zn": ["1"], "Pb": ["2"]}
 
 
 def test_gslib():
@@ -222,7 +222,7 @@ def test_the_order_of_day_and_month_is_never_guessed():
         ('x,y,Zn,note\n0,0,1,"a\n0,1,2,b', "quotation"),
         ('x,y,Zn,note\n0,0,1,"\n0,1,2,"\n0,2,3,', "quotation"),
         ('x,y,Zn\n0,0,"1,234"', "Zn: '1,234' may mean"),
-        ("x,y,Zn\n,,1", "no readable coordinates"),
+        ("x,y,Zn\n1,?,1", "no readable coordinates"),
         ("PK\3\4", "workbook"),
     ],
 )
