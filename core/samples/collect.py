@@ -195,7 +195,10 @@ def _merge_duplicates(samples: Samples, rule: str) -> Samples:
         text = f"{what}: merged by their {rule}, with detections taken before non-detects"
         text += f" ({np.count_nonzero(~counts):,} of those are thus not used)."
     note = Note("duplicates", text, samples.ids_where(shared))
-    first = np.sort(np.unique(places, return_index=True)[1])
+    # A maximum keeps the id of the row that it comes from.
+    rank = np.where(counts, -samples.values, np.inf) if rule == "maximum" else np.zeros(len(places))
+    order = np.argsort(rank, kind="stable")
+    first = np.sort(order[np.unique(places[order], return_index=True)[1]])
     return replace(
         samples.take(first),
         values=merged[places[first]],

@@ -28,7 +28,7 @@ class ResultField:
         self, rows: Rows, excluded: Collection[int] = ()
     ) -> tuple[Samples, Samples, Samples]:
         """By the chosen rules; with non-detects as bounds; and so, but merged by their maximum."""
-        data = self.data
+        data = replace(self.data, duplicates=rows.interval.merge) if rows.interval else self.data
         column = read_column(
             rows.cells[data.field],
             ids=rows.ids,
@@ -55,7 +55,10 @@ class ResultField:
                 distance_unit=rows.frame.unit,
             )
             holes, notes = rows.holes_of(samples.ids), self._notes + rows.notes + samples.notes
-            return replace(samples, holes=holes, unit=samples.unit or data.unit, notes=notes)
+            if rows.interval:
+                notes = tuple(_as_holes(note, rows.interval.merge) for note in notes)
+            unit, count = samples.unit or data.unit, len(rows.ids) + rows.outside
+            return replace(samples, holes=holes, unit=unit, notes=notes, rows_read=count)
 
         samples = collect(data.non_detects)
         reported = samples if data.non_detects == "censored" else collect("censored")
@@ -64,10 +67,17 @@ class ResultField:
         if self._depths and rows.heights is None:
             text = (
                 f"Rows at one place were merged, but the layer has a field “{self._depths[0]}”: if"
-                " they are from several depths, choose the depth field, or filter to one depth."
+                " they are from several depths, choose the depth field."
             )
             samples = replace(samples, notes=(*samples.notes, Note("merged-depths", text)))
         return samples, reported, collect("censored", "maximum")
+
+
+def _as_holes(note: Note, merge: str) -> Note:
+    """In plan, rows at one place are the samples of a hole, and merging them was asked for."""
+    if note.topic != "duplicates":
+        return note
+    return replace(note, text=f"Each hole gives its {merge}. {note.text}", warning=False)
 
 
 def _companions(data: DataSettings) -> dict[str, str]:

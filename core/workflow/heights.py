@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Heights:
     thicknesses: np.ndarray
     downward: bool
     notes: tuple[Note, ...]
+
+    def take(self, rows: np.ndarray) -> Heights:
+        return replace(self, middles=self.middles[rows], thicknesses=self.thicknesses[rows])
 
 
 def is_named_as_depth(name: str) -> bool:
@@ -63,7 +66,8 @@ def read_heights(
     source += f" to “{settings.z_end_field}”" if settings.z_end_field else ""
     thicknesses = np.ptp(both, axis=1)
     middle = ", at the middle of each interval" if np.nansum(thicknesses) else ""
-    text = f"In 3-D: {source} is read as {meaning}, in {unit or frame.unit}{middle}."
+    text = f"{source} is read as {meaning}, in {unit or frame.unit}"
+    text = f"In 3-D: {text}{middle}." if settings.three_d else f"In plan: {text}."
     notes = [Note("three-d", text, warning=False)]
     if guess is None and settings.z_direction == "auto":
         text = f"The name {source} does not say which way is up: set depths or elevations."

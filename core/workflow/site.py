@@ -13,6 +13,7 @@ from ..categories.samples import CategorySamples
 from ..messages import Note, listed
 from ..samples.grid import Grid
 from ..samples.samples import BELOW, Samples
+from .interval import DepthInterval
 from .sources import Frame
 
 
@@ -40,6 +41,13 @@ class Site:
     """`as_reported`, but with the greatest result at each place where rows were averaged."""
     labels: Mapping[int, str] = field(default_factory=dict)
     """The samples' own names, by id, if the layer has them."""
+    interval: DepthInterval | None = None
+    """If samples with depths are seen in plan."""
+
+    @property
+    def depth_text(self) -> str:
+        """In plan, such as `0 to 0.5 m, each hole's maximum`. Otherwise it is empty."""
+        return self.interval.text if self.interval else ""
 
     @cached_property
     def primary(self) -> Samples:

@@ -16,6 +16,10 @@ from ..widgets.figures import Figures
 from .categories import category_rows, may_be_codes
 from .panel import Panel
 
+_VIEW = ("interval_top", "interval_bottom", "depth_view")
+_DEPTHS = tuple(name for name in DepthSettings.options() if name not in _VIEW)
+_NO_INTERVAL = {"interval_top": None, "interval_bottom": None}
+
 
 class DataPanel(Panel):
     title = "Data"
@@ -39,6 +43,7 @@ class DataPanel(Panel):
                 "selected_only",
             )
         )
+        self.add(self.form(*_VIEW, depth_view=self._choose_view))
         self.add(self.form("field_holds"))
         self.figures = self.add(Figures())
         self.companions = self.group(
@@ -53,7 +58,7 @@ class DataPanel(Panel):
                 "negatives_are_limits",
             ),
         )
-        self.group(tr("Depth and boreholes"), self.form(*DepthSettings.options()))
+        self.group(tr("Depth and boreholes"), self.form(*_DEPTHS, z_field=self._choose_depths))
         self.others = self.group(
             tr("Other variables"),
             self.form(
@@ -75,6 +80,20 @@ class DataPanel(Panel):
             tr("Samples left out"), self.form("excluded"), row(leave_out, self.put_back, None)
         )
         self.declustering = self.group(tr("Declustering"), self.form("declustering_cell"))
+
+    def _choose_view(self, view: str) -> None:
+        self.session.set(False, depth_view=view, **(_NO_INTERVAL if view == "3d" else {}))
+
+    def _choose_depths(self, name: str) -> None:
+        cleared = {"z_end_field": "", **_NO_INTERVAL}
+        self.session.set(False, z_field=name, **({} if name else cleared))
+
+    def refresh(self) -> None:
+        super().refresh()
+        session, depth = self.session, self.session.state.depth
+        self.reveal(depth.given, "depth_view")
+        self.reveal(depth.in_plan or depth.has_interval, *_NO_INTERVAL)
+        self.reveal(not (depth.in_plan or session.categorical), "duplicates")
 
     def notes(self) -> Iterable[Note]:
         session = self.session

@@ -1,4 +1,4 @@
-"""The third coordinate, which turns on 3-D."""
+"""Depths: a third coordinate, or a choice of the samples to map in plan. And the ground."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ class DepthSettings(Settings):
         "",
         Kind.FIELD,
         "Depth field",
-        "Each sample's depth or elevation, or an interval such as 0.5-1. This turns on 3-D.",
+        "Each sample's depth or elevation, or an interval such as 0.5-1. This turns on 3-D,"
+        " unless a view in plan is chosen.",
         refits=True,
     )
     z_end_field: str = option(
@@ -58,13 +59,70 @@ class DepthSettings(Settings):
         "Take the elevation from the geometry, for 3-D.",
         refits=True,
     )
+    depth_view: str = option(
+        "3d",
+        Kind.CHOICE,
+        "View",
+        "Samples with depths are mapped in 3-D, or in plan with one value for each hole. A plan"
+        " suits holes with one or two samples. The maximum shows where a limit is exceeded at any"
+        " depth, and the mean suits decision units and masses.",
+        choices={
+            "3d": "3-D",
+            "maximum": "Plan: each hole's maximum",
+            "mean": "Plan: each hole's mean",
+        },
+        refits=True,
+    )
+    interval_top: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Interval from",
+        "In plan, use only the samples that reach into the interval which starts here. It is a"
+        " depth or an elevation, as the samples have it, but in the unit of distances.",
+        empty="the top",
+        refits=True,
+    )
+    interval_bottom: float | None = option(
+        None,
+        Kind.LENGTH,
+        "Interval to",
+        "In plan, the lower end of that interval.",
+        empty="the bottom",
+        refits=True,
+    )
+    ground_field: str = option(
+        "",
+        Kind.FIELD,
+        "Ground level",
+        "The elevation of the ground at each hole. Sections follow the ground, and with elevations"
+        " the cells above it are left empty.",
+        only=("3-D",),
+    )
+
+    @property
+    def given(self) -> bool:
+        """Whether the samples have depths or elevations."""
+        return bool(self.z_field or self.z_from_geometry)
 
     @property
     def three_d(self) -> bool:
-        return bool(self.z_field or self.z_from_geometry)
+        return self.given and self.depth_view == "3d"
+
+    @property
+    def in_plan(self) -> bool:
+        return self.given and not self.three_d
+
+    @property
+    def has_interval(self) -> bool:
+        return (self.interval_top, self.interval_bottom) != (None, None)
 
     def check(self) -> None:
         if self.z_field and self.z_from_geometry:
             raise SillmarkError("Choose either a depth field or the points' Z, not both.")
         if self.z_end_field and not self.z_field:
             raise SillmarkError("An interval needs both ends. Choose the depth field as well.")
+        if self.has_interval and not self.in_plan:
+            raise SillmarkError(
+                "A depth interval needs a depth field and a view in plan. Choose each hole's"
+                " maximum or mean, or clear the interval. In 3-D, set the map's top and bottom."
+            )

@@ -84,6 +84,7 @@ def site(
         rows.downward,
         span=rows.span_of(samples.ids[(samples.variables == 0) & ~samples.strays]),
         labels={key: name for key, name in names if isinstance(name, str)},
+        interval=rows.interval,
         **details,
     )
 
