@@ -12,6 +12,8 @@ MAX_NEIGHBOURS = 10_000
 MAX_TABLE_BYTES = 200_000_000
 MAX_ANALYTES = 900
 """With their units, these fit the 2,000 columns of a GeoPackage."""
+MAX_LIMITS = 5_000
+"""Rows in a table of limits, which a project keeps as text."""
 MAX_MODEL_BYTES = 1_000_000
 MAX_SIMULATED_CELLS = 5_000_000
 """A realisation is made whole, so it has to fit in memory several times over."""

@@ -15,11 +15,30 @@ from ..core.planning.micro_scale import NuggetComparison
 from ..core.samples.samples import Samples
 from ..core.samples.summary import Summary
 from ..core.samples.transforms import TRANSFORMS, scale_label
+from ..core.screening.table import Screening
 from ..core.workflow.state import OPTIONS
 from ..core.workflow.steps.deciding import Decision
 from .text import percent, rough, titled, tr
 
 Rows = list[list[str]]
+
+
+def screening_rows(screening: Screening) -> Rows:
+    """A row for each analyte, the worst first. Without a limit, the last four cells are empty."""
+    heading = [tr("Analyte"), tr("Unit"), tr("Results"), tr("Detections"), tr("Maximum")]
+    heading += [tr("Place"), tr("Limit"), tr("× limit"), tr("Above"), tr("Cannot tell")]
+    rows = [heading]
+    for row in screening.rows:
+        maximum = "–" if row.maximum is None else number(row.maximum, 6)
+        cells = [row.analyte, row.unit, str(row.count), str(row.detections), maximum, row.place]
+        if row.limit is None:
+            rows.append(cells + [""] * 4)
+        else:
+            ratio = "–" if row.ratio is None else number(row.ratio, 3 if row.ratio > 0.9 else 2)
+            rows.append(
+                [*cells, number(row.limit, 6), ratio, str(row.above), str(row.limit_too_high)]
+            )
+    return rows
 
 
 def distribution_rows(samples: Samples, transform: str, summaries: Sequence[Summary]) -> Rows:

@@ -8,8 +8,9 @@ import traceback
 from qgis.core import QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ..core.messages import SillmarkError, number, with_unit
+from ..core.messages import SillmarkError, counted, listed, number, with_unit
 from ..core.samples.grid import Grid
+from ..core.screening.table import Screening
 
 
 def tr(text: str) -> str:
@@ -45,6 +46,20 @@ def grid_text(grid: Grid, unit: str) -> str:
     )
     levels = tr(", in {:,} levels of {}").format(grid.levels, with_unit(grid.level_height, unit))
     return text + levels * bool(grid.levels)
+
+
+def screening_summary(screening: Screening) -> str:
+    """The finding of a screening, in one sentence."""
+    limited = sum(row.limit is not None for row in screening.rows)
+    analytes = counted(len(screening.rows), "analyte")
+    if not limited:
+        return tr("{}, none with a limit.").format(analytes)
+    names = [row.analyte for row in screening.exceeding]
+    if not names:
+        return tr("{}, {} with a limit. No result is above its limit.").format(analytes, limited)
+    return tr("{}, {} with a limit, {} above it: {}.").format(
+        analytes, limited, len(names), listed(names, 3)
+    )
 
 
 def rough(value: float) -> str:

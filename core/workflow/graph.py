@@ -125,7 +125,7 @@ def step(doing: str = "", **details: Any) -> Callable[[Work], Work]:
 
 def is_source(setting: str) -> bool:
     """Whether a setting has to be opened by the program around the core."""
-    return setting in OPTIONS and OPTIONS[setting].kind in (*LAYER_KINDS, Kind.EXTENT)
+    return setting in OPTIONS and OPTIONS[setting].kind in (*LAYER_KINDS, Kind.TABLE, Kind.EXTENT)
 
 
 @cache

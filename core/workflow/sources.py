@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Callable, Protocol
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..messages import Note
 from ..progress import Progress
 from ..samples.grid import Extent
 from ..samples.polygons import Polygon
+from ..screening.limits import Limits
 
 Sources = Callable[[str], Any]
 """Opens what the setting of this name refers to. What it gives may be read on any thread."""
@@ -54,6 +55,33 @@ class PointSource(Protocol):
 
     def records(self, ids: Collection[int] | None = None) -> dict[int, tuple[str, ...]]:
         """The place and then each attribute of these features, or of all, as text."""
+
+
+class ReadOnce:
+    """A `PointSource` that keeps what it has read, for a run that maps several fields."""
+
+    def __init__(self, source: PointSource) -> None:
+        self._source = source
+        self._read: dict[bool, Features] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._source, name)
+
+    def points(
+        self, fields: Sequence[str], with_z: bool, frame: Frame | None, progress: Progress
+    ) -> Features:
+        known = self._read.get(with_z)
+        if frame is not None and (known is None or frame is not known.frame):
+            return self._source.points(fields, with_z, frame, progress)
+        if known is None or not set(fields) <= known.cells.keys():
+            names = dict.fromkeys([*(known.cells if known else ()), *fields])
+            known = self._read[with_z] = self._source.points(list(names), with_z, frame, progress)
+        return replace(known, cells={name: known.cells[name] for name in fields})
+
+
+class LimitSource(Protocol):
+    def read(self) -> Limits:
+        """From a table, a file or text."""
 
 
 class PolygonSource(Protocol):

@@ -15,6 +15,7 @@ from .settings.depth import DepthSettings
 from .settings.mapping import AreaSettings, GridSettings, KrigingSettings, OutputSettings
 from .settings.options import LAYER_KINDS, Kind, Scope, Settings
 from .settings.sampling import NuggetSettings, PlanSettings
+from .settings.screening import ScreeningSettings
 from .settings.secondaries import SecondarySettings
 from .settings.time import TimeSettings
 from .settings.variography import LagSettings, ModelSettings, ValidationSettings, VariogramSettings
@@ -39,6 +40,7 @@ class State:
     data: DataSettings = DataSettings()
     depth: DepthSettings = DepthSettings()
     time: TimeSettings = TimeSettings()
+    screening: ScreeningSettings = ScreeningSettings()
     secondaries: SecondarySettings = SecondarySettings()
     categories: CategorySettings = CategorySettings()
     lags: LagSettings = LagSettings()

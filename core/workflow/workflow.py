@@ -8,9 +8,12 @@ from typing import Any, Callable
 
 from ..progress import Progress, part
 from .graph import is_source, settings_of, upstream
-from .sources import Sources
+from .sources import ReadOnce, Sources
 from .state import State
 from .steps import STEPS
+
+_SHARED = ("left_out", "layer_results", "given_limits", "screening")
+"""The steps whose results are the same for every field."""
 
 
 class Workflow:
@@ -33,7 +36,9 @@ class Workflow:
         known: dict[str, Any] | None = None,
     ) -> None:
         self.state, self._each, self._progress = state, each, progress
-        self.sources: Sources = cache(sources)
+        self.sources: Sources = cache(
+            lambda name: ReadOnce(sources(name)) if name == "input" else sources(name)
+        )
         self._results = {} if known is None else known
         due = {name: STEPS[name] for name in upstream(*wanted) if STEPS[name].applies(state)}
         self._done, self._total = 0.0, other_cost + sum(s.cost for s in due.values() if s.doing)
@@ -59,6 +64,30 @@ class Workflow:
             if result is not None:
                 self._each(name, result)
         return self._results[name]
+
+    def for_analyte(
+        self,
+        field: str,
+        threshold: float | None,
+        wanted: Sequence[str] = (),
+        progress: Progress = None,
+        **changes: Any,
+    ) -> Workflow:
+        """The same state for another field of the layer, which is read once for all of them.
+
+        The settings that belong to a field, such as its model, start from their defaults.
+        """
+        self["layer_results"]
+        state = self.state.picked(self.state["input"], field).changed(
+            field_holds="results", threshold=threshold, **changes
+        )
+        shared = {name: self._results[name] for name in _SHARED if name in self._results}
+        cancelled = self._progress and part(self._progress, self._share, self._share)
+        return Workflow(state, self.sources, wanted, progress=progress or cancelled, known=shared)
+
+    @property
+    def _share(self) -> float:
+        return min(self._done / (self._total or 1.0), 1.0)
 
     def progress(self, cost: float) -> Progress:
         """The callback for the next piece of work."""

@@ -121,7 +121,9 @@ class ProjectLayers(QObject):
         version, state = self.version(name), self._state()
         if self._opened.get(name, (None,))[0] != version:
             kind, value, subset = OPTIONS[name].kind, state[name], {}
-            if kind is not Kind.EXTENT:
+            if kind is Kind.TABLE:
+                value = [self._project.mapLayer(value) or value]
+            elif kind is not Kind.EXTENT:
                 value = [
                     self._layer(name, key) for key in (value if kind is Kind.RASTERS else [value])
                 ]

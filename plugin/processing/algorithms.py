@@ -25,6 +25,7 @@ GROUPS = {
         "categories": "Map categories",
     },
     "Decisions": {
+        "screen": "Screen analytes against limits",
         "decide": "Zones and amounts above a threshold",
         "decisionunits": "Test decision units",
         "comparenondetects": "Compare the rules for non-detects",

@@ -12,7 +12,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from ...core.workflow.settings.options import LAYER_KINDS
+from ...core.workflow.settings.options import LAYER_KINDS, Kind
 from ...core.workflow.sources import Sources
 from ...core.workflow.state import State
 from .parameters import parameters_from
@@ -28,7 +28,7 @@ def command_line(algorithm: Any, state: State, sources: Sources, others: Mapping
     words = []
     for key, value in {**parameters_from(state, algorithm.options), **others}.items():
         option = algorithm.options.get(key.lower())
-        if option and option.kind in LAYER_KINDS:
+        if option and option.kind in (*LAYER_KINDS, Kind.TABLE):
             words += [f"{key}={uri or UNSAVED}" for uri in sources(key.lower()).uris]
         else:
             words.append(f"{key}={str(value).lower() if isinstance(value, bool) else value}")

@@ -26,11 +26,13 @@ from qgis.core import (
 )
 
 from ...core.messages import SillmarkError
+from ...core.screening.limits import is_limit_text
 from ...core.workflow.settings.options import Kind, Option, Settings, numbers_in
-from ...core.workflow.state import State
+from ...core.workflow.state import OPTIONS, State
 from ...ui.text import tr
 from ..read.extents import extent_text
 from ..read.features import is_null
+from ..read.lab_locations import is_table_file
 
 LAYER_TYPES = {
     Kind.POINTS: QgsProcessing.SourceType.TypeVectorPoint,
@@ -45,9 +47,20 @@ _AS_PARAMETER: dict[Kind, Callable[[Any], Any]] = {
 _REQUIRED = ("input", "field", "targets")
 
 
+class _Table(QgsProcessingParameterFeatureSource):
+    """Also takes limits as text, and the files that we read and QGIS does not."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return _is_written(value) or super().checkValueIsAcceptable(value, context)
+
+
+def _is_written(value: Any) -> bool:
+    return isinstance(value, str) and (is_limit_text(value) or is_table_file(value))
+
+
 def parameter_for(name: str, option: Option) -> QgsProcessingParameterDefinition:
     key, default = name.upper(), option.default
-    label, optional = tr(option.label), name not in _REQUIRED
+    label, optional = tr(option.label), name not in _REQUIRED or option.hidden
     if option.kind is Kind.CHOICE:
         parameter = QgsProcessingParameterEnum(key, label, list(option.choices), False, default)
         parameter.setUsesStaticStrings(True)
@@ -73,6 +86,8 @@ def parameter_for(name: str, option: Option) -> QgsProcessingParameterDefinition
     elif option.kind in LAYER_TYPES:
         types = [LAYER_TYPES[option.kind]]
         parameter = QgsProcessingParameterFeatureSource(key, label, types, optional=optional)
+    elif option.kind is Kind.TABLE:
+        parameter = _Table(key, label, [QgsProcessing.SourceType.TypeVector], optional=True)
     elif option.kind is Kind.EXTENT:
         parameter = QgsProcessingParameterExtent(key, label, optional=True)
     else:
@@ -129,12 +144,19 @@ def vector_layer(
     key: str,
     context: QgsProcessingContext,
 ) -> tuple[QgsVectorLayer, dict[str, Any]]:
-    """The layer itself, and which of its features to use, as `Snapshot` takes that."""
+    """The layer itself, and which of its features to use, as `Snapshot` takes that.
+
+    A table that is given as a file or as text stays so, since we read those ourselves.
+    """
     value, subset = parameters[key], {}
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         subset = {"selected_only": value.selectedFeaturesOnly, "limit": value.featureLimit}
         subset["expression"] = getattr(value, "filterExpression", "")  # from QGIS 3.32
         value = value.source
+    if key.lower() in OPTIONS and OPTIONS[key.lower()].kind is Kind.TABLE:
+        given = _plain({key: value}, key, context)
+        if _is_written(given) and not (context.project() and context.getMapLayer(given)):
+            return given, {}
     layer = algorithm.parameterAsVectorLayer({key: value}, key, context)
     if layer is None or not layer.isValid():
         raise SillmarkError(
@@ -154,7 +176,7 @@ def _read_value(algorithm: Any, kind: Kind, *where: Any) -> Any:
         return extent_text(
             algorithm.parameterAsExtent(*where), algorithm.parameterAsExtentCrs(*where)
         )
-    if kind in LAYER_TYPES:
+    if kind in (*LAYER_TYPES, Kind.TABLE):
         return where[1]
     if kind in (Kind.FIELDS, Kind.RASTERS):
         return _names(where[0][where[1]], ";," if kind is Kind.FIELDS else "")

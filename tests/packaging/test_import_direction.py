@@ -20,6 +20,7 @@ SUBJECTS = [
     "decisions",
     "planning",
     "categories",
+    "screening",
     "workflow",
 ]
 LIBRARIES = {

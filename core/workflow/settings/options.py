@@ -26,6 +26,7 @@ class Kind(Enum):
     RASTERS = auto()
     POINTS = auto()
     POLYGONS = auto()
+    TABLE = auto()
     EXTENT = auto()
     FOLDER = auto()
 

@@ -11,6 +11,7 @@ from . import (
     models,
     planning,
     reading,
+    screening,
     validation,
     variography,
 )
@@ -26,6 +27,7 @@ __all__ = [
     "models",
     "planning",
     "reading",
+    "screening",
     "validation",
     "variography",
 ]

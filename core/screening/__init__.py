@@ -1,0 +1,1 @@
+"""Comparing every analyte of a site with its limit, and combining those that exceed."""
