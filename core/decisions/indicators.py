@@ -57,7 +57,7 @@ def fit_indicators(
             transform=Transform.name,
             trend="constant",
             progress=part(progress, at / len(chosen), (at + 1) / len(chosen)),
-        )
+        ).single()
         for at, cutoff in enumerate(sorted(chosen))
     ]
     return IndicatorKriging(samples, sorted(chosen), models, search=search)

@@ -1,15 +1,14 @@
-"""The automatic fit: the simplest model that the data support, and the reason for it."""
+"""The automatic fit of a single model: the simplest that the data support, and the reason."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..messages import Note, counted, number
 from ..model.anisotropy import axes, bearing
 from ..model.families import Exponential, Matern, Spherical
-from ..model.model import Model
 from ..progress import Progress, part, split
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS, Log, NormalScore, SquareRoot, scale_label
@@ -24,30 +23,33 @@ from .candidates import (
     forms_for,
     pure_nugget,
     refitted,
+    spread_shares,
     with_family,
     with_form,
     with_structures,
 )
 from .evidence import Evidence, measured_places
 from .likelihood import Likelihood
-from .maximise import Maximum, maximise
-from .scales import inflates_the_mean, possible_transforms, suits_normal_scores, withheld_crps
+from .maximise import Maximum
+from .scales import clearly_better, inflates_the_mean, possible_transforms, suits_normal_scores
 from .trend import can_show_trend, prefers_trend, with_trend
 
 SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
 """Candidates are weighed on this much evidence. The winner is then fitted to all of it."""
 NESTED_FAMILIES = ((Spherical, Spherical), (Matern, Exponential))
-_FEWEST_FOR_SHAPE, _FEWEST_FOR_CHOICE, _FEWEST_FOR_FLAT = 15, 30, 60
+_FEWEST_FOR_CHOICE = 30
 _CLOSE = 3.0
 """A candidate whose criterion is within this of the best may yet win once it has grown."""
 _CLOSE_FORM = 10.0
 """A simpler form that is within this of the best may yet win in another family."""
 _LEAST_RATIO = 1.1
 """A rounder ellipse than this changes no map, however sure the data are of it."""
+_THIN = 0.1
+"""Ground that is sampled to less than this share of its length is taken to be layered."""
 _CLEARLY_SKEWED = 2.0
 """By how much a transform must lower the deviance: the price of one more parameter."""
-_HEAVY_TAILED, _CLEARLY_BETTER = 2.0, 0.97
-"""Past this dispersion normal scores are tried, and taken if they bring the CRPS to this share."""
+_HEAVY_TAILED = 2.0
+"""Past this dispersion normal scores are tried."""
 
 
 @dataclass(frozen=True)
@@ -80,15 +82,10 @@ class _Search:
         return Likelihood(self.evidence, transform, trend, self._restricted, self._others)
 
     def first(self, transform: str, trend: str) -> Candidate:
-        likelihood = self.likelihood(transform, trend)
-        if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE and not self._others:
-            return _assumed_shape(likelihood, self.step())
-        return first_candidate(likelihood, self.step())
+        return first_candidate(self.likelihood(transform, trend), self.step())
 
     def restrained(self, candidate: Candidate) -> Candidate:
         """The candidate with its sill held to what the values show. Trends are weighed before."""
-        if self.evidence.samples.place_count < _FEWEST_FOR_SHAPE:
-            return candidate
         return refitted(candidate, candidate.likelihood.restrained(), self.pause())
 
     def forms(self, candidate: Candidate) -> list[Candidate]:
@@ -97,18 +94,17 @@ class _Search:
         for form in forms_for(candidate.likelihood):
             shaped = with_form(kept[-1], form, self.step())
             ranges = shaped.model.structures[0].ranges[: 2 if form == ANISOTROPIC else 3]
-            if max(ranges) > _LEAST_RATIO * min(ranges) and best_of([kept[-1], shaped]) is shaped:
+            if form == LAYERED and spread_shares(candidate.likelihood)[1] < _THIN:
+                kept = [shaped]  # or else the close pairs down the holes would set every range
+            elif max(ranges) > _LEAST_RATIO * min(ranges) and best_of([kept[-1], shaped]) is shaped:
                 kept.append(shaped)
         return kept
 
     def grown(self, first: Candidate) -> Candidate:
         """The best family, anisotropy and number of structures on one scale."""
-        places = self.evidence.samples.place_count
-        if places < _FEWEST_FOR_SHAPE:
+        if self.evidence.samples.place_count < _FEWEST_FOR_CHOICE:
             return first
         noise = pure_nugget(first, self.step())
-        if places < _FEWEST_FOR_CHOICE:
-            return first if _beats_noise(first, noise) else noise
         # An ellipse may only have made up for the wrong family, so simpler forms stay in the race.
         forms = self.forms(first)
         reach = forms[-1].criterion + _CLOSE_FORM * first.dispersion
@@ -145,8 +141,7 @@ class _Search:
         first, *others = sorted((self.first(name, mean) for name in names), key=_scale_criterion)
         if first.dispersion > _HEAVY_TAILED and suits_normal_scores(self.evidence.samples):
             scores = self.first(NormalScore.name, mean)
-            crps = [withheld_crps(self.evidence, c.model, self.pause()) for c in (first, scores)]
-            if crps[1] < _CLEARLY_BETTER * crps[0]:
+            if clearly_better(self.evidence, scores.model, first.model, self.pause()):
                 return self.completed(scores, trend, grow), []
         best = self.completed(first, trend, grow)
         # The scale was chosen for the first model. What growing it gained may change that.
@@ -176,24 +171,10 @@ class _Search:
 
 
 def _beats_noise(candidate: Candidate, noise: Candidate) -> bool:
-    """A flat map is a strong claim too. So a pattern pays only Akaike's price, and half of that
-    where the samples are too few to make that claim."""
+    """Whether a model with spatial structure has a lower AIC than the pure nugget."""
     pattern, flat = candidate.maximum, noise.maximum
-    price = 0.5 if candidate.likelihood.evidence.samples.place_count < _FEWEST_FOR_FLAT else 1.0
     added = pattern.parameter_count - flat.parameter_count
-    return pattern.log_likelihood - flat.log_likelihood > price * added
-
-
-def _assumed_shape(likelihood: Likelihood, progress: Progress) -> Candidate:
-    """For a handful of samples: a middling shape, of which only the size is fitted."""
-    shape = Model((Exponential(0.75, likelihood.evidence.whole.diagonal / 2),), nugget=0.25)
-    if likelihood.evidence.replicated:
-        shape = replace(shape, nugget=0.125, error=0.125)
-    sized = [shape.scaled(likelihood.variance * 1.1**power) for power in range(-12, 36)]
-    held = [name for name in shape.parameters() if name != "error"]
-    stages = split(progress, *[1] * len(sized))
-    found = [maximise(likelihood, model, held, stage) for model, stage in zip(sized, stages)]
-    return Candidate(max(found, key=lambda maximum: maximum.log_likelihood))
+    return pattern.log_likelihood - flat.log_likelihood > added
 
 
 def _scale_criterion(candidate: Candidate) -> float:
@@ -248,11 +229,6 @@ def _reason(candidate: Candidate, weighed: int) -> str:
     if model.variable_count > 1:
         each = (scale_label(*named) for named in zip(model.transforms, samples.names))
         scale = ", ".join(each) + " together" + ", less a linear trend" * (model.trend == "linear")
-    elif samples.place_count < _FEWEST_FOR_SHAPE:
-        return (
-            f"{samples.place_count} places are too few to show a variogram's shape, so a middling"
-            f" one is assumed for {scale}, and only its height is fitted."
-        )
     if not model.structures:
         return (
             f"Near samples are no more alike than far ones, so the model for {scale} is a pure"

@@ -49,9 +49,13 @@ def secondary_benefit(
     if samples.variable_count == 1 and not samples.covariates.size:
         return None
     plain, model = _without_covariates(samples.variable(0)), kriging.model.variable(0)
+    model = model.marked(kriging.model.members, kriging.model.tail)
     fitting, building, *validating = split(progress, 8, 1, 3, 3, 3)
     if samples.covariates.size and not kriging.collocation:  # the model is of residuals only
-        model = fit(plain, model, progress=fitting)
+        if model.averaged:
+            model = fit(plain, transform=model.transform, trend=model.trend, progress=fitting)
+        else:
+            model = fit(plain, model, progress=fitting).marked(tail=model.tail)
     single = Kriging(plain, model, search=kriging.search, progress=building)
     stages = iter(validating)
 

@@ -41,7 +41,7 @@ class Candidate:
     @property
     def deviance(self) -> float:
         """−2 × the log-likelihood of the values in their own units, whatever the scale."""
-        return -2 * (self.maximum.log_likelihood + _jacobian(self.likelihood))
+        return -2 * (self.maximum.log_likelihood + jacobian(self.likelihood))
 
     @property
     def criterion(self) -> float:
@@ -63,7 +63,7 @@ class Candidate:
         return self.deviance + 2 * entries + dear * self.dispersion
 
 
-def _jacobian(likelihood: Likelihood) -> float:
+def jacobian(likelihood: Likelihood) -> float:
     """What takes a log-density on the model's scale to the data's units.
 
     A bound has a probability, which needs none; and REML has one density fewer for each drift.
@@ -192,7 +192,9 @@ def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Can
     model = candidate.model
     shapes: list[tuple[tuple[float, ...], dict[str, float]]]
     if form == LAYERED:
-        shapes = [((wide, wide, thin), {}) for wide in (1, 3, 10) for thin in (1, 0.3, 0.1)]
+        site = candidate.likelihood.evidence.whole.diagonal / model.structures[0].ranges[0]
+        widths = (1, 3, 10, site / 30, site / 10)
+        shapes = [((wide, wide, thin), {}) for wide in widths for thin in (1, 0.3, 0.1)]
     elif form == ANISOTROPIC:
         shapes = [((1.4, 0.7, 1), {"azimuth": azimuth}) for azimuth in range(0, 180, 30)]
     else:

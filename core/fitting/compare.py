@@ -15,6 +15,7 @@ from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
 from .auto import NESTED_FAMILIES, SEARCH_EXACT_UP_TO, choose_model
+from .average import average_model, member_count
 from .candidates import (
     ISOTROPIC,
     Candidate,
@@ -64,8 +65,11 @@ def compare_models(
     gathering, choosing, fitting, scoring = split(progress, 2, 28, 60, 10)
     evidence = gather(samples, EXACT_UP_TO, SEARCH_EXACT_UP_TO, gathering)
     if "auto" in (transform, trend):
-        chosen = choose_model(evidence, transform, trend, progress=choosing)
-        transform, trend = chosen.maximum.model.transform, chosen.maximum.model.trend
+        if member_count(evidence.whole):
+            chosen = average_model(evidence, transform, trend, choosing)[0]
+        else:
+            chosen = choose_model(evidence, transform, trend, progress=choosing).maximum.model
+        transform, trend = chosen.transform, chosen.trend
     likelihood = Likelihood(evidence, transform, trend).restrained()
     scored = evidence.samples
     candidates = list(_candidates(likelihood, fitting))

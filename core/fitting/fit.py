@@ -20,12 +20,14 @@ from ..variogram.curves import EmpiricalVariogram, Pair
 from ..variogram.depth import directions_to_fit, thickness
 from ..variogram.empirical import bin_all_pairs, make_directions
 from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples
+from .average import average_model, likeliest_scale, member_count
 from .coregionalisation import check_enough, fit_matrix, secondary_scales, template_for
-from .evidence import gather, gather_all, replicate_error
+from .evidence import Evidence, gather, gather_all, replicate_error
 from .least_squares import fit_least_squares, weighted_error
 from .likelihood import Likelihood
 from .maximise import Maximum, cold_starts, maximise, maximise_from
 from .parameters import free_parameters
+from .scales import with_bounded_tail
 
 METHODS = ("auto", "wls", "ml", "reml")
 _NAMES = {"ml": "maximum likelihood", "reml": "restricted maximum likelihood (REML)"}
@@ -120,10 +122,31 @@ def _fit_automatically(
         others = secondary_scales(samples, for_others)
     gathering, choosing = split(progress, 1, 19)
     evidence = gather_all(samples, progress=gathering)
+    if method == "auto" and member_count(samples):
+        return _fit_average(evidence, transform, trend, choosing)
     choice = choose_model(evidence, transform, trend, method != "ml", choosing, others=others)
     record = {**_likelihood_record(choice.maximum), "models_tried": choice.weighed}
     notes = evidence.notes + choice.notes
-    return Fit(choice.maximum.presented(), method, choice.reason, notes, record)
+    model = choice.maximum.presented()
+    model = with_bounded_tail(model, samples) if method == "auto" else model
+    return Fit(model, method, choice.reason, notes, record)
+
+
+def _fit_average(evidence: Evidence, transform: str, trend: str, progress: Progress) -> Fit:
+    model, posterior = average_model(evidence, transform, trend, progress)
+    scale = TRANSFORMS[model.transform].plural + " less a linear trend" * (model.trend == "linear")
+    reason = (
+        f"{len(evidence.samples)} samples leave the variogram open, so the result is an average"
+        f" over {len(model.members)} plausible models for {scale}, and a central one is shown."
+    )
+    record = {
+        "likelihood": "exact",
+        "samples_fitted": len(evidence.samples),
+        "models_tried": len(posterior.points),
+        "models_averaged": len(model.members),
+    }
+    notes = (*evidence.notes, *few_samples(evidence.samples))
+    return Fit(with_bounded_tail(model, evidence.whole), "auto", reason, notes, record)
 
 
 def _fit_template(
@@ -158,6 +181,9 @@ def _chosen_scale(
         return transform, trend
     gathering, choosing = split(progress, 0, 1)
     evidence = gather(samples, SEARCH_EXACT_UP_TO, progress=gathering)
+    if member_count(evidence.whole):
+        likelihood = likeliest_scale(evidence, transform, trend).likelihood
+        return likelihood.transform, likelihood.trend
     chosen = choose_model(evidence, transform, trend, progress=choosing, grow=False).maximum.model
     return chosen.transform, chosen.trend
 

@@ -35,7 +35,7 @@ from .pair_covariance import PairCovariance
 from .parameters import is_sill
 
 _LOG_2PI = math.log(2 * math.pi)
-_FREE_SILL, _SILL_SPREAD = 1.5, 0.3
+_FREE_SILL, _SILL_SPREAD = 1.2, 0.15
 """A restrained total sill is free up to this many times the values' variance. Its log beyond that
 has a half-normal prior with this standard deviation."""
 

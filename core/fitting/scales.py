@@ -3,19 +3,36 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.special import fdtrc
 
+from ..kriging.drift import independent_basis
 from ..kriging.kriging import Kriging
 from ..kriging.validation import cross_validate
+from ..model.families import Power
 from ..model.model import Model
-from ..progress import Progress
+from ..model.tail import Tail
+from ..progress import Progress, part
+from ..samples.limited import Capped
 from ..samples.samples import BELOW, Samples
 from ..samples.spacing import declustering_weights
-from ..samples.transforms import TRANSFORMS, Transform
-from .evidence import Evidence
+from ..samples.transforms import TRANSFORMS, Log, Transform
+from .evidence import Evidence, measured_places
 
 _PROBES = 400
 _LARGEST_TIE = 0.1
 _INFLATED_AT_SAMPLES, _INFLATED_ON_SITE = 2.0, 3.0
+_SKEWED, _STRONGLY_SKEWED = 0.5, 2.0
+_FEWEST_FOR_SCORES = 20
+_CLEARLY_BETTER = 0.97
+_INFLATED = 1.1
+_TAIL_REACH = 10.0
+_NARROW = 2.0
+"""If the highest value is less than this many times the lowest, all transforms are nearly alike."""
+_SMOOTH = 0.8
+"""The share of their variance that the values of a smooth surface explain of one another."""
+_PLANE_SHARE, _PLANE_LEVEL = 0.75, 0.01
+_NARROWEST = 0.1
+"""Across a site narrower than this share of its length, a slope would be carried too far."""
 
 
 def possible_transforms(samples: Samples) -> list[str]:
@@ -27,6 +44,8 @@ def possible_transforms(samples: Samples) -> list[str]:
     values = samples.values
     if not samples.censored.any() and np.isin(values, [values.min(), values.max()]).all():
         return [Transform.name]  # two values have the same shape on any scale
+    if not samples.censored.any() and _needs_no_transform(samples):
+        return [Transform.name]
     names = [
         kind.name
         for kind in sorted(TRANSFORMS.values(), key=lambda kind: -kind.power)
@@ -35,23 +54,95 @@ def possible_transforms(samples: Samples) -> list[str]:
     return names if names and (samples.censoring == BELOW).any() else [Transform.name, *names]
 
 
+def worth_normal_scores(samples: Samples, model: Model) -> bool:
+    """Whether the values are skewed and enough for a table of scores, and logarithms do not serve.
+
+    They do not where some values have none, or where a long lower tail inflates their mean.
+    """
+    values = samples.values
+    if measured_places(samples) < _FEWEST_FOR_SCORES or not suits_normal_scores(samples):
+        return False
+    if values.min() <= 0:
+        return not _needs_no_transform(samples)
+    logs = np.log(values)
+    bounded = Capped(Log(), values.max(), values.max())
+    return model.transformed and bounded.mean(logs.mean(), logs.var()) > _INFLATED * values.mean()
+
+
+def _needs_no_transform(samples: Samples) -> bool:
+    """Whether the values are hardly skewed, or form a smooth surface as they are.
+
+    A transform depends on where zero lies, which for a water level is arbitrary. These tests do
+    not, so such values give the same map on any datum.
+    """
+    values = samples.values
+    if 0 < values.max() < _NARROW * values.min():
+        return True
+    skewness = np.mean((values - values.mean()) ** 3) / values.std() ** 3
+    if not _SKEWED < skewness < _STRONGLY_SKEWED:
+        return bool(skewness <= _SKEWED)
+    if lies_on_a_plane(samples, values):
+        return True
+    few = samples.take(np.arange(0, len(samples), 1 + len(samples) // _PROBES))
+    spline = Model((Power(1.0, few.diagonal or 1.0, exponent=1.5),), error=1e-6)
+    return cross_validate(Kriging(few, spline)).rmse ** 2 < (1 - _SMOOTH) * few.values.var()
+
+
+def lies_on_a_plane(samples: Samples, values: np.ndarray) -> bool:
+    """Whether a plane explains most of the values' variance, and by more than chance (F-test)."""
+    points = samples.coordinates - samples.coordinates.mean(axis=0)
+    width, length = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(points[:, :2].T))))
+    slopes = samples.dimension
+    spare = samples.place_count - slopes - 1 - samples.covariates.shape[1]
+    if samples.censored.any() or spare < 1 or width <= _NARROWEST * length:
+        return False
+
+    def unexplained(columns: np.ndarray) -> float:
+        basis = np.column_stack([np.ones(len(points)), columns - columns.mean(axis=0)])
+        basis, centred = basis @ independent_basis(basis), values - values.mean()
+        return float(np.square(centred - basis @ (centred @ basis)).sum())
+
+    level = unexplained(samples.covariates)
+    sloped = max(unexplained(np.hstack([samples.covariates, points])), 1e-12 * level)
+    if sloped / spare >= (1 - _PLANE_SHARE) * level / (spare + slopes):
+        return False
+    return bool(fdtrc(slopes, spare, (level - sloped) / slopes / (sloped / spare)) < _PLANE_LEVEL)
+
+
 def suits_normal_scores(samples: Samples) -> bool:
     """Scores cannot make a spike of equal values normal, and then miss the mean."""
     counts = np.unique(samples.values[~samples.censored], return_counts=True)[1]
     return len(counts) > 1 and counts.max() <= max(_LARGEST_TIE * len(samples), 1)
 
 
-def withheld_crps(evidence: Evidence, model: Model, progress: Progress = None) -> float:
-    """The leave-one-out score in the data's units, by which any two scales can be compared."""
-    kriging = Kriging(evidence.samples, model, progress=progress)
-    return cross_validate(kriging, progress=progress).crps
+def clearly_better(
+    evidence: Evidence, first: Model, second: Model, progress: Progress = None
+) -> bool:
+    """By the leave-one-out CRPS, which is in the data's units and so compares any two scales."""
+    own, other = (
+        cross_validate(Kriging(evidence.samples, model, progress=stage), progress=stage).crps
+        for model, stage in ((first, part(progress, 0, 0)), (second, part(progress, 1, 1)))
+    )
+    return own < _CLEARLY_BETTER * other
+
+
+def with_bounded_tail(model: Model, samples: Samples) -> Model:
+    """A model for logarithms, damped above the highest result. Other scales need no bound.
+
+    The far tail of a lognormal distribution rules its mean, and no sample has been seen there.
+    """
+    if TRANSFORMS[model.transform].power != 0:
+        return model
+    own = samples.variable(0)
+    highest = float(own.values[own.censoring != BELOW].max())
+    return model.marked(model.members, Tail(highest, float(f"{_TAIL_REACH * highest:.6g}")))
 
 
 def inflates_the_mean(evidence: Evidence, model: Model, progress: Progress = None) -> bool:
     """Whether the estimates, at withheld samples or over the site, average several times what was
     measured. exp(variance/2) does that to logs with a large sill that are not truly normal."""
     samples = evidence.samples
-    kriging = Kriging(samples, model, progress=progress)
+    kriging = Kriging(samples, with_bounded_tail(model, evidence.whole), progress=progress)
     measured = max(samples.values.mean(), declustering_weights(samples) @ samples.values)
     withheld = cross_validate(kriging, progress=progress).prediction.estimate
     rng = np.random.default_rng(0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from copy import copy
 from dataclasses import replace
@@ -248,13 +248,17 @@ class Kriging:
             centre = block.mean(axis=0)  # where a linear trend has the block's mean
             sites, block = replace(sites, coordinates=sites.coordinates + centre), block - centre
         rows = np.flatnonzero(usable)
-        wanted, parts = sites if usable.all() else sites.take(rows), []
-        for member, stage in staged(progress, self.members):
-            moments = member.neighbourhood.solve(wanted, block, stage, executor)
-            if wanted is not sites:
-                solved, moments = moments, Moments.unknown(len(sites))
-                moments.put(rows, solved)
-            parts.append(moments)
+        wanted = sites if usable.all() else sites.take(rows)
+
+        def solve(member: Kriging, stage: Progress) -> Moments:
+            solved = member.neighbourhood.solve(wanted, block, stage, executor)
+            if wanted is sites:
+                return solved
+            moments = Moments.unknown(len(sites))
+            moments.put(rows, solved)
+            return moments
+
+        parts = (solve(*each) for each in staged(progress, self.members))
         return self.prediction(parts, len(sites) - len(rows), block, sites.covariates)
 
     def target_sites(self, targets: Any, covariates: Any = None) -> tuple[Points, np.ndarray]:
@@ -276,26 +280,23 @@ class Kriging:
 
     def prediction(
         self,
-        moments: Moments | Sequence[Moments],
+        moments: Moments | Iterable[Moments],
         placeless: int = 0,
         block: np.ndarray | None = None,
         covariates: np.ndarray | None = None,
     ) -> Prediction:
         """Each member's moments, as one prediction. `placeless` targets were never asked for."""
-        parts = [moments] if isinstance(moments, Moments) else list(moments)
-        members = self.censored_members if len(parts) > 1 else (self,)
+        parts = [moments] if isinstance(moments, Moments) else moments
+        members = (self,) if isinstance(moments, Moments) else self.censored_members
         if self.mean is not None or self.collocation:
             known = (member._known_part(covariates) for member in members)
-            parts = [replace(part, mean=part.mean + own) for part, own in zip(parts, known)]
+            parts = (replace(part, mean=part.mean + own) for part, own in zip(parts, known))
         transform = self.back_transform
         if block is not None and self.model.transformed:
             within = np.mean([variance_within(member.system_model, block) for member in members])
             transform = Averaged(transform, float(within))
-        audit = replace(self._audit, placeless=placeless)
-        if len(parts) == 1:
-            return Prediction(parts[0], transform, audit)
-        whole, mixture = mix(parts)
-        return Prediction(whole, transform, audit, mixture)
+        whole, mixture = mix(parts, len(members))
+        return Prediction(whole, transform, replace(self._audit, placeless=placeless), mixture)
 
     def completed(self, seed: int = 0) -> Samples:
         """The samples, with each bound replaced by a draw from what the model says of it.

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
+from itertools import chain
 from typing import Callable
 
 import numpy as np
@@ -16,23 +16,33 @@ from .observations import Moments
 
 _AT_ONCE = 4096
 """Targets worked on together: few enough to stay in the processor's cache."""
-_TOLERANCE, _MOST_STEPS = 1e-6, 60
+_TOLERANCE, _LAST_MISS, _MOST_STEPS = 1e-6, 0.01, 60
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """Normal distributions on the model's scale: a row for each model, and a column a target."""
+    """Normal distributions on the model's scale: a row for each model, and a column a target.
 
-    means: np.ndarray
-    variances: np.ndarray
+    To halve their memory they are kept in single precision, as departures from a `centre`.
+    """
+
+    centre: np.ndarray
+    departures: np.ndarray
+    deviations: np.ndarray
+
+    def _normals(self, columns: slice) -> tuple[np.ndarray, np.ndarray]:
+        """The means and the variances at some targets."""
+        means = self.centre[columns] + self.departures[:, columns]
+        return means, np.square(self.deviations[:, columns], dtype=float)
 
     def _by_parts(self, work: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
-        starts = range(0, self.means.shape[1], _AT_ONCE)
-        if len(starts) < 2:
-            return work(self.means, self.variances)
-        parts = (np.s_[:, start : start + _AT_ONCE] for start in starts)
-        found = run_jobs(lambda part: work(self.means[part], self.variances[part]), parts)
-        return np.concatenate(list(found))
+        if len(self.centre) <= _AT_ONCE:
+            return work(*self._normals(slice(None)))
+        parts = (slice(start, start + _AT_ONCE) for start in range(0, len(self.centre), _AT_ONCE))
+        return np.concatenate(list(run_jobs(lambda part: work(*self._normals(part)), parts)))
+
+    def variance(self) -> np.ndarray:
+        return self._by_parts(lambda means, variances: variances.mean(axis=0) + means.var(axis=0))
 
     def mean(self, transform: Transform) -> np.ndarray:
         """The mean in the data's units."""
@@ -50,18 +60,26 @@ class Mixture:
     def scores(self, values: np.ndarray) -> np.ndarray:
         """The standard normal score that has the same probability below it as each value."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            z = (values - self.means) / np.sqrt(self.variances)
+            z = (values - self.centre - self.departures) / self.deviations
         side = np.where(z.mean(axis=0) > 0, -1.0, 1.0)  # the smaller tail keeps its digits
         tail = ndtr(side * z).mean(axis=0)
         return side * np.where(tail > 0, ndtri(tail), (side * z).max(axis=0))
 
 
-def mix(parts: Sequence[Moments]) -> tuple[Moments, Mixture]:
-    """The moments of the mixture of some predictions, and that mixture."""
-    mixture = Mixture(np.array([p.mean for p in parts]), np.array([p.variance for p in parts]))
-    variance = mixture.variances.mean(axis=0) + mixture.means.var(axis=0)
-    fallbacks = reduce(np.bitwise_or, (part.fallbacks for part in parts))
-    return Moments(mixture.means.mean(axis=0), variance, variance, fallbacks), mixture
+def mix(parts: Iterable[Moments], count: int) -> tuple[Moments, Mixture | None]:
+    """The moments of the mixture of `count` predictions, and that mixture if there are several."""
+    parts = iter(parts)
+    first = next(parts)
+    if count == 1:
+        return first, None
+    departures, deviations = np.empty((2, count, len(first.mean)), dtype=np.float32)
+    fallbacks = first.fallbacks
+    for row, part in enumerate(chain([first], parts)):
+        departures[row], deviations[row] = part.mean - first.mean, np.sqrt(part.variance)
+        fallbacks = fallbacks | part.fallbacks
+    mixture = Mixture(first.mean, departures, deviations)
+    mean, variance = first.mean + departures.mean(axis=0, dtype=float), mixture.variance()
+    return Moments(mean, variance, variance, fallbacks), mixture
 
 
 def chance_above(excess: np.ndarray, variance: np.ndarray, rounding: float) -> np.ndarray:
@@ -78,7 +96,9 @@ def mixed_quantile(means: np.ndarray, variances: np.ndarray, share: float) -> np
     """For each column, by Newton's method. A step that leaves the bracket becomes a bisection."""
     deviations = np.maximum(np.sqrt(variances), 1e-100)
     own = means + ndtri(share) * deviations
-    low, high, result = own.min(axis=0), own.max(axis=0), own.mean(axis=0)
+    low, high = own.min(axis=0), own.max(axis=0)
+    whole = np.sqrt(variances.mean(axis=0) + means.var(axis=0))
+    result = np.clip(means.mean(axis=0) + ndtri(share) * whole, low, high)
     width = high - low
     left = np.flatnonzero(width > 0)
     for _ in range(_MOST_STEPS):
@@ -93,6 +113,6 @@ def mixed_quantile(means: np.ndarray, variances: np.ndarray, share: float) -> np
         inside = (low[left] <= step) & (step <= high[left])
         result[left] = np.where(inside, step, (low[left] + high[left]) / 2)
         # Newton's next error is about the square of this one.
-        close = inside & (miss**2 < _TOLERANCE * min(share, 1 - share) ** 2)
+        close = inside & (miss**2 < (_LAST_MISS * min(share, 1 - share)) ** 2)
         left = left[~close & (high[left] - low[left] > _TOLERANCE * width[left])]
     return result

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.optimize import brentq
-from scipy.special import betaincinv, gammaln, kve
+from scipy.special import betaincinv, expit, gammaln, kve, logit
 
 from ..linalg import inner
 
@@ -22,6 +22,7 @@ _SHIFT = 52 - _BITS
 _START = int(_OCTAVES[0, 0].view(np.int64)) >> _SHIFT
 _TABLE_FROM = 400
 """For fewer distances than this, the Bessel function is quicker than making a table."""
+_LOG_ODDS = np.linspace(-36, 20, 2801)
 
 
 def _bessel_form(argument: np.ndarray, nu: float) -> np.ndarray:
@@ -79,7 +80,14 @@ def matern_spectrum(frequencies: np.ndarray, nu: float) -> tuple[np.ndarray, np.
 
 def matern_frequencies(shares: np.ndarray, nu: float) -> np.ndarray:
     """As `Structure.wave_frequencies`."""
-    return matern_rate(nu) * np.sqrt(1 / np.maximum(betaincinv(nu, 1.5, shares), 1e-100) - 1)
+    return np.exp(np.interp(logit(shares), _LOG_ODDS, _log_frequencies(nu)))
+
+
+@lru_cache(maxsize=16)
+def _log_frequencies(nu: float) -> np.ndarray:
+    """At each of the `_LOG_ODDS` of a share. Both ends of this table are straight lines."""
+    beyond, within = betaincinv(nu, 1.5, expit(_LOG_ODDS)), betaincinv(1.5, nu, expit(-_LOG_ODDS))
+    return np.log(matern_rate(nu) ** 2 * within / np.maximum(beyond, 1e-100)) / 2
 
 
 def matern_correlation(distance: np.ndarray, nu: float) -> np.ndarray:

@@ -13,9 +13,10 @@ Z_90 = 1.6448536269514722
 """A 90 % interval reaches this many standard deviations to each side."""
 
 
-def primary_model(model: Term | str) -> Model:
-    """The model of the mapped variable alone."""
-    return as_model(model).variable(0)
+def primary_model(model: Term | str, with_marks: bool = False) -> Model:
+    """The displayed model of the mapped variable alone; if asked, with its members and its tail."""
+    whole = as_model(model)
+    return whole.variable(0).marked(whole.members, whole.tail) if with_marks else whole.variable(0)
 
 
 def first_variable(samples: Samples) -> tuple[Samples, list[Note]]:

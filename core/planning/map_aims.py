@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 import numpy as np
-from scipy.special import owens_t
+from scipy.special import ndtri, owens_t
 
 from ..kriging.kriging import Kriging
 from ..messages import SillmarkError
@@ -43,7 +43,11 @@ def misclassification(distance: np.ndarray, explained: np.ndarray) -> np.ndarray
 
 class MapAim:
     """The mean kriging variance over the candidates or, given a `threshold` in the data's units,
-    the share of them that is expected to be misclassified."""
+    the share of them that is expected to be misclassified.
+
+    Under an averaged model, each place starts with the variance and the probability that the map
+    has. The displayed model says what share of that variance a new sample removes.
+    """
 
     def __init__(
         self, kriging: Kriging, sites: Points, threshold: float | None, progress: Progress
@@ -58,6 +62,13 @@ class MapAim:
             self._variance[patch.rows] = patch.variance
         self._first = self._variance + 1e-12 * kriging.model.total_sill
         self._distance = None if level is None else np.abs(mean - level) / np.sqrt(self._first)
+        self._ratio = np.ones(len(sites))
+        if kriging.model.averaged:
+            mapped = kriging.predict(sites.coordinates, covariates=sites.covariates)
+            self._ratio = mapped.variance / self._first
+            if threshold is not None:
+                chance = np.clip(mapped.probability(threshold), 1e-15, 1 - 1e-15)
+                self._distance = np.abs(ndtri(chance))
 
         # Places in doubt are watched more closely, and the others still a little.
         doubt = self._losses(self._variance) if level is not None else np.ones(len(sites))
@@ -71,14 +82,16 @@ class MapAim:
 
     def _losses(self, variance: np.ndarray, rows: np.ndarray | slice = np.s_[:]) -> np.ndarray:
         if self._distance is None:
-            return variance
+            return variance * self._ratio[rows]
         return misclassification(self._distance[rows], 1 - variance / self._first[rows])
 
     def gains(self) -> np.ndarray:
         """Each watched place's loss is taken as straight in its variance, over a typical step."""
         for patch in self._stale:
             weights = self._counts[patch.rows] / self._first.mean()
-            if self._distance is not None:
+            if self._distance is None:
+                weights *= self._ratio[patch.rows]
+            else:
                 watched = weights > 0
                 rows = patch.rows[watched]
                 now = self._variance[rows] + 1e-12 * self._first[rows]
@@ -100,7 +113,7 @@ class MapAim:
 
 
 def _scaled(kriging: Kriging, threshold: float) -> float:
-    level = float(kriging.transforms[0].forward(np.array(threshold, dtype=float)))
+    level = float(kriging.back_transform.forward(np.array(threshold, dtype=float)))
     if not np.isfinite(level):
         raise SillmarkError(
             f"A threshold of {threshold:g} is beyond any value that the model allows, so there is"

@@ -96,7 +96,7 @@ def plan_samples(
     samples, notes = first_variable(samples)
     report(progress, 0)
     building, aiming, picking = split(progress, 1, 8, 11)
-    kriging = Kriging(samples, primary_model(model), progress=building)
+    kriging = Kriging(samples, primary_model(model, with_marks=True), progress=building)
     report(building, 1)
     sites = _candidate_sites(kriging, candidates, covariates, notes)
     count = int(count)

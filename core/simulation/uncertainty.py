@@ -1,8 +1,7 @@
 """Models that the samples find plausible, drawn by Metropolis sampling of the REML likelihood.
 
-Before the samples are seen, any division of the total sill is as likely as any other; the total
-and the ranges are uniform in logs, the ranges within the bounds of a fit; and angles are uniform.
-A structure's family and smoothness stay as they are.
+The priors are those of the automatic fit, in `fitting/priors.py`. A structure's family and
+smoothness stay as they are.
 """
 
 from __future__ import annotations
@@ -15,6 +14,7 @@ import numpy as np
 
 from ..fitting.evidence import gather
 from ..fitting.likelihood import Likelihood
+from ..fitting.priors import Priors
 from ..fitting.space import ParameterSpace
 from ..kriging.kriging import Kriging
 from ..messages import Note, SillmarkError
@@ -47,6 +47,7 @@ class _Posterior(ParameterSpace):
     def __init__(self, likelihood: Likelihood, model: Model, locked: Collection[str]) -> None:
         shapes = [f"{at}.{s.shape.name}" for at, s in enumerate(model.structures, 1) if s.shape]
         super().__init__(likelihood, model, [*locked, *shapes], walk=True)
+        self._priors = Priors(likelihood)
         self.likelihood, self.start = likelihood, self.vector(model)
 
     def fit_of(self, model: Model) -> float:
@@ -60,8 +61,7 @@ class _Posterior(ParameterSpace):
         if (vector < self.low).any() or (vector > self.high).any():
             return -math.inf
         model = self.model(vector)
-        shares = vector[: self.sill_count] - math.log(model.total_sill)
-        return self.fit_of(model) + float(shares.sum())
+        return self.fit_of(model) + self._priors.log_density(model)
 
 
 def _walk(

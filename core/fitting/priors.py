@@ -1,0 +1,139 @@
+"""What is believed of a variogram before the samples are seen: weak, independent normal priors.
+
+Lengths are relative to the site, and sills to the values' variance, so no unit matters.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.families import Exponential, Matern
+from ..model.model import Model
+from ..model.sills import primary_sill
+from ..samples.transforms import TRANSFORMS
+from .likelihood import Likelihood
+
+RANGE_SHARE, RANGE_SPREAD = 0.4, 0.9
+"""The range is about this share of the site's diagonal. Each spread is a deviation in logs."""
+VERTICAL_SHARE, VERTICAL_SPREAD = 1 / 2, 1.0
+ANISOTROPY_SPREAD = 0.5
+"""Of each of ln(major/minor)·cos(2·azimuth) and ln(major/minor)·sin(2·azimuth)."""
+DEVIATION_SPREAD = 0.25
+NUGGET_ODDS, NUGGET_SPREAD = 0.3, 1.7
+"""The nugget over the partial sill."""
+LOG_NUGGET = 0.15
+"""In logarithms, results repeat to about a third of their value, however widely the site varies."""
+SMOOTHNESS, SMOOTHNESS_SPREAD = 0.7, 0.6
+SMOOTHNESSES = np.array([0.3, 0.5, 0.75, 1.0, 1.5, 2.5])
+"""The smoothness is taken to the nearest of these, so that few tables are needed."""
+ERROR_SPREAD = 1.5
+"""With replicates, of the measurement error over the rest of the nugget."""
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The parameters of many models of one structure, with an entry for each model."""
+
+    sill: np.ndarray
+    nugget: np.ndarray
+    error: np.ndarray
+    major: np.ndarray
+    minor: np.ndarray
+    vertical: np.ndarray
+    azimuth: np.ndarray
+    smoothness: np.ndarray
+
+
+class Priors:
+    """The priors for some evidence. A model is a vector of `size` standard normal scores: of the
+    anisotropy (two), the range, the total sill, the nugget and the smoothness; then of the vertical
+    range if there is depth, and last of the measurement error if there are replicates."""
+
+    def __init__(self, likelihood: Likelihood) -> None:
+        evidence = likelihood.evidence
+        samples, (low, high) = evidence.samples, evidence.whole.bounds
+        self._scale = likelihood.transform, likelihood.trend
+        self._dimension, self._replicated = samples.dimension, evidence.replicated
+        self._range = RANGE_SHARE * (float(np.hypot(*(high - low)[:2])) or evidence.whole.diagonal)
+        self._vertical = VERTICAL_SHARE * float((high - low)[2:].sum())
+        # Values at their limits vary less than those behind them.
+        self._deviation = likelihood.variance**0.5 * (1 + float(samples.censored.mean()))
+        self._spread = DEVIATION_SPREAD * (1 + 2 * float(samples.censored.mean()))
+        self._odds = NUGGET_ODDS
+        if TRANSFORMS[likelihood.transform].power == 0:
+            self._odds = min(LOG_NUGGET / self._deviation**2, NUGGET_ODDS)
+        self.size = 6 + bool(self._vertical) + self._replicated
+
+    def shapes(self, scores: np.ndarray) -> Shapes:
+        """The parameters for each row of scores."""
+        cosine, sine, length, deviation, odds, smoothness, *others = scores.T
+        stretch = np.exp(ANISOTROPY_SPREAD * np.hypot(cosine, sine) / 2)
+        length = self._range * np.exp(RANGE_SPREAD * length)
+        total = (self._deviation * np.exp(self._spread * deviation)) ** 2
+        sill = total / (1 + np.maximum(self._odds * np.exp(NUGGET_SPREAD * odds), 1e-6))
+        error = np.zeros(len(scores))
+        if self._replicated:
+            error = (total - sill) / (1 + np.exp(-ERROR_SPREAD * others[-1]))
+        vertical = length
+        if self._vertical:
+            vertical = self._vertical * np.exp(VERTICAL_SPREAD * others[0])
+        wanted = math.log(SMOOTHNESS) + SMOOTHNESS_SPREAD * smoothness
+        nearest = np.abs(np.log(SMOOTHNESSES) - wanted[:, None]).argmin(axis=1)
+        return Shapes(
+            sill,
+            total - sill - error,
+            error,
+            length * stretch,
+            length / stretch,
+            vertical,
+            np.degrees(np.arctan2(sine, cosine)) / 2 % 180,
+            SMOOTHNESSES[nearest],
+        )
+
+    def models(self, scores: np.ndarray) -> list[Model]:
+        """The model for each row of scores, with its values rounded."""
+        shapes, models = self.shapes(scores), []
+        for at, smoothness in enumerate(shapes.smoothness.tolist()):
+            sill, nugget, error, major, minor, vertical = (
+                float(f"{getattr(shapes, name)[at]:.4g}")
+                for name in ("sill", "nugget", "error", "major", "minor", "vertical")
+            )
+            azimuth = round(shapes.azimuth[at]) % 180 if major > minor else 0
+            ranges = (major, minor, vertical)[: self._dimension]
+            ranges = ranges[:1] if len(set(ranges)) == 1 else ranges
+            structure = (
+                Exponential(sill, ranges, azimuth)
+                if smoothness == 0.5
+                else Matern(sill, ranges, azimuth, nu=smoothness)
+            )
+            models.append(Model((structure,), nugget, error, *self._scale))
+        return models
+
+    def log_density(self, model: Model) -> float:
+        """Of any model, over the logs of its sills and ranges and its angles, but for a constant.
+
+        Nested structures may divide their sill in any way, and their ranges may differ more.
+        """
+        sills = [primary_sill(structure.sill) for structure in model.structures]
+        scores, density = [], 0.0
+        if model.bounded:
+            scores.append(math.log(model.total_sill**0.5 / self._deviation) / self._spread)
+        if model.origin and sum(sills):
+            scores.append(math.log(model.origin / sum(sills) / self._odds) / NUGGET_SPREAD)
+        if self._replicated and model.error and model.nugget:
+            ratio = primary_sill(model.error) / primary_sill(model.nugget)
+            scores.append(math.log(ratio) / ERROR_SPREAD)
+        for structure, sill in zip(model.structures, sills):
+            density += math.log(sill / sum(sills)) if sill else 0.0
+            plan = np.log([length for length in structure.ranges[:2] if length < math.inf])
+            if len(plan):
+                scores.append((plan.mean() - math.log(self._range)) / (RANGE_SPREAD * len(sills)))
+            if len(plan) == 2:
+                scores.append(np.ptp(plan) / ANISOTROPY_SPREAD)
+                density += math.log(scores[-1] + 0.01)  # polar coordinates
+            if self._vertical and len(structure.ranges) == 3 and structure.ranges[2] < math.inf:
+                scores.append(math.log(structure.ranges[2] / self._vertical) / VERTICAL_SPREAD)
+        return density - float(np.square(scores).sum()) / 2
