@@ -1,6 +1,6 @@
 """The restricted likelihood of hundreds of small models at once.
 
-It equals `Likelihood.evaluate` but for a constant. What makes it fast: no `Model` is built, the
+It equals `Likelihood.evaluate`. What makes it fast: no `Model` is built, the
 models share each numpy call, and expectation propagation works on the non-detects alone, once the
 measured values have been conditioned on.
 """
@@ -17,6 +17,7 @@ from ..model.matern import matern_correlation
 from .likelihood import Likelihood
 from .priors import Shapes
 
+_LOG_2PI = math.log(2 * math.pi)
 _VAGUE = 1e4
 """The drift's variance, as a multiple of the values'. So large, it is as good as unknown."""
 _ENTRIES = 1_000_000
@@ -41,13 +42,15 @@ class ManyLikelihoods:
         self._same_row = np.flatnonzero(first == second)
         columns = likelihood.columns[order]
         vague = _VAGUE * len(order) * likelihood.variance
+        self._constant = (columns.shape[1] * math.log(vague) - (self._measured - columns.shape[1]) * _LOG_2PI) / 2
         self._drift = vague * inner(columns, columns)[first, second]
 
     def __call__(self, shapes: Shapes) -> np.ndarray:
         """The log-likelihood of each model."""
         count, step = len(shapes.sill), max(_ENTRIES // len(self._values) ** 2, 1)
         parts = (slice(start, start + step) for start in range(0, count, step))
-        return np.concatenate([self._of(self._covariances(shapes, part)) for part in parts])
+        found = [self._of(self._covariances(shapes, part)) for part in parts]
+        return np.concatenate(found) + self._constant
 
     def _covariances(self, shapes: Shapes, part: slice) -> np.ndarray:
         """The lower triangle of each model's matrix, as a row."""

@@ -16,13 +16,13 @@ from ..model.sills import primary_sill
 from ..samples.transforms import TRANSFORMS
 from .likelihood import Likelihood
 
-RANGE_SHARE, RANGE_SPREAD = 0.4, 0.9
+RANGE_SHARE, RANGE_SPREAD = 1 / 3, 1.0
 """The range is about this share of the site's diagonal. Each spread is a deviation in logs."""
 VERTICAL_SHARE, VERTICAL_SPREAD = 1 / 2, 1.0
 ANISOTROPY_SPREAD = 0.5
 """Of each of ln(major/minor)·cos(2·azimuth) and ln(major/minor)·sin(2·azimuth)."""
 DEVIATION_SPREAD = 0.25
-NUGGET_ODDS, NUGGET_SPREAD = 0.3, 1.7
+NUGGET_ODDS, NUGGET_SPREAD = 0.5, 2.0
 """The nugget over the partial sill."""
 LOG_NUGGET = 0.15
 """In logarithms, results repeat to about a third of their value, however widely the site varies."""
@@ -61,7 +61,9 @@ class Priors:
         self._vertical = VERTICAL_SHARE * float((high - low)[2:].sum())
         # Values at their limits vary less than those behind them.
         self._deviation = likelihood.variance**0.5 * (1 + float(samples.censored.mean()))
-        self._spread = DEVIATION_SPREAD * (1 + 2 * float(samples.censored.mean()))
+        # This prior is centred on the samples, so it must weigh little beside them: a quarter at most.
+        spare = max(samples.place_count - likelihood.columns.shape[1], 3)
+        self._spread = max(DEVIATION_SPREAD, (4 / (2 * spare)) ** 0.5)
         self._odds = NUGGET_ODDS
         if TRANSFORMS[likelihood.transform].power == 0:
             self._odds = min(LOG_NUGGET / self._deviation**2, NUGGET_ODDS)

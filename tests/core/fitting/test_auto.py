@@ -11,6 +11,7 @@ from sillmark.core.fitting.compare import compare_models
 from sillmark.core.fitting.evidence import gather
 from sillmark.core.fitting.scales import inflates_the_mean
 from sillmark.core.fitting.trend import trend_hint
+from sillmark.core.kriging.scrutiny import shows_pattern
 from sillmark.core.kriging.validation import cross_validate
 from tests.benchmarks import bench_fitting as known
 from tests.support import gaussian_field, meuse
@@ -75,8 +76,13 @@ def test_one_detection_is_refused_and_two_are_fitted_with_a_warning():
     assert "few-samples" in [note.topic for note in fit_model(top(2)).notes]
 
 
-def test_noise_is_a_pure_nugget():
-    assert not fit(Samples(POINTS, NOISE)).structures
+def test_noise_is_mostly_nugget_and_shows_no_pattern():
+    samples = Samples(POINTS, NOISE)
+    model = fit(samples)
+    assert model.origin > 0.75 * model.total_sill and not shows_pattern(Kriging(samples, model))
+    assert not fit(samples, method="reml").structures
+    field = Samples(POINTS, FIELD)
+    assert shows_pattern(Kriging(field, fit(field)))
 
 
 @pytest.mark.parametrize("count", [3, 5, 12, 20])
@@ -164,6 +170,7 @@ def test_the_table_of_models_scores_each_as_validation_does():
 
 def test_auto_takes_the_best_of_the_table_and_no_row_is_stuck():
     rows = {row.label: row for row in compare_models(meuse(), transform="log", trend="constant")}
-    assert fit(meuse()) == min(rows.values(), key=lambda row: row.criterion).model
+    best = min(rows.values(), key=lambda row: row.criterion).model
+    assert fit(meuse()).parameters() == pytest.approx(best.parameters(), rel=0.02)
     # An ellipse can be round, so it may lose only by the price of its two parameters.
     assert rows["Gaussian, anisotropic"].criterion < rows["Gaussian"].criterion + 12

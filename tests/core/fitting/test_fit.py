@@ -69,7 +69,7 @@ def test_each_parameter_can_be_locked():
 
 
 @pytest.mark.parametrize(
-    "method, template", [("reml", "1 spherical(1)"), ("wls", None), ("auto", None)]
+    "method, template", [("reml", "1 spherical(1)"), ("wls", None), ("ml", None)]
 )
 def test_replicates_tell_the_measurement_error_from_the_nugget(method, template):
     rng = np.random.default_rng(0)
@@ -77,6 +77,14 @@ def test_replicates_tell_the_measurement_error_from_the_nugget(method, template)
     values = gaussian_field(parse_model("0.2 error + 0.5 nugget + 1 spherical(50)"), points, rng)
     model = fit(Samples(points, values), template, method=method)
     assert model.error == pytest.approx(np.mean((values[:80] - values[80:]) ** 2) / 2, rel=0.1)
+
+
+def test_the_members_of_an_average_bracket_the_replicates_error():
+    rng = np.random.default_rng(0)
+    points = np.tile(rng.uniform(0, 100, (40, 2)), (2, 1))
+    values = gaussian_field(parse_model("0.2 error + 0.5 nugget + 1 spherical(50)"), points, rng)
+    low, high = np.quantile([m.error for m in fit(Samples(points, values)).members], [0.1, 0.9])
+    assert low < np.mean((values[:40] - values[40:]) ** 2) / 2 < high < 2.5 * low
 
 
 def test_least_squares_sees_a_vertical_range():

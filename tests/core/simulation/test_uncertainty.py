@@ -21,8 +21,11 @@ def test_a_sill_alone_has_its_closed_form_posterior():
     inverse = np.linalg.inv(1 - plain_semivariances(SHAPE, *[samples.coordinates] * 2))
     residuals = samples.values - inverse.sum(axis=0) @ samples.values / inverse.sum()
     drawn = draw_models(samples, SHAPE, 150, locked=["nugget", "1.range"]).models
-    squares = residuals @ inverse @ residuals / np.array([m.total_sill for m in drawn])
-    assert stats.kstest(squares, stats.chi2(11).cdf).pvalue > 0.01
+    logs = np.linspace(-3, 6, 2000)  # of the sill, whose prior is normal about the variance's
+    prior = stats.norm(np.log(samples.values.var()), 2 * (2 / 11) ** 0.5).pdf(logs)
+    density = prior * np.exp(-11 * logs / 2 - residuals @ inverse @ residuals / np.exp(logs) / 2)
+    shares = np.interp(np.log([m.total_sill for m in drawn]), logs, density.cumsum() / density.sum())
+    assert stats.kstest(shares, "uniform").pvalue > 0.01
     assert {(m.nugget, m.structures[0].ranges) for m in drawn} == {(0, (40,))}
 
 
