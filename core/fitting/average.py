@@ -27,6 +27,8 @@ _FADING = (60, 100)
 _MOST_SAMPLES = 200
 _LOG_ODDS = 2.0
 """The log of the prior odds of logarithms against another scale, for skewed positive values."""
+_CLOSE = 4.0
+"""Scales whose rough evidence is within this of the best, in logs, are compared with care."""
 _CLEAR_ANISOTROPY = 6.0
 """The 5 % point of χ² for two components. A less certain anisotropy is not displayed."""
 
@@ -59,7 +61,11 @@ def likeliest_scale(evidence: Evidence, transform: str, trend: str) -> Posterior
         return posterior.log_evidence + jacobian(posterior.likelihood) + _LOG_ODDS * logs
 
     with single_threaded_blas():
-        return max((Posterior(Likelihood(evidence, name, trend)) for name in names), key=support)
+        rough = [Posterior(Likelihood(evidence, name, trend)) for name in names]
+        close = [each for each in rough if support(each) > max(map(support, rough)) - _CLOSE]
+        for each in close if len(close) > 1 else ():
+            each.refine()
+    return max(close, key=support)
 
 
 def average_model(
@@ -84,8 +90,9 @@ def _averaged(posterior: Posterior, progress: Progress) -> tuple[Model, Posterio
     with single_threaded_blas():
         posterior.refine(progress)
     centre, covariance = posterior.moments()
-    if centre[:2] @ np.linalg.solve(covariance[:2, :2], centre[:2]) < _CLEAR_ANISOTROPY:
-        centre[:2] = 0.0
+    stretch = posterior.priors.anisotropy(centre)
+    if stretch @ np.linalg.solve(covariance[:2, :2], stretch) < _CLEAR_ANISOTROPY:
+        centre[:2] -= stretch
     members = posterior.representatives(member_count(posterior.likelihood.evidence.whole))
     shown, *others = posterior.priors.models(np.vstack([centre, members]))
     return shown.marked(others), posterior

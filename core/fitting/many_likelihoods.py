@@ -42,7 +42,9 @@ class ManyLikelihoods:
         self._same_row = np.flatnonzero(first == second)
         columns = likelihood.columns[order]
         vague = _VAGUE * len(order) * likelihood.variance
-        self._constant = (columns.shape[1] * math.log(vague) - (self._measured - columns.shape[1]) * _LOG_2PI) / 2
+        self._constant = (
+            columns.shape[1] * math.log(vague) - (self._measured - columns.shape[1]) * _LOG_2PI
+        ) / 2
         self._drift = vague * inner(columns, columns)[first, second]
 
     def __call__(self, shapes: Shapes) -> np.ndarray:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,8 @@ RANGE_SHARE, RANGE_SPREAD = 1 / 3, 1.0
 VERTICAL_SHARE, VERTICAL_SPREAD = 1 / 2, 1.0
 ANISOTROPY_SPREAD = 0.5
 """Of each of ln(major/minor)·cos(2·azimuth) and ln(major/minor)·sin(2·azimuth)."""
+ELONGATED = 3.0
+"""A site that is more elongated than this, as along a road, may owe its shape to its pattern."""
 DEVIATION_SPREAD = 0.25
 NUGGET_ODDS, NUGGET_SPREAD = 0.5, 2.0
 """The nugget over the partial sill."""
@@ -58,10 +61,12 @@ class Priors:
         self._scale = likelihood.transform, likelihood.trend
         self._dimension, self._replicated = samples.dimension, evidence.replicated
         self._range = RANGE_SHARE * (float(np.hypot(*(high - low)[:2])) or evidence.whole.diagonal)
+        self._axis, self._elongation = _elongation(samples.coordinates)
+        self._along_spread = math.hypot(ANISOTROPY_SPREAD, self._elongation)
         self._vertical = VERTICAL_SHARE * float((high - low)[2:].sum())
         # Values at their limits vary less than those behind them.
         self._deviation = likelihood.variance**0.5 * (1 + float(samples.censored.mean()))
-        # This prior is centred on the samples, so it must weigh little beside them: a quarter at most.
+        # This prior is centred on the samples, so it may weigh only a quarter as much as they do.
         spare = max(samples.place_count - likelihood.columns.shape[1], 3)
         self._spread = max(DEVIATION_SPREAD, (4 / (2 * spare)) ** 0.5)
         self._odds = NUGGET_ODDS
@@ -69,11 +74,20 @@ class Priors:
             self._odds = min(LOG_NUGGET / self._deviation**2, NUGGET_ODDS)
         self.size = 6 + bool(self._vertical) + self._replicated
 
+    def _shrinking(self, cosine: Any) -> Any:
+        """On an elongated site, it is the range along it that goes with the site's length."""
+        return cosine / 2 * min(self._elongation, 1.0)
+
+    def anisotropy(self, scores: np.ndarray) -> np.ndarray:
+        """The first two scores, as departures from isotropy."""
+        return scores[:2] + np.array([self._elongation / self._along_spread, 0.0])
+
     def shapes(self, scores: np.ndarray) -> Shapes:
         """The parameters for each row of scores."""
-        cosine, sine, length, deviation, odds, smoothness, *others = scores.T
-        stretch = np.exp(ANISOTROPY_SPREAD * np.hypot(cosine, sine) / 2)
-        length = self._range * np.exp(RANGE_SPREAD * length)
+        along, across, length, deviation, odds, smoothness, *others = scores.T
+        cosine, sine = self._elongation + self._along_spread * along, ANISOTROPY_SPREAD * across
+        stretch = np.exp(np.hypot(cosine, sine) / 2)
+        length = self._range * np.exp(RANGE_SPREAD * length - self._shrinking(cosine))
         total = (self._deviation * np.exp(self._spread * deviation)) ** 2
         sill = total / (1 + np.maximum(self._odds * np.exp(NUGGET_SPREAD * odds), 1e-6))
         error = np.zeros(len(scores))
@@ -91,7 +105,7 @@ class Priors:
             length * stretch,
             length / stretch,
             vertical,
-            np.degrees(np.arctan2(sine, cosine)) / 2 % 180,
+            (self._axis + np.degrees(np.arctan2(sine, cosine)) / 2) % 180,
             SMOOTHNESSES[nearest],
         )
 
@@ -131,11 +145,29 @@ class Priors:
         for structure, sill in zip(model.structures, sills):
             density += math.log(sill / sum(sills)) if sill else 0.0
             plan = np.log([length for length in structure.ranges[:2] if length < math.inf])
-            if len(plan):
-                scores.append((plan.mean() - math.log(self._range)) / (RANGE_SPREAD * len(sills)))
+            cosine = 0.0
             if len(plan) == 2:
-                scores.append(np.ptp(plan) / ANISOTROPY_SPREAD)
-                density += math.log(scores[-1] + 0.01)  # polar coordinates
+                ratio, turn = plan[0] - plan[1], 2 * math.radians(structure.azimuth - self._axis)
+                cosine = ratio * math.cos(turn)
+                scores.append((cosine - self._elongation) / self._along_spread)
+                scores.append(ratio * math.sin(turn) / ANISOTROPY_SPREAD)
+                density += math.log(abs(ratio) / ANISOTROPY_SPREAD + 0.01)  # polar coordinates
+            if len(plan):
+                length = plan.mean() + self._shrinking(cosine) - math.log(self._range)
+                scores.append(length / (RANGE_SPREAD * len(sills)))
             if self._vertical and len(structure.ranges) == 3 and structure.ranges[2] < math.inf:
                 scores.append(math.log(structure.ranges[2] / self._vertical) / VERTICAL_SPREAD)
         return density - float(np.square(scores).sum()) / 2
+
+
+def _elongation(points: np.ndarray) -> tuple[float, float]:
+    """The azimuth of a long site, and half the log of how much more than `ELONGATED` it is.
+
+    Both are zero for a compact site, and for samples on a line, which show no width.
+    """
+    plan = points[:, :2] - points[:, :2].mean(axis=0)
+    axes = np.linalg.eigh(plan.T @ plan)[1]
+    width, length = np.ptp(plan @ axes, axis=0)
+    if not 1e-3 * length < width < length / ELONGATED:
+        return 0.0, 0.0
+    return math.degrees(math.atan2(*axes[:, 1])) % 180, math.log(length / width / ELONGATED) / 2

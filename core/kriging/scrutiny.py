@@ -17,6 +17,7 @@ from .verdict import verdict
 _FAR_APART = 100.0
 _MOST_SAMPLES = 5000
 _WEAK_CORRELATION = 0.3
+_FEWEST_TO_TELL = 10
 
 
 def scrutinise(kriging: Kriging, progress: Progress = None) -> tuple[Note, ...]:
@@ -32,6 +33,7 @@ def shows_pattern(kriging: Kriging) -> bool:
 
     An averaged model always has some structure. It shows no pattern if it makes neighbouring
     samples hardly alike, and estimates left-out samples no better than their mean does.
+    A handful of measured values cannot tell, and their map at least shows where they lie.
     """
     model, samples = kriging.model, kriging.samples
     if model.trend != "constant" or samples.covariates.size or not model.bounded:
@@ -39,7 +41,7 @@ def shows_pattern(kriging: Kriging) -> bool:
     if not model.averaged:
         return model.origin < 0.99 * model.total_sill
     places = np.unique(samples.coordinates, axis=0)
-    if len(places) < 3:
+    if min(len(places), np.count_nonzero(~samples.censored)) < _FEWEST_TO_TELL:
         return True
     offsets = places - places[cKDTree(places).query(places, 2)[1][:, 1]]
     unlike = np.mean([own.semivariance(offsets) / own.total_sill for own in model.members])

@@ -24,7 +24,9 @@ def test_a_sill_alone_has_its_closed_form_posterior():
     logs = np.linspace(-3, 6, 2000)  # of the sill, whose prior is normal about the variance's
     prior = stats.norm(np.log(samples.values.var()), 2 * (2 / 11) ** 0.5).pdf(logs)
     density = prior * np.exp(-11 * logs / 2 - residuals @ inverse @ residuals / np.exp(logs) / 2)
-    shares = np.interp(np.log([m.total_sill for m in drawn]), logs, density.cumsum() / density.sum())
+    shares = np.interp(
+        np.log([m.total_sill for m in drawn]), logs, density.cumsum() / density.sum()
+    )
     assert stats.kstest(shares, "uniform").pvalue > 0.01
     assert {(m.nugget, m.structures[0].ranges) for m in drawn} == {(0, (40,))}
 
