@@ -33,3 +33,8 @@ MAX_EXPERIMENT_NODES = 1_001
 MAX_EXPERIMENT_SPACINGS = 12
 MAX_COMPARED_CELLS = 5_000_000
 """In the comparison of a micro-scale structure with a nugget, which keeps both maps whole."""
+MAX_CONTOURS = 50
+MAX_CONTOURED_CELLS = 4_000_000
+"""A map is contoured whole. A larger one is contoured from coarser cells."""
+MAX_HONOURED = 2_000
+MAX_POSTED = 400

@@ -8,11 +8,14 @@ from functools import lru_cache
 import numpy as np
 
 from ..core.categories.samples import CategorySamples
+from ..core.drawing.levels import class_edges
 from ..core.planning.plan import Plan
 from ..core.samples.grid import Grid
 from ..core.samples.samples import Samples
 from ..core.workflow.steps.deciding import Decision
+from ..core.workflow.steps.drawing import Drawing
 from ..core.workflow.steps.mapping import Map
+from .plots.bands import band_classes
 from .plots.colours import PROBABILITY, Legend, category_legend, ramp_stops
 from .text import probability_title, titled, tr
 
@@ -32,6 +35,8 @@ class Preview:
     shows_values: bool = True
     planned: np.ndarray | None = None
     """Proposed locations to mark, by rank."""
+    drawings: tuple[Drawing, ...] = ()
+    """The contours of each level."""
 
     def level(self, index: int) -> np.ndarray:
         """One level in 3-D, or else the whole image."""
@@ -71,3 +76,14 @@ def probability_preview(decision: Decision) -> Preview:
 @lru_cache(maxsize=1)
 def with_plan(preview: Preview, plan: Plan) -> Preview:
     return replace(preview, of="plansamples", step="sample_plan", planned=plan.points)
+
+
+@lru_cache(maxsize=1)
+def with_contours(
+    preview: Preview, drawings: tuple[Drawing, ...], lines: bool, classed: bool
+) -> Preview:
+    """With the lines, with a colour for each band between them, or with both."""
+    legend, limit = preview.legend, drawings[0].limit
+    if classed and (edges := class_edges(drawings[0].values, limit)):
+        legend = Legend(classes=tuple(band_classes(edges, limit)), edges=edges)
+    return replace(preview, step="preview_drawings", legend=legend, drawings=drawings * lines)

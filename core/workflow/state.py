@@ -12,6 +12,7 @@ from .settings.categories import CategorySettings
 from .settings.data import DataSettings, LayerSettings
 from .settings.deciding import AmountSettings, DecisionSettings, SimulationSettings
 from .settings.depth import DepthSettings
+from .settings.drawing import ContourSettings, FigureSettings
 from .settings.mapping import AreaSettings, GridSettings, KrigingSettings, OutputSettings
 from .settings.options import LAYER_KINDS, Kind, Scope, Settings
 from .settings.sampling import NuggetSettings, PlanSettings
@@ -51,6 +52,8 @@ class State:
     grid: GridSettings = GridSettings()
     kriging: KrigingSettings = KrigingSettings()
     output: OutputSettings = OutputSettings()
+    contours: ContourSettings = ContourSettings()
+    figure: FigureSettings = FigureSettings()
     simulation: SimulationSettings = SimulationSettings()
     decision: DecisionSettings = DecisionSettings()
     amounts: AmountSettings = AmountSettings()

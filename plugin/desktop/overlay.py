@@ -20,10 +20,11 @@ from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp, polygon
 from ...ui.preview import Preview
 from ...ui.text import tr
 from ..crs import transformed, transformer
+from ..style.contours import BAND_OPACITY, paint_contours
 from ..style.plan import paint_plan
 
 _MOST_MARKERS, _MOST_COLOURED = 5000, 500
-_MOST_PAIRS = 2000
+_MOST_PAIRS, _MOST_CONTOURS = 2000, 3000
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ class Overlay(QgsMapCanvasItem):
             smooth = not preview.legend.classes
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
             self._paint_preview(painter, site, preview)
+            if preview.drawings:
+                self._paint_contours(painter, site, preview)
         self._paint_lines(painter, site)
         self._paint_samples(painter, site)
         if preview is not None:
@@ -97,8 +100,16 @@ class Overlay(QgsMapCanvasItem):
         if np.isfinite(corners).all() and QTransform.quadToQuad(source, polygon(corners), mapping):
             painter.save()
             painter.setTransform(mapping, True)
+            painter.setOpacity(BAND_OPACITY)
             painter.drawImage(0, 0, self._image)
             painter.restore()
+
+    def _paint_contours(self, painter: QPainter, site: Site, preview: Preview) -> None:
+        drawing = preview.drawings[min(self.shown.level, len(preview.drawings) - 1)]
+        if contours := drawing.contours[:_MOST_CONTOURS]:
+            pixels = self._pixels(site, np.vstack([contour.points for contour in contours]))
+            lines = np.split(pixels, np.cumsum([len(own.points) for own in contours])[:-1])
+            paint_contours(painter, contours, lines, drawing.limit)
 
     def _paint_lines(self, painter: QPainter, site: Site) -> None:
         pairs = site.samples.coordinates[np.array(self.shown.pairs[:_MOST_PAIRS], int).ravel(), :2]

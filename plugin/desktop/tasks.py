@@ -19,7 +19,6 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
-    QgsRenderContext,
     QgsTask,
     QgsVectorLayer,
 )
@@ -32,8 +31,9 @@ from ..processing.algorithms import create_algorithm
 from ..processing.outputs import Output
 from ..processing.parameters import parameters_from
 from ..read.features import is_point_layer
-from ..style.layers import style
+from ..style.layers import is_outline, style
 from ..write.files import free_name
+from .figures import show_figure
 
 _OURS = "sillmark/outputs"
 
@@ -129,18 +129,22 @@ class AlgorithmTask(QgsTask):
 
     def finished(self, result: bool) -> None:
         self.ended.emit(self)
+        if self.results.get("LAYOUT") and "OUTPUT" in self.results and not self.isCanceled():
+            show_figure(self.results["LAYOUT"], self.results["OUTPUT"])
 
 
 def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> QgsLayerTreeGroup:
     """Add layers as a group just under the layer `beneath`, and any hollow polygons that follow
-    it. Points go above. Only the first is switched on."""
+    it. Points go above. Only the first is switched on, with any contours over it."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     samples = root.findLayer(beneath)
     parent = samples.parent() if samples else root
     position = above = parent.children().index(samples) if samples else 0
     position += bool(samples)
-    while position < len(parent.children()) and _is_outline(parent.children()[position]):
+    for node in parent.children()[position:]:
+        if not is_outline(node.layer() if hasattr(node, "layer") else None):
+            break
         position += 1
     layers = [
         (QgsRasterLayer if output.path.lower().endswith((".tif", ".tiff")) else QgsVectorLayer)(
@@ -150,7 +154,11 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> QgsLayer
     ]
     for layer, output in zip(layers, outputs):
         style(layer, output.kind, output.levels, output.band)
-    layers.sort(key=lambda layer: isinstance(layer, QgsRasterLayer))
+    lines = [layer for layer, output in zip(layers, outputs) if output.kind == "contours"]
+    layers = sorted(
+        (own for own in layers if own not in lines), key=lambda own: isinstance(own, QgsRasterLayer)
+    )
+    shown, layers = [*lines, *layers[:1]], [own for own in lines if own.featureCount()] + layers
     for older in parent.findGroups():
         if older.customProperty(_OURS):
             older.setExpanded(False)  # or its legend would be taken for the new map's
@@ -160,16 +168,7 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> QgsLayer
     for layer in layers:
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
-        node.setItemVisibilityChecked(layer is layers[0])
-        node.setExpanded(layer is layers[0])
+        node.setItemVisibilityChecked(layer in shown)
+        node.setExpanded(layer in shown)
     group.setExpanded(True)
     return group
-
-
-def _is_outline(node: Any) -> bool:
-    """Whether polygons are drawn with no fill, so that they would not hide a raster."""
-    layer = node.layer() if hasattr(node, "layer") else None
-    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
-    symbols = renderer.symbols(QgsRenderContext()) if renderer else []
-    parts = [part.properties() for symbol in symbols for part in symbol.symbolLayers()]
-    return bool(parts) and all(p.get("style") == "no" or "line_style" in p for p in parts)

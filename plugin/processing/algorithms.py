@@ -20,6 +20,7 @@ GROUPS = {
     },
     "Maps": {
         "krige": "Krige to rasters",
+        "figure": "Make a figure",
         "predict": "Krige at points",
         "simulate": "Simulate",
         "categories": "Map categories",

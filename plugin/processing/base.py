@@ -51,6 +51,8 @@ class Algorithm(Listed):
     summary: ClassVar[str]
     doing: ClassVar[str] = "Working"
     steps: ClassVar[tuple[str, ...]] = ()
+    own_settings: ClassVar[tuple[str, ...]] = ()
+    """Those that it reads itself, to lay out or to style its outputs."""
     own_cost: ClassVar[float] = 0.5
     """The time that `compute` takes besides, as the cost of a step."""
     holds: ClassVar[str] = "results"
@@ -64,7 +66,7 @@ class Algorithm(Listed):
         return {
             name: replace(option, default=self.defaults.get(name, option.default))
             for name, option in OPTIONS.items()
-            if name in settings_of(*self.steps)
+            if name in (*settings_of(*self.steps), *self.own_settings)
             and name not in fixed
             and option.suits(self.holds == "categories", three_d)
         }
@@ -83,6 +85,10 @@ class Algorithm(Listed):
         for name in self.steps:
             run[name]
         self.compute(run)
+
+    def deliver(self, run: Run, context: QgsProcessingContext) -> None:
+        """On the algorithm's own thread, once the work is done."""
+        run.deliver(context)
 
     def addParameter(self, parameter: Any, createOutput: bool = True) -> bool:
         """QGIS would only log a name that is taken, and read one value for both."""
@@ -151,7 +157,7 @@ class Algorithm(Listed):
             run.feedback = feedback or QgsProcessingFeedback()
             with run.batch:
                 run_on_thread(lambda: self.work(run))
-                run.deliver(context)
+                self.deliver(run, context)
             return run
         except Cancelled:
             message = tr("Cancelled. Nothing was written.")
@@ -211,13 +217,11 @@ def _name_and_style(run: Run, context: QgsProcessingContext) -> None:
     context.setLayersToLoadOnCompletion(loading)
     paths = [output.path for output in run.outputs if output.path in loading]
     rasters = [path for path in paths if path in run.raster_paths.values()]
-    top = next(iter([*(path for path in paths if path not in rasters), *rasters]), None)
+    lines = [output.path for output in run.outputs if output.kind == "contours"]
+    top = next(iter([*(path for path in paths if path not in rasters + lines), *rasters]), None)
     for output in reversed(run.outputs):  # of several layers of one file, the first counts
         if context.willLoadLayerOnCompletion(output.path):
             details = context.layerToLoadOnCompletionDetails(output.path)
             details.name, details.forceName = output.title, True
-            details.setPostProcessor(
-                _Styler(
-                    output, [path for path in rasters if path != top] if output.path == top else ()
-                )
-            )
+            beneath = [path for path in rasters if path != top] if output.path == top else []
+            details.setPostProcessor(_Styler(output, beneath))

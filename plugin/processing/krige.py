@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
+import json
+
 import numpy as np
 from qgis.core import QgsProcessing
 
+from ...core.drawing.levels import class_edges
+from ...core.limits import MAX_CONTOURED_CELLS
+from ...core.messages import Note, with_unit
+from ...core.progress import Progress, split
+from ...core.samples.grid import Grid
 from ...core.workflow.site import Site
+from ...core.workflow.steps.drawing import Drawing, joined_notes
+from ...core.workflow.steps.mapping import Map
 from ...ui.text import titled, tr
+from ..write.contours import stacked_contour_table
+from ..write.rasters import RasterSet
 from ..write.tables import TableSpec, table_of
 from .base import Algorithm
 from .estimates import quantity_rasters
@@ -24,9 +35,12 @@ class KrigeAlgorithm(Algorithm):
         " lower and upper bounds hold the truth nine times in ten.\nA layer in degrees or Web"
         " Mercator is mapped in a local CRS in metres. Each raster's metadata records the model and"
         " the settings.\nWhere the results are strongly skewed, the median is loaded on top of the"
-        " estimate. Where they show no spatial pattern, the results themselves are."
+        " estimate. Where they show no spatial pattern, the results themselves are.\n"
+        "The contours are those of the map that is on top, and are dashed where they are inferred"
+        " far from samples. As DXF, each value has a CAD layer of its own."
     )
-    steps = ("area", "model_warnings", "threshold_warnings", "no_pattern", "mapper")
+    steps = ("area", "model_warnings", "threshold_warnings", "no_pattern", "contourer", "mapper")
+    own_settings = ("classed",)
     own_cost = 10
 
     def add_outputs(self) -> None:
@@ -34,11 +48,14 @@ class KrigeAlgorithm(Algorithm):
         self.add_raster("VARIANCE", tr("Kriging variance"), by_default=True)
         self.add_bound_rasters()
         self.add_raster("PROBABILITY", tr("Probability of exceeding the threshold"))
+        lines = QgsProcessing.SourceType.TypeVectorLine
+        self.add_table("CONTOURS", tr("Contours"), lines, by_default=False)
         points = QgsProcessing.SourceType.TypeVectorPoint
         self.add_table("SAMPLES", tr("The results as they were used"), points, by_default=False)
 
     def open(self, run: Run) -> None:
-        run.need_raster("ESTIMATE")
+        if "CONTOURS" not in run.wanted:
+            run.need_raster("ESTIMATE")
         run.need_threshold_for("PROBABILITY")
 
     def compute(self, run: Run) -> None:
@@ -51,13 +68,49 @@ class KrigeAlgorithm(Algorithm):
             run.add_beside("ESTIMATE", "SAMPLES", ".gpkg")
         if "SAMPLES" in run.wanted:
             run.tables["SAMPLES"] = _results_table(site)
-        with run.rasters(offered, mapper.area.grid, site) as rasters:
+        grid, contoured = mapper.area.grid, "CONTOURS" in run.wanted or run.state.figure.classed
+        kept = contoured and grid.cell_count <= MAX_CONTOURED_CELLS
+        shown = np.full(grid.shape if kept else 0, np.nan)
+        kriging, contouring = split(run.progress(), 10, contoured)
+        with run.rasters(offered, grid, site) as rasters:
 
             def write(name: str, image: np.ndarray, row: int, column: int) -> None:
                 rasters.write(name.upper(), image, row, column)
+                if kept and name == mapper.shown:
+                    rows, columns = image.shape[-2:]
+                    shown[..., row : row + rows, column : column + columns] = image
 
-            names = [key.lower() for key in run.raster_paths]
-            run.note(mapper.write(names, threshold, write, run.progress()))
+            if names := {key.lower() for key in run.raster_paths} | (
+                {mapper.shown} if kept else set()
+            ):
+                run.note(mapper.write(names, threshold, write, kriging))
+            if contoured:
+                mapped = Map(grid, {mapper.shown: shown}, ()) if kept else _coarser(run, contouring)
+                drawings = run["contourer"].draw_levels(
+                    mapped, progress=contouring if kept else None
+                )
+                _offer_contours(run, drawings, mapped.grid, rasters)
+
+
+def _coarser(run: Run, progress: Progress) -> Map:
+    """In place of a map that is too large to contour."""
+    mapper = run["mapper"]
+    mapped = mapper.map([mapper.shown], None, MAX_CONTOURED_CELLS, progress)
+    size = with_unit(mapped.grid.cell_size, run["site"].frame.unit)
+    text = f"The map is too large to contour whole, so the contours are from cells of {size}."
+    run.note([Note("coarser-contours", text, warning=False)])
+    return mapped
+
+
+def _offer_contours(run: Run, drawings: list[Drawing], grid: Grid, rasters: RasterSet) -> None:
+    """As lines, and as the edges of the rasters' colour classes."""
+    values, limit = drawings[0].values, drawings[0].limit
+    if run.state.figure.classed and values:
+        for key in run.raster_paths.keys() - {"VARIANCE", "PROBABILITY"}:
+            rasters.describe(key, {"CLASSES": json.dumps([class_edges(values, limit), limit])})
+    if "CONTOURS" in run.wanted:
+        run.tables["CONTOURS"] = stacked_contour_table(drawings, grid, run["site"])
+        run.note(joined_notes(drawings))
 
 
 def _results_table(site: Site) -> TableSpec:

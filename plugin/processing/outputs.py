@@ -12,6 +12,7 @@ from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingOutputLa
 from ...core.messages import Note, SillmarkError
 from ..crs import Crs
 from ..write.batch import Batch
+from ..write.contours import write_dxf
 from ..write.files import free_name
 from ..write.tables import TableSpec, write_to_file, write_to_sink
 from .parameters import is_given
@@ -101,7 +102,11 @@ class Outputs:
                 continue
             if _is_file(parameters[key], context):
                 asked = self.algorithm.parameterAsOutputLayer(parameters, key, context)
-                write_to_file(Path(asked), table, context, self.batch)
+                if table.kind == "contours" and asked.lower().endswith(".dxf"):
+                    write_dxf(Path(asked), table, self.batch)
+                    table = replace(table, kind="", levels="")  # it has no fields to style by
+                else:
+                    write_to_file(Path(asked), table, context, self.batch)
                 self._written(key, asked, table.title, table.kind, table.levels)
                 continue
             sink, name = self.algorithm.parameterAsSink(

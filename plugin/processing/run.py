@@ -53,6 +53,9 @@ class Run(Outputs):
     ) -> None:
         super().__init__(algorithm, parameters, context, feedback)
         self.transform_context = context.transformContext()
+        self.project = context.project()
+        self.drawn_layers: set[str] = set()
+        """The sources of the layers that a figure draws in its own way, and not as its base map."""
         self.metadata = {"VERSION": version(), "ALGORITHM": algorithm.key}
         self.settings = read_settings(algorithm, algorithm.options, parameters, context)
         self.state = State()
@@ -77,6 +80,8 @@ class Run(Outputs):
         elif kind is not Kind.EXTENT:
             layer, subset = vector_layer(self.algorithm, parameters, key, context)
             value = [layer]
+            if name in ("input", "boundary", "units"):
+                self.drawn_layers.add(layer.source())
         return open_source(kind, value, self.transform_context, **subset)
 
     def _advance(self, share: float) -> bool:
@@ -85,6 +90,10 @@ class Run(Outputs):
 
     def __getitem__(self, step: str) -> Any:
         return self.workflow[step]
+
+    def use_threshold(self, threshold: float) -> None:
+        """For the steps that are yet to run."""
+        self.state = self.workflow.state = self.state.changed(threshold=threshold)
 
     def progress(self) -> Progress:
         """The callback for the algorithm's own work."""

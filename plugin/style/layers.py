@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+import json
+from functools import partial
+from typing import Any, Callable
 
 import numpy as np
 from osgeo import gdal
@@ -18,6 +20,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRenderContext,
     QgsRendererCategory,
     QgsRendererRange,
     QgsRuleBasedRenderer,
@@ -28,20 +31,35 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.messages import number
 from ...core.samples.transforms import Transform
+from ...ui.plots.bands import band_classes
 from ...ui.plots.colours import RAMPS, ZONES, ramp_stops
 from ...ui.text import tr
 from ..write.rasters import NO_DATA
 from .categories import style_categories
+from .contours import BAND_OPACITY, style_bands, style_contours, style_outlines, style_posted
 from .labels import show_labels
 from .levels import mark_levels
 from .plan import style_plan
 
+KIND = "sillmark/kind"
+"""The property that marks a layer as one of our results."""
+_BY_KIND: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "contours": style_contours,
+    "bands": style_bands,
+    "posted": style_posted,
+    "boundary": partial(style_outlines, width=0.35),
+    "outlines": partial(style_outlines, width=0.2),
+}
+
 
 def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> None:
+    layer.setCustomProperty(KIND, kind)
     if kind == "categories":
         style_categories(layer, gdal.Open(layer.source()))
     elif isinstance(layer, QgsRasterLayer):
         _style_raster(layer, kind, gdal.Open(layer.source()), band)
+    elif kind in _BY_KIND:
+        _BY_KIND[kind](layer)
     elif kind == "residuals":
         _style_residuals(layer)
     elif kind == "results":
@@ -55,6 +73,22 @@ def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> Non
     if levels:
         mark_levels(layer, levels)
     layer.triggerRepaint()
+
+
+def is_ours(layer: QgsMapLayer) -> bool:
+    """Also if it is one of our rasters that the user has loaded from its file."""
+    is_file = isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
+    return KIND in layer.customPropertyKeys() or (
+        is_file and "SILLMARK_KIND" in layer.dataProvider().htmlMetadata()
+    )
+
+
+def is_outline(layer: QgsMapLayer | None) -> bool:
+    """Whether it has only lines or hollow polygons, which would not hide a raster."""
+    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
+    symbols = renderer.symbols(QgsRenderContext()) if renderer else []
+    parts = [part.properties() for symbol in symbols for part in symbol.symbolLayers()]
+    return bool(parts) and all(p.get("style") == "no" or "line_style" in p for p in parts)
 
 
 def _glance(dataset: Any) -> np.ndarray:
@@ -89,11 +123,19 @@ def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any, band: int) -> 
     legend = QgsColorRampLegendNodeSettings()
     legend.setUseContinuousLegend(False)  # a bar would label only its ends
     function.setLegendSettings(legend)
+    if classed := dataset.GetMetadataItem("SILLMARK_CLASSES"):
+        edges, limit = json.loads(classed)
+        bands = zip([*edges, np.inf], band_classes(edges, limit))
+        function.setColorRampType(QgsColorRampShader.Type.Discrete)
+        function.setColorRampItemList(
+            [QgsColorRampShader.ColorRampItem(top, QColor(c), words) for top, (words, c) in bands]
+        )
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(function)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(high)
+    renderer.setOpacity(BAND_OPACITY if classed else 1.0)
     layer.setRenderer(renderer)
 
 

@@ -21,6 +21,7 @@ SUBJECTS = [
     "planning",
     "categories",
     "screening",
+    "drawing",
     "workflow",
 ]
 LIBRARIES = {

@@ -9,19 +9,25 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from ...core.messages import Note, number
 from ...core.workflow.settings.mapping import KrigingSettings
+from ..preview import Preview, with_contours
 from ..session import Session
 from ..text import grid_text, tr
 from ..widgets.buttons import button, plain_label, row
 from .categories import category_outputs
+from .drawing import DrawingGroups
 from .panel import Panel
 
 
 def map_outputs(session: Session) -> list[str]:
-    """The rasters that the settings ask for."""
+    """The layers that the settings ask for."""
     settings = session.state.output
     skewed = session.site is not None and session.site.skewed
     bounds = ["MEDIAN", "LOWER", "UPPER"] if settings.bounds else ["MEDIAN"] * skewed
-    return ["ESTIMATE", "VARIANCE", *bounds, *(["PROBABILITY"] * (settings.threshold is not None))]
+    probability = ["PROBABILITY"] * (settings.threshold is not None)
+    contours = ["CONTOURS"] * (
+        session.state.figure.draw_contours and not session.value("no_pattern")
+    )
+    return ["ESTIMATE", "VARIANCE", *bounds, *probability, *contours]
 
 
 def map_call(session: Session) -> tuple[str, list[str]]:
@@ -33,6 +39,7 @@ def map_call(session: Session) -> tuple[str, list[str]]:
 
 class MapPanel(Panel):
     title = "Map"
+    steps = ("preview_drawings",)
 
     @classmethod
     def applies(cls, session: Session) -> bool:
@@ -44,8 +51,11 @@ class MapPanel(Panel):
     def build(self) -> None:
         self.add(self.form("boundary", "cell_size", "threshold", "max_distance", "extent"))
         self.add(self.form("top", "bottom", "level_height"))
-        self.summary = self.add(plain_label())
+        self.summary, self.drawing = plain_label(), DrawingGroups(self)
+        self.figure = self.drawing.button
+        self.add(row(self.summary, self.figure)).setStretchFactor(self.summary, 1)
         self.add(self.note_list)
+        self.drawing.add()
         command = button(
             tr("Copy as a command"),
             tr("Copy the qgis_process command that makes this same map."),
@@ -71,7 +81,13 @@ class MapPanel(Panel):
     def notes(self) -> Iterable[Note]:
         session = self.session
         yield from session.problems(
-            "region", "area", "predictor", "map_preview", "threshold_warnings"
+            "region",
+            "area",
+            "predictor",
+            "map_preview",
+            "threshold_warnings",
+            "contourer",
+            *self.steps,
         )
         if not session.needs_fit:
             for step in ("no_pattern", "mapper", "area", "predictor"):
@@ -81,7 +97,15 @@ class MapPanel(Panel):
             for step in ("hidden_in_preview", "threshold_warnings"):
                 yield from session.value(step) or ()
 
+    def preview(self) -> Preview | None:
+        preview, drawings = super().preview(), self.session.value("preview_drawings")
+        if not (preview and drawings):
+            return preview
+        settings = self.session.state.figure
+        return with_contours(preview, tuple(drawings), settings.draw_contours, settings.classed)
+
     def show_results(self) -> None:
+        self.drawing.show_results()
         area, kriging = self.session.value("area"), self.session.shown("predictor")
         self.suggest("cell_size", number(area.grid.cell_size) if area else "")
         self.search.setVisible(not self.session.categorical)

@@ -40,11 +40,12 @@ def ramp_stops(values: np.ndarray, transform: str = Transform.name) -> np.ndarra
 @dataclass(frozen=True, eq=False)
 class Legend:
     """A ramp whose five colours lie at `stops`; or `classes`, a name and a colour for each of the
-    codes 0, 1, 2, …"""
+    codes 0, 1, 2, …, or for each band of values that the `edges` divide."""
 
     stops: np.ndarray = field(default_factory=lambda: np.linspace(0, 1, 5))
     ramp: str = "estimate"
     classes: tuple[tuple[str, str], ...] = ()
+    edges: tuple[float, ...] = ()
 
     @property
     def entries(self) -> tuple[tuple[str, str], ...]:
@@ -56,6 +57,7 @@ class Legend:
         colours = np.array([list(bytes.fromhex(colour[1:])) for _, colour in self.entries])
         stops = np.arange(len(colours)) if self.classes else self.stops
         known = np.isfinite(image)
+        image = np.searchsorted(self.edges, image) if self.edges else image
         channels = [np.interp(np.where(known, image, 0), stops, channel) for channel in colours.T]
         return np.stack([*channels, 255 * known], axis=-1).astype(np.uint8)
 

@@ -1,0 +1,227 @@
+"""How contours, the bands between them and posted results look, on the map and in print."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsLabeling,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsRuleBasedRenderer,
+    QgsSimpleLineCallout,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QPainter, QPen
+
+from ...core.drawing.posting import value_text
+from ...core.drawing.surface import Contour
+from ...ui.plots.bands import LIMIT_LINE, LINE
+from ...ui.plots.markers import polygon
+from ...ui.text import tr
+from ..write.contours import NAME_AND_RESULT
+
+BAND_OPACITY = 0.7
+_MANY = 100
+_PROPERTY = QgsPalLayerSettings.Property
+
+
+def print_font(size: float, bold: bool = False) -> QFont:
+    """Arial, or whichever font the system puts in its place. The size is in points."""
+    font = QFont(QFontInfo(QFont("Arial")).family())
+    font.setPointSizeF(size)
+    font.setBold(bold)
+    return font
+
+
+def text_format(size: float, bold: bool = False, halo: float = 0.0) -> QgsTextFormat:
+    text = QgsTextFormat()
+    text.setFont(print_font(size, bold))
+    text.setSize(size)
+    text.setColor(QColor("black"))
+    text.buffer().setEnabled(halo > 0)
+    text.buffer().setSize(halo)
+    return text
+
+
+def _set_rules(layer: QgsVectorLayer, rules: Iterable[tuple[str, str, Any]]) -> None:
+    """Each is a condition, its words and its symbol. The legend gets only those that are met."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for condition, words, symbol in rules:
+        if any(True for _ in layer.getFeatures(condition)):
+            root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, words))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _labels(expression: str, text: QgsTextFormat, **properties: str) -> QgsPalLayerSettings:
+    labels = QgsPalLayerSettings()
+    labels.fieldName, labels.isExpression = expression, True
+    labels.setFormat(text)
+    for name, rule in properties.items():
+        defined = QgsProperty.fromExpression(rule)
+        labels.dataDefinedProperties().setProperty(getattr(_PROPERTY, name), defined)
+    return labels
+
+
+def _show(layer: QgsVectorLayer, labels: QgsPalLayerSettings) -> None:
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
+
+
+def _line(colour: str, width: float, dashed: bool = False) -> QgsLineSymbol:
+    look = {
+        "line_color": colour,
+        "line_width": str(width),
+        "joinstyle": "round",
+        "capstyle": "flat",
+    }
+    return QgsLineSymbol.createSimple(
+        look | {"use_custom_dash": str(int(dashed)), "customdash": "1.6;1"}
+    )
+
+
+def style_contours(layer: QgsVectorLayer) -> None:
+    """The limit's line is thick and red, and inferred parts are dashed."""
+    limit = next((tr("Limit, {}").format(f["name"]) for f in layer.getFeatures("is_limit")), "")
+    _set_rules(
+        layer,
+        [
+            ("is_limit AND NOT inferred", limit, _line(LIMIT_LINE, 0.6)),
+            (
+                "is_limit AND inferred",
+                tr("{}, inferred").format(limit),
+                _line(LIMIT_LINE, 0.6, True),
+            ),
+            ("NOT is_limit AND NOT inferred", tr("Contour"), _line(LINE, 0.2)),
+            ("NOT is_limit AND inferred", tr("Contour, inferred"), _line(LINE, 0.2, True)),
+        ],
+    )
+    labels = _labels(
+        "regexp_substr(name, '^[^ ]+')",
+        text_format(6.5, halo=0.6),
+        Color=f"if(is_limit, '{LIMIT_LINE}', '{LINE}')",
+        Bold="is_limit",
+        Italic="true",
+        Priority="if(is_limit, 5, 3)",
+    )
+    labels.placement, labels.repeatDistance = QgsPalLayerSettings.Placement.Line, 70
+    labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
+    labels.lineSettings().setMergeLines(True)
+    labels.thinningSettings().setMinimumFeatureSize(14)
+    labels.obstacleSettings().setFactor(0.2)
+    _show(layer, labels)
+
+
+def style_bands(layer: QgsVectorLayer) -> None:
+    """Each polygon names its own colour. A base map shows through."""
+    classes = []
+    for feature in layer.getFeatures():
+        fill = QgsFillSymbol.createSimple({"color": feature["colour"], "outline_style": "no"})
+        fill.setOpacity(BAND_OPACITY)
+        classes.append(QgsRendererCategory(feature["band"], fill, feature["band"]))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("band", classes))
+
+
+def _marker(shape: str, colour: str, size: float, edge: str = "black") -> QgsMarkerSymbol:
+    look = {"name": shape, "color": colour, "size": str(size), "outline_color": edge}
+    return QgsMarkerSymbol.createSimple(look | {"outline_width": "0.15"})
+
+
+def posted_size(layer: QgsVectorLayer) -> float:
+    """That of its labels, in points."""
+    return 5.5 if layer.featureCount() > _MANY else 6.5
+
+
+def style_posted(layer: QgsVectorLayer) -> None:
+    """Each is posted as its name over its result, in bold if that exceeds the limit."""
+    size = 1.3 if layer.featureCount() > _MANY else 1.6
+    _set_rules(
+        layer,
+        [
+            ("exceeds", tr("Result above the limit"), _marker("square", LIMIT_LINE, size)),
+            (
+                "NOT exceeds AND NOT non_detect",
+                tr("Result"),
+                _marker("circle", "black", size - 0.2),
+            ),
+            ("non_detect", tr("Non-detect"), _marker("circle", "white", size)),
+            (
+                "wrong_side",
+                tr("Result on the wrong side of a contour"),
+                _marker("diamond", "0,0,0,0", 2.6 * size),
+            ),
+        ],
+    )
+    name = f"if(posted = {NAME_AND_RESULT}, coalesce(name || '\\n', ''), '')"
+    labels = _labels(
+        f"if(posted, {name} || result, NULL)",
+        text_format(posted_size(layer), halo=0.55),
+        Bold="exceeds",
+        Priority="if(exceeds, 9, 7)",
+        LabelDistance=f"{0.65 * size:g} + 0.9 * wrong_side",
+        PositionX="label_x",
+        PositionY="label_y",
+        Hali="'Center'",
+        Vali="'Half'",
+    )
+    labels.placement = QgsPalLayerSettings.Placement.AroundPoint
+    labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiCenter
+    labels.obstacleSettings().setFactor(2)  # no label may cover a sample
+    leader = QgsSimpleLineCallout()
+    leader.setEnabled(True)
+    leader.setLineSymbol(_line("black", 0.1))
+    pinned = QgsProperty.fromExpression("if(label_x IS NULL, 1000, 0)")  # no other needs one
+    leader.dataDefinedProperties().setProperty(leader.Property.MinimumCalloutLength, pinned)
+    labels.setCallout(leader)
+    _show(layer, labels)
+
+
+def style_outlines(layer: QgsVectorLayer, width: float) -> None:
+    """Hollow polygons, with their names."""
+    look = {"style": "no", "outline_color": "#666666", "outline_width": str(width)}
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple(look))
+    labels = _labels("name", text_format(7, halo=0.6))
+    labels.placement = QgsPalLayerSettings.Placement.Horizontal
+    labels.obstacleSettings().setIsObstacle(False)
+    _show(layer, labels)
+
+
+def paint_contours(
+    painter: QPainter,
+    contours: Sequence[Contour],
+    pixels: Sequence[np.ndarray],
+    limit: float | None,
+) -> None:
+    """On the preview. The longest lines get their values, as far as those stay apart."""
+    painter.save()
+    for contour, line in zip(contours, pixels):
+        colour, width = (LIMIT_LINE, 2.5) if contour.value == limit else ("#222222", 1.0)
+        pen = QPen(QColor(colour), width)
+        if contour.inferred:
+            pen.setDashPattern([6 / width, 5 / width])
+        painter.setPen(pen)
+        painter.drawPolyline(polygon(line))
+    font, taken = painter.font(), [QRectF()]
+    font.setPixelSize(10)
+    painter.setFont(font)
+    lengths = np.nan_to_num([np.hypot(*np.diff(line, axis=0).T).sum() for line in pixels])
+    for at in np.argsort(-lengths)[: min(int((lengths > 70).sum()), 60)].tolist():
+        text, (x, y) = value_text(contours[at].value), pixels[at][len(pixels[at]) // 2].tolist()
+        width = painter.fontMetrics().horizontalAdvance(text) + 4
+        box = QRectF(x - width / 2, y - 6, width, 12)
+        if not any(box.intersects(other) for other in taken):
+            taken.append(box)
+            painter.fillRect(box, QColor(255, 255, 255, 210))
+            painter.setPen(QColor(LIMIT_LINE if contours[at].value == limit else "black"))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    painter.restore()
