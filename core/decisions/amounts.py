@@ -44,6 +44,8 @@ class Amounts:
     volume: Interval | None = None
     mass: Interval | None = None
     cost: Interval | None = None
+    contaminant: Interval | None = None
+    """The kilograms of the substance itself in that soil."""
 
 
 def amounts(

@@ -32,6 +32,8 @@ class Area:
     """The share of each cell that counts in areas and volumes. By default, all of it."""
     sparseness: float = 1.0
     """How many times the usual count of cells it takes, since most of them are not mapped."""
+    underground: Callable[[Grid], np.ndarray] | None = None
+    """In 3-D, true for the cells that do not lie in the air."""
 
     def __post_init__(self) -> None:
         if self.max_distance is not None and not self.max_distance > 0:
@@ -47,6 +49,8 @@ class Area:
         mask = np.ones(window.shape, dtype=bool)
         if self.within:
             mask &= self.within(window.flat)
+        if self.underground:
+            mask &= self.underground(window)
         if self.max_distance is not None:
             centres = window.centres()[mask.ravel()]
             reach = self.max_distance * (1 + 1e-12)

@@ -44,6 +44,28 @@ def _guess_downward(name: str, both: np.ndarray) -> bool | None:
     return bool(steps > 0) if steps and _UPPER_END.search(name) else None
 
 
+def _in_map_units(unit: str, frame: Frame) -> float:
+    metres = frame.metres_per_unit
+    return conversion(read_unit(unit), read_unit("m")) / metres if unit and metres else 1.0
+
+
+def depth_scale(settings: DepthSettings, frame: Frame) -> float:
+    """From the unit of depths that state none, to the map's."""
+    return _in_map_units("" if settings.z_unit == "layer" else settings.z_unit, frame)
+
+
+def ground_scale(settings: DepthSettings, frame: Frame) -> float:
+    """From the unit of ground levels to the map's. Beside depths in cm, they are in metres."""
+    return _in_map_units({"layer": "", "cm": "m"}.get(settings.z_unit, settings.z_unit), frame)
+
+
+def read_ground_levels(cells: np.ndarray, settings: DepthSettings, frame: Frame) -> np.ndarray:
+    """In the map's unit, with NaN where a cell is no number."""
+    if cells.dtype.kind != "f":
+        cells = read_depths(cells.tolist(), [None] * len(cells), [""] * len(cells), "auto")[0][:, 0]
+    return np.where(np.isfinite(cells), cells, np.nan) * ground_scale(settings, frame)
+
+
 def read_heights(
     ends: Sequence[np.ndarray], settings: DepthSettings, frame: Frame, ids: np.ndarray
 ) -> Heights:
@@ -55,8 +77,7 @@ def read_heights(
     else:
         bottoms = ends[1].tolist() if len(ends) > 1 else [None] * len(ids)
         both, unit = read_depths(ends[0].tolist(), bottoms, [unit] * len(ids), "auto")
-    if unit and (metres := frame.metres_per_unit):
-        both = both * conversion(read_unit(unit), read_unit("m")) / metres
+    both = both * _in_map_units(unit, frame)
     middles, guess = both.mean(axis=1), _guess_downward(settings.z_field, both)
     downward = bool(guess) if settings.z_direction == "auto" else settings.z_direction == "down"
     source = f"“{settings.z_field}”" if settings.z_field else "the points' Z"

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..messages import Note, SillmarkError, counted
 from ..progress import Progress
+from .ground import hole_key
 from .heights import Heights, read_heights
 from .interval import DepthInterval
 from .settings.depth import DepthSettings
@@ -112,9 +113,6 @@ def _within(rows: Rows, heights: Heights, interval: DepthInterval) -> Rows:
 def _hole_numbers(names: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Case and spaces do not matter. Rows with no name are a hole if they share a place."""
     numbers: dict[object, int] = {}
-    keys = (
-        "".join(str(name).casefold().split()) if name is not None and name == name else ""
-        for name in names.tolist()
-    )
+    keys = map(hole_key, names.tolist())
     places = map(tuple, points[:, :2].tolist())
     return np.array([numbers.setdefault(key or at, len(numbers)) for key, at in zip(keys, places)])

@@ -13,6 +13,7 @@ from ..categories.samples import CategorySamples
 from ..messages import Note, listed
 from ..samples.grid import Grid
 from ..samples.samples import BELOW, Samples
+from .ground import Boreholes
 from .interval import DepthInterval
 from .sources import Frame
 
@@ -43,6 +44,8 @@ class Site:
     """The samples' own names, by id, if the layer has them."""
     interval: DepthInterval | None = None
     """If samples with depths are seen in plan."""
+    boreholes: Boreholes | None = None
+    """In 3-D, all holes of the layer, also those that have no result."""
 
     @property
     def depth_text(self) -> str:

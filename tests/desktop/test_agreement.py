@@ -103,6 +103,8 @@ def starting_points(values):
         deep.changed(field="z"),
         deep.changed(guess_fields=False, limit_field="w", unit_field="unit"),
         deep.changed(search_radius=80.0, max_per_hole=2),
+        deep.changed(z_direction="up", level_height=1.0),
+        deep.changed(depth_view="maximum"),
     ]
 
 

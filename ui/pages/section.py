@@ -5,13 +5,19 @@ from __future__ import annotations
 import numpy as np
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from ...core.messages import with_unit
-from ...core.workflow.section import cut_section, section_line
+from ...core.messages import number, with_unit
+from ...core.workflow.heights import depth_scale
+from ...core.workflow.section import Section, cut_section, section_line
+from ...core.workflow.site import Site
 from ..plots.section import SectionPlot
+from ..preview import Preview
 from ..session import Session
 from ..text import tr
 from ..widgets.buttons import button, plain_label, row
 from .page import Page
+from .strata import beds_of
+
+_SIGNS = {-1: "<", 0: "", 1: ">"}
 
 
 class SectionPage(Page):
@@ -44,21 +50,33 @@ class SectionPage(Page):
         site, preview, drawn = session.site, session.preview(), session.state.area.section
         if not (site and preview and preview.grid.levels):
             return False
-        grid, legend, unit = preview.grid, preview.legend, site.samples.distance_unit
-        if self.is_new(preview, drawn):
-            section = cut_section(
-                grid, preview.image, not legend.classes, section_line(grid, drawn), site.samples
-            )
-            self.plot.show_image(section.image, section.length, grid, legend, site.downward, unit)
-            along, up = section.places.T
-            pixels = legend.pixels(section.values) | np.uint8(255 * (not preview.shows_values))
-            self.plot.show_samples(np.column_stack([along, site.as_user_height(up)]), pixels)
-            entries = (("■", colour, words) for words, colour in legend.entries)
-            self.plot.set_caption(("", None, f"{preview.title}:"), *entries)
-            self.hint.setText(
-                tr("Dots: samples within {}.").format(with_unit(section.corridor, unit, 2))
-            )
-        self.plot.level.setValue(
-            site.as_user_height(grid.heights[min(session.level, grid.levels - 1)])
+        grid, ground = preview.grid, session.value("ground_surface")
+        if self.is_new(preview, drawn, ground):
+            line, smooth = section_line(grid, drawn), not preview.legend.classes
+            self._section = cut_section(grid, preview.image, smooth, line, site, ground)
+            self._draw(self._section, site, preview)
+        section, height = self._section, grid.heights[min(session.level, grid.levels - 1)]
+        hangs = site.downward and section.ground is not None
+        self.plot.show_level(
+            section.distances, height + (section.ground if hangs else 0 * section.distances)
         )
         return True
+
+    def _draw(self, section: Section, site: Site, preview: Preview) -> None:
+        legend, unit, plot = preview.legend, site.samples.distance_unit, self.plot
+        plot.show_section(section, legend, site.downward and section.ground is None, unit)
+        values, sides = site.samples.values[section.rows], site.samples.censoring[section.rows]
+        pixels = legend.pixels(values) | np.uint8(255 * (not preview.shows_values))
+        plot.show_samples(section.places, pixels)
+        highest = [] if site.categories else np.lexsort([-values, -sides]).tolist()
+        plot.show_labels(section, [(_SIGNS[sides[at]] + number(values[at]), at) for at in highest])
+        state = self.session.state
+        grounded = site.downward or section.ground is not None
+        scale = depth_scale(state.depth, site.frame)
+        strata = plot.show_beds(beds_of(state.layer.input, section.holes * grounded, scale))
+        plot.set_caption(
+            ("", None, f"{preview.title}:"),
+            *(("■", colour, words) for words, colour in legend.entries),
+            *(("▮", colour, words) for words, colour in strata),
+        )
+        self.hint.setText(tr("Holes within {}.").format(with_unit(section.corridor, unit, 2)))

@@ -58,7 +58,9 @@ class DataPanel(Panel):
                 "negatives_are_limits",
             ),
         )
-        self.group(tr("Depth and boreholes"), self.form(*_DEPTHS, z_field=self._choose_depths))
+        self.group(
+            tr("Depth and boreholes"), self.form(*_DEPTHS, "terrain", z_field=self._choose_depths)
+        )
         self.others = self.group(
             tr("Other variables"),
             self.form(
@@ -97,7 +99,7 @@ class DataPanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("left_out", "site", "distribution")
+        yield from session.problems("left_out", "site", "ground_surface", "distribution")
         yield from session.site.samples.notes if session.site else ()
         yield from getattr(session.value("distribution"), "notes", ())
 

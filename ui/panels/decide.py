@@ -9,7 +9,7 @@ from ...core.decisions.zones import ZONE_NAMES
 from ...core.messages import Note
 from ..preview import Preview, probability_preview, with_plan
 from ..tables import amount_rows, size_text
-from ..text import tr
+from ..text import rough, tr
 from ..widgets.buttons import button, plain_label, row, with_menu
 from ..widgets.figures import Figures
 from ..windows.rules import RulesWindow
@@ -70,7 +70,8 @@ class DecidePanel(Panel):
 
     def _add_zones(self) -> None:
         bounds = ["MEDIAN", "LOWER", "UPPER"] if self.session.state.output.bounds else []
-        self.session.host.run("decide", ["ZONES", "PROBABILITY", *bounds])
+        depth = ["DIG_DEPTH"] * self.session.three_d
+        self.session.host.run("decide", ["ZONES", "PROBABILITY", *bounds, *depth])
 
     def _add_realizations(self) -> None:
         others = ["SECONDARY_OUTPUT"] * bool(self.session.state.secondaries.secondary_fields)
@@ -98,11 +99,18 @@ class DecidePanel(Panel):
         for widget in (self.report, self.more):
             widget.setEnabled(session.model is not None)
         self.test_units.setEnabled(bool(session.model and session.state.decision.units))
-        self.figures.show_rows(amount_rows(decision) if decision else [])
+        rows = amount_rows(decision) if decision else []
+        if decision and (mass := decision.amounts.contaminant):
+            rows.append([tr("Contaminant (kg)"), *map(rough, (mass.p5, mass.p50, mass.p95))])
+        self.figures.show_rows(rows)
         self.zones.setVisible(decision is not None)
         if decision:
             parts = [
                 f"{tr(ZONE_NAMES[z])} {size_text(decision, a)}"
                 for z, a in decision.zone_sizes.items()
             ]
-            self.zones.setText(tr("Zones: {}.").format(", ".join(parts)))
+            text = tr("Zones: {}.").format(", ".join(parts))
+            if dig := decision.excavation:
+                sizes = (size_text(decision, size) for size in (dig.dug, dig.cover))
+                text += " " + tr("To dig: {}, of which {} is clean cover.").format(*sizes)
+            self.zones.setText(text)

@@ -100,7 +100,12 @@ class AmountSettings(Settings):
     """What turns an area into a volume, a mass and a cost."""
 
     thickness: float | None = option(
-        None, Kind.NUMBER, "Thickness (m)", "The depth to dig, in metres.", empty="none", main=True
+        None,
+        Kind.NUMBER,
+        "Thickness (m)",
+        "The depth to dig, in metres. On a depth interval, it is by default the interval's.",
+        empty="none",
+        main=True,
     )
     density: float | None = option(
         None,

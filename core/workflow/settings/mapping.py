@@ -54,6 +54,15 @@ class AreaSettings(Settings):
         empty="none",
         main=True,
     )
+    terrain: tuple[str, ...] = option(
+        (),
+        Kind.RASTERS,
+        "Terrain",
+        "In 3-D, rasters of the ground's elevation, in any CRS. Where they have no data, the holes'"
+        " ground levels are used.",
+        empty="none",
+        only=("3-D",),
+    )
     section: tuple[float, ...] = ()
     """East and north of both ends of the vertical section, if the user has drawn one."""
 

@@ -10,15 +10,18 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...kriging.mapping import Area
-from ...messages import Note, SillmarkError, number, with_unit
+from ...messages import Note, SillmarkError, counted, listed, number, with_unit
 from ...samples.grid import Extent, Grid, site_extent, site_levels
 from ...samples.polygons import Polygon
 from ...samples.vicinity import Vicinity
 from ...simulation.guards import check_simulated_cells
 from ..graph import step
+from ..ground import Ground
+from ..heights import ground_scale
+from ..settings.depth import DepthSettings
 from ..settings.mapping import GridSettings
 from ..site import Site
-from ..sources import ExtentSource, PolygonSource
+from ..sources import ExtentSource, Frame, PolygonSource, RasterSource
 
 _CELLS = {2: 150_000, 3: 30_000}
 """In the default grid, or in each of its levels."""
@@ -42,15 +45,20 @@ class Region:
     outlined: bool
     vicinity: Vicinity | None = None
     notes: tuple[Note, ...] = ()
+    ground: Ground | None = None
+
+    @property
+    def surface(self) -> Ground | None:
+        """The ground, if the levels are elevations. Depths follow it by themselves."""
+        return None if self.site.downward else self.ground
 
     def on(self, grid: Grid, touching: bool = False) -> Area:
         """A map shows the cells whose centres are inside. Totals take all that are `touching`."""
         within = partial(self._within, touching)
         shares = self._shares if touching and self.outlined else None
         sparseness = 1.0 if grid.levels else self.sparseness
-        return Area(
-            grid, self.site.samples, within, self.max_distance, self.notes, shares, sparseness
-        )
+        samples, below = self.site.samples, self.surface.covers if self.surface else None
+        return Area(grid, samples, within, self.max_distance, self.notes, shares, sparseness, below)
 
     @cached_property
     def _probe(self) -> Grid:
@@ -96,9 +104,53 @@ class Region:
             yield Note("no-covariate-cells", text)
 
 
+@step("Reading the terrain", cost=0.1, when=lambda terrain, ground_field: terrain or ground_field)
+def ground_surface(site: Site, terrain: RasterSource | None, depth: DepthSettings) -> Ground | None:
+    """In 3-D, if there are ground levels or a terrain."""
+    holes, scale = site.boreholes, ground_scale(depth, site.frame)
+    if holes is None or not (terrain or np.isfinite(holes.levels).any()):
+        return None
+    found = Ground(holes, partial(_terrain_at, terrain, site.frame, scale) if terrain else None)
+    if found.terrain and np.isnan(found.terrain(holes.places)).all():
+        raise SillmarkError("The terrain has no data at any hole. Check its CRS and its extent.")
+    return replace(found, notes=tuple(_doubts_about(found, site)))
+
+
+def _terrain_at(
+    rasters: RasterSource, frame: Frame, scale: float, points: np.ndarray
+) -> np.ndarray:
+    """From the first raster that has data at each point."""
+    table = rasters.at(frame, points)
+    return scale * table[np.arange(len(table)), np.isfinite(table).argmax(axis=1)]
+
+
+def _doubts_about(ground: Ground, site: Site) -> Iterator[Note]:
+    holes, samples, unit = ground.holes, site.primary, site.frame.unit
+    levels, thickness = ground.at(holes.places), site.span[1] - site.span[0]
+    if count := int(np.isnan(levels).sum()):
+        text = f"The terrain has no data at {counted(count, 'hole')}: give ground levels as well."
+        yield Note("no-ground", text)
+    apart = np.abs(levels - holes.levels)
+    if np.isfinite(apart).any() and (usual := np.nanmedian(apart)) > thickness / 4:
+        text = (
+            f"The terrain differs from the holes' ground levels by about {with_unit(usual, unit)}:"
+            " check its unit and its datum."
+        )
+        yield Note("other-datum", text)
+    if not site.downward:
+        above = samples.coordinates[:, 2] > ground.at(samples.coordinates) + thickness / 50
+        if named := samples.ids_where(above):
+            text = (
+                f"The map is blank at {counted(len(named), 'sample')} above the ground"
+                f" (id {listed(named)}): check the elevations, and which way is up."
+            )
+            yield Note("above-ground", text, named)
+
+
 @step("Reading the boundary", cost=0.1)
 def region(
     site: Site,
+    ground_surface: Ground | None,
     boundary: PolygonSource | None,
     extent: ExtentSource | None,
     max_distance: float | None,
@@ -112,7 +164,8 @@ def region(
         notes += _check_near(site, box := extent(site.frame, site_extent(site.primary)), "extent")
     outlined = bool(boundary or extent)
     vicinity = None if outlined or max_distance is not None else Vicinity(site.primary)
-    found = Region(site, box, polygon, max_distance, outlined, vicinity)
+    found = Region(site, box, polygon, max_distance, outlined, vicinity, ground=ground_surface)
+    notes += ground_surface.notes if ground_surface else ()
     return replace(found, notes=(*notes, *found.gaps()))
 
 
@@ -122,7 +175,7 @@ def area(region: Region, settings: GridSettings) -> Area:
     if site.samples.dimension == 2:
         cells = (_CATEGORY_CELLS if site.categories else _CELLS)[2] * region.sparseness
         return region.on(Grid.covering(region.extent, settings.cell_size, round(cells)))
-    levels, per_level = _levels(site, settings), _CELLS[3]
+    levels, per_level = _levels(region, settings), _CELLS[3]
     if site.categories:
         count = Grid(0, 0, 1, 1, 1).stacked(*levels).levels
         per_level = min(_CATEGORY_CELLS[3] // count, _CATEGORY_CELLS[2])
@@ -145,15 +198,18 @@ def counted_area(region: Region, simulated_area: Area) -> Area:
     return replace(region.on(simulated_area.grid, touching=True), notes=simulated_area.notes)
 
 
-def _levels(site: Site, settings: GridSettings) -> tuple[float, float, float | None]:
+def _levels(region: Region, settings: GridSettings) -> tuple[float, float, float | None]:
     """For categories, a level holds one sample of a hole, or several if there would be over 100."""
+    site, span = region.site, region.site.span
+    if region.surface:
+        span = span[0], float(np.nanmax([span[1], *region.surface.at(region.surface.holes.places)]))
     ends = [e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)]
-    bottom, top, height = site_levels(site.span, ends[0], ends[1], settings.level_height)
+    bottom, top, height = site_levels(span, ends[0], ends[1], settings.level_height)
     if site.categories and (spacing := site.categories.hole_step):
         low, high = (float(corner[2]) for corner in site.samples.bounds)
         reach = site.span if site.span != (low, high) else (low - spacing / 2, high + spacing / 2)
         bottom = reach[0] if settings.bottom is None else bottom
-        top = reach[1] if settings.top is None else top
+        top = reach[1] if settings.top is None and not region.surface else top
         if settings.level_height is None:
             each = max(math.ceil((top - bottom) / spacing / _MOST_LEVELS - 0.05), 1)
             height = float(f"{spacing:.3g}") * each

@@ -9,6 +9,8 @@ import numpy as np
 
 from ...decisions.amounts import Amounts, Interval, amounts
 from ...decisions.cautions import RuleArea, areas_by_rule
+from ...decisions.contents import Contents, mass_fraction
+from ...decisions.excavation import Excavation, excavation
 from ...decisions.indicators import fit_indicators
 from ...decisions.zones import DigCurve, Zone, classify_zones, dig_curve, doubt_measured, zone_areas
 from ...kriging.mapping import Area, laid_out
@@ -64,6 +66,10 @@ class Simulated:
     boundary: Polygon | None
     description: str
     notes: tuple[Note, ...]
+    contents: Contents | None = None
+    """If the results are in a unit such as mg/kg."""
+    surface: np.ndarray | float = 0.0
+    """In 3-D, the height from which depths are counted."""
 
 
 def simulation_method_text(description: str, settings: SimulationSettings) -> str:
@@ -83,7 +89,14 @@ def simulated(
     area, (preparing, drawing) = counted_area, split(progress, 1, 4)
     prepared = predictor.simulation(area, settings, True, preparing, locked)
     shares = area.cell_shares()
-    summary = prepared.summarize(settings.count, cell_shares=shares, progress=drawing)
+    samples = predictor.site.as_reported
+    contents = Contents(samples, settings.count, shares) if mass_fraction(samples.unit) else None
+    summary = prepared.summarize(
+        settings.count,
+        each=contents.add if contents else None,
+        cell_shares=shares,
+        progress=drawing,
+    )
     notes = area.notes + summary.notes
     if not region.outlined and area.max_distance is None:
         text = "These figures are for all the ground that is mapped: set the site's boundary."
@@ -91,6 +104,9 @@ def simulated(
     if levels := area.grid.levels:
         text = f"Volumes are for {predictor.site.level_name(area.grid, 0, levels)}."
         notes += (Note("span", text, warning=False),)
+        if not (region.site.downward or region.ground):
+            text = "The top of the levels is taken as the ground: give ground levels or a terrain."
+            notes += (Note("no-ground", text),)
     return Simulated(
         summary,
         shares,
@@ -98,7 +114,16 @@ def simulated(
         region.boundary,
         simulation_method_text(prepared.description, settings),
         notes,
+        contents,
+        _surface(region, area.grid),
     )
+
+
+def _surface(region: Region, grid: Grid) -> np.ndarray | float:
+    """Among elevations, the top of the levels stands in for ground that is not known."""
+    if region.surface:
+        return np.nan_to_num(region.surface.image(grid), nan=grid.top)
+    return 0.0 if region.site.downward else grid.top
 
 
 @step("Checking realisations", on_demand=True)
@@ -146,6 +171,8 @@ class Decision:
     zones: np.ndarray = field(repr=False)
     amounts: Amounts
     notes: tuple[Note, ...]
+    excavation: Excavation | None = None
+    """In 3-D."""
 
     @property
     def summary(self) -> Summary:
@@ -216,15 +243,41 @@ def decision(
         notes += (Note("thickness", "In 3-D the thickness is not used: the levels give it."),)
     if metres is None and (settings.thickness or settings.density):
         notes += (Note("no-crs", "The layer has no CRS, so its unit is taken as the metre."),)
+    if site.interval and site.interval.thickness and settings.thickness is None:
+        settings = replace(settings, thickness=site.interval.thickness * (metres or 1.0))
     totals = amounts(
         None if grid.levels else summary.areas(threshold),
         volumes=summary.volumes(threshold) if grid.levels else None,
         metres_per_unit=metres or 1.0,
         **asdict(replace(settings, thickness=None) if grid.levels else settings),
     )
+    if totals.mass and settings.density:
+        depth = 1.0 if grid.levels else settings.thickness or 1.0
+        tonnes = grid.cell_measure * site.in_metres * depth * settings.density
+        totals = replace(totals, contaminant=_contaminant(simulated, site, threshold, tonnes))
+    if totals.volume and site.interval and site.interval.merge == "maximum":
+        text = (
+            "Each hole's maximum is taken for the whole thickness, so volumes and masses are on the"
+            " high side."
+        )
+        notes += (Note("maximum-throughout", text, warning=False),)
+    dig = None
+    if grid.levels:
+        dig = excavation(zones, grid, simulated.surface, simulated.shares, metres or 1.0)
+        notes += dig.notes
     return Decision(
-        site, threshold, sureness, simulated, indicator_map, probability, zones, totals, notes
+        site, threshold, sureness, simulated, indicator_map, probability, zones, totals, notes, dig
     )
+
+
+def _contaminant(
+    simulated: Simulated, site: Site, threshold: float, tonnes: float
+) -> Interval | None:
+    """In kg, where a cell holds this many `tonnes` of soil."""
+    fraction = mass_fraction(site.samples.unit)
+    if not (simulated.contents and fraction):
+        return None
+    return Interval.of(simulated.contents.above(threshold)).times(1000 * tonnes * fraction)
 
 
 @step("Comparing rules", cost=8, on_demand=True)

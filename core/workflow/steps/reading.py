@@ -16,7 +16,9 @@ from ...samples.combine import combine_samples
 from ...samples.samples import Samples
 from ..fields import ResultField
 from ..graph import step
-from ..rows import read_rows
+from ..ground import Boreholes
+from ..heights import read_ground_levels
+from ..rows import Rows, read_rows
 from ..settings.data import DataSettings
 from ..settings.depth import DepthSettings
 from ..site import Site
@@ -51,7 +53,8 @@ def site(
     others = [ResultField(data.for_field(name), secondary or input) for name in secondary_fields]
     other_names = [name for other in others for name in other.names]
     first, second = split(progress, input.count, secondary.count if secondary else 0)
-    rows = read_rows(input, [*own.names, *other_names * (not secondary), label], depth, first)
+    fields = [*own.names, *other_names * (not secondary), label, depth.ground_field * depth.three_d]
+    rows = read_rows(input, fields, depth, first)
     excluded = left_out.ids if left_out else ()
     rows = replace(rows, notes=rows.notes + (left_out.notes if left_out else ()))
     details: dict[str, Any] = {}
@@ -85,6 +88,7 @@ def site(
         span=rows.span_of(samples.ids[(samples.variables == 0) & ~samples.strays]),
         labels={key: name for key, name in names if isinstance(name, str)},
         interval=rows.interval,
+        boreholes=_boreholes(rows, depth, label) if depth.three_d else None,
         **details,
     )
 
@@ -116,6 +120,15 @@ def test_samples(
             " Convert one, so that both are in the same unit."
         )
     return _with_covariates(found, covariates, site.frame) if covariates else found
+
+
+def _boreholes(rows: Rows, depth: DepthSettings, label: str) -> Boreholes:
+    levels = names = np.full(len(rows.ids), np.nan)
+    if depth.ground_field:
+        levels = read_ground_levels(rows.cells[depth.ground_field], depth, rows.frame)
+    return Boreholes.of(
+        rows.points, rows.holes, rows.cells.get(depth.hole_field or label, names), levels
+    )
 
 
 def _label_field(source: PointSource) -> str:
