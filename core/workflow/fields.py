@@ -56,7 +56,7 @@ class ResultField:
             )
             holes, notes = rows.holes_of(samples.ids), self._notes + rows.notes + samples.notes
             if rows.interval:
-                notes = tuple(_as_holes(note, rows.interval.merge) for note in notes)
+                notes = tuple(map(_as_holes, notes))
             unit, count = samples.unit or data.unit, len(rows.ids) + rows.outside
             return replace(samples, holes=holes, unit=unit, notes=notes, rows_read=count)
 
@@ -73,11 +73,11 @@ class ResultField:
         return samples, reported, collect("censored", "maximum")
 
 
-def _as_holes(note: Note, merge: str) -> Note:
+def _as_holes(note: Note) -> Note:
     """In plan, rows at one place are the samples of a hole, and merging them was asked for."""
     if note.topic != "duplicates":
         return note
-    return replace(note, text=f"Each hole gives its {merge}. {note.text}", warning=False)
+    return replace(note, text=note.text.replace(" place", " hole", 1), warning=False)
 
 
 def _companions(data: DataSettings) -> dict[str, str]:

@@ -49,4 +49,5 @@ def _name(stratum: object, description: object) -> str:
     """A log writes the main soil in capitals, which says more than a legend's code number."""
     name = stratum if isinstance(stratum, str) else ""
     main = _CAPITALS.search(description) if isinstance(description, str) else None
-    return main[0].capitalize() if main and (not name or name.isdigit()) else name
+    name = main[0] if main and (not name or name.isdigit()) else name
+    return name.capitalize() if _CAPITALS.fullmatch(name) else name

@@ -16,9 +16,8 @@ from ..widgets.figures import Figures
 from .categories import category_rows, may_be_codes
 from .panel import Panel
 
-_VIEW = ("interval_top", "interval_bottom", "depth_view")
-_DEPTHS = tuple(name for name in DepthSettings.options() if name not in _VIEW)
 _NO_INTERVAL = {"interval_top": None, "interval_bottom": None}
+_DEPTHS = [name for name in DepthSettings.options() if name not in ("depth_view", *_NO_INTERVAL)]
 
 
 class DataPanel(Panel):
@@ -32,6 +31,8 @@ class DataPanel(Panel):
     def build(self) -> None:
         session, self._field = self.session, ""
         self.account = self.add(plain_label())
+        self.add(self.form("depth_view", depth_view=self._choose_view))
+        self.add(self.form(*_NO_INTERVAL))
         self.add(self.note_list)
         self.add(
             self.form(
@@ -43,7 +44,6 @@ class DataPanel(Panel):
                 "selected_only",
             )
         )
-        self.add(self.form(*_VIEW, depth_view=self._choose_view))
         self.add(self.form("field_holds"))
         self.figures = self.add(Figures())
         self.companions = self.group(
