@@ -22,6 +22,8 @@ MAX_SEQUENTIAL_WEIGHTS = 40_000_000
 MAX_SEQUENTIAL_NEIGHBOURS = 200
 MAX_CONDITIONING_SAMPLES = 100_000
 MAX_REALIZATIONS = 10_000
+MAX_FOOTPRINT_VALUES = 2_000_000_000
+"""Cells times realisations times analytes, each of which takes a byte or two."""
 MAX_BLOCK_POINTS = 4096
 MAX_UNITS = 20_000
 """Decision units at once, each of which keeps 16 kB of draws."""

@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ..lab.files import read_table
 from ..limits import MAX_CELLS
 from ..messages import SillmarkError, choose
 from ..model.model import Model
 from ..progress import Progress, split
 from ..samples.polygons import Polygon
 from ..samples.samples import as_coordinates
+from ..screening.limits import Limits, is_limit_text, parse_limits, read_limits
+from ..screening.table import Screening
+from .footprint import Footprint, footprint
 from .graph import is_source, settings_of
 from .sources import Features, Frame, cell_array
 from .state import OPTIONS, State
@@ -29,6 +33,7 @@ class Study:
     algorithms' parameters in lower case, such as `field`, `model` and `threshold`. A polygon is a
     ring of corners, or a list of an outer ring and its holes. `boundary` is one polygon, `units` is
     a list of them, and `extent` is west, south, east and north. Coordinates are in metres.
+    `limits` is the path of a CSV file, or text such as `lead = 200; zinc = 720`.
 
     >>> study = Study([(0, 0), (90, 0), (0, 90)], {"lead": [10, 20, "<5"]}, field="lead",
     ...               model="50 spherical(100)", threshold=100, cell_size=10)
@@ -48,9 +53,12 @@ class Study:
             opened["units"] = _Shapes(units)
         if (extent := settings.pop("extent", None)) is not None:
             opened["extent"] = lambda frame, sampled: tuple(extent)
+        if (limits := settings.pop("limits", None)) is not None:
+            opened["limits"] = _Limits(str(limits))
         settings |= {name: name for name in opened} | {"model": str(settings.get("model") or "")}
         self._state, self._sources = State().changed(field_holds="results", **settings), opened
         self._results: dict[str, Any] = {}
+        self._for_footprint = {"duplicates": settings.get("duplicates", "maximum")}
 
     def _result(self, name: str, needs: str, progress: Progress) -> Any:
         sources = self._sources.__getitem__
@@ -83,11 +91,20 @@ class Study:
         """What `sillmark:decisionunits` finds: each `mean`, `ucl`, `probability` and `zone`."""
         return self._result("unit_verdicts", "a field and units, in 2-D", progress)
 
+    def screening(self, progress: Progress = None) -> Screening:
+        """What `sillmark:screen` finds: `rows` has each analyte, the worst first."""
+        return self._result("screening", "results", progress)
+
+    def footprint(self, progress: Progress = None) -> Footprint:
+        """What `sillmark:footprint` finds: `probability`, `driver` and `zones`, and the `area`."""
+        state = self._state.changed(**self._for_footprint)
+        return footprint(Workflow(state, self._sources.__getitem__), progress)
+
 
 _SETTINGS = tuple(
     name
-    for name in settings_of("mapper", "decision", "unit_verdicts")
-    if name in ("boundary", "units", "extent")
+    for name in settings_of("mapper", "decision", "unit_verdicts", "screening")
+    if name in ("boundary", "units", "extent", "limits")
     or not (is_source(name) or OPTIONS[name].hidden or name == "field_holds")
 )
 
@@ -122,6 +139,17 @@ class _Table:
     def records(self, ids: Collection[int] | None = None) -> dict[int, tuple[str, ...]]:
         """Its rows are never renumbered, so they need no marks."""
         return {}
+
+
+class _Limits:
+    """Text or a file's path as a `LimitSource`."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def read(self) -> Limits:
+        text = self._text
+        return parse_limits(text) if is_limit_text(text) else read_limits(read_table(text))
 
 
 class _Shapes:

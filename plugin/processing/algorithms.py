@@ -27,6 +27,7 @@ GROUPS = {
     },
     "Decisions": {
         "screen": "Screen analytes against limits",
+        "footprint": "Footprint of all limits",
         "decide": "Zones and amounts above a threshold",
         "decisionunits": "Test decision units",
         "comparenondetects": "Compare the rules for non-detects",

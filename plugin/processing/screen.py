@@ -12,17 +12,13 @@ from ..write.tables import TableSpec, table_of
 from .base import Algorithm
 from .run import Run
 
-
-class EveryAnalyte(Algorithm):
-    """An algorithm that works on all the analytes of a layer, so that nobody picks a field."""
-
-    @property
-    def options(self) -> dict[str, Option]:
-        every = Option(Kind.TEXT, "Field", "Every analyte is used.", "all", hidden=True)
-        return {**super().options, "field": every}
+EVERY_FIELD = {
+    "field": Option(Kind.TEXT, "Field", "Every analyte is used.", "all analytes", hidden=True)
+}
+"""In place of the field that other algorithms ask for."""
 
 
-class ScreenAlgorithm(EveryAnalyte):
+class ScreenAlgorithm(Algorithm):
     key = "screen"
     doing = "Screening"
     summary = (
@@ -34,6 +30,10 @@ class ScreenAlgorithm(EveryAnalyte):
         " reported, before duplicates are merged."
     )
     steps = ("screening",)
+
+    @property
+    def options(self) -> dict[str, Option]:
+        return super().options | EVERY_FIELD
 
     def add_outputs(self) -> None:
         self.add_table("OUTPUT", tr("Screening table"))

@@ -1,0 +1,329 @@
+"""The footprint of a site: every analyte that comes near its limit, mapped and combined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..decisions.amounts import Interval
+from ..decisions.zones import Zone, classify_zones, zone_areas
+from ..kriging.mapping import Area, laid_out
+from ..limits import MAX_FOOTPRINT_VALUES
+from ..messages import Note, SillmarkError, counted, listed
+from ..progress import Progress, split, staged
+from ..samples.grid import Grid
+from ..samples.polygons import Polygon
+from ..samples.samples import Samples, group_rows
+from ..samples.spacing import sparse_spacing
+from ..screening.combining import (
+    Exceedance,
+    areas_of_any,
+    error_correlation,
+    errors_by_place,
+    hot_spots,
+    probability_of_any,
+    realization_ranks,
+)
+from ..screening.table import FEWEST_DETECTIONS, Screening, ScreeningRow
+from ..simulation.guards import check_count
+from .graph import settings_of
+from .settings.options import Scope
+from .site import Site
+from .state import SCOPES
+from .workflow import Workflow
+
+SETTINGS = tuple(
+    name
+    for name in settings_of("screening", "simulated", "sureness")
+    if SCOPES[name] is not Scope.FIELD
+)
+"""What a footprint depends on. Each analyte gets an automatic model."""
+NEAR_THE_LIMIT = 0.5
+"""An analyte whose maximum is above this share of its limit may exceed it between the samples."""
+_CELLS = 20_000
+_MOST_VALIDATED = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class MappedAnalyte:
+    """One analyte of a footprint. With no `model` it was too rarely detected to be kriged, and is
+    shown as hot spots with no `median`."""
+
+    row: ScreeningRow
+    model: str
+    probability: np.ndarray = field(repr=False)
+    median: np.ndarray | None = field(repr=False)
+    area: Interval
+
+
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """Where any limit is exceeded. Images are NaN outside the site, and areas are in m².
+
+    `driver` is the position in `analytes` of the one most likely to exceed, and is NaN on clean
+    ground. `correlation` is that of their cross-validation errors.
+    """
+
+    site: Site = field(repr=False)
+    grid: Grid
+    analytes: tuple[MappedAnalyte, ...]
+    correlation: np.ndarray = field(repr=False)
+    probability: np.ndarray = field(repr=False)
+    driver: np.ndarray = field(repr=False)
+    zones: np.ndarray = field(repr=False)
+    confidence: float
+    area: Interval
+    zone_sizes: dict[Zone, float]
+    boundary: Polygon | None = field(repr=False)
+    method: str
+    notes: tuple[Note, ...]
+
+
+def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
+    """Run the graph for each analyte, on one grid and from one read of the layer."""
+    screening, settings = workflow["screening"], workflow.state.simulation
+    check_count(settings.count, 2)
+    rows, confidence = _near_limits(screening), workflow["sureness"]
+    site = _whole_site(screening, workflow)
+    ground = Workflow(workflow.state, workflow.sources, known={"site": site})
+    drawn, area = _areas(ground, len(rows))
+    grid, mask, shares = area.grid, area.mask(), area.cell_shares()
+    cell_area = grid.cell_measure * site.in_metres
+    cell_areas = cell_area * (np.ones(mask.shape) if shares is None else shares)[mask]
+    mapping, joining, measuring = split(progress, 30, 1, 1)
+    mapper = _Mapper(workflow, site, area, cell_areas, drawn.mask())
+    for row, stage in staged(mapping, rows):
+        mapper.add(row, stage)
+
+    correlation = error_correlation(mapper.exceedances)
+    own = np.array([each.probability for each in mapper.exceedances])
+    probability = laid_out(mask, probability_of_any(own, correlation, joining))
+    zones = classify_zones(probability, confidence)
+    driver = _drivers(mapper.mapped)
+    notes = [*area.notes, *mapper.notes(), *_mark_measured(screening, rows, grid, zones, driver)]
+    driver[(zones == Zone.CLEAN) | ~mapper.drawn] = np.nan
+    if not ground["region"].outlined and area.max_distance is None:
+        text = "These figures are for all the ground that is mapped: set the site's boundary."
+        notes.append(Note("no-boundary", text))
+    return Footprint(
+        site=site,
+        grid=grid,
+        analytes=tuple(mapper.mapped),
+        correlation=correlation,
+        probability=np.where(mapper.drawn, probability, np.nan),
+        driver=driver,
+        zones=zones,
+        confidence=confidence,
+        area=Interval.of(areas_of_any(mapper.exceedances, correlation, cell_areas, measuring)),
+        zone_sizes=zone_areas(zones, cell_area, shares),
+        boundary=ground["region"].boundary,
+        method=(
+            f"{counted(len(rows), 'analyte')}, joined by a Gaussian copula with the correlation of"
+            f" their cross-validation errors; {settings.count:,} realisations, seed"
+            f" {settings.seed or 0}"
+        ),
+        notes=(*notes, *_coverage_notes(screening, rows, workflow)),
+    )
+
+
+def _near_limits(screening: Screening) -> list[ScreeningRow]:
+    """Those that exceed, and those that come near and can be kriged; or else the nearest."""
+    if all(row.limit is None for row in screening.rows):
+        raise SillmarkError(
+            "A footprint needs limits that match the analytes. Give LIMITS, with the names of the"
+            " fields or their CAS numbers, in units of the same kind."
+        )
+    limited = [row for row in screening.rows if row.limit is not None]
+    near = [
+        row
+        for row in limited
+        if row.above or ((row.ratio or 0) > NEAR_THE_LIMIT and row.detections >= FEWEST_DETECTIONS)
+    ]
+    return near or [max(limited, key=lambda row: row.ratio or 0.0)]
+
+
+def _whole_site(screening: Screening, workflow: Workflow) -> Site:
+    """Every place with a result that has a limit. It sets the ground that all analytes share."""
+    points, frame = screening.points[:, :2], workflow["layer_results"].rows.frame
+    used = np.flatnonzero(
+        np.isfinite(screening.worst_results().ratio) & np.isfinite(points).all(axis=1)
+    )
+    if len(used):
+        used = used[np.unique(group_rows(points[used]), return_index=True)[1]]
+    if len(used) < 3:
+        raise SillmarkError(
+            f"There are results with a limit at only {counted(len(used), 'place')}, and a map needs"
+            " at least 3. Check the filter, the selection and the limits."
+        )
+    ids = screening.ids[used]
+    samples = Samples(points[used], np.zeros(len(used)), ids=ids, distance_unit=frame.unit)
+    return Site(samples, samples, frame, np.empty((0, 2)))
+
+
+def _areas(ground: Workflow, analytes: int) -> tuple[Area, Area]:
+    """The cells that are drawn, and those that are counted."""
+    drawn = ground["area"] if ground.state["cell_size"] else ground["area"].coarsened(_CELLS)
+    values = drawn.grid.cell_count * ground.state.simulation.count * (analytes + 4)
+    if values > MAX_FOOTPRINT_VALUES:
+        raise SillmarkError(
+            f"A footprint of {counted(analytes, 'analyte')} on {drawn.grid.cell_count:,} cells"
+            " needs too much memory. Use larger cells, fewer realisations or fewer limits."
+        )
+    known = {"region": ground["region"], "simulated_area": drawn}
+    counted_area = Workflow(ground.state, ground.sources, known=known)["counted_area"]
+    if not counted_area.mask().any():
+        raise SillmarkError("No cell is left to map. Use smaller cells, and check the boundary.")
+    return drawn, counted_area
+
+
+class _Mapper:
+    """Maps one analyte after another, and keeps what the footprint needs of each."""
+
+    def __init__(
+        self, workflow: Workflow, site: Site, area: Area, cell_areas: np.ndarray, drawn: np.ndarray
+    ) -> None:
+        self._workflow, self._site, self._area = workflow, site, area
+        self._cell_areas, self._mask, self.drawn = cell_areas, area.mask(), drawn
+        self._targets = area.grid.centres()[self._mask.ravel()]
+        self._count = workflow.state.simulation.count
+        self._notes: list[Note] = []
+        self._flat: list[str] = []
+        self.mapped: list[MappedAnalyte] = []
+        self.exceedances: list[Exceedance] = []
+
+    def add(self, row: ScreeningRow, progress: Progress) -> None:
+        # Each analyte draws its own random numbers, which the copula then mixes.
+        seed = (1000 * (self._workflow.state["seed"] or 0) + len(self.mapped)) % 2**32
+        found, median, model = None, None, ""
+        if row.detections >= FEWEST_DETECTIONS:
+            try:
+                found, median, model = self._kriged(row, seed, progress)
+            except SillmarkError as error:
+                self._notes.append(Note("not-kriged", f"{row.analyte} cannot be kriged. {error}"))
+        found = found or self._spots(row, seed)
+        area = Interval.of(areas_of_any([found], np.eye(1), self._cell_areas))
+        image = None if median is None else self._image(median)
+        self.mapped.append(MappedAnalyte(row, model, self._image(found.probability), image, area))
+        self.exceedances.append(found)
+
+    def _image(self, values: np.ndarray) -> np.ndarray:
+        return np.where(self.drawn, laid_out(self._mask, values), np.nan)
+
+    def _kriged(
+        self, row: ScreeningRow, seed: int, progress: Progress
+    ) -> tuple[Exceedance, np.ndarray, str]:
+        fitting, kriging, preparing, drawing, validating = split(progress, 10, 2, 1, 6, 1)
+        in_plan = {"depth_view": "maximum"} if self._workflow.state.depth.three_d else {}
+        own = self._workflow.for_analyte(
+            row.analyte, row.limit, ["predictor"], fitting, seed=seed, **in_plan
+        )
+        predictor = own["predictor"]
+        prediction = predictor.predict(self._targets, progress=kriging)
+        probability = prediction.probability(row.limit)
+        if np.isnan(probability).any():
+            raise SillmarkError(
+                "Some cells have no sample in their search neighbourhood: widen it."
+            )
+        simulation = predictor.simulation(self._area, own.state.simulation, True, preparing)
+        images = simulation.realizations(self._count, drawing)
+        ranks = realization_ranks(
+            (each[self._mask] for each in images), self._count, len(prediction)
+        )
+        errors = errors_by_place(predictor.validate(None, None, _MOST_VALIDATED, validating))
+        if not predictor.patterned:
+            self._flat.append(row.analyte)
+        return Exceedance(probability, ranks, errors), prediction.median, str(predictor.model)
+
+    def _spots(self, row: ScreeningRow, seed: int) -> Exceedance:
+        points = self._workflow["screening"].points[:, :2]
+        placed = np.isfinite(points).all(axis=1)
+        points, exceeds = points[placed], row.exceeds[placed]
+        clean = (np.isfinite(row.ratios()) & ~row.undecided)[placed]
+        places = group_rows(points)
+        others = points[clean & ~np.isin(places, places[exceeds])]
+        farthest = sparse_spacing(self._site.samples)
+        ranks = np.random.default_rng(seed).permutation(self._count)
+        return hot_spots(points[exceeds], others, self._targets, farthest, ranks)
+
+    def notes(self) -> Iterable[Note]:
+        yield from self._notes
+        if rare := [each.row.analyte for each in self.mapped if not each.model and each.row.above]:
+            text = (
+                f"Too few detections to krige {listed(rare, 12)}. Each result above the limit is"
+                " drawn as a hot spot that may reach to the nearest clean sample: sample around it."
+            )
+            yield Note("hot-spots", text)
+        if self._flat:
+            text = (
+                f"The samples show no spatial pattern in {listed(self._flat, 12)}, so the chance of"
+                " exceeding is much the same everywhere. Look at the samples themselves."
+            )
+            yield Note("no-pattern", text)
+
+
+def _drivers(analytes: Sequence[MappedAnalyte]) -> np.ndarray:
+    """Of several that are as good as certain to exceed, the one furthest above its limit."""
+    scores = []
+    for each in analytes:
+        ratio = (each.row.ratio or 0.0) if each.median is None else each.median / each.row.limit
+        scores.append(np.minimum(each.probability, 0.95) + 1e-6 * np.arcsinh(ratio))
+    return np.nan_to_num(scores).argmax(axis=0).astype(float)
+
+
+def _mark_measured(
+    screening: Screening,
+    rows: Sequence[ScreeningRow],
+    grid: Grid,
+    zones: np.ndarray,
+    driver: np.ndarray,
+) -> list[Note]:
+    """A cell with a result above a limit is never clean, and that analyte drives it."""
+    worst, positions = screening.worst_results(), {row.analyte: at for at, row in enumerate(rows)}
+    above = np.flatnonzero(worst.above)
+    above = above[np.argsort(worst.ratio[above])]
+    points = screening.points[above, :2]
+    placed = np.isfinite(points).all(axis=1)
+    cells = np.full(len(above), -1)
+    cells[placed] = grid.locate(points[placed])
+    found = np.where(cells >= 0, zones.flat[cells], Zone.OUTSIDE)
+    inside = found != Zone.OUTSIDE
+    driver.flat[cells[inside]] = [positions[name] for name in worst.analyte[above[inside]]]
+    zones.flat[cells[found == Zone.CLEAN]] = Zone.UNCERTAIN
+    texts = {
+        Zone.CLEAN: "The models take the ground as clean at {}. Those cells are zoned as uncertain:"
+        " sample around them, since a small hot spot may be missed.",
+        Zone.OUTSIDE: "The mapped ground does not include {}. Check the boundary and their places.",
+    }
+    notes = []
+    for zone, text in texts.items():
+        if len(own := above[found == zone]):
+            places = listed([screening.places[row].replace(",", "") for row in own[:50]])
+            what = f"{counted(len(own), 'sample')} above a limit ({places})"
+            topic = f"measured-in-{zone.name.lower()}"
+            notes.append(Note(topic, text.format(what), tuple(screening.ids[own].tolist())))
+    return notes
+
+
+def _coverage_notes(
+    screening: Screening, rows: Sequence[ScreeningRow], workflow: Workflow
+) -> Iterable[Note]:
+    """What the footprint does not speak for."""
+    others = [row for row in screening.rows if row not in rows]
+    if hidden := [row.analyte for row in others if row.limit_too_high]:
+        text = (
+            f"Detection limits above the limit may hide {listed(hidden, 12)}, which the footprint"
+            " leaves out: ask the laboratory for lower ones."
+        )
+        yield Note("limit-too-high", text)
+    low = sum(row.limit is not None for row in others) - len(hidden)
+    text = (
+        f"Not mapped: {counted(low, 'analyte')} well below the limit or hardly detected, and"
+        f" {sum(row.limit is None for row in others):,} with no limit."
+    )
+    if others:
+        yield Note("not-mapped", text, warning=False)
+    if workflow.state.depth.three_d:
+        text = "A footprint is a plan: each hole counts by its highest result at any depth."
+        yield Note("in-plan", text, warning=False)
