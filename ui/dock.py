@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsProject
+from typing import Any
+
+from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtGui import QIcon, QKeySequence
@@ -14,6 +16,7 @@ from .panels.data import DataPanel
 from .panels.decide import DecidePanel
 from .panels.map import MapPanel, map_call
 from .panels.panel import Panel
+from .panels.screen import ScreenPanel
 from .panels.validate import ValidatePanel
 from .panels.variogram import VariogramPanel
 from .plot_area import PlotArea
@@ -24,6 +27,7 @@ from .widgets.controls import Control
 from .widgets.level_slider import LevelSlider
 
 PANELS: tuple[type[Panel], ...] = (
+    ScreenPanel,
     DataPanel,
     VariogramPanel,
     CategoriesPanel,
@@ -31,6 +35,7 @@ PANELS: tuple[type[Panel], ...] = (
     MapPanel,
     DecidePanel,
 )
+_MANY_ANALYTES = 4
 
 
 class Dock(QgsDockWidget):
@@ -67,7 +72,8 @@ class Dock(QgsDockWidget):
         self.steps.setCurrentWidget(self.panels["Variogram"])
         self.steps.currentChanged.connect(self._step_changed)
 
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        self._share = 0.5
+        splitter = self._splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.plots)
         splitter.addWidget(self.steps)
         splitter.setChildrenCollapsible(False)
@@ -95,20 +101,24 @@ class Dock(QgsDockWidget):
             self.steps.setCurrentWidget(self.panels["Map"])
         self.session.host.run(*map_call(self.session))
 
-    def pick_layer(self, layer_id: str, field: str = "", **changes: object) -> None:
-        """Keep the field if the new layer has it too."""
-        layer, field = (
-            QgsProject.instance().mapLayer(layer_id),
-            field or self.session.state.data.field,
-        )
-        fields = layer.fields().names() if layer is not None else []
-        self.session.pick(layer_id, field if field in fields else "", fields, **changes)
+    def pick_layer(
+        self, layer_id: str, field: str = "", screen: bool = True, **changes: Any
+    ) -> None:
+        """Keep the field if the new layer has it too. A layer that is new to the dock gets the
+        settings that suit it. If it has many analytes, it opens on the `screen`ing table."""
+        session, host = self.session, self.session.host
+        field, is_new = field or session.state.data.field, not session.state.was_picked(layer_id)
+        if is_new:
+            changes = host.opening_settings(layer_id) | changes
+        screen = screen and is_new and host.glance(layer_id).plain >= _MANY_ANALYTES
+        known = field in host.fields(layer_id) and not screen
+        session.pick(layer_id, field if known else "", screen, **changes)
+        if screen:
+            self.steps.setCurrentWidget(self.panels["Screen"])
+            self._step_changed()
 
     def pick_field(self, field: str) -> None:
-        if field:
-            self.pick_layer(self.session.state.layer.input, field)
-        else:
-            self.session.pick(self.session.state.layer.input, "", ())
+        self.session.pick(self.session.state.layer.input, field)
 
     @property
     def panel(self) -> Panel:
@@ -116,15 +126,19 @@ class Dock(QgsDockWidget):
         return self.steps.currentWidget()
 
     def _step_changed(self) -> None:
+        if self.panel.share != self._share:
+            self._share = self.panel.share
+            self._splitter.setSizes([round(2000 * (1 - self._share)), round(2000 * self._share)])
         self.plots.choose(self.panel.plot())
         self.session.demand(self, self.panel.steps)
 
     def _offer_steps(self) -> None:
-        """Only those that suit the data. If the open one goes, the second opens."""
+        """Only those that suit the data. If the open one goes, the one after Data opens."""
         steps, opened = self.steps, self.panel
         offered = [panel for panel in self.panels.values() if panel.applies(self.session)]
         present = [steps.widget(index) for index in range(steps.count())]
         if offered != present and not steps.signalsBlocked():  # hiding a step may refresh the dock
+            after_data = offered[offered.index(self.panels["Data"]) + 1]
             steps.blockSignals(True)
             steps.setCurrentWidget(opened if opened in offered else offered[0])
             for panel in set(present) - set(offered):
@@ -132,7 +146,7 @@ class Dock(QgsDockWidget):
             for index, panel in enumerate(offered):
                 if panel not in present:
                     steps.insertTab(index, panel, tr(panel.title))
-            steps.setCurrentWidget(opened if opened in offered else offered[1])
+            steps.setCurrentWidget(opened if opened in offered else after_data)
             steps.blockSignals(False)
             self.plots.refresh()
             self._step_changed()

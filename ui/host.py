@@ -3,7 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
+
+from ..core.messages import Note
+from ..core.screening.limits import Limits
+
+
+class Glance(NamedTuple):
+    """How many fields of a layer may hold analytes, and how many plainly do."""
+
+    possible: int = 0
+    plain: int = 0
 
 
 class Host(Protocol):
@@ -12,6 +22,21 @@ class Host(Protocol):
 
         It is the same object until that setting or its layer changes.
         """
+
+    def fields(self, layer: str) -> list[str]:
+        """The names of the fields of the layer with this id."""
+
+    def glance(self, layer: str) -> Glance:
+        """What the first few features of the layer with this id tell."""
+
+    def opening_settings(self, layer: str) -> dict[str, Any]:
+        """The settings that suit a layer which is picked for the first time."""
+
+    def read_limits(self, path: str) -> Limits:
+        """From a file of text or a workbook."""
+
+    def findings(self, algorithm: str) -> Sequence[Note]:
+        """The notes of its last run, if that was made from the present settings and data."""
 
     def run(self, algorithm: str, outputs: Sequence[str]) -> None:
         """Run an algorithm on the current state as a task, and add its outputs to the map."""

@@ -11,6 +11,7 @@ from .pages.decision import DecisionPage, SimulationCheckPage
 from .pages.indicators import IndicatorPage
 from .pages.page import Page
 from .pages.sampling import GainPage, MicroScalePage, SpectrumPage
+from .pages.screening import ScreeningPage
 from .pages.section import SectionPage
 from .pages.summaries import HistogramPage, ValidationPage
 from .pages.variogram import CrossPage, EllipsoidPage, VariogramMapPage, VariogramPage
@@ -35,6 +36,7 @@ PAGES: dict[str, type[Page]] = {
     "realizations": SimulationCheckPage,
     "gain": GainPage,
     "section": SectionPage,
+    "screening": ScreeningPage,
 }
 
 
@@ -87,9 +89,10 @@ class PlotArea(QFrame):
     def refresh(self) -> None:
         self._offer_pages()
         session, page = self.session, self.page
-        problems = session.problems(*upstream("used_model", *page.steps))
+        model = ["used_model"] if getattr(page, "needs_model", True) else []
+        problems = session.problems(*upstream(*model, *page.steps))
         drawn = not problems and page.refresh()
-        self.export.setEnabled(drawn)
+        self.export.setEnabled(drawn and bool(page.plots))
         if not drawn and not problems and session.dragging:
             return  # the handle must stay under the mouse
         self._stack.setCurrentWidget(page if drawn else self.message)
@@ -97,7 +100,7 @@ class PlotArea(QFrame):
             self.message.setText(problems[0].text)
         elif not session.state.layer.input:
             self.message.setText(tr("Pick a point layer, and the field to map."))
-        elif not session.state.data.field:
+        elif model and not session.state.data.field:
             self.message.setText(tr("Pick the field to map."))
         else:
             self.message.setText(f"{session.doing}…" if session.doing else page.empty_text())

@@ -158,6 +158,11 @@ class Results(QObject):
         return self.value("samples")
 
     @property
+    def has_analytes(self) -> bool:
+        """Whether the layer has several fields of results, so that there is something to screen."""
+        return self.host.glance(self.state.layer.input).possible > 1
+
+    @property
     def three_d(self) -> bool:
         return self.state.depth.three_d
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from functools import partial
 from typing import Any, Callable
 
@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..core.fitting.fit import Fit, fit_model
 from ..core.lab.companions import guess_companions
 from ..core.model.model import Model
-from ..core.workflow.graph import settings_of
+from ..core.workflow.graph import settings_of, upstream
 from ..core.workflow.history import History
 from ..core.workflow.state import NO_MODEL, State
 from .host import Host
@@ -33,7 +33,8 @@ class Session(Results):
         self.preview: Callable[[], Preview | None] = lambda: None
         """Gives what the open step draws on the map."""
         self._demands: dict[object, Collection[str]] = {}
-        self._closed = False
+        self._closed = self._picks_worst = False
+        self._limits_before: dict[str, float | None] | None = None
         self._refit_state: State | None = None
         for job in (*self.jobs.values(), self.refitting):
             job.finished.connect(self.refresh)
@@ -69,17 +70,39 @@ class Session(Results):
     def fit_automatically(self) -> None:
         self.set(**NO_MODEL)
 
-    def pick(self, layer: str, field: str, fields: Sequence[str], **changes: Any) -> None:
-        """Turn to one of a layer's `fields`. For a new one, fill in the guessed qualifier, limit
-        and unit fields, where the user sees them and can clear them."""
-        state = self.state.picked(layer, field)
+    def pick(self, layer: str, field: str, worst: bool = False, **changes: Any) -> None:
+        """Turn to a field of a layer; and then to the `worst` analyte, once that is known."""
+        if layer != self.state.layer.input:
+            self._forget_screening()
+        self._picks_worst = worst
+        self.history.step(self._picked(self.state, layer, field).edited(**changes))
+        self._moved()
+
+    def _picked(self, state: State, layer: str, field: str) -> State:
+        """For a new field, fill in the guessed qualifier, limit and unit fields, where the user
+        sees them and can clear them."""
+        state = state.picked(layer, field)
         if state.data.guess_fields and field:
-            guessed = vars(guess_companions(field, list(fields)))
+            guessed = vars(guess_companions(field, self.host.fields(layer)))
             state = state.changed(
                 guess_fields=False, **{f"{k}_field": v for k, v in guessed.items()}
             )
-        self.history.step(state.edited(**changes))
-        self._moved()
+        return state
+
+    def pick_analyte(self, field: str) -> None:
+        """Map an analyte of the screening table, with its limit as the threshold."""
+        screening = self.value("screening")
+        row = screening and screening.row(field)
+        changes = {"threshold": row.limit} if row and row.limit else {}
+        self.pick(self.state.layer.input, field, **changes)
+
+    def set_limits(self, text: str, source: str, pick_worst: bool = False) -> None:
+        """Each analyte whose limit changes gets that as its threshold, once they are matched."""
+        screening = self.value("screening")
+        if self._limits_before is None:
+            self._limits_before = {r.analyte: r.limit for r in screening.rows} if screening else {}
+        self._picks_worst = pick_worst
+        self.set(limits=text, limits_source=source)
 
     def exclude(self, ids: Iterable[int]) -> None:
         """Leave out more samples."""
@@ -107,12 +130,17 @@ class Session(Results):
         self.changed.emit()
 
     def undo(self) -> None:
+        self._forget_screening()
         self.history.undo()
         self._moved()
 
     def redo(self) -> None:
+        self._forget_screening()
         self.history.redo()
         self._moved()
+
+    def _forget_screening(self) -> None:
+        self._picks_worst, self._limits_before = False, None
 
     def _moved(self) -> None:
         self._draft = None
@@ -121,6 +149,7 @@ class Session(Results):
 
     def load(self, state: State) -> None:
         """Start afresh from a stored state."""
+        self._forget_screening()
         self.history, self._draft, self._drawn_under = History(state), None, (None, None)
         self.refresh()
 
@@ -148,7 +177,13 @@ class Session(Results):
             return
         self._adopt_refit()
         demanded = {name for names in self._demands.values() for name in names}
+        if self._picks_worst or self._limits_before is not None:
+            demanded.add("screening")
         self.advance(demanded)
+        if (screened := self._after_screening()) != self.history.state:
+            self.history.state = screened
+            self.settled.emit()
+            self.advance(demanded)
         while changes := self._amendments():
             self.history.state = self.history.state.changed(**changes)
             self._draft = self._draft and self._draft.changed(**changes)
@@ -157,6 +192,22 @@ class Session(Results):
         if self.site is None:
             self.highlighted = ()
         self.changed.emit()
+
+    def _after_screening(self) -> State:
+        """The state with what was left to do until the screening table was known."""
+        state, screening = self.history.state, self.value("screening")
+        if self.dragging or not (screening or self.problems(*upstream("screening"))):
+            return state
+        before, self._limits_before = self._limits_before, None
+        picks_worst, self._picks_worst = self._picks_worst, False
+        rows = screening.rows if screening else ()
+        if before is not None:
+            changed = (row for row in rows if row.limit != before.get(row.analyte))
+            state = state.with_thresholds({row.analyte: row.limit for row in changed})
+        if picks_worst and rows:
+            state = self._picked(state, state.layer.input, screening.to_map.analyte)
+            state = state.changed(threshold=screening.to_map.limit or state["threshold"])
+        return state
 
     def _amendments(self) -> dict[str, Any]:
         """What results add to the state. These are no steps of the user's, and are not undone."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..lab import names as known
 from ..lab.cells import Status, as_result, as_text, read_cell
+from ..lab.chemicals import is_chemical
 from ..lab.columns import Column
 from ..lab.companions import general_role, unit_field
 from ..lab.units import read_unit
@@ -42,6 +43,15 @@ def analyte_fields(cells: Mapping[str, np.ndarray]) -> list[str]:
         if _is_named_as_analyte(name, stems)
         and read_unit(first_text(cells.get(unit_field(name), ()))).kind != "length"
         and _holds_results(cells[name], unit_field(name) in cells)
+    ]
+
+
+def plainly_analytes(cells: Mapping[str, np.ndarray]) -> list[str]:
+    """Those of `analyte_fields` that have a unit, or are named as a well-known chemical."""
+    return [
+        name
+        for name in analyte_fields(cells)
+        if unit_field(name) in cells or known.split_unit(name)[1] or is_chemical(name)
     ]
 
 

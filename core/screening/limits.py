@@ -48,6 +48,22 @@ class Limits:
         """Such as `Lead [7439-92-1] = 200 mg/kg; Zinc = 720`, which `parse_limits` reads back."""
         return "; ".join(map(_entry_text, self.entries))
 
+    def updated(self, entries: Sequence[Limit]) -> Limits:
+        """With these in place of any that have their name and a unit of their kind."""
+
+        def subject(limit: Limit) -> tuple[str, str]:
+            return known.key(limit.name), read_unit(limit.unit).kind
+
+        new = set(map(subject, entries))
+        bare = {name for name, kind in new if not kind}
+        names = {name for name, _ in new}
+        kept = (
+            each
+            for each in self.entries
+            if subject(each) not in new and subject(each)[0] not in (bare if each.unit else names)
+        )
+        return Limits((*kept, *entries))
+
 
 def _entry_text(limit: Limit) -> str:
     name, unit = (re.sub("[=;]", " ", text).strip() for text in (limit.name, limit.unit))

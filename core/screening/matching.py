@@ -83,7 +83,7 @@ def _substance(field: str) -> str:
 
 def _suited(limit: Limit, analytes: Sequence[Analyte], rank: int) -> dict[str, float]:
     """The limit in the unit of each of these analytes that it can be meant for."""
-    values = {each.field: value for each in analytes if (value := _converted(limit, each.unit))}
+    values = {each.field: value for each in analytes if (value := limit_in(limit, each.unit))}
     if rank > 1 and read_unit(limit.unit).kind != "g/l":  # a leachate may be given per kg too
         values = {field: v for field, v in values.items() if not _LEACHED & set(words(field))}
     if not limit.unit and len({each.unit for each in analytes if each.field in values}) > 1:
@@ -91,7 +91,8 @@ def _suited(limit: Limit, analytes: Sequence[Analyte], rank: int) -> dict[str, f
     return values
 
 
-def _converted(limit: Limit, unit: str) -> float | None:
+def limit_in(limit: Limit, unit: str) -> float | None:
+    """The limit in this unit, or None if it cannot be converted."""
     if not (limit.unit and unit):
         return limit.value
     bases = {"".join(_EXPRESSED_AS.findall(text)).casefold() for text in (limit.unit, unit)}

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..lab.cells import Status
+from ..lab.chemicals import is_chemical
 from ..lab.units import read_unit
 from ..messages import Note, listed
 from ..samples.samples import Samples
@@ -72,6 +73,12 @@ class Screening:
     @property
     def exceeding(self) -> tuple[ScreeningRow, ...]:
         return tuple(row for row in self.rows if row.above)
+
+    @property
+    def to_map(self) -> ScreeningRow:
+        """The worst analyte; or, if none exceeds, the first with enough detections for a map."""
+        suited = (row for row in self.rows if row.above or row.detections >= FEWEST_DETECTIONS)
+        return next(suited, self.rows[0])
 
     def row(self, analyte: str) -> ScreeningRow | None:
         return next((row for row in self.rows if row.analyte == analyte), None)
@@ -162,7 +169,8 @@ def _rank(row: ScreeningRow) -> tuple[float, ...]:
     if row.limit is not None:
         group = 0 if row.above else 1 if row.limit_too_high else 2
         return group, -(row.ratio or 0.0), -row.above, -row.limit_too_high
-    is_concentration = read_unit(row.unit).kind.startswith("g/") and "%" not in row.unit
+    is_concentration = is_chemical(row.analyte) and not row.unit
+    is_concentration |= read_unit(row.unit).kind.startswith("g/") and "%" not in row.unit
     column = row.results.column
     detected = column.values[column.status == Status.DETECTED]
     middle = float(np.median(detected)) if len(detected) else 0.0

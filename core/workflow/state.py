@@ -103,6 +103,21 @@ class State:
         put_aside = {key: settings for key, settings in put_aside.items() if settings}
         return replace(state, put_aside=put_aside).changed(input=layer, field=field)
 
+    def was_picked(self, layer: str) -> bool:
+        """Whether it holds settings for this layer."""
+        return layer == self["input"] or any(layer == key for key, _ in self.put_aside)
+
+    def with_thresholds(self, thresholds: Mapping[str, float | None]) -> State:
+        """With a threshold for each of these fields of the present layer."""
+        state, put_aside = self, dict(self.put_aside)
+        for name, threshold in thresholds.items():
+            if name == self["field"]:
+                state = state.changed(threshold=threshold)
+            else:
+                key = self["input"], name
+                put_aside[key] = {**put_aside.get(key, {}), "threshold": threshold}
+        return replace(state, put_aside=put_aside)
+
     def to_json(self) -> str:
         """Stored by name alone, so that settings can be regrouped without a new version."""
         settings = {name: self[name] for name in DEFAULTS}

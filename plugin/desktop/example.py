@@ -41,7 +41,8 @@ def open_example(workbench: Workbench) -> None:
         canvas.setExtent(extent.scaled(1.08))
         canvas.refresh()
 
-    workbench.dock.pick_layer(samples.id(), "zinc", boundary=boundary.id(), extent="", unit="mg/kg")
+    settings = {"boundary": boundary.id(), "extent": "", "unit": "mg/kg"}
+    workbench.dock.pick_layer(samples.id(), "zinc", screen=False, **settings)
     later = QTimer(boundary)  # QGIS zooms to a project's first layer, once it is back in control
     later.setSingleShot(True)
     later.timeout.connect(zoom)

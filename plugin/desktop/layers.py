@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from functools import partial
 from typing import Any, Callable, NamedTuple
 
@@ -13,10 +14,18 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, QTimer, pyqtSignal
 
 from ...core.messages import SillmarkError
+from ...core.screening.analytes import analyte_fields, plainly_analytes
+from ...core.workflow.opening import opening_settings
 from ...core.workflow.settings.options import Kind
 from ...core.workflow.state import OPTIONS, State, layer_ids
+from ...ui.host import Glance
 from ...ui.text import tr
+from ..read.features import is_point_layer
+from ..read.points import PointLayer
 from ..read.sources import open_source
+
+_GLANCED = 40
+"""The features that are read to see whether a layer has analytes, while the dock waits."""
 
 
 class Version(NamedTuple):
@@ -62,6 +71,7 @@ class ProjectLayers(QObject):
         self._watchers: dict[str, _Watcher] = {}
         self._opened: dict[str, tuple[object, Any]] = {}
         self._edited: set[str] = set()
+        self._glanced: tuple[object, Glance] = (None, Glance())
         self.revisions: Counter[str] = Counter()
         """How often each layer has changed, or has gone unwatched."""
         self._pause = QTimer(self)
@@ -139,6 +149,26 @@ class ProjectLayers(QObject):
             context = self._project.transformContext()
             self._opened[name] = version, open_source(kind, value, context, **subset)
         return self._opened[name][1]
+
+    def glance(self, key: str) -> Glance:
+        """From a snapshot of its own, which no step can be holding."""
+        layer = self._project.mapLayer(key)
+        if not (is_point_layer(layer) and layer.isValid()):
+            return Glance()
+        mark = key, self.revisions[key]
+        if self._glanced[0] != mark:
+            source = PointLayer(layer, self._project.transformContext(), limit=_GLANCED)
+            cells = source.first_cells()
+            self._glanced = mark, Glance(len(analyte_fields(cells)), len(plainly_analytes(cells)))
+            source.close()
+        return self._glanced[1]
+
+    def opening_settings(self, key: str) -> dict[str, Any]:
+        layer = self._project.mapLayer(key)
+        if not (is_point_layer(layer) and layer.isValid()):
+            return {}
+        with closing(PointLayer(layer, self._project.transformContext())) as source:
+            return opening_settings(source)
 
     def _layer(self, name: str, key: str) -> QgsMapLayer:
         layer = self._project.mapLayer(key)

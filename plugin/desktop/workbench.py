@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,23 +13,29 @@ import numpy as np
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
 
-from ...core.messages import SillmarkError
+from ...core.messages import Note, SillmarkError
+from ...core.screening.limits import Limits
 from ...core.workflow.graph import settings_of
 from ...core.workflow.section import section_line
 from ...core.workflow.state import State, layer_ids
 from ...ui.dock import Dock
+from ...ui.host import Glance
 from ...ui.preview import Preview
+from ...ui.ratios import RatioMarkers
 from ...ui.session import Session
 from ...ui.text import tr
 from ..crs import transformed, transformer
 from ..processing.algorithms import create_algorithm
 from ..processing.commands import UNSAVED, command_line
 from ..read.features import is_point_layer
+from ..read.limits import WrittenLimits
 from ..style.levels import show_level
+from ..style.ratios import style_ratios
 from .extent_box import ExtentBox
 from .layers import ProjectLayers, Version
 from .manual import open_manual
 from .overlay import Overlay, Scene
+from .ratio_overlay import RatioOverlay
 from .section_tool import SectionTool
 from .tasks import AlgorithmTask, add_outputs, output_files, output_folder
 
@@ -45,11 +52,14 @@ class Workbench(QObject):
         self.tasks: list[AlgorithmTask] = []
         self._mapped: dict[str, dict[str, object]] = {}
         """By algorithm, the version of each setting that its last map was made from."""
+        self._findings: dict[str, Sequence[Note]] = {}
+        self._footprint_field: str | None = None
         self.layers = ProjectLayers(lambda: self.session.state, self)
         self.session: Session = Session(self, self)
         self.layers.changed.connect(self.session.refresh)
         self.layers.edited.connect(self._mark_outdated)
         self.overlay = Overlay(iface.mapCanvas())
+        self.ratio_overlay = RatioOverlay(iface.mapCanvas())
         self.section_tool = SectionTool(iface.mapCanvas())
         self.section_tool.drawn.connect(self._section_drawn)
         self.dock = Dock(self.session, iface.mainWindow())
@@ -79,6 +89,7 @@ class Workbench(QObject):
         self.section_tool.end()
         self.section_tool.deleteLater()
         self.iface.mapCanvas().scene().removeItem(self.overlay)
+        self.iface.mapCanvas().scene().removeItem(self.ratio_overlay)
         self.iface.removeDockWidget(self.dock)
         self.dock.setParent(None)
         self.dock.deleteLater()
@@ -114,12 +125,25 @@ class Workbench(QObject):
         self.layers.watch(layer_ids(session.state))
         site, area = session.site if self.dock.isVisible() else None, session.value("area")
         preview = session.preview() if site and session.state.output.preview else None
-        if preview and self._is_mapped(preview):
+        if preview and (self._shows_footprint or self._is_mapped(preview)):
             preview = None
         line: tuple[float, ...] = ()
         if area and self.dock.plots.chooser.currentData() == "section":
             line = tuple(section_line(area.grid, session.state.area.section).ravel().tolist())
         self.overlay.display(Scene(site, preview, session.level, session.highlighted, line))
+        self.ratio_overlay.display(self._markers())
+
+    def _markers(self) -> RatioMarkers | None:
+        shown = self.dock.isVisible() and self.session.state.output.preview
+        return self.dock.panel.markers() if shown and not self._shows_footprint else None
+
+    @property
+    def _shows_footprint(self) -> bool:
+        """Nothing is drawn over a new footprint, until another analyte or step is picked."""
+        if self._footprint_field != self.session.state.data.field:
+            self._footprint_field = None
+        fresh = self._footprint_field is not None and bool(self.findings("footprint"))
+        return fresh and self.dock.panel.title == "Screen"
 
     def _is_mapped(self, preview: Preview) -> bool:
         made = self._mapped.get(preview.of, {})
@@ -137,6 +161,24 @@ class Workbench(QObject):
 
     def open(self, name: str) -> Any:
         return self.layers.open(name)
+
+    def fields(self, layer: str) -> list[str]:
+        found = self.project.mapLayer(layer)
+        return [] if found is None else found.fields().names()
+
+    def glance(self, layer: str) -> Glance:
+        return self.layers.glance(layer)
+
+    def opening_settings(self, layer: str) -> dict[str, Any]:
+        return self.layers.opening_settings(layer)
+
+    def read_limits(self, path: str) -> Limits:
+        return WrittenLimits(path).read()
+
+    def findings(self, algorithm: str) -> Sequence[Note]:
+        made = self._mapped.get(algorithm, {})
+        current = all(version == self.layers.version(name) for name, version in made.items())
+        return self._findings.get(algorithm, ()) if current else ()
 
     def extent_box(self) -> ExtentBox:
         return ExtentBox(self.iface.mapCanvas())
@@ -184,8 +226,14 @@ class Workbench(QObject):
     def activity(self) -> str:
         return f"{self.tasks[-1].title}…" if self.tasks else ""
 
+    def _state_for(self, algorithm: str) -> State:
+        """An algorithm that takes all analytes does not name its results after the picked one."""
+        field = create_algorithm(algorithm).options.get("field")
+        state = self.session.state_to_run
+        return state.changed(field=field.default) if field and field.hidden else state
+
     def command(self, algorithm: str, outputs: Sequence[str]) -> str:
-        state, own = self.session.state_to_run, create_algorithm(algorithm).create()
+        state, own = self._state_for(algorithm), create_algorithm(algorithm).create()
         try:
             line = command_line(own, state, self.open, output_files(own, state, outputs))
         except SillmarkError as error:
@@ -199,7 +247,7 @@ class Workbench(QObject):
     def run(self, algorithm: str, outputs: Sequence[str]) -> None:
         self._cancel_tasks(algorithm)
         try:
-            task = AlgorithmTask(algorithm, self.session.state_to_run, outputs)
+            task = AlgorithmTask(algorithm, self._state_for(algorithm), outputs)
         except SillmarkError as error:
             self.tell(str(error), warning=True)
             return
@@ -227,9 +275,18 @@ class Workbench(QObject):
             if task.outputs:
                 group = add_outputs(task.outputs, title, state.layer.input)
                 group.setCustomProperty(_MADE_FROM, sorted(layer_ids(state, task.options)))
+                for node, output in product(group.findLayers(), task.outputs):
+                    if output.kind == "ratios" and node.layer().source() == output.path:
+                        style_ratios(node.layer())
+                        node.setItemVisibilityChecked(True)
+                        group.insertChildNode(0, node.clone())
+                        group.removeChildNode(node)
+                        break
                 if self.session.three_d:
                     self.session.show_level(self.session.level)
-            self._mapped[task.key] = task.versions
+            self._mapped[task.key], self._findings[task.key] = task.versions, task.notes
+            if task.key == "footprint":
+                self._footprint_field = self.session.state.data.field
             if "model" in task.versions and not state.fit.model:  # it fitted what the dock adopts
                 task.versions["model"] = Version(task.results["MODEL_TEXT"])
             if task.key == "report":

@@ -54,6 +54,13 @@ class PointLayer(Snapshot):
         points = transformed(points, transformer(self.crs, frame.crs, self.context))
         return Features(ids, points, dict(zip(columns, cells)), frame, z if with_z else None, notes)
 
+    def first_cells(self) -> dict[str, np.ndarray]:
+        """Every field's cells, with no geometry, for a snapshot that has a limit."""
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        with self.features(request) as features:
+            rows = [feature.attributes() for feature in features]
+        return {name: _cells([row[at] for row in rows]) for at, name in enumerate(self.fields)}
+
     def records(self, ids: Collection[int] | None = None) -> dict[int, tuple[str, ...]]:
         request = (
             QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(list(ids))

@@ -21,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
 from ...core.messages import Note
 from ...core.workflow.settings.options import Kind
 from ..preview import Preview, category_preview, estimate_preview
+from ..ratios import RatioMarkers
 from ..session import Session
 from ..text import titled, tr
 from ..widgets.controls import Control
@@ -38,6 +39,8 @@ class Panel(QScrollArea):
     title: ClassVar[str]
     page: ClassVar[str] = "variogram"
     steps: ClassVar[tuple[str, ...]] = ()
+    share: ClassVar[float] = 0.5
+    """Of the height that it divides with the plot."""
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -84,6 +87,10 @@ class Panel(QScrollArea):
         if not (samples and model and mapped):
             return None
         return estimate_preview(mapped, samples, model.transform, not session.value("no_pattern"))
+
+    def markers(self) -> RatioMarkers | None:
+        """The samples by their ratio to a limit, to draw on the map while this step is open."""
+        return None
 
     def show_results(self) -> None:
         """Bring all but the notes and the controls up to date."""

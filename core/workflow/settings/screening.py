@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .options import Kind, Settings, option
+from .options import Kind, Scope, Settings, option
 
 
 @dataclass(frozen=True)
 class ScreeningSettings(Settings):
+    scope = Scope.LAYER
+
     limits: str = option(
         "",
         Kind.TABLE,
@@ -17,6 +19,9 @@ class ScreeningSettings(Settings):
         " command can also give them as text: Lead = 200 mg/kg; Zinc = 720 mg/kg.",
         empty="none",
         main=True,
+    )
+    limits_source: str = option(
+        "", Kind.TEXT, "Source of the limits", "The file that they were read from.", hidden=True
     )
     colour_samples: str = option(
         "worst",

@@ -1,0 +1,75 @@
+"""The samples by their ratio to a limit, drawn over the map while the Screen step is open."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsPointXY, QgsProject
+from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QPainter, QPen
+
+from ...ui.ratios import CLASSES, RatioMarkers
+from ...ui.text import tr
+from ..crs import transformed, transformer
+
+
+class RatioOverlay(QgsMapCanvasItem):
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self._canvas = canvas
+        self.shown: RatioMarkers | None = None
+        self.updatePosition()
+
+    def display(self, markers: RatioMarkers | None) -> None:
+        if markers is not self.shown:
+            self.shown = markers
+            self.update()
+
+    def updatePosition(self) -> None:
+        self.prepareGeometryChange()
+        self.setPos(0, 0)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, self._canvas.width(), self._canvas.height())
+
+    def paint(self, painter: QPainter, option: Any = None, widget: Any = None) -> None:
+        if (markers := self.shown) is None:
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        shown_in = self._canvas.mapSettings().destinationCrs()
+        transform = transformer(
+            markers.frame.crs, shown_in, QgsProject.instance().transformContext()
+        )
+        points = transformed(markers.points, transform)
+        known = np.isfinite(points).all(axis=1)
+        for (x, y), kind in zip(points[known].tolist(), markers.classes[known].tolist()):
+            self._marker(painter, self.toCanvasCoordinates(QgsPointXY(x, y)), kind)
+        self._legend(painter, markers)
+
+    def _marker(self, painter: QPainter, centre: QPointF, kind: int) -> None:
+        """A white ring sets it off from the colours of the preview."""
+        radius = CLASSES[kind].size / 2 * self._canvas.logicalDpiX() / 25.4
+        painter.setBrush(QColor(CLASSES[kind].colour))
+        for colour, width in (("white", 3), ("#222222", 1)):
+            painter.setPen(QPen(QColor(colour), width))
+            painter.drawEllipse(centre, radius, radius)
+
+    def _legend(self, painter: QPainter, markers: RatioMarkers) -> None:
+        """At the top right, which the preview's legend leaves free."""
+        kinds, metrics = np.unique(markers.classes)[::-1].tolist(), painter.fontMetrics()
+        line, labels = 1.25 * metrics.height(), [tr(CLASSES[kind].label) for kind in kinds]
+        title = metrics.elidedText(markers.title, Qt.TextElideMode.ElideMiddle, round(14 * line))
+        widths = [1.2 * line + metrics.horizontalAdvance(label) for label in labels]
+        width = max(metrics.horizontalAdvance(title), *widths) + 2
+        box = QRectF(self._canvas.width() - width - 14, 12, width, line * (len(kinds) + 1))
+        painter.fillRect(box.adjusted(-6, -4, 6, 2), QColor(255, 255, 255, 225))
+        for position, text in enumerate([title, *labels]):
+            place = QRectF(box.left(), box.top() + position * line, width, line)
+            if position:
+                centre = QPointF(place.left() + 0.45 * line, place.center().y())
+                self._marker(painter, centre, kinds[position - 1])
+                place.adjust(1.2 * line, 0, 0, 0)
+            painter.setPen(QColor("black"))
+            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, text)
