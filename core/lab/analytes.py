@@ -203,7 +203,9 @@ def _warn_of_unused_flags(rows: Rows) -> None:
             continue
         texts = set(rows.table.texts(index, rows.numbers)) - {""}
         named = general_role(name) == "qualifier" or (ends_in_role(name) and flag_meaning(name))
-        if texts and (named or any(map(_is_below, texts))):
+        # Among the codes of states, ND is North Dakota.
+        is_marked = len(texts) <= 20 or any(text[0] == "<" for text in texts)
+        if texts and (named or (is_marked and any(map(_is_below, texts)))):
             rows.warn(
                 "unused-qualifier",
                 f"Column {index + 1} ('{name}') may mark non-detects, but was not used; "

@@ -76,5 +76,5 @@ def fold(notes: Sequence[Note], most: int = 3) -> tuple[list[Note], int]:
         if count <= (8 if note.topic == "analyte" else most):
             shown.append(note)
         elif seen[note.topic] == 1 and note.topic != "analyte":
-            shown.append(replace(note, text=f"{note.text} There are {count - 1:,} more like this."))
+            shown.append(replace(note, text=f"{note.text} ({count - 1:,} more like this.)"))
     return shown, len(notes) - len(shown)

@@ -142,7 +142,8 @@ def _by_unit(rows: Rows, group: Group, column: int) -> Iterator[Group]:
         text: first.setdefault((unit.kind, unit.basis * has_both), unit.name)
         for text, unit in units.items()
     }
-    if len(first) < 2 or not any(unit.known for unit in units.values()):
+    # In a wide table, a column called Unit may name the geological units.
+    if len(first) < 2 or not (rows.layout.is_long or any(unit.known for unit in units.values())):
         yield group
         return
     split = _split(group.rows, [labels.get(text, "") for text in texts])

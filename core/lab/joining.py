@@ -75,7 +75,7 @@ def join_samples(table: Table, layout: Layout, samples: Table) -> Table:
     header = table.rows[layout.header_row - 1]
     rows[layout.header_row - 1] = header + tuple(_heading(theirs, i, layout) for i in added)
     text = f"Found the samples by '{layout.columns[own].name}' in {samples.title}."
-    notes = [*table.notes, *samples.notes, Note("joined", text, warning=False)]
+    notes = [*table.notes, *samples.notes, Note("sample-table", text, warning=False)]
     if missing:
         text = (
             f"The sample table lacks {listed(sorted(set(missing.values())), 3)}, so "

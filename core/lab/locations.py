@@ -50,12 +50,17 @@ class Locations:
         """The distinct places that each name may mean. An exact spelling goes first."""
         exact: dict[str, list[Location]] = defaultdict(list)
         loose: dict[str, list[Location]] = defaultdict(list)
+        squeezed: dict[str, list[Location]] = defaultdict(list)
         for place in self.places:
             name = as_text(place.name)
             if name and math.isfinite(place.x) and math.isfinite(place.y):
                 exact[name].append(place)
                 loose[loosely(name)].append(place)
-        found = {name: exact.get(name) or loose.get(loosely(name), []) for name in set(names)}
+                squeezed[_squeezed(name)].append(place)
+        found = {
+            name: exact.get(name) or loose.get(loosely(name)) or squeezed.get(_squeezed(name), [])
+            for name in set(names)
+        }
         return {name: list({(p.x, p.y): p for p in found[name]}.values()) for name in found}
 
 
@@ -164,3 +169,8 @@ def loosely(name: str) -> str:
     """Without what typing and spreadsheets change: case, spaces, dashes, a number's zeros."""
     name = re.sub("[‐–—−]", "-", " ".join(unicodedata.normalize("NFKC", name).casefold().split()))
     return name.lstrip("0") or "0" if name.isdigit() else name
+
+
+def _squeezed(name: str) -> str:
+    """`MW-1` and `MW 1` both give mw1. `B1-2` and `B12` stay apart."""
+    return re.sub(r"(?<=[^\W\d])[ _-](?=\d)|(?<=\d)[ _-](?=[^\W\d])", "", loosely(name))

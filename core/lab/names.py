@@ -160,7 +160,7 @@ def split_unit(name: str) -> tuple[str, str]:
     """`Zinc (mg/kg)`, `Zinc mg/kg` and `Zinc_mg_kg` all give Zinc and mg/kg."""
     name = tidy(name)[:200]
     bracketed = _BRACKETED.fullmatch(name)
-    if bracketed and read_unit(bracketed[2]).known:
+    if bracketed and read_unit(bracketed[2].replace("\ufffd", "µ")).known:
         return bracketed[1].rstrip("_,"), bracketed[2]
     for gap in re.finditer(r"[ _,]+(?:in )?", name):
         rest = name[gap.end() :]

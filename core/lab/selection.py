@@ -16,7 +16,7 @@ from .cells import Status, as_text, read_cell, read_flag
 from .dates import DATE_ORDERS, AmbiguousDate, read_dates, read_year
 from .depths import read_depths
 from .layout import Role
-from .locations import Location, Locations
+from .locations import Location, Locations, loosely
 from .names import key, phrases, words
 from .rows import Rows
 
@@ -38,7 +38,7 @@ _SUMMARIES = phrases(
 _FIELD_WORDS = phrases(
     "n normal fd fr fs dup duplicate replicate field sample routine regular reg primary original "
     "orig trg target grab composite soil water groundwater sediment leachate leached cs "
-    "numeric situ"
+    "numeric text situ"
 )
 
 
@@ -161,7 +161,7 @@ def select_depths(rows: Rows, options: ImportOptions) -> tuple[dict[int, tuple[f
         if not math.isnan(pair[0])
     }
     if not filtered:
-        unread = [bool(flag) and cell != "" for flag, cell in zip(unknown, tops)]
+        unread = [bool(flag) and _is_filled(as_text(cell)) for flag, cell in zip(unknown, tops)]
         shown = _quoted(set(map(as_text, compress(tops, unread))))
         rows.warn(
             "unreadable-depth", f"Could not read the depth {shown}; write it as 0-0.2 m.", unread
@@ -235,6 +235,8 @@ def select_places(rows: Rows, locations: Locations | None) -> dict[int, Location
         rows.leave_out("no-coordinates", np.isnan(x) | np.isnan(y), why, True)
         return places
     rows.notes.extend(locations.notes)
+    rows.leave_out("no-location", (not name for name in names), "no location is named", True)
+    names = rows.texts(Role.LOCATION)
     matches = {
         name: [replace(place, name=as_text(place.name)) for place in found]
         for name, found in locations.match(names).items()
@@ -251,7 +253,8 @@ def select_places(rows: Rows, locations: Locations | None) -> dict[int, Location
     if respelt:
         pairs = sorted({f"'{name}' to '{places[row].name}'" for row, name in respelt.items()})
         text = f"Joined {counted(len(respelt), 'row')} despite the spelling: {listed(pairs, 3)}."
-        rows.notes.append(Note("location-spelling", text, rows.lines(respelt), warning=False))
+        is_sure = all(loosely(name) == loosely(places[row].name) for row, name in respelt.items())
+        rows.notes.append(Note("location-spelling", text, rows.lines(respelt), not is_sure))
     return places
 
 

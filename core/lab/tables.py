@@ -39,7 +39,8 @@ class Table:
 
     @property
     def title(self) -> str:
-        return f"{self.name}, sheet “{self.sheet}”" if self.sheet else self.name
+        part = "group" if self.form else "file" if self.name.lower().endswith(".zip") else "sheet"
+        return f"{self.name}, {part} “{self.sheet}”" if self.sheet else self.name
 
     def line(self, row: int) -> int:
         """The number that a row has in the file."""

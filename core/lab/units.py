@@ -22,7 +22,7 @@ _FRACTIONS = {"%": -2, "wt%": -2, "pct": -2, "‰": -3, "ppm": -6, "ppb": -9, "g
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _OTHERS = {
     "ppt", "ppmv", "ppbv", "ntu", "fnu", "su", "ph", "mv", "°c", "°f", "°", "cps", "opt", "%vol",
-    "%lel",
+    "%lel", "mmhg", "mbar", "hpa", "kpa",
 }  # fmt: skip
 _SPELLINGS = {
     "feet": "ft", "foot": "ft", "inch": "in", "inches": "in", "percent": "%",
@@ -37,7 +37,7 @@ _BASIS = re.compile(
     r"[ _,(-]*(?:(?P<dry>dry(?: ?w(?:eigh)?t)?|d\.?[wms]|t[sm]|m\.?s)"
     r"|(?P<wet>wet(?: ?w(?:eigh)?t)?|[wf]\.?w|os|fm))\.?\)?$"
 )
-_RATIO = re.compile(r"[^\W\d_]{1,8}/[0-9]{0,3}[^\W\d_]{1,4}[23]?(?: \w{1,6}){0,2}")
+_RATIO = re.compile(r"[^\W\d_]{1,8}[23]?/[0-9]{0,3}[^\W\d_]{1,4}[23]?(?: \w{1,6}){0,2}")
 
 
 @dataclass(frozen=True)

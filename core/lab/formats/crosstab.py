@@ -42,6 +42,9 @@ def turn(table: Table) -> Table:
         return table
     blocks, unused = [], []
     for start, end in _blocks(table):
+        if start and known.words(as_text(table.rows[start][0]))[:1] == ["qc"]:
+            unused += [row + 1 for row in range(start, end) if _filled(table.rows[row])]
+            continue
         lines, titles = _read_block(replace(table, rows=table.rows[start:end]))
         blocks.append(lines)
         unused += [start + row + 1 for row in titles]
@@ -126,7 +129,10 @@ def _read_block(table: Table) -> tuple[list[_Line], list[int]]:
         # It holds the samples' names, or else a word such as "Result" over each.
         labels[corner] = "Name" if len({heads[i] for i in samples}) > 1 else "Description"
     if not any(known.key(labels[row]) in known.LOCATIONS for row in kept):
-        labels[top] = "Name"
+        free = (
+            row for row in kept if known.key(labels[row]) not in known.SAMPLE_TYPES + known.DATES
+        )
+        labels[next(free, top)] = "Name"
     lines, group = [], ""
     unused = [row for row in range(top) if _filled(table.rows[row])]
     for row in range(top, len(counts)):
