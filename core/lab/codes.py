@@ -40,10 +40,10 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
         if below := {code for code in codes if code.casefold() in stated and is_remark}:
             layout = _coded(layout, index, owner, {c: "<" * (c in below) for c in unknown | below})
             found_stated = True
+        elif not is_qualifier and _has_signs(layout, codes, is_remark):
+            layout = _coded(layout, index, owner, {})
         elif not unknown:
-            has_signs = any(code in ("<", "U", "ND") for code in codes)
-            if has_signs and layout.is_long and (is_remark or not layout.find(Role.QUALIFIER)):
-                layout = _coded(layout, index, owner, {})
+            continue
         elif _FRENCH.fullmatch(known.key(column.name)) and unknown & set(_SANDRE):
             layout = _coded(layout, index, owner, _SANDRE).noting(
                 "coded-non-detects",
@@ -59,6 +59,14 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
             f"(NON_DETECT_CODES) {given}. Give their column the role of qualifier (COLUMNS)."
         )
     return layout
+
+
+def _has_signs(layout: Layout, codes: set[str], is_remark: bool) -> bool:
+    """Whether an unused column of a long table plainly holds the usual marks of a non-detect."""
+    if not layout.is_long or codes.isdisjoint(("<", "U", "ND")):
+        return False
+    is_known = 2 * sum(read_qualifier(code) is not None for code in codes) >= len(codes)
+    return is_known and (is_remark or "<" in codes or not layout.find(Role.QUALIFIER))
 
 
 def _candidates(layout: Layout) -> list[tuple[int, int]]:

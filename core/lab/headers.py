@@ -31,7 +31,7 @@ def read_header(table: Table, header_row: int | None) -> Layout:
         )
     if header_row is None:
         scores = [_header_score(row[:200]) for row in table.rows[:HEADER_WITHIN]]
-        header_row = 1 if table.lines and table.form else scores.index(max(scores)) + 1
+        header_row = 1 if table.lines else scores.index(max(scores)) + 1
     if not 1 <= header_row <= len(table.rows):
         raise SillmarkError(
             f"{table.name} has no row {header_row}. Choose another header row (HEADER_ROW)."
@@ -60,7 +60,9 @@ def read_header(table: Table, header_row: int | None) -> Layout:
 
 def _header_score(row: tuple[str | float, ...]) -> int:
     texts = [cell for cell in row if isinstance(cell, str) and cell]
-    words = [text for text in texts if not text.endswith(":") and not read_cell(text).numeral]
+    words = [
+        text for text in texts if text[-1] != ":" and text[0] != "<" and not read_cell(text).numeral
+    ]
     words = [word for word in words if read_cell(word).status != Status.MISSING or word == "Na"]
     words = [word for word in words if not read_unit(word).known]
     return len(words) + 2 * len({known.key(word) for word in words if known.is_known(word)})

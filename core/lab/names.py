@@ -26,7 +26,8 @@ QUALIFIERS = phrases(
     "prefix resultprefix operator sign vorzeichen interpretedqualifiers interpretedqualifier "
     "finalqualifier validatorqualifiers validatorqualifier validationqualifier qualifier "
     "qualifiers resultqualifier dataqualifier labqualifiers labqualifier labqual qual "
-    "resultdetectionconditiontext measurequalifiercode remarkcode labflag resultflag flag flags"
+    "resultdetectionconditiontext measurequalifiercode remarkcode parvq labflag "
+    "resultflag flag flags"
 )
 LIMITS = phrases(
     "reportingdetectionlimit reportinglimit reportlimit limitofreporting rl rdl lor "
@@ -102,7 +103,7 @@ DEPTH_ENDS = phrases(
 )
 DEPTH_UNITS = phrases("depthunit depthunits")
 DATES = phrases(
-    "sampledate samplingdate datesampled sampleddate sampleddatetime sampledatetime "
+    "sampledate sampdate samplingdate datesampled sampleddate sampleddatetime sampledatetime "
     "collectiondate datecollected activitystartdate probenahmedatum entnahmedatum date datetime "
     "datum fecha dateprel"
 )
@@ -138,7 +139,9 @@ _ERROR = re.compile(
     r"\b(?:err(?:or)?(?:[123]s)?|sd|stdev|stddev|std dev|[123]?sigma|[123]sd?|uncertainty|unc"
     r"|rsd|rpd|recovery)$"
 )
-_IN_INCHES = re.compile("depth|top|bottom|from|^to$|thick|level|diam|rain|precip|length", re.I)
+_IN_INCHES = frozenset(
+    phrases("depth top bottom from to thickness level diameter rain precipitation length width")
+)
 
 
 def words(name: str) -> list[str]:
@@ -164,7 +167,7 @@ def split_unit(name: str) -> tuple[str, str]:
         return bracketed[1].rstrip("_,"), bracketed[2]
     for gap in re.finditer(r"[ _,]+(?:in )?", name):
         rest = name[gap.end() :]
-        if rest.lower() == "in" and not _IN_INCHES.search(name[: gap.start()]):
+        if rest.lower() == "in" and _IN_INCHES.isdisjoint(words(name[: gap.start()])[-1:]):
             continue  # indium
         for spelt in (
             rest,

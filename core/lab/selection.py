@@ -86,7 +86,8 @@ def drop_quality_control(rows: Rows) -> None:
         cells = rows.table.texts(index, rows.numbers)
         kinds = {cell: " ".join(words(cell)) for cell in set(cells)}
         # SD is a spike's duplicate where there are spikes, and sediment elsewhere.
-        codes = set(_CONTROL_CODES) | ({"sd"} if "ms" in kinds.values() else set())
+        has_spikes = any(re.fullmatch("ms ?[0-9]*", kind) for kind in kinds.values())
+        codes = set(_CONTROL_CODES) | ({"sd"} if has_spikes else set())
         controls = {
             cell
             for cell, kind in kinds.items()

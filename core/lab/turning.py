@@ -37,23 +37,31 @@ def orient(table: Table, samples_in: str = "auto") -> Table:
     return turn(table) if _has_samples_across(table, layout) else part_tables(table, layout)
 
 
+def _is_worded(text: str) -> bool:
+    return bool(text) and text[0] != "<" and not read_cell(text).numeral
+
+
 def _is_label(cell: str | float) -> bool:
     return isinstance(cell, str) and known.is_known(cell)
 
 
 def _count_labels(cells: _Cells) -> int:
     """The usual headings, the commonest analytes, and names such as `Zinc (mg/kg)`."""
-    texts = {cell for cell in cells if isinstance(cell, str) and not read_cell(cell).numeral}
+    texts = {cell for cell in cells if isinstance(cell, str) and _is_worded(cell)}
     # In a table with a row for each result, the analytes' names repeat.
-    are_names = len(texts) == sum(isinstance(c, str) and c in texts for c in cells if c) + (
-        "" in texts
-    )
+    are_names = len(texts) == sum(cell in texts for cell in cells)
     return sum(
         _is_label(text)
-        or (are_names and len(text) > 1 and is_chemical(text))
+        or (are_names and _starts_with_chemical(text))
         or (_has_unit(text) and not read_unit(text).known)
         for text in texts
     )
+
+
+def _starts_with_chemical(name: str) -> bool:
+    """Such as `Pb Err` or `As 188.979`. A single letter may start the name of a well."""
+    first = name.partition(" ")[0]
+    return len(first) > 1 and is_chemical(first)
 
 
 def _has_unit(name: str) -> bool:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QTableWid
 
 from sillmark.core.lab import read_table
 from sillmark.core.workflow.settings.importing import ImportSettings
+from tests.deliveries import FORMS, make_site, write_files
 from tests.layers import point_layer
 from tests.mouse import LEFT, choose, click, pause, type_into, wait_until
 from tests.workbooks import write_xlsx
@@ -176,3 +177,44 @@ def test_boreholes_open_in_3d_and_the_next_file_starts_afresh(user, window):
     window.set(locations=str(DATA / "locations.csv"))
     pick(window, DATA / "wide_german_excel.csv")
     assert not window.state.locations
+
+
+def test_an_ags_file_brings_its_strata_and_folds_the_lines_of_its_analytes(user, window):
+    site = make_site(3, analytes=12)
+    path = write_files(user.folder, FORMS["ags4"](site))
+    assert "Holes are taken as vertical" in pick(window, path)
+    assert all(note.topic != "analyte" for note in window.notes.notes)
+    click(window.unfolded)
+    assert sum(note.topic == "analyte" for note in window.notes.notes) == 12
+    click(window.unfolded)
+
+    added = user.press(window.start).values()
+    (samples,) = [layer for layer in added if layer.isSpatial()]
+    strata = QgsProject.instance().mapLayer(samples.customProperty("sillmark/strata"))
+    assert [f.attributes()[1:] for f in strata.getFeatures()] == list(map(list, site.strata))
+    assert user.session.state.layer.input == samples.id()
+
+
+def test_the_roles_of_the_locations_are_set_in_their_own_tab(user, window):
+    (user.folder / "survey.csv").write_text("Well,a,b\nA,10,20\nB,30,40\n")
+    pick(window, user.folder / "a.csv", "Well,Cd\nA,1\nB,2")
+    window.set(locations=str(user.folder / "survey.csv"))
+    table = window.place_columns
+    for row, role in ((1, "x"), (2, "y")):
+        assert "LOCATIONS_COLUMNS" in says(window) and table.isVisible()
+        where = table.visualItemRect(table.item(row, 1)).center()
+        QTest.mouseClick(table.viewport(), LEFT, pos=where)
+        (action,) = [each for each in table.menu.actions() if each.text() == role]
+        QTest.mouseClick(table.menu, LEFT, pos=table.menu.actionGeometry(action).center())
+    assert "as 2 points" in says(window)
+    assert [window.points.item(1, i).text() for i in (1, 2)] == ["30", "40"]
+
+
+def test_a_later_round_is_imported_into_the_same_layer(user, window):
+    header = "Well,x,y,Date,Cd\nA,0,0,2024-01-05,1\n"
+    (user.folder / "round 2.csv").write_text(header + "A,0,0,2024-06-05,2\n")
+    pick(window, user.folder / "round 1.csv", header)
+    type_into(window.form.more.lineEdit(), str(user.folder / "round 2.csv"))
+    assert "Counted once 1 result" in says(window)
+    (layer,) = user.press(window.start).values()
+    assert [(f["date"].month(), f["Cd"]) for f in layer.getFeatures()] == [(1, "1"), (6, "2")]

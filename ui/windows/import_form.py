@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsFileWidget, QgsMapLayerComboBox, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLabel, QWidget
 
+from ...core.lab.files import ENDINGS
 from ...core.messages import counted
 from ...core.workflow.settings.importing import IMPORT_OPTIONS, SEPARATORS, Delivery
 from ..text import tr
 from ..widgets.buttons import icon_button, row
 from ..widgets.controls import Control, shrinkable, tip
 
-_TABLES = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.dat *.gslib *.out *.prn"
+_TABLES = " ".join(f"*{ending}" for ending in ENDINGS)
 _MOST_CHOICES = 300
 _DECLARED = (
     "min_depth max_depth first_date last_date samples_in header_row encoding separator decimal"
-    " date_order no_data negatives_are_limits"
+    " date_order no_data non_detect_codes negatives_are_limits"
 )
-_CUES = {"depths": "depths", "dates": "of dates", "locations": "ive locations"}
+_CUES = {"depths": "depths", "dates": "of dates", "locations": "(locations)"}
 
 
 def file_filter() -> str:
@@ -89,15 +90,52 @@ class ImportForm(QWidget):
         self._add(name, box, title=title)
         self._add(first, self.controls[first].widget, self.controls[last].widget, title="")
 
+    def _add_files(self, name: str, empty: str, chosen: Callable[[str], None]) -> QgsFileWidget:
+        """A path that is being typed is not read until it is finished."""
+        widget = _explain(QgsFileWidget(), name)
+        widget.setFilter(file_filter())
+        widget.setDialogTitle(tr(IMPORT_OPTIONS[name].label))
+        edit = widget.lineEdit()
+        edit.setPlaceholderText(empty)
+        widget.fileChanged.connect(lambda path: edit.hasFocus() or chosen(path))
+        edit.editingFinished.connect(lambda: chosen(widget.filePath()))
+        self._add(name, widget)
+        return widget
+
+    def _pick_more(self, paths: str) -> None:
+        self.owner.set(more_inputs=tuple(filter(None, QgsFileWidget.splitFilePaths(paths))))
+
+    def _show_files(self, delivery: Delivery) -> None:
+        state = self.owner.state
+        several = " ".join(f'"{path}"' for path in state.more_inputs)
+        for widget, text in (
+            (self.file, state.input),
+            (self.more, several if state.more_inputs[1:] else several.strip('"')),
+            (self.samples, state.sample_table),
+        ):
+            if text != widget.filePath() and not widget.lineEdit().hasFocus():
+                widget.blockSignals(True)
+                widget.setFilePath(text)
+                widget.blockSignals(False)
+            _explain(widget, widget.objectName())  # it puts its path there
+        found = delivery.sample_table
+        self.samples.lineEdit().setPlaceholderText(
+            tr("{} (found)").format(found) if found else tr("none")
+        )
+        places = delivery.locations_table
+        empty = tr(IMPORT_OPTIONS["locations"].empty)
+        self.places.setAllowEmptyLayer(
+            True, tr("{} (found)").format(places.name) if places and not state.locations else empty
+        )
+
     def _add_sources(self) -> None:
-        self.file = _explain(QgsFileWidget(), "input")
-        self.file.setFilter(file_filter())
-        self.file.setDialogTitle(tr("Choose the laboratory's file"))
-        edit = self.file.lineEdit()
-        self.file.fileChanged.connect(lambda path: edit.hasFocus() or self.owner.choose_file(path))
-        edit.editingFinished.connect(lambda: self.owner.choose_file(self.file.filePath()))
-        self._add("input", self.file)
+        self.file = self._add_files("input", "", self.owner.choose_file)
         self._add_list("sheet")
+        self.more = self._add_files("more_inputs", tr("none"), self._pick_more)
+        self.more.setStorageMode(QgsFileWidget.StorageMode.GetMultipleFiles)
+        self.samples = self._add_files(
+            "sample_table", "", lambda path: self.owner.set(sample_table=path)
+        )
         self.places = _explain(shrinkable(QgsMapLayerComboBox()), "locations")
         filters = QgsMapLayerProxyModel.Filter
         wanted = filters.PointLayer | filters.NoGeometry
@@ -131,9 +169,7 @@ class ImportForm(QWidget):
         state, table = self.owner.state, delivery.table
         for control in self.controls.values():
             control.refresh()
-        if state.input != self.file.filePath() and not self.file.lineEdit().hasFocus():
-            self.file.setFilePath(state.input)
-        _explain(self.file, "input")  # it puts its path there
+        self._show_files(delivery)
         self._show_places(state.locations)
         _explain(self.crs, "crs")
         self._show_lists(delivery)
@@ -147,6 +183,8 @@ class ImportForm(QWidget):
             **dict.fromkeys(("depths", "min_depth"), has_depths),
             **dict.fromkeys(("dates", "first_date"), has_dates),
             **dict.fromkeys(("encoding", "separator"), is_text),
+            "sample_table": delivery.sample_table or state.sample_table or not delivery.imported,
+            "non_detect_codes": state.non_detect_codes or "non-detect codes" in asked,
             "header_row": not (table and table.is_turned),
             "date_order": has_dates or "date order" in asked or state.date_order != "auto",
         }

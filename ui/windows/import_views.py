@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -27,7 +28,7 @@ class ColumnTable(RowTable):
 
     assigned = pyqtSignal(int, object, object)
 
-    def __init__(self) -> None:
+    def __init__(self, roles: Sequence[Role] = tuple(Role)) -> None:
         super().__init__(
             {
                 tr("Column"): tr("The heading in the file."),
@@ -38,6 +39,7 @@ class ColumnTable(RowTable):
         self.setToolTip(tip(tr("Click a column, or press Enter on it, to change its role.")))
         self.horizontalHeader().setMaximumSectionSize(14 * self.fontMetrics().height())
         self._layout: Layout | None = None
+        self._roles = roles
         self.menu = QMenu(self)
         self.cellClicked.connect(self._offer_roles)
         self.cellActivated.connect(self._offer_roles)
@@ -74,7 +76,7 @@ class ColumnTable(RowTable):
             action.setChecked((role, owner) == (current.role, current.owner))
             action.triggered.connect(partial(self._assign, index, role, owner))
 
-        for role in Role:
+        for role in self._roles:
             if role in COMPANIONS and len(results) > 1:
                 submenu = self.menu.addMenu(tr(role.value))
                 offer(submenu, tr("of all results"), role)
@@ -121,7 +123,7 @@ class PointTable(QTableWidget):
         points = imported.points[:count]
         columns: dict[str, Any] = {
             name: cells
-            for name in ("location", "x", "y", "z", "depth_from", "depth_to", "date")
+            for name in ("location", "x", "y", "z", "depth_from", "depth_to", "date", "sample_id")
             if any(cells := [as_text(getattr(point, name)) for point in points])
         }
         for each in imported.analytes:

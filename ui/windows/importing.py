@@ -8,9 +8,19 @@ from typing import Any, Callable
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QDialog, QFrame, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QFrame,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...core.lab import Role
+from ...core.lab.contents import fold
 from ...core.lab.overrides import with_override
 from ...core.messages import Note
 from ...core.workflow.settings.importing import Delivery, ImportSettings
@@ -22,15 +32,16 @@ from ..widgets.notes import NoteList
 from .import_form import ImportForm
 from .import_views import ColumnTable, PointSketch, PointTable
 
-_MOST_NOTES = 100
+_MOST_NOTES = 1000
+_PLACE_ROLES = (Role.IGNORE, Role.LOCATION, Role.X, Role.Y, Role.GROUND_LEVEL, Role.AQUIFER)
 _FOLLOWERS = {
     "sheet": ("header_row", "columns"),
     "samples_in": ("header_row", "columns"),
     "separator": ("header_row", "columns"),
     "encoding": ("columns",),
     "header_row": ("columns",),
-    "locations": ("locations_sheet", "locations_field"),
-    "locations_sheet": ("locations_field",),
+    "locations": ("locations_sheet", "locations_field", "locations_columns"),
+    "locations_sheet": ("locations_field", "locations_columns"),
 }
 """The settings that lose their meaning when another changes."""
 
@@ -67,6 +78,13 @@ class ImportWindow(QDialog):
         self.job.finished.connect(self.refresh)
         self.form, self.columns = ImportForm(self), ColumnTable()
         self.columns.assigned.connect(self._assign)
+        self.place_columns, self.tabs = ColumnTable(_PLACE_ROLES), QTabWidget()
+        self.place_columns.assigned.connect(self._assign_place)
+        self.tabs.addTab(self.columns, tr("Columns of the results"))
+        self.tabs.addTab(self.place_columns, tr("Columns of the locations"))
+        self.unfolded = QCheckBox()
+        self.unfolded.setToolTip(tip(tr("Show each analyte's line, and notes that are alike.")))
+        self.unfolded.toggled.connect(lambda _: self.refresh())
         self.points, self.sketch, self.notes = PointTable(), PointSketch(), NoteList()
         self.notes.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.notes.setToolTip(
@@ -85,7 +103,12 @@ class ImportWindow(QDialog):
     def _arrange(self) -> None:
         result = QWidget()
         result.setLayout(row(self.points, self.sketch))
-        right = {self.columns: 1150, result: 900, _scrolling(self.notes): 950}
+        account = QWidget()
+        lines = QVBoxLayout(account)
+        lines.setContentsMargins(0, 0, 0, 0)
+        lines.addWidget(_scrolling(self.notes), 1)
+        lines.addWidget(self.unfolded)
+        right = {self.tabs: 1100, result: 800, account: 1100}
         halves = {_scrolling(self.form): 1000, _split(Qt.Orientation.Vertical, right): 1900}
         again = icon_button("/mActionRefresh.svg", tr("Read the files again."), self.read_again)
         close = button(tr("Close"), tr("Close this window. Its settings are kept."), self.close)
@@ -102,7 +125,7 @@ class ImportWindow(QDialog):
         if path != self.state.input:
             site = ["crs"]
             if not os.path.isfile(self.state.input):  # or they were chosen for another file
-                site += ["locations", "locations_sheet", "locations_field"]
+                site += ["locations", *_FOLLOWERS["locations"]]
             self.state = ImportSettings(path, **{name: self.state[name] for name in site})
             self._request()
 
@@ -124,6 +147,11 @@ class ImportWindow(QDialog):
         if self._shown and (layout := self._shown.layout):
             self.set(columns=with_override(self.state.columns, layout, index, role, owner))
 
+    def _assign_place(self, index: int, role: Role, owner: int | None) -> None:
+        if self._shown and (layout := self._shown.locations_layout):
+            text = with_override(self.state.locations_columns, layout, index, role, owner)
+            self.set(locations_columns=text)
+
     def _request(self) -> None:
         self._failure = ""
         key = (self.state, self._readings) if self.state.input else None
@@ -138,10 +166,18 @@ class ImportWindow(QDialog):
         if delivery is not self._shown:
             self._shown = delivery
             self.columns.show_layout(delivery.table, delivery.layout)
+            self.place_columns.show_layout(delivery.locations_table, delivery.locations_layout)
+            self.tabs.setTabEnabled(1, delivery.locations_layout is not None)
+            if "LOCATIONS_COLUMNS" in delivery.problem:
+                self.tabs.setCurrentIndex(1)
             self.points.show_points(delivery.imported)
             self.sketch.show_points(delivery.imported)
         problems = [Note("problem", text) for text in (self._failure, delivery.problem) if text]
-        notes = problems + sorted(delivery.notes, key=lambda note: not note.warning)
+        notes = sorted(delivery.notes, key=lambda note: not note.warning)
+        few, folded = fold(notes)
+        self.unfolded.setText(tr("Show {:,} more lines").format(folded))
+        self.unfolded.setVisible(folded > 0)
+        notes = problems + (notes if self.unfolded.isChecked() else few)
         if more := len(notes[_MOST_NOTES:]):
             text = tr("{:,} more notes are in the algorithm's log.").format(more)
             notes[_MOST_NOTES:] = [Note("more", text, warning=notes[_MOST_NOTES].warning)]

@@ -92,9 +92,13 @@ def _hole(row: _Row) -> str:
     return row.get("LOCA_ID") or row.get("HOLE_ID", "")
 
 
+def _plain(depth: str) -> str:
+    """Groups differ in their decimal places, so 0.50 must match 0.500."""
+    return depth.rstrip("0").rstrip(".") if "." in depth else depth
+
+
 def _sample_key(row: _Row) -> tuple[str, ...]:
-    top = row.get("SAMP_TOP", "")
-    top = top.rstrip("0").rstrip(".") if "." in top else top
+    top = _plain(row.get("SAMP_TOP", ""))
     return _hole(row), top, *(row.get(f"SAMP_{part}", "") for part in ("REF", "TYPE", "ID"))
 
 
@@ -118,8 +122,8 @@ def _results(name: str, groups: dict[str, Group]) -> Iterator[_Line]:
     names = _code_names(groups)
     specimens = defaultdict(set)
     for _, row in rows:
-        if depth := read_cell(row.get("SPEC_DPTH", "")).numeral.rstrip("0."):
-            specimens[_sample_key(row)].add(depth)
+        if _plain(row.get("SPEC_DPTH", "")).strip("0"):
+            specimens[_sample_key(row)].add(_plain(row["SPEC_DPTH"]))
     # Some programs write N throughout a column of flags that nobody filled in.
     in_use = {flag for flag in ("DETF", "RRES") if any(read_flag(r.get(flag, "")) for _, r in rows)}
     depth_unit = _first(group.units, "SAMP_TOP", "MONP_DIS") or "m"

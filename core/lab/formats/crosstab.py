@@ -183,11 +183,16 @@ def _matrix(table: Table, corner: int | None) -> str:
     return ""
 
 
+def _is_result(cell: str | float) -> bool:
+    """`< LOD` heads no column of limits."""
+    return as_text(cell).startswith("<")
+
+
 def _corner_row(table: Table) -> int | None:
     """The index of the row that heads the analytes, units and limits, if there is one."""
     heads = {*known.ANALYTES, *known.UNITS, *known.LIMITS}
     scores = [
-        len(heads & {known.key(as_text(cell)) for cell in row[:200]})
+        len(heads & {known.key(as_text(cell)) for cell in row[:200] if not _is_result(cell)})
         for row in table.rows[:HEADER_WITHIN]
     ]
     return scores.index(max(scores)) if max(scores) else None

@@ -10,14 +10,14 @@ from ..tables import Table
 _ROLES = {
     Role.LOCATION: "fieldptname locid",
     Role.SAMPLE: "sampid labsampid",
-    Role.DATE: "logdate",
-    Role.REPLICATE: "logtime",
+    Role.DATE: "logdate sampdate",
+    Role.REPLICATE: "logtime samptime",
     Role.SAMPLE_TYPE: "qccode",
     Role.MEDIUM: "matrix lchmeth",
-    Role.ANALYTE: "parlabel",
-    Role.RESULT: "parval",
+    Role.ANALYTE: "parlabel parameter",
+    Role.RESULT: "parval value",
     Role.QUALIFIER: "parvq",
-    Role.LIMIT: "repdl labdl",
+    Role.LIMIT: "repdl rl labdl mdl",
     Role.UNIT: "units",
     Role.DEPTH: "depth sampledepth",
 }
@@ -27,14 +27,19 @@ _QUALIFIERS = (("SU", "QC"), ("IN", "QC"), ("TI", ""))
 
 def lay_out(table: Table, layout: Layout) -> Layout | None:
     """The roles of a table of results or of GEO_XY's points, or None for any other table."""
-    has_results = len(layout.named(("parlabel", "parval"))) == 2
+    has_results = bool(layout.named(("parval", "parvq"))) and all(
+        layout.named(_ROLES[role].split()) for role in (Role.ANALYTE, Role.RESULT)
+    )
     if not layout.named(("fieldptname", "locid")[: 1 + has_results]):
         return None
     layout = place_coordinates(table, layout)
     if not has_results:
         return layout.with_named({Role.LOCATION: "fieldptname"}) if layout.axes else None
     for index in () if layout.axes else layout.named(("globalid",)):
-        if len(sites := sorted(set(table.texts(index, layout.body(table))) - {""})) > 1:
+        if (
+            len(sites := sorted(filter(str.isalnum, set(table.texts(index, layout.body(table))))))
+            > 1
+        ):
             raise SillmarkError(
                 f"{table.name} holds several sites ({listed(sites, 3)}), whose wells may share "
                 "names. Download or keep the rows of one GLOBAL_ID."
