@@ -26,6 +26,7 @@ _NAMES_ANALYTES = re.compile("chem|analyte|param|determin|substan|compound|const
 _OF_AN_ANALYSIS = re.compile(
     "analy[sz]|extract|prep|report|comment|note|remark|batch|dilut|qual|flag|limit|status", re.I
 )
+_NAMES_SAMPLES = re.compile(r"\b(id|no|nr|number|ref|barcode|sample)\b")
 _MOST_JUDGED = 20_000
 
 
@@ -38,6 +39,7 @@ def check_layout(table: Table, layout: Layout, non_detect_codes: str = "") -> La
         before, layout = layout, _explain_repeats(table, layout)
         if layout.columns == before.columns:
             break
+    layout = _find_samples(table, layout)
     _check_places(table, layout)
     return replace(find_codes(table, layout, non_detect_codes), is_checked=True)
 
@@ -52,8 +54,11 @@ def _general_result(layout: Layout) -> int | None:
         index
         for index in layout.find(Role.RESULT)
         if set(known.words(known.split_unit(layout.columns[index].name)[0]))
-        <= {*known.RESULTS, "final", "reported", "measured", "numeric", "lab"}
+        <= {*known.RESULTS, "final", "reported", "measured", "numeric", "lab", "amount"}
     ]
+    results = layout.find(Role.RESULT)
+    if len(results) == 1 and layout.find(Role.UNIT):  # an analyte's own column needs no other
+        found = found or [i for i in results if not is_chemical(layout.columns[i].name)]
     return found[0] if len(found) == 1 and not layout.is_long else None
 
 
@@ -146,17 +151,30 @@ def _correct(table: Table, layout: Layout, index: int, labels: set[str]) -> Layo
     depths = list(map(split_depth, labels))
     if not layout.find(Role.DEPTH) and all(d[0] and (d[1] or d[0] != d[2]) for d in depths):
         return _noted(layout.guessing(index, Role.DEPTH), index, "the depth")
-    if not layout.is_long:
-        return None
-    body = layout.body(table)
-    texts = table.texts(index, body)
-    distinct = len(set(texts))
-    is_of_one_place = len(set(zip(texts, _keys(table, layout, _OF_A_SAMPLE, body)))) == distinct
     is_numeric = any("." in label and read_cell(label).numeral for label in labels)
-    if is_of_one_place and distinct < len(texts) and not is_numeric:
+    if layout.is_long and not is_numeric and _divides_samples(table, layout, index):
         role = Role.REPLICATE if layout.find(Role.SAMPLE) else Role.SAMPLE
         return _noted(layout.guessing(index, role), index, "the sample's id", warning=False)
     return None
+
+
+def _find_samples(table: Table, layout: Layout) -> Layout:
+    """Two samples of one place may have no analyte in common, and then nothing is repeated."""
+    if not layout.is_long or layout.names_samples:
+        return layout
+    for index in _unused(layout):
+        name = layout.columns[index].name
+        is_id = _NAMES_SAMPLES.search(" ".join(known.words(name)))
+        if is_id and not _OF_AN_ANALYSIS.search(name) and _divides_samples(table, layout, index):
+            return _noted(layout.guessing(index, Role.SAMPLE), index, "the sample's id", False)
+    return layout
+
+
+def _divides_samples(table: Table, layout: Layout, index: int) -> bool:
+    """Whether each label is of one place and time, which has several, and has several results."""
+    body = layout.body(table)
+    texts, samples = table.texts(index, body), _keys(table, layout, _OF_A_SAMPLE, body)
+    return len(set(samples)) < len(set(zip(texts, samples))) == len(set(texts)) < len(texts)
 
 
 def _ask(table: Table, layout: Layout, index: int, labels: set[str], is_usual: bool) -> Layout:

@@ -40,7 +40,7 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
         if below := {code for code in codes if code.casefold() in stated and is_remark}:
             layout = _coded(layout, index, owner, {c: "<" * (c in below) for c in unknown | below})
             found_stated = True
-        elif not is_qualifier and _has_signs(layout, codes, is_remark):
+        elif column.role is Role.IGNORE and _has_signs(layout, codes, is_remark):
             layout = _coded(layout, index, owner, {})
         elif not unknown:
             continue
@@ -62,8 +62,9 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
 
 
 def _has_signs(layout: Layout, codes: set[str], is_remark: bool) -> bool:
-    """Whether an unused column of a long table plainly holds the usual marks of a non-detect."""
-    if not layout.is_long or codes.isdisjoint(("<", "U", "ND")):
+    """Whether an unused column plainly holds the usual marks of a non-detect."""
+    is_plain = layout.is_long or len(codes - {""}) > 1
+    if not is_plain or codes.isdisjoint(("<", "U", "ND")):
         return False
     is_known = 2 * sum(read_qualifier(code) is not None for code in codes) >= len(codes)
     return is_known and (is_remark or "<" in codes or not layout.find(Role.QUALIFIER))
@@ -74,7 +75,7 @@ def _candidates(layout: Layout) -> list[tuple[int, int]]:
     results, columns = layout.find(Role.RESULT), layout.columns
     found = [(i, columns[i].owner or results[0]) for i in layout.find(Role.QUALIFIER)]
     stems = {known.key(columns[index].name): index for index in results}
-    for index in layout.find(Role.IGNORE) + results:
+    for index in layout.find(Role.IGNORE) + layout.find(Role.CAS) + results:
         name = columns[index].name
         if columns[index].is_chosen or known.is_error(name):
             continue

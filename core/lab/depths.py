@@ -58,6 +58,8 @@ def read_depths(
     target = next((unit for unit, _ in votes.most_common() if unit), "")
 
     def value(numeral: str, unit: str) -> float:
+        if not numeral:
+            return math.nan
         if not unit and len(votes) > 1:
             # Among `30 cm`, a bare `0.5` is as likely to be in metres.
             return 0.0 if to_float(numeral, mark) == 0 else math.nan

@@ -48,13 +48,16 @@ def turn(table: Table) -> Table:
         lines, titles = _read_block(replace(table, rows=table.rows[start:end]))
         blocks.append(lines)
         unused += [start + row + 1 for row in titles]
-    groups = Counter(label for label, _ in {(_heading(x), x.group) for b in blocks for x in b})
+    twins = set()
+    for lines in blocks:
+        counts = Counter(heading for heading, _ in {(_heading(x), x.group) for x in lines})
+        twins |= {heading for heading, count in counts.items() if count > 1}
     header: dict[tuple[str, int], str] = {}
     samples: dict[tuple[int, int], dict[tuple[str, int], str | float]] = {}
     for number, lines in enumerate(blocks):
         seen: Counter[str] = Counter()
         for line in lines:
-            heading = _heading(line, groups[_heading(line)] > 1)
+            heading = _heading(line, _heading(line) in twins)
             seen[heading] += 1
             header[heading, seen[heading]] = line.cas
             for index, cell in line.cells.items():

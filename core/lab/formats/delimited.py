@@ -13,6 +13,7 @@ from itertools import islice
 
 from ...files import csv_cell
 from ...messages import Note, SillmarkError
+from ..coordinates import axis_of
 from ..names import is_known
 from ..numerals import to_float
 from ..tables import HEADER_WITHIN, Table
@@ -138,7 +139,7 @@ def _guess_separator(text: str) -> str:
         rows = [row for row in islice(_split(start, separator), HEADER_WITHIN) if len(row) > 1]
         if not rows or (separator == " " and any(known for known, _ in scores.values())):
             continue
-        known = max(sum(map(is_known, row[:200])) for row in rows)
+        known = max(sum(is_known(c) or bool(axis_of(c)) for c in row[:200]) for row in rows)
         regular = Counter(map(len, rows)).most_common(1)[0][1]
         scores[separator] = (known, regular)
     return max(scores, key=scores.__getitem__, default=",")

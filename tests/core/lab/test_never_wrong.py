@@ -85,7 +85,7 @@ def test_a_column_that_explains_repeats_and_cannot_be_named_is_asked_about():
     rows = [
         f"{x},0,{how},{name},{x + len(how)}"
         for x in (0, 1)
-        for how in "F UF".split()
+        for how in ("F", "UF")
         for name in ("Pb", "Zn")
     ]
     text = "\n".join(["x,y,Prot,Analyte,Result", *rows])
@@ -115,7 +115,7 @@ def test_one_name_with_two_codes_in_a_sample_is_two_chemicals():
     [
         ("Code remarque", "1", "10", 2),
         ("RqAna", "1", "2", 2),
-        ("K", "1", "10", 2),
+        ("Code", "1", "10", 2),
         ("Flag", "0", "1", 2),
         ("Qualifier", "A", "K", 2),
         ("Stat", "pos", "neg", 0),
@@ -236,7 +236,7 @@ def test_merging_converts_units_and_keeps_media_and_revisions_apart():
 
 
 def test_cas_numbers_give_way_to_the_limit_on_fields_and_the_account_is_folded():
-    rows = (f"0,0,A{n},71-43-2,ND,mg/l" for n in range(700))
+    rows = (f"{x},0,A{n},71-43-2,{x or 'ND'},mg/l" for n in range(700) for x in (0, 1))
     result = imported("\n".join(["x,y,Analyte,CAS,Result,Unit", *rows]))
     assert len(result.fields()) == 2 + 2 * 700
     shown, folded = fold(account(result))
