@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -27,7 +28,6 @@ _SYMBOLS = {Status.BELOW: "<", Status.ABOVE: ">", Status.REJECTED: "R"}
 
 
 _FREE_PRODUCT = re.compile("[ld]?napl|free[ -](product|phase)", re.IGNORECASE)
-_SYMBOL_OF = {int(status): symbol for status, symbol in _SYMBOLS.items()}
 
 
 @dataclass(frozen=True)
@@ -178,16 +178,14 @@ def _write(column: Column, numbers: list[int], no_data: float | None) -> dict[in
     # A limit that only stood in is not written down as if the laboratory had given it.
     unlimited = {row for note in column.notes if note.topic == "no-limit" for row in note.ids}
     statuses = np.where(_is_no_data(column, no_data), Status.MISSING, column.status)
-    pairs = list(zip(statuses.tolist(), np.nan_to_num(column.values).tolist()))
-    written = {pair: _cell(*pair) for pair in set(pairs)}
-    cells = {row: cell for row, cell in zip(numbers, map(written.__getitem__, pairs)) if cell}
-    return cells | dict.fromkeys(unlimited, "ND")
-
-
-def _cell(status: int, value: float) -> str:
-    if status <= Status.ABOVE:
-        return _SYMBOL_OF.get(status, "") + as_text(value)
-    return "unreadable" if status == Status.UNREADABLE else _SYMBOL_OF.get(status, "")
+    values, places = np.unique(np.nan_to_num(column.values), return_inverse=True)
+    cells = np.array(list(map(as_text, values.tolist())), dtype=object)[places]
+    for status in (Status.BELOW, Status.ABOVE):
+        cells[statuses == status] = _SYMBOLS[status] + cells[statuses == status]
+    cells[statuses == Status.REJECTED] = _SYMBOLS[Status.REJECTED]
+    cells[statuses == Status.UNREADABLE] = "unreadable"
+    filled = (statuses != Status.MISSING).tolist()
+    return dict(compress(zip(numbers, cells.tolist()), filled)) | dict.fromkeys(unlimited, "ND")
 
 
 def _is_below(text: str) -> bool:

@@ -118,6 +118,7 @@ def read_cell(text: str) -> Cell:
     return Cell(max(status for status in statuses if status is not None), numeral, unit)
 
 
+@lru_cache(maxsize=4096)
 def read_qualifier(text: str, yes_means: Status | None = None) -> Status | None:
     """What a qualifier says of its result, or None if it is not known.
 

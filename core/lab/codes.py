@@ -79,7 +79,7 @@ def _candidates(layout: Layout) -> list[tuple[int, int]]:
         name = columns[index].name
         if columns[index].is_chosen or known.is_error(name):
             continue
-        if index in stems.values() and not _REMARK.search(known.key(name)):
+        if columns[index].role is Role.RESULT and not _REMARK.search(known.key(name)):
             continue
         others = [result for result in results[:3] if result != index]
         owner = others[0] if len(others) == 1 else stems.get("".join(known.words(name)[:-1]))

@@ -81,7 +81,8 @@ def candidates(field: str, names: Sequence[str], role: str) -> list[str]:
     if not ranks and role == "unit":
         ranks = dict.fromkeys(_shortened_unit(field, list(names)), 0)
     if not ranks and _stands_alone(field, others):
-        phrases = [each for each in _ROLES[role] if _is_result(field) or each not in _VAGUE]
+        vague = () if _is_result(field) else _VAGUE
+        phrases = [each for each in _ROLES[role] if each not in vague]
         general = {name: _general_rank(name, phrases) for name in others}
         ranks = {name: rank for name, rank in general.items() if rank >= 0}
     return sorted(ranks, key=ranks.__getitem__)
@@ -100,23 +101,38 @@ class Relatives:
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
-        self._by_part: dict[tuple[str, ...], set[int]] = defaultdict(set)
-        for index, name in enumerate(names):
-            for parts in {_words(name), tuple(known.words(name[:200]))}:
-                for size in range(1, len(parts) + 1):
-                    self._by_part[parts[:size]].add(index)
-                    self._by_part[parts[-size:]].add(index)
         self._places = {name: index for index, name in enumerate(names)}
+        self._longer: dict[tuple[str, ...], set[int]] = defaultdict(set)
+        self._alike: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for name, index in self._places.items():
+            self._alike[_stem(name)].append(index)
+            for parts in {_words(name), tuple(known.words(name[:200]))}:
+                for size in range(1, len(parts)):
+                    # What follows or precedes an analyte's name must be a word for a role.
+                    if _may_be_role(parts[size:]):
+                        self._longer[parts[:size]].add(index)
+                    if _may_be_role(parts[:-size]):
+                        self._longer[parts[-size:]].add(index)
         self._general = {index for name, index in self._places.items() if general_role(name)}
-        analytes = (i for i, name in enumerate(names) if known.may_be_analyte(name))
+        analytes = (i for name, i in self._places.items() if known.may_be_analyte(name))
         plain = (i for i in analytes if i not in self._general and not known.ends_in_role(names[i]))
         self._rivals = set(islice(plain, 2))
 
     def of(self, field: str) -> list[str]:
-        near = self._by_part[_stem(field)] | self._by_part[tuple(known.words(field))]
-        following = {self._places.get(field, len(self._names)) + 1} - {len(self._names) + 1}
-        found = (near | self._general | self._rivals | following) - {len(self._names)}
-        return list(dict.fromkeys(self._names[index] for index in sorted(found)))
+        """Empty if the field can have no companion."""
+        near = self._longer[_stem(field)] | self._longer[tuple(known.words(field))] | self._general
+        place = self._places[field]
+        if any(name.lower().startswith("unit_") for name in self._names[place + 1 : place + 2]):
+            near.add(place + 1)
+        if near:
+            near |= {place, *self._rivals, *self._alike[_stem(field)][:3]}
+        return [self._names[index] for index in sorted(near)]
+
+
+@lru_cache(maxsize=4096)
+def _may_be_role(parts: tuple[str, ...]) -> bool:
+    text = "".join(parts)
+    return text in ("d", "q", "status") or any(role.startswith(text) for role in _EVERY_ROLE)
 
 
 def cas_field(field: str) -> str:

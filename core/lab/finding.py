@@ -73,12 +73,11 @@ class Finder:
         return self._find("locations", fits)
 
     def strata(self, places: set[str]) -> tuple[Table, Layout] | None:
-        wanted = set(map(loosely, places))
-
         def fits(other: Table) -> bool:
             layout = strata_layout(other)
             if layout is None:
                 return False
+            wanted = set(map(loosely, places))
             holes = set(
                 map(loosely, other.texts(layout.find(Role.LOCATION)[0], layout.body(other)))
             )

@@ -92,7 +92,7 @@ def _limits_in(row: tuple[str | float, ...]) -> dict[int, str]:
 
 def with_limit_rows(table: Table, layout: Layout) -> Layout:
     """Find a row of limits above the header or at the end, or one with no label under it."""
-    results = layout.find(Role.RESULT)
+    results = set(layout.find(Role.RESULT))
     if layout.is_long or not results or any(layout.columns[i].limit for i in results):
         return layout
     body = layout.body(table)

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
+from operator import attrgetter
 from typing import Any, Callable
 
 from ..messages import Note, SillmarkError, counted, listed
@@ -35,6 +36,7 @@ from .tables import Table
 from .turning import orient
 from .units import is_length, length_factor, scaled, short_name
 
+_WHERE = attrgetter("name", "x", "y", "aquifer")
 _GROUND = re.compile("lith|soil|rock|geol|strat|facies|boden|grond|land.?use", re.I)
 
 
@@ -219,7 +221,7 @@ def _samples(
     layout, numbers = rows.layout, rows.numbers
     is_place = layout.names_samples and not layout.find(Role.SAMPLE)
     keys = zip(
-        map(places.__getitem__, numbers),
+        map(_WHERE, map(places.__getitem__, numbers)),
         rows.lengths(Role.Z)[0],
         map(depths.get, numbers),
         map(dates.get, numbers),
@@ -231,10 +233,10 @@ def _samples(
     found: dict[tuple[Any, ...], int] = {}
     sample_of = {row: found.setdefault(key, len(found)) for row, key in zip(numbers, keys)}
     samples = []
-    for place, z, depth, day, code, ground, aquifer, *_ in found:
+    for (name, x, y, its_aquifer), z, depth, day, code, ground, aquifer, *_ in found:
         top, bottom = depth or (None, None)
-        where = (place.name, place.x, place.y, z, top, bottom)
-        samples.append(Point(*where, day or "", code, ground, aquifer or place.aquifer))
+        where = (name, x, y, z, top, bottom)
+        samples.append(Point(*where, day or "", code, ground, aquifer or its_aquifer))
     return samples, sample_of
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,8 @@ from .cells import Status, as_result, as_text, read_cell
 from .numerals import choose_decimal, is_ambiguous, to_float
 
 Mask = NDArray[np.bool_]
+
+_PLAIN = re.compile(r"(?:<? ?-?[0-9]{1,30}(?:\.[0-9]{1,30})?)?")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Texts:
             distinct, index = np.unique(cells, return_inverse=True)
             return cls([write(cell) for cell in distinct.tolist()], index)
         seen: dict[str, int] = {}
+        if set(map(type, cells)) == {str}:  # equal texts are written alike, unlike 1 and True
+            places = {
+                cell: seen.setdefault(cell.strip(), len(seen)) for cell in dict.fromkeys(cells)
+            }
+            return cls(list(seen), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells)))
         rows = [seen.setdefault(write(cell), len(seen)) for cell in cells]
         return cls(list(seen), np.array(rows, dtype=np.intp))
 
@@ -89,7 +97,19 @@ def read_cells(cells: Any, decimal: str, names: dict[str, int], account: Account
     return reading
 
 
+def _read_plain(texts: Texts) -> Reading:
+    """The usual column, of `12.5`, `<0.5` and empty cells, needs no cell taken apart."""
+    values = texts.spread([float(text.lstrip("<") or "nan") for text in texts.distinct], float)
+    status = texts.spread([text[:1] == "<" for text in texts.distinct], np.int8) * np.int8(
+        Status.BELOW
+    )
+    status[np.isnan(values)] = Status.MISSING
+    return Reading(values, status, np.zeros(len(values), dtype=np.intp))
+
+
 def _read_texts(texts: Texts, decimal: str, names: dict[str, int], account: Account) -> Reading:
+    if decimal != "comma" and all(map(_PLAIN.fullmatch, texts.distinct)):
+        return _read_plain(texts)
     statuses, numerals, units = [], [], []
     for text in texts.distinct:
         found, numeral, unit = read_cell(text)

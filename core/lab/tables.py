@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
+from typing import Any
 
 from ..limits import MAX_TABLE_BYTES
 from ..messages import Note, SillmarkError
@@ -53,16 +55,25 @@ class Table:
 
     def column(self, index: int, rows: Iterable[int]) -> list[str | float]:
         """A column's cells in the rows with these numbers, which count from 1."""
-        if index not in self._columns:
-            padded = (row[index] if index < len(row) else "" for row in self.rows)
-            self._columns[index] = ["", *padded]
-        return list(map(self._columns[index].__getitem__, rows))
+        cells = self._whole(index)
+        if isinstance(rows, range) and rows and rows.step > 0 and rows[-1] < len(cells):
+            return cells[rows.start : rows.stop : rows.step]
+        return list(map(cells.__getitem__, rows))
 
     def texts(self, index: int, rows: Iterable[int]) -> list[str]:
         """The same cells as text."""
-        cells = self.column(index, rows)
-        written = {cell: as_text(cell) for cell in set(cells)}
-        return list(map(written.__getitem__, cells))
+        cells: list[Any] = self.column(index, rows)
+        return list(map(as_text, cells)) if float in set(map(type, cells)) else cells
+
+    def _whole(self, index: int) -> list[str | float]:
+        """A column by row number, which is made once since it is read many times."""
+        if index not in self._columns:
+            try:
+                self._columns[index] = ["", *map(itemgetter(index), self.rows)]
+            except IndexError:
+                padded = [row[index] if index < len(row) else "" for row in self.rows]
+                self._columns[index] = ["", *padded]
+        return self._columns[index]
 
     @cached_property
     def _columns(self) -> dict[int, list[str | float]]:

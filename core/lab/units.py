@@ -30,7 +30,7 @@ _SPELLINGS = {
     "deg": "°", "degree": "°", "degrees": "°", "decimaldegrees": "°", "degc": "°c", "degf": "°f",
     "phunit": "ph", "phunits": "ph", "stdunits": "ph", "standardunits": "ph",
     "wt%": "%", "%wt": "%", "weight%": "%", "%w/w": "%", "%m/m": "%", "mass%": "%", "gew%": "%",
-    "ma%": "%", "vol%": "%vol", "%v/v": "%vol",
+    "ma%": "%", "%vol": "%vol", "vol%": "%vol", "%v/v": "%vol",
     "maod": "m", "masl": "m", "mbgl": "m", "mbgs": "m", "ftbgs": "ft", "ftmsl": "ft",
 }  # fmt: skip
 _BASIS = re.compile(

@@ -90,7 +90,7 @@ class ImportForm(QWidget):
         self._add(name, box, title=title)
         self._add(first, self.controls[first].widget, self.controls[last].widget, title="")
 
-    def _add_files(self, name: str, empty: str, chosen: Callable[[str], None]) -> QgsFileWidget:
+    def _add_files(self, name: str, empty: str, chosen: Callable[[str], object]) -> QgsFileWidget:
         """A path that is being typed is not read until it is finished."""
         widget = _explain(QgsFileWidget(), name)
         widget.setFilter(file_filter())

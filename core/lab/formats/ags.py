@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import repeat
+from operator import itemgetter
 
 from ...messages import Note, SillmarkError, counted, listed
 from ..cells import Status, read_cell, read_flag
@@ -13,7 +16,7 @@ from ..chemicals import cas_number, medium_of, plain_medium
 from ..layout import Layout, Role
 from ..tables import Table
 from ..units import read_unit
-from .ags_groups import Group, read_groups
+from .ags_groups import Group, first_filled, read_groups
 
 FORM = "AGS"
 
@@ -43,7 +46,6 @@ _AXES = (("NATE", "NATN", "x", "y"), ("LOCX", "LOCY", "x", "y"), ("LON", "LAT", 
 _WATER_SAMPLES = ("W", "EW", "GW", "SW")
 _SOIL_SAMPLES = re.compile("ES|[BCDJU]+|LB")
 
-_Row = dict[str, str]
 _Line = tuple[int, tuple[str, ...]]
 
 
@@ -84,12 +86,8 @@ def _table(name: str, header: tuple[str, ...], lines: Sequence[_Line]) -> Table:
     return Table(name, rows, lines=(1, *(number for number, _ in lines)), form=FORM)
 
 
-def _first(row: _Row, *headings: str) -> str:
-    return next((row[heading] for heading in headings if row.get(heading)), "")
-
-
-def _hole(row: _Row) -> str:
-    return row.get("LOCA_ID") or row.get("HOLE_ID", "")
+def _hole_names(group: Group) -> list[str]:
+    return group.column("LOCA_ID", "HOLE_ID")
 
 
 def _plain(depth: str) -> str:
@@ -97,78 +95,87 @@ def _plain(depth: str) -> str:
     return depth.rstrip("0").rstrip(".") if "." in depth else depth
 
 
-def _sample_key(row: _Row) -> tuple[str, ...]:
-    top = _plain(row.get("SAMP_TOP", ""))
-    return _hole(row), top, *(row.get(f"SAMP_{part}", "") for part in ("REF", "TYPE", "ID"))
+def _sample_keys(group: Group) -> list[tuple[str, ...]]:
+    """Each row's hole, top, reference, type and id."""
+    others = (group.column(f"SAMP_{part}") for part in ("REF", "TYPE", "ID"))
+    keys = zip(_hole_names(group), map(cache(_plain), group.column("SAMP_TOP")), *others)
+    distinct: dict[tuple[str, ...], tuple[str, ...]] = {}
+    return [distinct.setdefault(key, key) for key in keys]
 
 
-def _code_names(groups: dict[str, Group]) -> dict[str, str]:
-    names = {row.get("CODE_CODE", ""): row.get("CODE_DESC", "") for _, row in groups["CODE"].rows}
-    for _, row in groups["ABBR"].rows:
-        if row.get("ABBR_HDNG", "").endswith(("_CODE", "CNMT_TYPE")):
-            names[f"{row['ABBR_HDNG']} {row.get('ABBR_CODE')}"] = row.get("ABBR_DESC", "")
-    return names
+def _code_names(name: str, groups: dict[str, Group]) -> dict[str, str]:
+    """What the file's own dictionaries call each chemical's code."""
+    codes, short = groups["CODE"], groups["ABBR"]
+    entries = zip(*map(short.column, ("ABBR_HDNG", "ABBR_CODE", "ABBR_DESC")))
+    return dict(zip(codes.column("CODE_CODE"), codes.column("CODE_DESC"))) | {
+        code: text for of, code, text in entries if text and of in (f"{name}_CODE", "CNMT_TYPE")
+    }
 
 
-def _results(name: str, groups: dict[str, Group]) -> Iterator[_Line]:
-    group = groups[name]
+def _depths(
+    group: Group, keys: list[tuple[str, ...]], samples: Group
+) -> tuple[list[str], list[str]]:
+    """The sample's top and base, or the specimen's depth where one sample has several."""
+    tops, specimens = group.column("SAMP_TOP", "SPEC_DPTH", "MONP_DIS"), group.column("SPEC_DPTH")
+    found = zip(_sample_keys(samples), samples.column("SAMP_BASE"))
+    listed_bases = {key: base for key, base in found if base.strip("0.")}
+    bases = [listed_bases.get(key, "") for key in keys]
+    distinct = {
+        (key, _plain(depth)) for key, depth in set(zip(keys, specimens)) if depth.strip("0.")
+    }
+    counts = Counter(key for key, _ in distinct)
+    for index, depth in enumerate(specimens):
+        if depth and counts[keys[index]] > 1:
+            tops[index], bases[index] = depth, ""
+    return tops, bases
+
+
+def _results(name: str, groups: dict[str, Group]) -> Iterable[_Line]:
+    group, samples = groups[name], groups["SAMP"]
     if not group.rows:
-        return
-    rows = [
-        (number, {heading.removeprefix(f"{name}_"): cell for heading, cell in row.items()})
-        for number, row in group.rows
-    ]
-    samples = {_sample_key(row): row for _, row in groups["SAMP"].rows}
-    names = _code_names(groups)
-    specimens = defaultdict(set)
-    for _, row in rows:
-        if _plain(row.get("SPEC_DPTH", "")).strip("0"):
-            specimens[_sample_key(row)].add(_plain(row["SPEC_DPTH"]))
-    # Some programs write N throughout a column of flags that nobody filled in.
-    in_use = {flag for flag in ("DETF", "RRES") if any(read_flag(r.get(flag, "")) for _, r in rows)}
-    depth_unit = _first(group.units, "SAMP_TOP", "MONP_DIS") or "m"
-    for number, row in rows:
-        key = _sample_key(row)
-        sample = samples.get(key, {})
-        top, base = _first(row, "SAMP_TOP", "SPEC_DPTH", "MONP_DIS"), sample.get("SAMP_BASE", "")
-        if len(specimens[key]) > 1 and row.get("SPEC_DPTH"):
-            top, base = row["SPEC_DPTH"], ""
-        code = _first(row, "CODE", "TYPE", "CNMT_TYPE")
-        listed_as = _first(names, f"{name}_CODE {code}", f"CNMT_TYPE {code}", code) if code else ""
-        result, qualifier = _result(row, "DETF" in in_use)
-        unit = _first(row, "RUNI", "UNIT") or _first(group.units, f"{name}_RVAL", f"{name}_RESL")
-        yield (
-            number,
-            (
-                key[0],
-                key[4] or f"{key[3]} {key[2]}".strip() or row.get("MONP_ID", ""),
-                top,
-                base if base.strip("0.") else "",
-                depth_unit,
-                _first(sample, "SAMP_DTIM", "SAMP_DATE")
-                or (row.get("DATE", "") * (name == "ICCT")),
-                row.get("TIME", ""),
-                _medium(_first(row, "MATX", "TTYP", "CNMT_TTYP"), key[3], unit),
-                row.get("RTCD", ""),
-                row.get("RRES", "") if "RRES" in in_use else "",
-                _first(row, "NAME") or listed_as or code,
-                cas_number(row.get("CAS", "")) or code,
-                result,
-                qualifier,
-                unit,
-                _first(row, "RDLM", "LIM", "DLM", "QLM", "MDLM"),
-                row.get("DUNI", ""),
-                " ".join(filter(None, (row.get(h) for h in ("SPEC_REF", "METH", "RTYP", "TESN")))),
-            ),
-        )
+        return ()
+
+    def own(*parts: str) -> list[str]:
+        return group.column(*(part if "_" in part else f"{name}_{part}" for part in parts))
+
+    def flags(part: str) -> list[str]:
+        """Some programs write N throughout a column of flags that nobody filled in."""
+        return own(part) if any(map(read_flag, set(own(part)))) else [""] * len(group.rows)
+
+    keys, codes, names = _sample_keys(group), own("CODE", "CNMT_TYPE"), _code_names(name, groups)
+    ids = {key: key[4] or f"{key[3]} {key[2]}".strip() for key in set(keys)}
+    days = dict(zip(_sample_keys(samples), samples.column("SAMP_DTIM", "SAMP_DATE")))
+    stated = group.units.get(f"{name}_RVAL") or group.units.get(f"{name}_RESL", "")
+    units = [unit or stated for unit in own("RUNI", "UNIT")]
+    written = (own("RTXT", "RESL"), own("RVAL"), own("IQLF", "LQLF"), flags("DETF"))
+    results = list(map(cache(_result), *written))
+    tests = zip(*map(own, ("SPEC_REF", "METH", "RTYP", "TESN")))
+    columns = (
+        _hole_names(group),
+        first_filled([ids[key] for key in keys], own("MONP_ID")),
+        *_depths(group, keys, samples),
+        repeat(group.units.get("SAMP_TOP") or group.units.get("MONP_DIS") or "m"),
+        first_filled([days.get(key, "") for key in keys], own("ICCT_DATE")),
+        own("ICCT_TIME"),
+        map(cache(_medium), own("MATX", "TTYP", "CNMT_TTYP"), own("SAMP_TYPE"), units),
+        own("RTCD"),
+        flags("RRES"),
+        first_filled(own("NAME"), [names.get(code, "") if code else "" for code in codes], codes),
+        first_filled(list(map(cache(cas_number), own("CAS"))), codes),
+        map(itemgetter(0), results),
+        map(itemgetter(1), results),
+        units,
+        own("RDLM", "LIM", "DLM", "QLM", "MDLM"),
+        own("DUNI"),
+        map(cache(" ".join), tests),
+    )
+    return zip(group.lines, zip(*columns))
 
 
-def _result(row: _Row, has_flags: bool) -> tuple[str, str]:
+def _result(text: str, value: str, qualifier: str, detected: str) -> tuple[str, str]:
     """The result as it was reported, since the numeric value may be rounded or lack its <."""
-    text, value = _first(row, "RTXT", "RESL"), row.get("RVAL", "")
     cell = read_cell(text)
-    qualifier = _first(row, "IQLF", "LQLF")
-    if has_flags and read_flag(row.get("DETF", "")) is False and cell.status != Status.ABOVE:
+    if read_flag(detected) is False and cell.status != Status.ABOVE:
         qualifier = "<"
     if cell.numeral or not value:
         return text, qualifier
@@ -192,21 +199,19 @@ def _holes(groups: dict[str, Group], name: str) -> Table:
     prefix = "LOCA" if groups["LOCA"].rows else "HOLE"
     group = groups[prefix]
 
-    def place(row: _Row, axes: Sequence[str]) -> tuple[str, ...]:
+    def places(axes: Sequence[str]) -> list[tuple[str, ...]]:
         """Zeros stand for a hole that was not surveyed."""
-        cells = tuple(row.get(f"{prefix}_{axis}", "") for axis in axes[:2])
-        return cells if all(cells) and "".join(cells).strip("0.") else ("", "")
+        pairs = zip(*(group.column(f"{prefix}_{axis}") for axis in axes[:2]))
+        return [pair if all(pair) and "".join(pair).strip("0.") else ("", "") for pair in pairs]
 
     def heading(title: str, field: str) -> str:
         unit = group.units.get(f"{prefix}_{field}") or "m"
         return title if title in ("lon", "lat") else f"{title} ({unit})"
 
-    axes = max(_AXES, key=lambda axes: sum(any(place(row, axes)) for _, row in group.rows))
+    axes = max(_AXES, key=lambda axes: sum(map(any, places(axes))))
     header = ("Location", *map(heading, axes[2:], axes), heading("Ground level", "GL"))
-    lines = [
-        (number, (_hole(row), *place(row, axes), row.get(f"{prefix}_GL", "")))
-        for number, row in group.rows
-    ]
+    rows = zip(_hole_names(group), *zip(*places(axes)), group.column(f"{prefix}_GL"))
+    lines = list(zip(group.lines, rows))
     return replace(_table(name, header, lines), sheet=prefix)
 
 
@@ -214,7 +219,7 @@ def _strata(group: Group, name: str) -> Table:
     unit = group.units.get("GEOL_TOP") or "m"
     header = ("Location", f"Top ({unit})", f"Base ({unit})", "Stratum", "Legend", "Description")
     parts = ("GEOL_TOP", "GEOL_BASE", "GEOL_GEOL", "GEOL_LEG", "GEOL_DESC")
-    lines = [(n, (_hole(row), *(row.get(part, "") for part in parts))) for n, row in group.rows]
+    lines = list(zip(group.lines, zip(_hole_names(group), *map(group.column, parts))))
     return replace(_table(name, header, lines), sheet="GEOL")
 
 
@@ -222,8 +227,8 @@ def _leaning(groups: dict[str, Group]) -> list[str]:
     """Holes more than 5° off the vertical. Vertical is 90°, but is often written as 0°."""
     found = set()
     for name in ("HORN", "HOLE"):
-        for _, row in groups[name].rows:
-            angle = row.get(f"{name}_INCL", "").lstrip("-").partition(".")[0]
+        for hole, written in zip(_hole_names(groups[name]), groups[name].column(f"{name}_INCL")):
+            angle = written.lstrip("-").partition(".")[0]
             if angle.isdecimal() and len(angle) < 3 and 5 < int(angle) < 85:
-                found.add(_hole(row))
+                found.add(hole)
     return sorted(found)

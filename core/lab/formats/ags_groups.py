@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import csv
 import re
+import sys
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from ...messages import SillmarkError
 
@@ -14,13 +16,36 @@ _GROUP = re.compile(r'^[ \t]*(?:"?GROUP"?[,;\t] ?"?|"?\*\*\??)([A-Z0-9]{3,4})\b.
 
 @dataclass
 class Group:
-    """Each row has the number of its line in the file, and its cells by heading."""
+    """`lines` are the numbers that the `rows` have in the file."""
 
     headings: list[str] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    rows: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+    rows: list[tuple[str, ...]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
     damaged: list[int] = field(default_factory=list)
     """The lines whose cells do not match the headings."""
+
+    def column(self, *headings: str) -> list[str]:
+        """For each row, the first filled cell under these headings."""
+        places = [self.headings.index(each) for each in headings if each in self.headings]
+        columns = [list(map(itemgetter(place), self.rows)) for place in places]
+        return first_filled(*columns) if columns else [""] * len(self.rows)
+
+    def extend(self, other: Group) -> None:
+        """Files that were pasted together have a group twice, perhaps with other headings."""
+        headings = list(dict.fromkeys(self.headings + other.headings))
+        if headings != self.headings:
+            self.rows = list(zip(*map(self.column, headings)))
+        self.rows += other.rows if headings == other.headings else zip(*map(other.column, headings))
+        self.headings, self.units = headings, other.units | self.units
+        self.lines += other.lines
+        self.damaged += other.damaged
+
+
+def first_filled(first: list[str], *others: list[str]) -> list[str]:
+    for other in others:
+        first = [cell or instead for cell, instead in zip(first, other)]
+    return first
 
 
 def is_ags(text: str) -> bool:
@@ -38,8 +63,7 @@ def read_groups(text: str, name: str, wanted: Collection[str]) -> dict[str, Grou
         line, counted_to = line + text.count("\n", counted_to, start.start()), start.start()
         if start[1] not in wanted:
             continue
-        group = groups.setdefault(start[1], Group())
-        group.headings = []
+        group = Group()
         separator = next(
             (mark for mark in ";\t" if f"GROUP{mark}" in start[0].replace('"', "")), ","
         )
@@ -50,6 +74,7 @@ def read_groups(text: str, name: str, wanted: Collection[str]) -> dict[str, Grou
             raise SillmarkError(
                 f"The group {start[1]} of {name} has an overlong cell. Correct or remove it."
             ) from None
+        groups.setdefault(start[1], Group()).extend(group)
     return groups
 
 
@@ -67,15 +92,16 @@ def _lines(text: str, first: int, separator: str) -> Iterator[tuple[int, list[st
 
 def _add(group: Group, number: int, cells: list[str]) -> None:
     width = len(group.headings)
-    if len(cells) < width or any(cells[width:]):
+    if not width or len(cells) < width or any(cells[width:]):
         group.damaged.append(number)
     else:
-        group.rows.append((number, dict(zip(group.headings, map(str.strip, cells)))))
+        group.rows.append(tuple(map(sys.intern, map(str.strip, cells[:width]))))
+        group.lines.append(number)
 
 
 def _read_version_4(group: Group, lines: Iterator[tuple[int, list[str]]]) -> None:
     for number, (kind, *cells) in lines:
-        if kind == "HEADING":
+        if kind == "HEADING" and not group.rows:
             group.headings = [cell.strip() for cell in cells if cell.strip()]
         elif kind == "UNIT":
             group.units = dict(zip(group.headings, cells))
@@ -90,7 +116,7 @@ def _read_version_3(group: Group, lines: Iterator[tuple[int, list[str]]]) -> Non
     units: list[str] = []
     units_run_on = False
     for number, cells in lines:
-        if cells[0].startswith("*"):
+        if cells[0].startswith("*") and not group.rows:
             group.headings += [cell.strip("*? ") for cell in cells if cell.strip()]
         elif cells[0] == "<UNITS>" or units_run_on:
             is_short = len(units) + len(cells) < len(group.headings)
@@ -99,8 +125,9 @@ def _read_version_3(group: Group, lines: Iterator[tuple[int, list[str]]]) -> Non
             group.units = dict(zip(group.headings[1:], units[1:]))
         elif cells[0] != "<CONT>":
             _add(group, number, cells)
-        elif group.rows and group.rows[-1][0] > max(group.damaged[-1:], default=0):
-            row = group.rows[-1][1]
-            for heading, cell in zip(group.headings[1:], cells[1:]):
-                gap = " " if heading.endswith("_DESC") else ""
-                row[heading] = f"{row[heading]}{gap}{cell.strip()}".strip()
+        elif group.rows and group.lines[-1] > max(group.damaged[-1:], default=0):
+            row = list(group.rows[-1])
+            for index, cell in enumerate(cells[1 : len(row)], 1):
+                gap = " " if group.headings[index].endswith("_DESC") else ""
+                row[index] = f"{row[index]}{gap}{cell.strip()}".strip()
+            group.rows[-1] = tuple(row)

@@ -215,7 +215,7 @@ def _column_role(head: str, cells: _Cells, corner: int | None) -> str:
         return "label"
     if {"<", ">"} & set(texts) or all(_is_flag(text) or _heads_flags(text) for text in texts):
         return "qualifier"
-    units = sum(read_unit(text).known for text in texts)
+    units = sum(read_unit(text).known for text in texts if text[0] not in "<0123456789")
     return "unit" if 2 * units >= len(texts) else "sample"
 
 
