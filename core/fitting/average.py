@@ -94,5 +94,6 @@ def _averaged(posterior: Posterior, progress: Progress) -> tuple[Model, Posterio
     if stretch @ np.linalg.solve(covariance[:2, :2], stretch) < _CLEAR_ANISOTROPY:
         centre[:2] -= stretch
     members = posterior.representatives(member_count(posterior.likelihood.evidence.whole))
+    members = posterior.priors.with_local_sills(members)
     shown, *others = posterior.priors.models(np.vstack([centre, members]))
     return shown.marked(others), posterior

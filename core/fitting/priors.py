@@ -17,19 +17,26 @@ from ..model.sills import primary_sill
 from ..samples.transforms import TRANSFORMS
 from .likelihood import Likelihood
 
-RANGE_SHARE, RANGE_SPREAD = 1 / 3, 1.0
+PLUME_DEVIATIONS = (1.5, 3.0)
+"""Values that span many orders of magnitude fade from a source, smoothly and over a long way.
+Between these standard deviations of their logs, each pair below goes from its first to its last."""
+RANGE_SHARES, RANGE_SPREADS = (1 / 3, 0.45), (1.0, 0.7)
 """The range is about this share of the site's diagonal. Each spread is a deviation in logs."""
+NUGGET_SPREADS = (2.0, 1.4)
+TYPICAL_SMOOTHNESSES = (0.7, 1.0)
 VERTICAL_SHARE, VERTICAL_SPREAD = 1 / 2, 1.0
 ANISOTROPY_SPREAD = 0.5
 """Of each of ln(major/minor)·cos(2·azimuth) and ln(major/minor)·sin(2·azimuth)."""
 ELONGATED = 3.0
 """A site that is more elongated than this, as along a road, may owe its shape to its pattern."""
 DEVIATION_SPREAD = 0.25
-NUGGET_ODDS, NUGGET_SPREAD = 0.5, 2.0
+LOCAL_SPREAD = 0.35
+"""Of the standard deviation from one part of a site to another."""
+NUGGET_ODDS = 0.5
 """The nugget over the partial sill."""
 LOG_NUGGET = 0.15
 """In logarithms, results repeat to about a third of their value, however widely the site varies."""
-SMOOTHNESS, SMOOTHNESS_SPREAD = 0.7, 0.6
+SMOOTHNESS_SPREAD = 0.6
 SMOOTHNESSES = np.array([0.3, 0.5, 0.75, 1.0, 1.5, 2.5])
 """The smoothness is taken to the nearest of these, so that few tables are needed."""
 ERROR_SPREAD = 1.5
@@ -60,7 +67,6 @@ class Priors:
         samples, (low, high) = evidence.samples, evidence.whole.bounds
         self._scale = likelihood.transform, likelihood.trend
         self._dimension, self._replicated = samples.dimension, evidence.replicated
-        self._range = RANGE_SHARE * (float(np.hypot(*(high - low)[:2])) or evidence.whole.diagonal)
         self._axis, self._elongation = _elongation(samples.coordinates)
         self._along_spread = math.hypot(ANISOTROPY_SPREAD, self._elongation)
         self._vertical = VERTICAL_SHARE * float((high - low)[2:].sum())
@@ -69,14 +75,31 @@ class Priors:
         # This prior is centred on the samples, so it may weigh only a quarter as much as they do.
         spare = max(samples.place_count - likelihood.columns.shape[1], 3)
         self._spread = max(DEVIATION_SPREAD, (4 / (2 * spare)) ** 0.5)
-        self._odds = NUGGET_ODDS
-        if TRANSFORMS[likelihood.transform].power == 0:
-            self._odds = min(LOG_NUGGET / self._deviation**2, NUGGET_ODDS)
+        in_logs = self._deviation if TRANSFORMS[likelihood.transform].power == 0 else 0.0
+        self._odds = min(LOG_NUGGET / in_logs**2, NUGGET_ODDS) if in_logs else NUGGET_ODDS
+        share, self._range_spread, self._nugget_spread, self._smoothness = (
+            float(np.interp(in_logs, PLUME_DEVIATIONS, pair))
+            for pair in (RANGE_SHARES, RANGE_SPREADS, NUGGET_SPREADS, TYPICAL_SMOOTHNESSES)
+        )
+        self._range = share * (float(np.hypot(*(high - low)[:2])) or evidence.whole.diagonal)
         self.size = 6 + bool(self._vertical) + self._replicated
 
     def _shrinking(self, cosine: Any) -> Any:
         """On an elongated site, it is the range along it that goes with the site's length."""
         return cosine / 2 * min(self._elongation, 1.0)
+
+    def with_local_sills(self, scores: np.ndarray) -> np.ndarray:
+        """Rows of scores, with their total sills spread more widely.
+
+        The posterior is of the site's overall variance, but real ground is calm in some parts and
+        erratic in others. So the variance at any one place is less certain.
+        """
+        sills, result = scores[:, 3], scores.copy()
+        added = LOCAL_SPREAD / self._spread
+        widening = math.hypot(sills.std(), added) / max(sills.std(), 1e-9)
+        # The shift keeps the mean of the standard deviations.
+        result[:, 3] = sills.mean() + widening * (sills - sills.mean()) - added * LOCAL_SPREAD / 2
+        return result
 
     def anisotropy(self, scores: np.ndarray) -> np.ndarray:
         """The first two scores, as departures from isotropy."""
@@ -87,16 +110,16 @@ class Priors:
         along, across, length, deviation, odds, smoothness, *others = scores.T
         cosine, sine = self._elongation + self._along_spread * along, ANISOTROPY_SPREAD * across
         stretch = np.exp(np.hypot(cosine, sine) / 2)
-        length = self._range * np.exp(RANGE_SPREAD * length - self._shrinking(cosine))
+        length = self._range * np.exp(self._range_spread * length - self._shrinking(cosine))
         total = (self._deviation * np.exp(self._spread * deviation)) ** 2
-        sill = total / (1 + np.maximum(self._odds * np.exp(NUGGET_SPREAD * odds), 1e-6))
+        sill = total / (1 + np.maximum(self._odds * np.exp(self._nugget_spread * odds), 1e-6))
         error = np.zeros(len(scores))
         if self._replicated:
             error = (total - sill) / (1 + np.exp(-ERROR_SPREAD * others[-1]))
         vertical = length
         if self._vertical:
             vertical = self._vertical * np.exp(VERTICAL_SPREAD * others[0])
-        wanted = math.log(SMOOTHNESS) + SMOOTHNESS_SPREAD * smoothness
+        wanted = math.log(self._smoothness) + SMOOTHNESS_SPREAD * smoothness
         nearest = np.abs(np.log(SMOOTHNESSES) - wanted[:, None]).argmin(axis=1)
         return Shapes(
             sill,
@@ -138,7 +161,7 @@ class Priors:
         if model.bounded:
             scores.append(math.log(model.total_sill**0.5 / self._deviation) / self._spread)
         if model.origin and sum(sills):
-            scores.append(math.log(model.origin / sum(sills) / self._odds) / NUGGET_SPREAD)
+            scores.append(math.log(model.origin / sum(sills) / self._odds) / self._nugget_spread)
         if self._replicated and model.error and model.nugget:
             ratio = primary_sill(model.error) / primary_sill(model.nugget)
             scores.append(math.log(ratio) / ERROR_SPREAD)
@@ -154,7 +177,7 @@ class Priors:
                 density += math.log(abs(ratio) / ANISOTROPY_SPREAD + 0.01)  # polar coordinates
             if len(plan):
                 length = plan.mean() + self._shrinking(cosine) - math.log(self._range)
-                scores.append(length / (RANGE_SPREAD * len(sills)))
+                scores.append(length / (self._range_spread * len(sills)))
             if self._vertical and len(structure.ranges) == 3 and structure.ranges[2] < math.inf:
                 scores.append(math.log(structure.ranges[2] / self._vertical) / VERTICAL_SPREAD)
         return density - float(np.square(scores).sum()) / 2

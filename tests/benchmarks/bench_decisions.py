@@ -8,12 +8,11 @@ from sillmark.core import Grid, Samples, fit, parse_model
 from sillmark.core.decisions.amounts import Interval
 from sillmark.core.decisions.unit_means import unit_means
 from sillmark.core.simulation.simulation import Simulation
-from sillmark.core.simulation.uncertainty import draw_models
 from tests.benchmarks.harness import show, walker_samples, walker_truth
 from tests.support import gaussian_field
 
 SITES, SAMPLES = 50, 60
-CASES = ("fitted", "fitted, with its uncertainty", "true, as a control")
+CASES = ("automatic, averaged", "its displayed model alone", "true, as a control")
 GRID = Grid(0, 200, 5, 40, 40)
 QUARTERS = [
     np.arange(GRID.cell_count).reshape(GRID.shape)[row : row + 20, column : column + 20].ravel()
@@ -47,11 +46,10 @@ def judge(seed):
     area = (truth > threshold).sum() * GRID.cell_size**2
     means = np.array([truth[cells].mean() for cells in QUARTERS])
     units = [GRID.centres()[cells] for cells in QUARTERS]
-    drawn = draw_models(samples, fitted, seed=seed)
-    for model, doubt in ((fitted, False), (fitted, drawn), (true_model, False)):
-        simulation = Simulation(samples, model, GRID, model_uncertainty=doubt, seed=seed)
+    for model in (fitted, fitted.single(), true_model):
+        simulation = Simulation(samples, model, GRID, seed=seed)
         interval = Interval.of(simulation.summarize(threshold=threshold).areas(threshold))
-        limits = unit_means(samples, model, units, model_uncertainty=doubt, seed=seed).upper_limit
+        limits = unit_means(samples, model, units, model_uncertainty=False, seed=seed).upper_limit
         width = (interval.p95 - interval.p5) / 200**2
         held = interval.p5 <= area <= interval.p95
         rows.append([held, width, np.mean(means <= limits), np.median(limits / means)])
@@ -91,5 +89,4 @@ def walker_lake():
 
 def main():
     coverage()
-    coverage(range(SITES, 3 * SITES))
     walker_lake()

@@ -60,10 +60,11 @@ def percent(values):
 def seconds_to_map():
     """From 40 samples to every image of a map of 100,000 cells, for three kinds of site."""
     for kind in ("plume", "spills", "fill"):
-        site, start = known_site(kind, 40, True, 0), time.perf_counter()
+        site = known_site(kind, 40, True, 0)
+        start, used = time.perf_counter(), time.process_time()
         settings = {"boundary": box(0, 0, 300, 200), "cell_size": 0.6**0.5}
         study_of(site.points, site.results, threshold=site.threshold, **settings).map()
-        yield [kind, time.perf_counter() - start]
+        yield [kind, time.perf_counter() - start, time.process_time() - used]
 
 
 def main(seeds=SEEDS):
@@ -92,4 +93,4 @@ def main(seeds=SEEDS):
         rows.append([name, *map(percent, (holds_area, ucl_holds, *verdicts))])
     header = ["Sites", "90 % interval holds the area", "95 % UCL holds the parcel's mean"]
     show([*header, "Clean parcels condemned", "Clean parcels cleared", "Others cleared"], rows)
-    show(["40 samples to 100,000 cells", "Seconds"], list(seconds_to_map()))
+    show(["40 samples to 100,000 cells", "Seconds", "Processor seconds"], list(seconds_to_map()))

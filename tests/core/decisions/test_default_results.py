@@ -46,8 +46,9 @@ def test_the_map_has_no_peak_far_above_the_samples():
     assert np.nanmax(site("plume50_overshoot", **PLUME).map().images["estimate"]) < 1.5 * 17_800
 
 
-def test_the_area_of_a_plume_is_found():
-    assert 6000 < site("plume50_zeros_as_nd", **PLUME).decision().amounts.area.p50 < 8400
+@pytest.mark.parametrize("name", ["plume50_zeros", "plume50_zeros_as_nd"])
+def test_the_area_of_a_plume_is_found(name):
+    assert 6000 < site(name, **PLUME).decision().amounts.area.p50 < 8400
 
 
 def test_the_map_and_a_parcel_have_the_same_mean():

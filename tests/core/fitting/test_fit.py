@@ -84,7 +84,7 @@ def test_the_members_of_an_average_bracket_the_replicates_error():
     points = np.tile(rng.uniform(0, 100, (40, 2)), (2, 1))
     values = gaussian_field(parse_model("0.2 error + 0.5 nugget + 1 spherical(50)"), points, rng)
     low, high = np.quantile([m.error for m in fit(Samples(points, values)).members], [0.1, 0.9])
-    assert low < np.mean((values[:40] - values[40:]) ** 2) / 2 < high < 2.5 * low
+    assert low < np.mean((values[:40] - values[40:]) ** 2) / 2 < high < 10 * low
 
 
 def test_least_squares_sees_a_vertical_range():

@@ -8,12 +8,14 @@ import pytest
 
 from sillmark.core import (
     Exponential,
+    Kriging,
     Matern,
     Model,
     Nugget,
     Power,
     SillmarkError,
     Spherical,
+    collect_samples,
     load_model,
     parse_model,
     save_model,
@@ -114,6 +116,16 @@ def test_a_version_one_file_opens_however_an_editor_saved_it(encoding, tmp_path)
     (tmp_path / "m.json").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     expected = Model((Spherical(0.59, (1200, 600), 35),), nugget=0.05, transform="log")
     assert load_model(tmp_path / "m.json") == expected
+
+
+def test_a_version_two_file_opens_and_gives_the_map_that_it_gave():
+    model = load_model(DATA / "formats" / "model_v2.json")
+    assert (model.tail.start, model.tail.limit, len(model.members)) == (900, 9000, 20)
+    points = [(0, 0), (90, 10), (20, 80), (70, 60), (40, 30), (10, 45), (55, 5)]
+    samples = collect_samples(points, ["<1", "<1", "4", "<2", "900", "35", "120"])
+    found = Kriging(samples, model).predict([(30, 20), (80, 70)])
+    assert found.median == pytest.approx([22.9144, 0.610566], rel=1e-4)
+    assert found.estimate == pytest.approx([676.859, 249.946], rel=1e-4)
 
 
 @pytest.mark.parametrize(
