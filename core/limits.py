@@ -6,6 +6,7 @@ MAX_LEVELS = 1_000
 MAX_VARIABLES = 6
 MAX_CATEGORIES = 12
 MAX_STRUCTURES = 12
+MAX_MEMBERS = 200
 MAX_LAGS = 500
 MAX_NEIGHBOURS = 10_000
 """Samples in one kriging system, whose matrix then takes 800 MB."""

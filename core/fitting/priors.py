@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from ..model.families import Exponential, Matern
 from ..model.model import Model
@@ -39,6 +40,8 @@ LOG_NUGGET = 0.15
 SMOOTHNESS_SPREAD = 0.6
 SMOOTHNESSES = np.array([0.3, 0.5, 0.75, 1.0, 1.5, 2.5])
 """The smoothness is taken to the nearest of these, so that few tables are needed."""
+_SPAN = 8.0
+"""A site, or a road, spans at most this many times the lower quartile of its pairs' distances."""
 ERROR_SPREAD = 1.5
 """With replicates, of the measurement error over the rest of the nugget."""
 
@@ -67,7 +70,10 @@ class Priors:
         samples, (low, high) = evidence.samples, evidence.whole.bounds
         self._scale = likelihood.transform, likelihood.trend
         self._dimension, self._replicated = samples.dimension, evidence.replicated
-        self._axis, self._elongation = _elongation(samples.coordinates)
+        diagonal = float(np.hypot(*(high - low)[:2])) or evidence.whole.diagonal
+        length = min(diagonal, _sampled_length(samples.coordinates))
+        apart = length < diagonal / _SPAN
+        self._axis, self._elongation = (0.0, 0.0) if apart else _elongation(samples.coordinates)
         self._along_spread = math.hypot(ANISOTROPY_SPREAD, self._elongation)
         self._vertical = VERTICAL_SHARE * float((high - low)[2:].sum())
         # Values at their limits vary less than those behind them.
@@ -81,7 +87,7 @@ class Priors:
             float(np.interp(in_logs, PLUME_DEVIATIONS, pair))
             for pair in (RANGE_SHARES, RANGE_SPREADS, NUGGET_SPREADS, TYPICAL_SMOOTHNESSES)
         )
-        self._range = share * (float(np.hypot(*(high - low)[:2])) or evidence.whole.diagonal)
+        self._range = share * length
         self.size = 6 + bool(self._vertical) + self._replicated
 
     def _shrinking(self, cosine: Any) -> Any:
@@ -181,6 +187,12 @@ class Priors:
             if self._vertical and len(structure.ranges) == 3 and structure.ranges[2] < math.inf:
                 scores.append(math.log(structure.ranges[2] / self._vertical) / VERTICAL_SPREAD)
         return density - float(np.square(scores).sum()) / 2
+
+
+def _sampled_length(points: np.ndarray) -> float:
+    """The length of the ground that is sampled, without the gaps between separate sites."""
+    places = np.unique(points[:, :2], axis=0)
+    return _SPAN * float(np.quantile(pdist(places), 0.25)) if len(places) > 1 else math.inf
 
 
 def _elongation(points: np.ndarray) -> tuple[float, float]:

@@ -79,8 +79,9 @@ def _needs_no_transform(samples: Samples) -> bool:
     if 0 < values.max() < _NARROW * values.min():
         return True
     skewness = np.mean((values - values.mean()) ** 3) / values.std() ** 3
-    if not _SKEWED < skewness < _STRONGLY_SKEWED:
-        return bool(skewness <= _SKEWED)
+    least = min(_SKEWED, 1.645 * (6 / len(values)) ** 0.5)  # many samples can prove a mild skew
+    if not least < skewness < _STRONGLY_SKEWED:
+        return bool(skewness <= least)
     if lies_on_a_plane(samples, values):
         return True
     few = samples.take(np.arange(0, len(samples), 1 + len(samples) // _PROBES))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..limits import MAX_STRUCTURES
+from ..limits import MAX_MEMBERS, MAX_STRUCTURES
 from ..messages import SillmarkError, choose
 from ..samples.samples import check_variable
 from ..samples.transforms import TRANSFORMS, Transform
@@ -94,7 +94,9 @@ class Model(Term):
 
     def marked(self, members: Sequence[Model] = (), tail: Tail | None = None) -> Model:
         """A copy with these marks. The members take this model's transform and trend."""
-        if any(model.variable_count > 1 for model in (self, *members)) and members:
+        if len(members) > MAX_MEMBERS:
+            raise SillmarkError(f"Average at most {MAX_MEMBERS} models, not {len(members):,}.")
+        if members and any(model.variable_count > 1 for model in (self, *members)):
             raise SillmarkError("Only models of one variable can be averaged. Give a single model.")
         if tail and TRANSFORMS[self.transform].outside_domain(np.array([tail.start])).any():
             raise SillmarkError(

@@ -145,5 +145,11 @@ def test_a_pattern_along_a_road_is_found():
     assert structure.ranges[0] > 20 * structure.ranges[1] and abs(structure.azimuth - 90) < 3
 
 
+def test_the_gap_between_two_sites_does_not_set_the_range():
+    (first, one), (second, other) = field(20, 1), field(20, 2)
+    samples = Samples(np.vstack([first, second + np.array([20_000, 8000])]), np.append(one, other))
+    assert max(fit(samples).structures[0].ranges) < 300
+
+
 def test_the_examples_curve_levels_off_where_its_points_do():
     assert 0.55 < fit(meuse()).total_sill < 0.7

@@ -117,6 +117,9 @@ def test_cells_count_by_their_shares():
         (AVERAGED[4:], "cannot be read"),
         ("v2: 1 nugget averaging log: 1 nugget", "once"),
         ("v2: 1 nugget averaging 1 nugget or", "cannot be read"),
+        pytest.param(
+            "v2: 1 nugget averaging 1 nugget" + " or 1 nugget" * 200, "at most", id="many"
+        ),
         ("v2: 1 nugget with tail(5, 1)", "where it starts"),
         ("v2: log: 1 nugget with tail(0, 1)", "above zero"),
         ("v2: [1, 0; 0, 1] nugget averaging 1 nugget", "one variable"),
