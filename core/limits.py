@@ -41,3 +41,5 @@ MAX_CONTOURED_CELLS = 4_000_000
 """A map is contoured whole. A larger one is contoured from coarser cells."""
 MAX_HONOURED = 2_000
 MAX_POSTED = 400
+MAX_SERIES = 2_000
+"""Results of one well in a trend, which compares every pair of them."""

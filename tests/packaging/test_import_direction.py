@@ -22,6 +22,7 @@ SUBJECTS = [
     "categories",
     "screening",
     "drawing",
+    "groundwater",
     "workflow",
 ]
 LIBRARIES = {
