@@ -20,6 +20,7 @@ from .settings.screening import ScreeningSettings
 from .settings.secondaries import SecondarySettings
 from .settings.time import TimeSettings
 from .settings.variography import LagSettings, ModelSettings, ValidationSettings, VariogramSettings
+from .settings.wells import LevelSettings, WellSettings
 
 STATE_VERSION = 1
 _DAMAGED = "The Sillmark settings in this project are damaged. Pick the layer and field again."
@@ -59,6 +60,8 @@ class State:
     amounts: AmountSettings = AmountSettings()
     nugget: NuggetSettings = NuggetSettings()
     plan: PlanSettings = PlanSettings()
+    wells: WellSettings = WellSettings()
+    levels: LevelSettings = LevelSettings()
     put_aside: Mapping[tuple[str, str | None], Mapping[str, Any]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:

@@ -33,6 +33,10 @@ GROUPS = {
         "comparenondetects": "Compare the rules for non-detects",
         "report": "Write a report",
     },
+    "Groundwater": {
+        "trends": "Well trends",
+        "waterlevels": "Water levels and flow",
+    },
     "Sampling": {
         "diagnose": "Diagnose what the samples resolve",
         "comparenugget": "Compare the nugget with a micro-scale structure",

@@ -40,6 +40,7 @@ from .contours import BAND_OPACITY, style_bands, style_contours, style_outlines,
 from .labels import show_labels
 from .levels import mark_levels
 from .plan import style_plan
+from .wells import WELL_STYLES
 
 KIND = "sillmark/kind"
 """The property that marks a layer as one of our results."""
@@ -49,6 +50,7 @@ _BY_KIND: dict[str, Callable[[QgsVectorLayer], None]] = {
     "posted": style_posted,
     "boundary": partial(style_outlines, width=0.35),
     "outlines": partial(style_outlines, width=0.2),
+    **WELL_STYLES,
 }
 
 

@@ -13,8 +13,10 @@ from . import (
     planning,
     reading,
     screening,
+    trends,
     validation,
     variography,
+    water_levels,
 )
 
 __all__ = [
@@ -30,6 +32,8 @@ __all__ = [
     "planning",
     "reading",
     "screening",
+    "trends",
     "validation",
     "variography",
+    "water_levels",
 ]

@@ -1,0 +1,82 @@
+"""From a layer with dates to each well's trend."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ...groundwater.trends import FEWEST_RESULTS, VERDICTS, Trend, well_trend
+from ...messages import Note, SillmarkError, counted, listed
+from ...progress import Progress, staged
+from ...samples.dates import date_text, day_number
+from ..graph import step
+from ..settings.data import DataSettings
+from ..sources import Frame, PointSource
+from ..visits import Visits, read_visits
+from .left_out import LeftOut
+
+
+@step("Reading the wells", on_demand=True, when=lambda field, time_field: field and time_field)
+def well_visits(
+    input: PointSource,
+    data: DataSettings,
+    time_field: str,
+    hole_field: str,
+    left_out: LeftOut | None,
+    progress: Progress,
+) -> Visits:
+    excluded = left_out.ids if left_out else ()
+    return read_visits(input, data, time_field, hole_field, excluded, progress=progress)
+
+
+@dataclass(frozen=True, eq=False)
+class WellTrends:
+    """The trend of the results called `name` at each well, in the order of the wells' names."""
+
+    trends: tuple[Trend, ...]
+    name: str
+    unit: str
+    frame: Frame
+    notes: tuple[Note, ...]
+
+    @property
+    def period(self) -> str:
+        days = [day for own in self.trends for day in own.series.days[[0, -1]].tolist()]
+        return f"{date_text(min(days))} to {date_text(max(days))}"
+
+    @property
+    def summary(self) -> str:
+        """Such as `11 wells: 2 decreasing, 9 stable.`"""
+        counts = Counter(own.verdict for own in self.trends)
+        words = {**dict(zip(VERDICTS, VERDICTS)), "no trend": "with no trend", "": "not tested"}
+        parts = [f"{counts[verdict]:,} {words[verdict]}" for verdict in words if counts[verdict]]
+        return f"{counted(len(self.trends), 'well')}: {', '.join(parts)}."
+
+    def of(self, well: str) -> Trend:
+        """That of the well of this name, or else of the one with the highest detection."""
+        named = (own for own in self.trends if own.series.name == well)
+        return next(named, None) or max(self.trends, key=lambda own: own.series.highest)
+
+
+@step("Testing trends", on_demand=True)
+def well_trends(well_visits: Visits, start_date: str, progress: Progress) -> WellTrends:
+    visits, notes = well_visits, well_visits.samples.notes
+    if start_date:
+        early = visits.days < day_number(start_date)
+        if early.all():
+            raise SillmarkError(
+                f"The last result is of {date_text(visits.days.max())}. Give an earlier start date."
+            )
+        if named := visits.samples.ids_where(early):
+            text = f"Trends leave out {counted(len(named), 'result')} from before the start date."
+            notes += (Note("before-start", text, named, warning=False),)
+        visits = visits.take(~early)
+    trends = tuple(well_trend(series) for series, _ in staged(progress, visits.series()))
+    if few := [own.series.name for own in trends if len(own.series) < FEWEST_RESULTS]:
+        text = (
+            f"A trend needs {FEWEST_RESULTS} results, so there is no verdict for"
+            f" {counted(len(few), 'well')} ({listed(few)})."
+        )
+        notes += (Note("few-results", text, warning=len(few) == len(trends)),)
+    samples = visits.samples
+    return WellTrends(trends, samples.name, samples.unit, visits.rows.frame, notes)

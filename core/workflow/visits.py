@@ -1,0 +1,135 @@
+"""A field's results as they were measured: each with its well and its day.
+
+Trends and water levels take these, and so need neither a model nor enough wells for one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..groundwater.trends import Series, in_natural_order
+from ..messages import Note, SillmarkError, counted, listed
+from ..progress import Progress
+from ..samples.dates import day_numbers
+from ..samples.samples import Samples, group_rows
+from .fields import ResultField
+from .rows import Rows, _hole_numbers, read_rows
+from .settings.data import DataSettings
+from .settings.depth import DepthSettings
+from .sources import PointSource
+from .steps.reading import _label_field
+
+_ONLY_FOR_MAPS = ("strays", "non-detects", "above-range", "merged-depths")
+
+
+@dataclass(frozen=True, eq=False)
+class Visits:
+    """`samples` have the day as their third coordinate, and their wells as holes.
+
+    `rows` are all that were read, and `names` has the name of each sample's well.
+    """
+
+    samples: Samples
+    rows: Rows
+    names: np.ndarray
+
+    @property
+    def days(self) -> np.ndarray:
+        return self.samples.coordinates[:, 2]
+
+    def cells(self, field: str) -> np.ndarray:
+        """What another field holds for each sample."""
+        return self.rows.cells[field][self.rows.ids.searchsorted(self.samples.ids)]
+
+    def take(self, rows: np.ndarray) -> Visits:
+        return Visits(self.samples.take(rows), self.rows, self.names[rows])
+
+    def series(self) -> list[Series]:
+        samples, wells = self.samples, self.samples.hole_numbers
+        order = np.lexsort([self.days, wells])
+        return in_natural_order(
+            [
+                Series(
+                    self.names[rows[-1]],
+                    tuple(samples.coordinates[rows[-1], :2].tolist()),
+                    self.days[rows],
+                    samples.values[rows],
+                    samples.censoring[rows],
+                    samples.ids[rows],
+                )
+                for rows in np.split(order, np.flatnonzero(np.diff(wells[order])) + 1)
+            ]
+        )
+
+
+def read_visits(
+    source: PointSource,
+    data: DataSettings,
+    time_field: str,
+    hole_field: str,
+    excluded: Collection[int] = (),
+    others: Sequence[str] = (),
+    progress: Progress = None,
+) -> Visits:
+    """Non-detects stay censored, and a well's results of one day are merged.
+
+    With no `time_field`, all are of one day. `others` are more fields to read.
+    """
+    merge = "mean" if data.duplicates == "replicates" else data.duplicates
+    own = ResultField(replace(data, non_detects="censored", duplicates=merge), source)
+    label = hole_field or _label_field(source)
+    rows = read_rows(source, [*own.names, time_field, label, *others], DepthSettings(), progress)
+    days, notes = _days(rows, time_field)
+    places = np.nan_to_num(rows.points)
+    wells = _hole_numbers(rows.cells[hole_field], places) if hole_field else group_rows(places)
+    # Nested wells share a place, so results are merged by the well's number in place of that.
+    keys = np.column_stack([wells + 0 * rows.points.sum(axis=1), np.zeros(len(wells)), days])
+    samples = own.samples(replace(rows, points=keys, holes=wells), excluded)[0]
+    at = rows.ids.searchsorted(samples.ids)
+    notes += tuple(_for_wells(n) for n in samples.notes if n.topic not in _ONLY_FOR_MAPS)
+    samples = replace(
+        samples, coordinates=np.column_stack([rows.points[at], days[at]]), notes=notes
+    )
+    return Visits(
+        samples, rows, _names(samples.hole_numbers, rows.cells[label][at] if label else ())
+    )
+
+
+def _days(rows: Rows, time_field: str) -> tuple[np.ndarray, tuple[Note, ...]]:
+    if not time_field:
+        return np.zeros(len(rows.ids)), ()
+    days = day_numbers(rows.cells[time_field], time_field)
+    if len(days) and np.isnan(days).all():
+        raise SillmarkError(
+            f"No date can be read from “{time_field}”. Choose a field of dates, or of text such as"
+            " 2024-03-15."
+        )
+    named = tuple(rows.ids[np.isnan(days)].tolist())
+    text = f"No date can be read for {counted(len(named), 'row')} (id {listed(named)})."
+    return days, (Note("no-date", text, named),) * bool(named)
+
+
+def _for_wells(note: Note) -> Note:
+    if note.topic == "missing":  # not everything is measured at every visit
+        return replace(note, warning=False)
+    if note.topic != "duplicates":
+        return note
+    return replace(note, text=note.text.replace(" place", " visit", 1))
+
+
+def _names(wells: np.ndarray, labels: Sequence[object] | np.ndarray) -> np.ndarray:
+    """Each sample's well by its last label, or else by its number. No two wells share a name."""
+    names = {well: f"Well {well + 1}" for well in wells.tolist()}
+    for well, label in zip(wells.tolist(), labels):
+        if isinstance(label, str) and label.strip():
+            names[well] = label.strip()
+        elif isinstance(label, float) and np.isfinite(label):
+            names[well] = f"{label:.15g}"
+    seen: dict[str, int] = {}
+    for well, name in names.items():
+        seen[name] = seen.get(name, 0) + 1
+        names[well] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    return np.array([names[well] for well in wells.tolist()], dtype=object)

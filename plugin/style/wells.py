@@ -1,0 +1,85 @@
+"""How well trends, water levels and flow arrows look."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsArrowSymbolLayer,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...ui.plots.verdicts import LOOKS, NEVER_DETECTED, UNTESTED, WATER, Look
+from ...ui.text import tr
+from .contours import _set_rules, style_contours, text_format
+
+_SHAPES = {"up": ("equilateral_triangle", 0), "down": ("equilateral_triangle", 180)}
+
+
+def _marker(look: Look) -> QgsMarkerSymbol:
+    name, angle = _SHAPES.get(look.shape, (look.shape, 0))
+    shape = {"name": name, "angle": str(angle), "size": str(look.size), "color": look.colour}
+    return QgsMarkerSymbol.createSimple(shape | {"outline_color": "black", "outline_width": "0.15"})
+
+
+def _label_points(layer: QgsVectorLayer, expression: str, distance: float) -> None:
+    """Where they would overlap, some are left out."""
+    labels = QgsPalLayerSettings()
+    labels.fieldName, labels.isExpression, labels.dist = expression, True, distance
+    labels.priority = 8
+    labels.setFormat(text_format(7, halo=0.6))
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
+
+
+def style_trends(layer: QgsVectorLayer) -> None:
+    """Triangles point the way of the trend, so that it reads without colour too."""
+    rules = {verdict: f"detections > 0 AND trend = '{verdict}'" for verdict in LOOKS}
+    rules[NEVER_DETECTED] = "detections = 0 AND trend <> ''"
+    rules[UNTESTED] = "coalesce(trend, '') = ''"
+    _set_rules(layer, [(rules[key], tr(key), _marker(look)) for key, look in LOOKS.items()])
+    _label_points(layer, "well", 2.2)
+
+
+def style_levels(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker(Look("circle", WATER, 1.8))))
+    _label_points(layer, "well || '\\n' || round(level, 3)", 1.2)
+
+
+def style_level_contours(layer: QgsVectorLayer) -> None:
+    """As any contours, but blue, to stand apart from those of a plume beneath."""
+    style_contours(layer)
+    for rule in layer.renderer().rootRule().children():
+        rule.symbol().setColor(QColor(WATER))
+        rule.symbol().setWidth(0.3)
+    labels = layer.labeling().settings()
+    colour = QgsProperty.fromValue(QColor(WATER))
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Color, colour)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+
+
+def style_arrows(layer: QgsVectorLayer) -> None:
+    arrow = QgsArrowSymbolLayer()
+    arrow.setIsCurved(False)
+    arrow.setArrowStartWidth(0.45)
+    arrow.setArrowWidth(0.45)
+    arrow.setHeadLength(2.2)
+    arrow.setHeadThickness(0.9)
+    look = {"color": WATER, "outline_color": "white", "outline_width": "0.1"}
+    arrow.setSubSymbol(QgsFillSymbol.createSimple(look))
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol([arrow])))
+
+
+WELL_STYLES = {
+    "trends": style_trends,
+    "levels": style_levels,
+    "level_contours": style_level_contours,
+    "arrows": style_arrows,
+}
+"""By the kind of output."""

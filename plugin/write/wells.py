@@ -1,0 +1,66 @@
+"""Well trends, water levels and the flow between them, as features."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
+
+from ...core.drawing.posting import value_text
+from ...core.samples.dates import as_date
+from ...core.samples.samples import ABOVE, BELOW
+from ...core.workflow.levels import Levels
+from ...core.workflow.steps.trends import WellTrends
+from ...core.workflow.steps.water_levels import WaterTable
+from ...ui.text import titled, tr
+from .contours import contour_table
+from .tables import TableSpec, make_fields, table_of
+
+
+def trend_table(found: WellTrends) -> TableSpec:
+    """A point for each well."""
+    trends, wells = found.trends, [own.series for own in found.trends]
+    signs = {BELOW: "<", ABOVE: ">"}
+    latest = [signs.get(well.censoring[-1], "") + value_text(well.values[-1]) for well in wells]
+    columns = {
+        "well": [well.name for well in wells],
+        "count": [len(well) for well in wells],
+        "detections": [well.detections for well in wells],
+        "first": [as_date(well.days[0]) for well in wells],
+        "last": [as_date(well.days[-1]) for well in wells],
+        "latest": latest,
+        "s": [own.s for own in trends],
+        "confidence": np.array([own.confidence for own in trends]),
+        "slope": np.array([own.slope for own in trends]),
+        "variation": np.array([own.variation for own in trends]),
+        "trend": np.array([own.verdict or None for own in trends], dtype=object),
+        "remark": np.array([own.remark or None for own in trends], dtype=object),
+    }
+    title, points = tr("{} trends").format(found.name), np.array([well.place for well in wells])
+    return table_of(title, columns, points=points, crs=found.frame.crs, kind="trends")
+
+
+def level_contour_table(table: WaterTable) -> TableSpec:
+    site = table.flow.levels.site
+    title = titled(tr("Water-level contours"), site.samples.unit)
+    lines = contour_table(title, table.drawing.contours, site.frame.crs, site.samples.unit)
+    return replace(lines, kind="level_contours")
+
+
+def arrow_table(table: WaterTable) -> TableSpec:
+    """Lines that point down the gradient, and so stay true in any CRS."""
+    arrows, levels = table.arrows, table.flow.levels
+    ends = np.stack([arrows.tails, arrows.heads], axis=2).tolist()
+    values = zip((arrows.fall * levels.scale).tolist(), arrows.azimuth.tolist())
+    rows = [(QgsGeometry(QgsLineString(*line)), own) for line, own in zip(ends, values)]
+    fields, shape = make_fields({"gradient": float, "azimuth": float}), QgsWkbTypes.Type.LineString
+    return TableSpec(tr("Direction of flow"), fields, rows, shape, levels.site.frame.crs, "arrows")
+
+
+def level_table(levels: Levels) -> TableSpec:
+    """The wells with the elevations that were mapped."""
+    site, samples = levels.site, levels.site.samples
+    columns = {"well": [site.labels[key] for key in samples.ids.tolist()], "level": samples.values}
+    points, crs = samples.coordinates, site.frame.crs
+    return table_of(levels.title, columns, points=points, crs=crs, kind="levels")
