@@ -19,6 +19,7 @@ from .panels.panel import Panel
 from .panels.screen import ScreenPanel
 from .panels.validate import ValidatePanel
 from .panels.variogram import VariogramPanel
+from .panels.wells import WellsPanel
 from .plot_area import PlotArea
 from .session import Session
 from .text import tr
@@ -34,6 +35,7 @@ PANELS: tuple[type[Panel], ...] = (
     ValidatePanel,
     MapPanel,
     DecidePanel,
+    WellsPanel,
 )
 _MANY_ANALYTES = 4
 

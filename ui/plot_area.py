@@ -15,6 +15,7 @@ from .pages.screening import ScreeningPage
 from .pages.section import SectionPage
 from .pages.summaries import HistogramPage, ValidationPage
 from .pages.variogram import CrossPage, EllipsoidPage, VariogramMapPage, VariogramPage
+from .pages.wells import FlowPage, SeriesPage
 from .session import Session
 from .text import tr
 from .widgets.buttons import plain_label
@@ -37,6 +38,8 @@ PAGES: dict[str, type[Page]] = {
     "gain": GainPage,
     "section": SectionPage,
     "screening": ScreeningPage,
+    "series": SeriesPage,
+    "flow": FlowPage,
 }
 
 

@@ -17,6 +17,7 @@ from ..requirements import package_problem
 
 if TYPE_CHECKING:
     from .importer import Importer
+    from .wells import WellsOnMap
     from .workbench import Workbench
 
 MENU = "&Sillmark"
@@ -29,6 +30,7 @@ class SillmarkPlugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.workbench: Workbench | None = None
+        self.wells: WellsOnMap | None = None
         self.importer: Importer | None = None
         self.actions: list[QAction] = []
         self._translator = QTranslator()
@@ -62,6 +64,9 @@ class SillmarkPlugin:
         if self.importer is not None:
             self.importer.close()
             self.importer = None
+        if self.wells is not None:
+            self.wells.close()
+            self.wells = None
         if self.workbench is not None:
             self.workbench.close()
         for action in self.actions:
@@ -97,9 +102,11 @@ class SillmarkPlugin:
         if not self._can_run():
             return None
         if self.workbench is None:
+            from .wells import WellsOnMap
             from .workbench import Workbench
 
             self.workbench = Workbench(self.iface)
+            self.wells = WellsOnMap(self.iface.mapCanvas(), self.workbench.dock)
         self.workbench.dock.setUserVisible(True)
         self.workbench.offer_layer(self.iface.activeLayer())
         return self.workbench

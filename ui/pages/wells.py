@@ -1,0 +1,75 @@
+"""The plots of the Wells step."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.workflow.levels import is_named_as_level
+from ..plots.wells import FlowPlot, SeriesPlot
+from ..session import Session
+from ..text import titled, tr
+from ..widgets.buttons import row
+from .page import Page
+
+
+def has_dates(session: Session) -> bool:
+    return bool(session.state.time.time_field) and not session.categorical
+
+
+def maps_levels(session: Session) -> bool:
+    """Whether the field that is mapped holds the water levels."""
+    state = session.state
+    return state.data.field == state.levels.level_field != "" or is_named_as_level(state.data.field)
+
+
+def has_levels(session: Session) -> bool:
+    return maps_levels(session) or bool(session.state.levels.level_field)
+
+
+class SeriesPage(Page):
+    title = "Well series"
+    steps = ("well_trends",)
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(session, parent)
+        self.plot = SeriesPlot()
+        self.plots = [self.plot]
+        self.setLayout(row(self.plot))
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return has_dates(session)
+
+    def refresh(self) -> bool:
+        session, state = self.session, self.session.state
+        found, band = session.value("well_trends"), session.value("well_band")
+        if found and self.is_new(found, band, state.wells.shown_well, state.output.threshold):
+            days, rows = band or (np.empty(0), np.empty((3, 0)))
+            trend, title = found.of(state.wells.shown_well), titled(found.name, found.unit)
+            self.plot.show_series(trend, title, state.output.threshold, days, rows)
+        return bool(found)
+
+
+class FlowPage(Page):
+    title = "Gradient"
+    steps = ("flow",)
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(session, parent)
+        self.plot = FlowPlot()
+        self.plots = [self.plot]
+        self.setLayout(row(self.plot))
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return has_levels(session)
+
+    def empty_text(self) -> str:
+        return tr("Choose the field of water levels below.")
+
+    def refresh(self) -> bool:
+        flow = self.session.value("flow")
+        if flow and self.is_new(flow):
+            self.plot.show_flow(flow)
+        return bool(flow)
