@@ -10,8 +10,8 @@ from sillmark.core import Study
 ORIGIN = np.array([500_000.0, 5_000_000.0])
 
 
-def study_of(points, results, **settings):
-    return Study(points, {"v": results}, field="v", **settings)
+def study_of(points, results, others=(), **settings):
+    return Study(points, {"v": results, **dict(others)}, field="v", **settings)
 
 
 def predictor_of(study):

@@ -86,7 +86,7 @@ class Results(QObject):
         if not (samples and self.needs_fit and "used_model" in upstream(*step.inputs)):
             return False
         slow = step.on_demand and step.doing and step.in_drag != "follow"
-        return bool(slow) or (name == "predictor" and len(samples) > _MANY_SAMPLES)
+        return bool(slow) or (name == "whole_predictor" and len(samples) > _MANY_SAMPLES)
 
     def _request(self, name: str, state: State) -> None:
         step, job = STEPS[name], self.jobs[name]
@@ -149,7 +149,7 @@ class Results(QObject):
     @property
     def categorical(self) -> bool:
         """Whether the field holds categories. While the layer is read again, as it last did."""
-        holds, last = self.state.categories.field_holds, self.jobs["site"].latest
+        holds, last = self.state.categories.field_holds, self.jobs["survey"].latest
         found = self.state.data.field and last and last.categories is not None
         return bool(found) if holds == "auto" else holds == "categories"
 

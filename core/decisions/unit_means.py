@@ -124,7 +124,7 @@ def unit_means(
     The mean, the limits and the probabilities are all those of one distribution.
     With secondary variables the model is taken as exact, and a note says so.
     """
-    if samples.dimension != 2:
+    if any(len(points) and np.shape(points)[-1] < samples.dimension for points in units):
         raise SillmarkError(
             "Decision units are polygons, and the samples are in 3-D. Take the samples of one depth"
             " interval in 2-D, or simulate the volume above the threshold."

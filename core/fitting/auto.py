@@ -94,7 +94,8 @@ class _Search:
         for form in forms_for(candidate.likelihood):
             shaped = with_form(kept[-1], form, self.step())
             ranges = shaped.model.structures[0].ranges[: 2 if form == ANISOTROPIC else 3]
-            if form == LAYERED and spread_shares(candidate.likelihood)[1] < _THIN:
+            thin = self.evidence.samples.timed or spread_shares(candidate.likelihood)[1] < _THIN
+            if form == LAYERED and thin:
                 kept = [shaped]  # or else the close pairs down the holes would set every range
             elif max(ranges) > _LEAST_RATIO * min(ranges) and best_of([kept[-1], shaped]) is shaped:
                 kept.append(shaped)
@@ -241,7 +242,7 @@ def _reason(candidate: Candidate, weighed: int) -> str:
     if candidate.form == ISOTROPIC:
         how = "alike in all directions"
     elif candidate.form == LAYERED:
-        how = "with a separate vertical range"
+        how = "with a separate " + ("range in time" if samples.timed else "vertical range")
     elif candidate.form == TILTED:
         normal = axes(first.azimuth, first.dip, first.roll)[int(np.argmin(first.ranges))]
         towards, dip = bearing(normal if normal[2] > 0 else -normal)

@@ -229,6 +229,8 @@ def spread_shares(likelihood: Likelihood) -> tuple[float, float]:
 def forms_for(likelihood: Likelihood) -> list[str]:
     """The forms of anisotropy that the places of the samples could show, simplest first."""
     width, depth = spread_shares(likelihood)
+    if likelihood.evidence.samples.timed and depth > 1e-9:
+        return [LAYERED, ANISOTROPIC][: 1 + (width >= 1e-3)]
     if width < 1e-3:
         return []
     return [LAYERED, ANISOTROPIC, TILTED] if depth > 1e-9 else [ANISOTROPIC]

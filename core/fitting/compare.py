@@ -27,6 +27,7 @@ from .candidates import (
 )
 from .evidence import EXACT_UP_TO, gather
 from .likelihood import Likelihood
+from .time_axis import TimeAxis
 
 _PLACES_A_PARAMETER = 3
 """A model is left out unless there are this many places for each of its parameters."""
@@ -63,7 +64,8 @@ def compare_models(
     choose(trend, ("auto", *TRENDS), "trend")
     check_varies(samples.variable(0))
     gathering, choosing, fitting, scoring = split(progress, 2, 28, 60, 10)
-    evidence = gather(samples, EXACT_UP_TO, SEARCH_EXACT_UP_TO, gathering)
+    axis = TimeAxis.of(samples)
+    evidence = gather(axis.stretched(samples), EXACT_UP_TO, SEARCH_EXACT_UP_TO, gathering)
     if "auto" in (transform, trend):
         if member_count(evidence.whole):
             chosen = average_model(evidence, transform, trend, choosing)[0]
@@ -80,7 +82,7 @@ def compare_models(
         model = candidate.maximum.presented()
         check = cross_validate(Kriging(scored, model, progress=building), progress=validating)
         scores = check.rmse, check.crps, check.coverage(), candidate.criterion - lowest
-        rows.append(Comparison(_label(candidate), model, *scores, len(scored)))
+        rows.append(Comparison(_label(candidate), axis.in_days(model), *scores, len(scored)))
     report(progress, 1)
     return tuple(rows)
 

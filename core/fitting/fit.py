@@ -14,6 +14,7 @@ from ..model.model import TRENDS, Model, Nugget, Term
 from ..model.text import agreed_transform
 from ..progress import Progress, report, split
 from ..samples.collect import check_varies
+from ..samples.dates import by_rounds
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
 from ..variogram.curves import EmpiricalVariogram, Pair
@@ -28,6 +29,7 @@ from .likelihood import Likelihood
 from .maximise import Maximum, cold_starts, maximise, maximise_from
 from .parameters import free_parameters
 from .scales import with_bounded_tail
+from .time_axis import TimeAxis
 
 METHODS = ("auto", "wls", "ml", "reml")
 _NAMES = {"ml": "maximum likelihood", "reml": "restricted maximum likelihood (REML)"}
@@ -68,7 +70,10 @@ def fit_model(
         check_varies(samples.variable(index))
     if samples.variable_count > 1:
         check_enough(samples)
-    start = _start(template, transform, trend, locked)
+    start, axis = _start(template, transform, trend, locked), TimeAxis.of(samples)
+    if samples.timed and not empirical:
+        samples = axis.stretched(by_rounds(samples) if method == "wls" else samples)
+        start = start and axis.to_fit(start)
     if start is None and method == "wls":
         if empirical:
             transform, trend = empirical.transform, empirical.trend
@@ -86,7 +91,9 @@ def fit_model(
     report(progress, 1)
     about = {"method": result.method, "field": samples.name, "samples": len(samples.variable(0))}
     record = {**about, "locked": sorted(locked), "reason": result.reason, **result.record}
-    return replace(result, record=record)
+    return replace(
+        result, model=result.model if empirical else axis.in_days(result.model), record=record
+    )
 
 
 def _start(

@@ -23,6 +23,8 @@ def sills_and_geometry(
 ) -> tuple[list[str], Geometry]:
     """What a likelihood may change. The measurement error is free only if there are replicates."""
     free = free_parameters(model, locked)
+    if evidence.samples.timed:  # the axis of time is never tilted
+        free = [name for name in free if not name.endswith((".dip", ".roll"))]
     sills = [name for name in free if is_sill(name)]
     if evidence.replicated and "error" not in locked:
         sills.append("error")

@@ -38,6 +38,7 @@ def collect_samples(
     excluded: Collection[int] = (),
     name: str = "value",
     distance_unit: str = "",
+    timed: bool = False,
 ) -> Samples:
     """Samples from rows as a laboratory or a layer gives them.
 
@@ -45,6 +46,7 @@ def collect_samples(
     `excluded` holds the ids of rows that the user chose to leave out. The result's `notes` say
     what became of each row that is not used just as it stands. Zeros among skewed positive results
     are read as non-detects, unless `zeros` is `measured`.
+    If `timed`, the third coordinate is the day.
     """
     choose(non_detects, NON_DETECT_RULES, "rule for non-detects")
     choose(duplicates, DUPLICATE_RULES, "rule for duplicates")
@@ -73,6 +75,7 @@ def collect_samples(
         distance_unit=distance_unit,
         notes=notes,
         rows_read=len(points),
+        timed=timed,
     )
     samples = _zeros_as_non_detects(samples) if zeros == "auto" else samples
     samples = _merge_duplicates(treat_non_detects(samples, non_detects), duplicates)
@@ -82,6 +85,7 @@ def collect_samples(
 
 def account(samples: Samples) -> str:
     """One line: rows read, samples used, and how many of those are bounds."""
+    samples = samples.drawn_from or samples
     parts = [f"{counted(len(samples), 'sample')} used"]
     if samples.rows_read is not None:
         parts.insert(0, f"{counted(samples.rows_read, 'row')} read")
@@ -175,7 +179,7 @@ def _merge_duplicates(samples: Samples, rule: str) -> Samples:
     shared = np.bincount(places)[places] > 1
     what = (
         f"{counted(int(shared.sum()), 'row')} share"
-        f" {counted(len(np.unique(places[shared])), 'place')}"
+        f" {counted(len(np.unique(places[shared])), 'visit' if samples.timed else 'place')}"
     )
     if rule == "replicates":
         note = Note("duplicates", f"{what}: kept as replicates.", samples.ids_where(shared), False)
@@ -208,14 +212,15 @@ def _merge_duplicates(samples: Samples, rule: str) -> Samples:
 
 
 def _check_enough(samples: Samples) -> None:
-    if samples.place_count == 1 and (samples.rows_read or 0) > 1:
+    places = (samples.in_plan() if samples.timed else samples).place_count
+    if places == 1 and (samples.rows_read or 0) > 1:
         raise SillmarkError(
             "All usable rows lie at one place. Check the coordinates: a map needs samples from"
             f" at least {_FEWEST_PLACES} places."
         )
-    if samples.place_count < _FEWEST_PLACES:
+    if places < _FEWEST_PLACES:
         raise SillmarkError(
-            f"Too few samples: there are values at only {counted(samples.place_count, 'place')},"
+            f"Too few samples: there are values at only {counted(places, 'place')},"
             f" and a map needs at least {_FEWEST_PLACES}. Check the filter and the selection."
         )
     check_varies(samples)

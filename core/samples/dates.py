@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from ..lab.dates import AmbiguousDate, read_dates
 from ..messages import SillmarkError
+from .samples import Samples
 
 DAYS_PER_YEAR = 365.25
 
@@ -110,6 +111,14 @@ def group_rounds(days: np.ndarray, wells: np.ndarray) -> Rounds:
     ordered = np.sort(days)
     middles = ordered.searchsorted(first_days) + ordered.searchsorted(last_days, "right") - 1
     return Rounds(ordered[middles // 2], first_days, last_days)
+
+
+def by_rounds(samples: Samples) -> Samples:
+    """Samples in time, each moved to the day of its round."""
+    days = samples.coordinates[:, 2]
+    rounds = group_rounds(days, samples.hole_numbers)
+    moved = np.column_stack([samples.coordinates[:, :2], rounds.days[rounds.of(days)]])
+    return replace(samples, coordinates=moved)
 
 
 def _usual_return(days: np.ndarray, wells: np.ndarray) -> float:

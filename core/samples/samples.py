@@ -29,6 +29,8 @@ class Samples:
     - `covariates`: one column for each external drift.
     - `name` and `unit` are the first variable's; `secondaries` has (name, unit) for the others.
     - `notes` and `rows_read`: the account of how these rows came from the user's.
+    - `timed`: the third coordinate is time in days, and the `holes` are wells.
+    - `drawn_from`: for one round's samples, those of all rounds, to which the account belongs.
 
     Rows at one place are replicates. `collect_samples` builds samples from untidy rows.
     """
@@ -46,11 +48,15 @@ class Samples:
     notes: tuple[Note, ...] = ()
     rows_read: int | None = None
     secondaries: tuple[tuple[str, str], ...] = ()
+    timed: bool = False
+    drawn_from: Samples | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         count = len(self.coordinates)
         check_sample_count(count)
         self._keep("coordinates", as_coordinates(self.coordinates), float)
+        if self.timed and self.dimension != 3:
+            raise SillmarkError("Samples in time need three coordinates: east, north and the day.")
         self._keep("values", self.values, float)
         self._keep("censoring", self.censoring, np.int8, np.zeros(count))
         self._keep("ids", self.ids, np.int64, np.arange(count))
@@ -127,7 +133,7 @@ class Samples:
     @cached_property
     def fingerprint(self) -> str:
         """16 hexadecimal digits that change with any row, and are the same on any machine."""
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(b"timed" * self.timed)
         for name in _PER_ROW:
             if (array := getattr(self, name)) is not None:
                 digest.update(f"{name}{array.shape}".encode())
@@ -173,6 +179,10 @@ class Samples:
         arrays = {name: getattr(self, name) for name in _PER_ROW}
         chosen = {name: array[rows] for name, array in arrays.items() if array is not None}
         return replace(self, **chosen)
+
+    def in_plan(self) -> Samples:
+        """The same rows without their third coordinate."""
+        return replace(self, coordinates=self.coordinates[:, :2], timed=False)
 
     def variable(self, index: int) -> Samples:
         """The rows of one variable, as samples of a single variable."""

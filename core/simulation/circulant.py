@@ -49,7 +49,8 @@ class Embedding:
         self.structures: list[Structure] = []
         room = _MOST_GROWTH * max(math.prod(lattice.shape), 10_000)
         embedding, linking = split(progress, 0, 1)
-        if math.prod(self._lattice.shape) <= room and not too_smooth(model):
+        even = lattice.days is None
+        if even and math.prod(self._lattice.shape) <= room and not too_smooth(model):
             self._embed(model.structures, primary_sill(model.nugget), embedding)
         self.left_out = [s for s in model.structures if s not in self.structures]
         if self.structures:

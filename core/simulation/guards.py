@@ -61,7 +61,7 @@ def check_simulable(model: Model) -> None:
 
 
 def check_dimensions(samples: Samples, grid: Grid) -> None:
-    if samples.dimension != grid.dimension:
+    if samples.dimension - samples.timed != grid.dimension:
         cure = "Use a grid without levels" if grid.levels else "Give the grid levels"
         raise SillmarkError(
             f"The samples are in {samples.dimension}-D and the grid is in {grid.dimension}-D."
@@ -84,7 +84,21 @@ def check_sequential(model: Model, cells: int, search: Search) -> None:
         )
 
 
-def check_samples(samples: Samples, grid: Grid) -> None:
+def checked_days(days: Any, grid: Grid) -> np.ndarray:
+    days = np.atleast_1d(np.array(days, dtype=float))
+    if grid.levels or not (len(days) and np.isfinite(days).all() and (np.diff(days) > 0).all()):
+        raise SillmarkError("Give one day or several rising days, and a grid without levels.")
+    if len(days) * grid.cell_count > limits.MAX_SIMULATED_CELLS:
+        raise SillmarkError(
+            f"There are {grid.cell_count:,} cells on each of {len(days):,} days, and simulation"
+            f" takes up to {limits.MAX_SIMULATED_CELLS:,} in all. Use larger cells."
+        )
+    return days
+
+
+def check_samples(samples: Samples, grid: Grid, dated: bool = False) -> None:
+    if dated != samples.timed:
+        raise SillmarkError("Give the days to simulate for samples in time, and for no others.")
     check_dimensions(samples, grid)
     if len(samples) > limits.MAX_CONDITIONING_SAMPLES:
         raise SillmarkError(

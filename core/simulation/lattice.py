@@ -11,11 +11,22 @@ from ..samples.grid import Grid
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """The node with index i lies at `origin + i @ steps`: `steps` has a row for each array axis."""
+    """The node with index i lies at `origin + i @ steps`: `steps` has a row for each array axis.
+
+    With `days`, the first axis is time, whose nodes lie at those, however unevenly.
+    """
 
     origin: np.ndarray
     steps: np.ndarray
     shape: tuple[int, ...]
+    days: np.ndarray | None = None
+
+    @classmethod
+    def in_time(cls, grid: Grid, days: np.ndarray) -> Lattice:
+        """The centres of a flat grid's cells, on each of some rising days."""
+        flat, steps = cls.from_grid(grid), np.zeros((3, 3))
+        steps[0, 2], steps[1:, :2] = 1.0, flat.steps
+        return cls(np.append(flat.origin, days[0]), steps, (len(days), *flat.shape), days)
 
     @classmethod
     def from_grid(cls, grid: Grid) -> Lattice:
@@ -27,11 +38,18 @@ class Lattice:
 
     def indices(self, points: np.ndarray) -> np.ndarray:
         """The index of each point, with its fraction."""
-        return (points - self.origin) @ np.linalg.inv(self.steps)
+        indices = (points - self.origin) @ np.linalg.inv(self.steps)
+        if self.days is not None:
+            indices[:, 0] = np.interp(points[:, 2], self.days, np.arange(len(self.days)))
+        return indices
 
     def points(self, nodes: np.ndarray) -> np.ndarray:
         """The coordinates of nodes, given by their positions in the flattened array."""
-        return self.origin + np.stack(np.unravel_index(nodes, self.shape), axis=-1) @ self.steps
+        indices = np.unravel_index(nodes, self.shape)
+        points = self.origin + np.stack(indices, axis=-1) @ self.steps
+        if self.days is not None:
+            points[:, 2] = self.days[indices[0]]
+        return points
 
     def coarse_to_fine(
         self, nodes: np.ndarray, taken: np.ndarray, rng: np.random.Generator

@@ -28,6 +28,7 @@ from .guards import (
     check_samples,
     check_sequential,
     check_simulable,
+    checked_days,
     checked_mask,
     checked_seed,
     checked_shares,
@@ -49,6 +50,8 @@ class Simulation:
     """Gaussian realisations of the true values at the centres of a grid's cells.
 
     - `grid` has levels if the samples are in 3-D.
+    - Samples in time need `days`. One day gives images of the flat grid. Several rising days give
+      stacks with an image for each, which are joint in time; `mask` and `covariates` serve for all.
     - Samples of several variables, with a matrix for each sill, give co-simulation of the first.
     - `samples` may be None, for fields about `mean`. With samples but not `conditional`, the fields
       take only their transform and drift.
@@ -81,6 +84,7 @@ class Simulation:
         model_uncertainty: bool | PlausibleModels = False,
         locked: Collection[str] = (),
         seed: int = 0,
+        days: Any = None,
         progress: Progress = None,
     ) -> None:
         self.samples, self.model, self.grid, self.mean = samples, as_model(model), grid, mean
@@ -90,13 +94,21 @@ class Simulation:
         for each in (self.model, *self.model.members):
             check_simulable(each)
         self.mask = checked_mask(grid, mask)
+        self._lattice = Lattice.from_grid(grid)
+        if days is not None:
+            self._lattice = Lattice.in_time(grid, checked_days(days, grid))
+        if np.ndim(days):
+            self.mask = np.broadcast_to(self.mask, self._lattice.shape)
+            if covariates is not None:
+                covariates = np.tile(np.column_stack([covariates]), (len(days), 1))
         self._nodes = np.flatnonzero(self.mask)
         if self.method == "sequential":
             check_sequential(self.model, len(self._nodes), self.search)
         elif search is not None:
             raise SillmarkError("Only the sequential method takes a search. Choose that one.")
-        self._lattice = Lattice.from_grid(grid)
-        self.targets = Points(grid.centres()[self._nodes])
+        self.targets = Points(
+            grid.centres()[self._nodes] if days is None else self._lattice.points(self._nodes)
+        )
         self.models: tuple[Model, ...] = self.model.members or (self.model,)
         self.kriging: Kriging | None = None
         self._drawn: Kriging | None = None
@@ -105,7 +117,7 @@ class Simulation:
         if samples is None:
             self.transforms = self._transforms_without_samples(bool(model_uncertainty))
             return
-        check_samples(samples, grid)
+        check_samples(samples, grid, days is not None)
         solving, drawing = split(progress, 1, 9)
         self.kriging = Kriging(samples, self.model, mean=mean, progress=solving)
         self.transforms = (self.kriging.back_transform, *self.kriging.transforms[1:])
@@ -186,6 +198,8 @@ class Simulation:
         `cell_shares` is an image of the share of each cell that counts in areas and volumes.
         """
         check_count(count, 2 if each is None else 1)
+        if self.mask.shape != self.grid.shape:
+            raise SillmarkError("A summary is of one day. For several, take the realisations.")
         spread = self.model.total_sill**0.5
         shares = checked_shares(self.mask, cell_shares)
         accumulator = Accumulator(
@@ -207,7 +221,7 @@ class Simulation:
         return summary
 
     def _image(self, scaled: np.ndarray, variable: int = 0) -> np.ndarray:
-        image = np.full(self.grid.shape, np.nan)
+        image = np.full(self.mask.shape, np.nan)
         image[self.mask] = self.transforms[variable].backward(scaled)
         return image
 

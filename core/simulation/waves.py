@@ -60,6 +60,8 @@ class Waves:
         """A wave is a product of one factor for each axis, so their sum is a matrix product."""
         shape = self._lattice.shape
         *outer, last = map(_turns, self._lattice.steps @ frequencies, shape)
+        if (days := self._lattice.days) is not None:
+            outer[0] = np.exp(1j * np.outer(days - days[0], frequencies[2]))
         columns = np.conjugate(last * amplitudes).view(float)
         lines = np.indices(shape[:-1]).reshape(len(outer), -1)
         field = np.empty((lines.shape[1], shape[-1]))

@@ -21,6 +21,7 @@ _TOLERANCE = 22.5
 _COURSES = 12
 _LAYERS = 20
 """By default, a pair along a flat direction lies within this share of the site's thickness."""
+_SAME_DAY = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class DownHole(Direction):
     @property
     def is_omnidirectional(self) -> bool:
         return False
+
+
+@dataclass(frozen=True)
+class InTime(DownHole):
+    """The pairs of visits to one well. Their lags are in days."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ def is_steep(direction: Direction) -> bool:
 def direction_name(direction: Direction) -> str:
     """Such as `30°`, `30°, dip 10°`, `vertical` or `down-hole`."""
     if isinstance(direction, DownHole):
-        return "down-hole"
+        return "in time" if isinstance(direction, InTime) else "down-hole"
     if direction.is_omnidirectional:
         return "all directions"
     if abs(direction.dip) == 90:
@@ -107,6 +113,8 @@ def down_hole(samples: Samples) -> DownHole:
             "No borehole has samples at two depths, so there is no down-hole variogram."
             " Give the depths, and the field that names the holes."
         )
+    if samples.timed:
+        return InTime(0.0, dip=90.0)
     units = spans / np.linalg.norm(spans, axis=1, keepdims=True)
     order = np.lexsort(units.T)
     shares = (np.arange(_COURSES) + 0.5) / _COURSES * counts.sum()
@@ -127,9 +135,11 @@ def aimed(
     """A direction in 3-D. With no `bandwidth`, one that is not steep keeps close to its plane."""
     width = math.inf if bandwidth is None else bandwidth
     plain = Direction(azimuth, _TOLERANCE if tolerance is None else tolerance, width, dip)
-    if is_steep(plain) or bandwidth is not None or plain.is_omnidirectional:
+    free = bandwidth is not None or plain.is_omnidirectional
+    if is_steep(plain) or (free and not samples.timed):
         return plain
-    return Layered(azimuth, plain.tolerance, width, dip, thickness(samples) / _LAYERS, roll)
+    height = _SAME_DAY if samples.timed else thickness(samples) / _LAYERS
+    return Layered(azimuth, plain.tolerance, width, dip, height, roll)
 
 
 def depth_directions(

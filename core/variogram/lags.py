@@ -29,10 +29,13 @@ def default_lags(
     for value, what in ((width, "lag width"), (maximum, "maximum lag")):
         if value is not None and not 0 < value < math.inf:
             raise SillmarkError(f"The {what} must be above zero. Leave it empty for a default.")
+    if samples.timed and not (direction and is_steep(direction)):
+        wells = samples.in_plan()
+        samples = wells.take(np.unique(wells.places, return_index=True)[1])
     if not samples.diagonal:
         raise SillmarkError("All samples lie at one place. Check the coordinates.")
     if width is None or maximum is None:
-        closest = float(np.quantile(neighbour_distances(samples), 0.1))
+        closest = float(np.quantile(_gaps(samples), 0.1))
         reach = maximum or max(_reach(samples, direction), 2.1 * closest)
         count = min(max(round(1.3 * len(samples) ** 0.5), 4), 15, max(int(reach / closest), 1))
         if maximum is not None:
@@ -46,6 +49,12 @@ def default_lags(
             f" Use a width of at least {number(1.01 * maximum / MAX_LAGS)}."
         )
     return Lags(width, maximum)
+
+
+def _gaps(samples: Samples) -> np.ndarray:
+    """The distances between neighbours; in time, the days between rounds."""
+    steps = np.diff(np.unique(samples.coordinates[:, 2])) if samples.timed else np.empty(0)
+    return steps if len(steps) else neighbour_distances(samples)
 
 
 def _reach(samples: Samples, direction: Direction | None) -> float:

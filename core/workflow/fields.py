@@ -10,6 +10,7 @@ from ..lab.companions import doubtful_companions, guess_companions
 from ..messages import Note, SillmarkError
 from ..samples.collect import collect_samples
 from ..samples.samples import Samples
+from .free_product import with_free_product
 from .heights import is_named_as_depth
 from .rows import Rows
 from .settings.data import DataSettings
@@ -41,6 +42,8 @@ class ResultField:
             raise SillmarkError(
                 f"The layer gives its results in {column.unit}, not in {data.unit}. Clear the unit."
             )
+        if data.free_product == "high":
+            column = with_free_product(column, rows, rows.cells[data.field])
 
         def collect(rule: str, duplicates: str = data.duplicates) -> Samples:
             samples = collect_samples(
@@ -53,6 +56,7 @@ class ResultField:
                 excluded=excluded,
                 name=data.field,
                 distance_unit=rows.frame.unit,
+                timed=rows.timed,
             )
             holes, notes = rows.holes_of(samples.ids), self._notes + rows.notes + samples.notes
             if rows.interval:

@@ -34,6 +34,8 @@ class Step:
     """The condition, a function of the settings that its parameters name."""
     flat: bool = False
     """Whether it applies only in 2-D."""
+    undated: bool = False
+    """Whether it applies only to samples that are not in time."""
     on_demand: bool = False
     """Whether the dock runs it only while something shows it."""
     in_drag: str = "wait"
@@ -78,6 +80,8 @@ class Step:
     def applies(self, state: State) -> bool:
         """As far as the settings alone tell."""
         if (self.flat and state.depth.three_d) or self.lacking(state):
+            return False
+        if self.undated and state.time.time_field:
             return False
         return not self.when or bool(self.when(*(state[name] for name in self._condition)))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..decisions.unit_means import UnitMeans, means_over, unit_means
+from ..kriging.blocks import block_offsets
 from ..kriging.kriging import Kriging
 from ..kriging.mapping import Area
 from ..kriging.prediction import Prediction
@@ -35,6 +37,8 @@ class Predictor:
 
     It looks up the rasters, and applies the known mean, the search neighbourhood, the floor and
     the ceiling, so that no product has to. A `ceiling` replaces the model's own bounded tail.
+
+    With time, it takes all rounds, and a target that has no day of its own is on the site's day.
     """
 
     def __init__(
@@ -52,13 +56,21 @@ class Predictor:
                 raise SillmarkError("The ceiling must be above the floor. Change one of them.")
             model = model.marked(model.members, Tail(ceiling, ceiling))
         self.kriging = Kriging(
-            site.samples,
+            site.whole.samples,
             model,
             mean=settings.known_mean,
-            search=settings.search(model, site.samples.dimension),
+            search=settings.search(model, site.whole.samples.dimension),
             collocated=site.collocated,
             progress=progress,
         )
+
+    def on(self, site: Site) -> Predictor:
+        """The same predictor for its site on another day, at no cost."""
+        if site is self.site:
+            return self
+        moved = copy(self)
+        moved.site = site
+        return moved
 
     @property
     def description(self) -> str:
@@ -87,12 +99,12 @@ class Predictor:
 
     def site_mean(self) -> tuple[float, float]:
         """The mean of the ground among the samples, and its 95 % upper confidence limit."""
-        points = _among(self.site.primary)
+        points = self.site.placed(_among(self.site.outline))
         drifts = self.site.covariates_at(points)
         if drifts is not None:
             known = np.isfinite(drifts).all(axis=1)
             points, drifts = points[known], drifts[known]
-        kriging = Kriging(self.site.samples, self._system_model("auto"), mean=self.kriging.mean)
+        kriging = Kriging(self.kriging.samples, self._system_model("auto"), mean=self.kriging.mean)
         means = means_over(kriging, [points], [drifts], 0).between(self.floor, self.ceiling)
         return float(means.mean[0]), float(means.upper_limit[0])
 
@@ -111,7 +123,9 @@ class Predictor:
     def predict(
         self, points: np.ndarray, block: Any = None, progress: Progress = None
     ) -> Prediction:
-        covariates = self.site.covariates_at(points)
+        points, covariates = self.site.placed(points), self.site.covariates_at(points)
+        if block is not None and self.site.rounds:
+            block = np.pad(block_offsets(block), ((0, 0), (0, 1)))
         found = self.kriging.predict(points, covariates=covariates, block=block, progress=progress)
         return self._floored(found)
 
@@ -132,11 +146,13 @@ class Predictor:
         conditional: bool,
         progress: Progress,
         locked: Collection[str] = (),
+        days: np.ndarray | None = None,
     ) -> Simulation:
+        """With rising `days`, each realisation has an image for each, and is joint in time."""
         site, mask = self.site, area.mask()
         sequential = settings.simulation_method == "sequential"
         simulation = Simulation(
-            site.samples,
+            site.whole.samples,
             self._system_model(settings.model_uncertainty),
             area.grid,
             mask=mask,
@@ -148,6 +164,7 @@ class Predictor:
             model_uncertainty=settings.model_uncertainty == "yes",
             locked=locked,
             seed=settings.seed or 0,
+            days=site.day if days is None else days,
             progress=progress,
         )
         if self.floor is not None:
@@ -167,9 +184,9 @@ class Predictor:
         locked: Collection[str] = (),
     ) -> UnitMeans:
         """Each unit is a table of points, by its id."""
-        site, points = self.site, list(units.values())
+        site, points = self.site, list(map(self.site.placed, units.values()))
         means = unit_means(
-            site.samples,
+            site.whole.samples,
             self._system_model(model_uncertainty),
             points,
             covariates=list(map(site.covariates, points)) if site.covariates else None,

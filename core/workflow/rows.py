@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..messages import Note, SillmarkError, counted
+from ..messages import Note, SillmarkError, counted, listed
 from ..progress import Progress
-from .ground import hole_key
+from ..samples.dates import day_numbers
+from .ground import hole_key, hole_name
 from .heights import Heights, read_heights
 from .interval import DepthInterval
 from .settings.depth import DepthSettings
+from .settings.time import TimeSettings
 from .site import Site
 from .sources import Frame, PointSource
+
+_NO_TIME = TimeSettings()
+_UNNAMED = "unnamed"
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
     """As `Features`, with the third coordinate if there is one, and a number for each borehole.
 
-    In plan, they are the rows within the `interval`, and `outside` counts the others.
+    In plan, they are the rows within the `interval`, and `outside` counts the others. If they are
+    `timed`, the third coordinate is the day and the holes are wells.
     """
 
     ids: np.ndarray
@@ -33,6 +40,9 @@ class Rows:
     notes: tuple[Note, ...]
     interval: DepthInterval | None = None
     outside: int = 0
+    timed: bool = False
+    aquifer: str = ""
+    """The one that was kept, if the layer has several."""
 
     @property
     def downward(self) -> bool:
@@ -69,16 +79,39 @@ def read_rows(
     depth: DepthSettings,
     progress: Progress = None,
     like: Site | Rows | None = None,
+    time: TimeSettings = _NO_TIME,
 ) -> Rows:
     """In a frame that suits the layer; or in that of other rows, and the same way up.
 
     In plan, targets need no depths, nor does a second layer that has none.
     """
     fields = list(filter(None, fields))
+    if time.time_field and depth.three_d:
+        raise SillmarkError(
+            "A map has either depth or time as its third axis. Choose a view in plan, or clear the"
+            " date field."
+        )
+    if like and time.aquifer_field not in source.fields:
+        time = replace(time, aquifer_field="")
+    names = filter(None, [time.time_field, time.aquifer_field])
+    rows = _read_with_depths(source, fields, list(names), depth, progress, like)
+    if time.aquifer_field:
+        rows = in_aquifer(rows, time)
+    return _in_time(rows, time.time_field, depth.hole_field) if time.time_field else rows
+
+
+def _read_with_depths(
+    source: PointSource,
+    fields: list[str],
+    others: list[str],
+    depth: DepthSettings,
+    progress: Progress,
+    like: Site | Rows | None,
+) -> Rows:
     if like and depth.in_plan and not (fields and depth.z_field in source.fields):
         depth = DepthSettings()
     ends = list(filter(None, [depth.z_field, depth.z_end_field]))
-    names = [*fields, *ends, *filter(None, [depth.hole_field])]
+    names = [*fields, *others, *ends, *filter(None, [depth.hole_field])]
     found = source.points(names, depth.z_from_geometry, like.frame if like else None, progress)
     rows = Rows(found.ids, found.points, found.cells, None, found.frame, None, found.notes)
     if not depth.given:
@@ -108,6 +141,47 @@ def _within(rows: Rows, heights: Heights, interval: DepthInterval) -> Rows:
     named = tuple(rows.ids[~inside].tolist())
     text = f"{counted(len(named), 'row')} left out: not in the interval {interval.span_text}."
     return rows.take(inside, Note("outside-interval", text, named, warning=False))
+
+
+def _in_time(rows: Rows, time_field: str, hole_field: str) -> Rows:
+    days = day_numbers(rows.cells[time_field], time_field)
+    if len(days) and np.isnan(days).all():
+        raise SillmarkError(
+            f"No date can be read from “{time_field}”. Choose a field of dates, or of text such as"
+            " 2024-03-15."
+        )
+    named = tuple(rows.ids[np.isnan(days)].tolist())
+    text = f"No date can be read for {counted(len(named), 'row')} (id {listed(named)})."
+    return replace(
+        rows,
+        points=np.column_stack([rows.points, days]),
+        holes=_hole_numbers(rows.cells[hole_field], rows.points) if hole_field else None,
+        notes=rows.notes + (Note("no-date", text, named),) * bool(named),
+        timed=True,
+    )
+
+
+def in_aquifer(rows: Rows, time: TimeSettings) -> Rows:
+    """Those of the chosen aquifer, or else of the one with most wells. No name is one name too."""
+    cells = rows.cells[time.aquifer_field].tolist()
+    keys = np.array([hole_key(cell) for cell in cells], dtype=object)
+    names = {key: hole_name(cell) or _UNNAMED for key, cell in zip(keys, cells)}
+    wells = Counter(key for key, _ in set(zip(keys, map(tuple, rows.points[:, :2].tolist()))))
+    offered = listed([f"“{names[key]}”" for key in sorted(names)], 10)
+    chosen = "" if time.aquifer == _UNNAMED else hole_key(time.aquifer)
+    if not time.aquifer:
+        chosen = max(sorted(wells), key=wells.__getitem__, default="")
+    elif chosen not in names:
+        raise SillmarkError(f"No well is in the aquifer “{time.aquifer}”. Choose from {offered}.")
+    if len(names) < 2:
+        return rows
+    named = tuple(rows.ids[keys != chosen].tolist())
+    text = (
+        f"{counted(len(named), 'row')} left out: not in the aquifer “{names[chosen]}”. The layer"
+        f" has {offered}."
+    )
+    taken = rows.take(keys == chosen, Note("other-aquifers", text, named, warning=False))
+    return replace(taken, aquifer=names[chosen])
 
 
 def _hole_numbers(names: np.ndarray, points: np.ndarray) -> np.ndarray:

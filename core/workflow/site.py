@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Callable
@@ -11,11 +11,18 @@ import numpy as np
 
 from ..categories.samples import CategorySamples
 from ..messages import Note, listed
+from ..samples.dates import Rounds, date_text
 from ..samples.grid import Grid
 from ..samples.samples import BELOW, Samples
 from .ground import Boreholes
 from .interval import DepthInterval
+from .settings.time import TimeSettings
 from .sources import Frame
+
+NO_FORECAST = (
+    "Kriging does not forecast, but drifts back to the site's mean:"
+    " choose a date within the record."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +32,10 @@ class Site:
     `as_reported` has the non-detects as bounds, whichever rule the samples follow. In 3-D the
     third coordinate is always up, but the user thinks in depths if `downward`. `covariates` gives
     any rasters' values at points.
+
+    With time, a site is either `whole`, with all its `rounds`, or it is seen `on` one `day`. Its
+    samples are then those of the nearest round, in 2-D, for all that is drawn or counted on the
+    map. The model always takes those of the whole.
     """
 
     samples: Samples
@@ -46,6 +57,71 @@ class Site:
     """If samples with depths are seen in plan."""
     boreholes: Boreholes | None = None
     """In 3-D, all holes of the layer, also those that have no result."""
+    rounds: Rounds | None = None
+    day: float | None = None
+    time: TimeSettings = field(default_factory=TimeSettings)
+    """How other layers are to be read: their dates, and the aquifer that was kept."""
+    _whole: Site | None = field(default=None, repr=False)
+
+    @property
+    def whole(self) -> Site:
+        """With the samples of all rounds. Without time, it is this very site."""
+        return self._whole or self
+
+    @property
+    def date_text(self) -> str:
+        """The day that is mapped, such as `2024-03-15`. Without time it is empty."""
+        return "" if self.day is None else date_text(self.day)
+
+    def on(self, day: float) -> Site:
+        """The site on a day, with each well's sample from the nearest round."""
+        whole, rounds = self.whole, self.rounds
+        if rounds is None:
+            return self
+        number = int(rounds.of(day))
+        notes = whole.notes + tuple(_about_day(day, rounds, number))
+
+        def in_round(samples: Samples) -> Samples:
+            days = samples.coordinates[:, 2]
+            away = np.abs(rounds.of(days) - number)
+            rows = np.flatnonzero(away == away.min())
+            rows = rows[np.argsort(np.abs(days[rows] - day), kind="stable")]
+            plan = samples.take(rows).in_plan()
+            first = np.unique(plan.places, return_index=True)[1]
+            return replace(
+                plan.take(first[np.argsort(rows[first])]), notes=notes, drawn_from=samples
+            )
+
+        return replace(
+            whole,
+            samples=in_round(whole.primary),
+            as_reported=in_round(whole.as_reported),
+            highest=in_round(whole.highest) if whole.highest else None,
+            excluded=whole.excluded[rounds.of(whole.excluded[:, 2]) == number, :2],
+            day=day,
+            _whole=whole,
+        )
+
+    @cached_property
+    def outline(self) -> Samples:
+        """The samples that say where the site is: with time, one for each well of any round."""
+        if self._whole:
+            return self._whole.outline
+        if self.rounds is None:
+            return self.primary
+        plan = self.primary.in_plan()
+        return plan.take(np.sort(np.unique(plan.places, return_index=True)[1]))
+
+    def placed(self, points: np.ndarray) -> np.ndarray:
+        """Points on the map, with the day as their third coordinate if the model needs one."""
+        if self.day is None or np.ndim(points) != 2 or np.shape(points)[1] == 3:
+            return points
+        return np.column_stack([points, np.full(len(points), self.day)])
+
+    @property
+    def dimension(self) -> int:
+        """Of the map: 3 with depth, and otherwise 2."""
+        return 2 if self.rounds else self.samples.dimension
 
     @property
     def depth_text(self) -> str:
@@ -73,7 +149,7 @@ class Site:
     @cached_property
     def skewed(self) -> bool:
         """Whether a small chance of a huge value rules the mean, so that maps show the median."""
-        samples = self.as_reported
+        samples = self.whole.as_reported
         values, below = samples.values, samples.censoring == BELOW
         if self.categories or values.min() < 0:
             return False
@@ -86,18 +162,16 @@ class Site:
     @property
     def measure(self) -> str:
         """What is measured above a threshold."""
-        return "area" if self.samples.dimension == 2 else "volume"
+        return "area" if self.dimension == 2 else "volume"
 
     @property
     def measure_unit(self) -> str:
-        return ("m" if self.frame.metres_per_unit else "map units") + "²³"[
-            self.samples.dimension - 2
-        ]
+        return ("m" if self.frame.metres_per_unit else "map units") + "²³"[self.dimension - 2]
 
     @property
     def in_metres(self) -> float:
         """What turns an area or a volume in the frame's unit into m² or m³."""
-        return (self.frame.metres_per_unit or 1.0) ** self.samples.dimension
+        return (self.frame.metres_per_unit or 1.0) ** self.dimension
 
     def named(self, note: Note) -> str:
         """A note's text, with the samples' own names in place of the ids that it lists."""
@@ -123,3 +197,20 @@ class Site:
     def as_user_height(self, up: Any) -> Any:
         """From a height to the user's depth or elevation, and back."""
         return 0.0 - up if self.downward else up
+
+
+def _about_day(day: float, rounds: Rounds, number: int) -> Iterator[Note]:
+    if not rounds.first[0] <= day <= rounds.last[-1]:
+        side, end = (
+            ("after the last", rounds.last[-1])
+            if day > rounds.last[-1]
+            else ("before the first", rounds.first[0])
+        )
+        text = f"{date_text(day)} is {side} sample, of {date_text(end)}. {NO_FORECAST}"
+        yield Note("beyond-rounds", text)
+    elif not rounds.first[number] <= day <= rounds.last[number]:
+        text = (
+            f"No round was sampled on {date_text(day)}. The results that are shown are those of"
+            f" the nearest, of {date_text(rounds.days[number])}."
+        )
+        yield Note("between-rounds", text, warning=False)

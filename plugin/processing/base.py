@@ -63,6 +63,8 @@ class Algorithm(Listed):
     def options(self) -> dict[str, Option]:
         three_d = not (self.steps and STEPS[self.steps[-1]].flat)
         fixed = {"field_holds", *(() if three_d else DepthSettings.options())}
+        if self.steps and STEPS[self.steps[-1]].undated:
+            fixed |= {"time_field", "date"}
         return {
             name: replace(option, default=self.defaults.get(name, option.default))
             for name, option in OPTIONS.items()

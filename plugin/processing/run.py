@@ -100,7 +100,7 @@ class Run(Outputs):
         return self.workflow.progress(self.algorithm.own_cost)
 
     def _record(self, step: str, result: Any) -> None:
-        if step == "site":
+        if step == "survey":
             samples, counts = result.samples, account(result.primary)
             self.say(f"{counts} Distances are in {samples.distance_unit}.")
             layer = self.workflow.sources("input").name
@@ -110,6 +110,9 @@ class Run(Outputs):
                 "UNIT": samples.unit,
                 "SAMPLES": counts,
             }
+        elif step == "site" and result.rounds:
+            self.say(f"The date is {result.date_text}.")
+            self.metadata["DATE"] = result.date_text
         elif step == "test_samples":
             self.say(f"Test layer: {account(result)}")
         elif isinstance(result, Fit):
@@ -117,7 +120,7 @@ class Run(Outputs):
             self.metadata["REASON"] = result.reason
         elif step == "used_model":
             self.record_model(result)
-        elif step in ("predictor", "simulated"):
+        elif step in ("whole_predictor", "simulated"):
             self.record_method(result.description)
         elif step == "indicator_map":
             self.metadata["PROBABILITY_METHOD"] = "indicator kriging"

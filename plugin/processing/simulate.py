@@ -43,7 +43,7 @@ class SimulateAlgorithm(Algorithm):
         count, threshold = settings.count, run.state.output.threshold
         run.record_method(simulation_method_text(simulation.description, settings))
         with run.rasters(
-            _offered(site.samples, count, threshold), simulation.grid, site
+            _offered(site.whole.samples, count, threshold), simulation.grid, site
         ) as rasters:
 
             def save(number: int, image: np.ndarray, key: str = "OUTPUT") -> None:

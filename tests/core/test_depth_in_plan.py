@@ -45,7 +45,7 @@ def test_each_hole_gives_one_value_from_the_interval(settings, expected, text):
 
 def test_the_rows_outside_are_accounted_for_and_a_maximum_keeps_its_id():
     (own := study(interval_bottom=1)).model()
-    samples = own._results["site"].samples
+    samples = own._results["survey"].samples
     (note,) = (note for note in samples.notes if note.topic == "outside-interval")
     assert note.ids == (2, 5, 8, 11) and samples.rows_read == 12
     assert samples.ids.tolist() == [1, 3, 6, 10]

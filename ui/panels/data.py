@@ -55,6 +55,7 @@ class DataPanel(Panel):
                 "limit_unit_field",
                 "decimal",
                 "zeros",
+                "free_product",
                 "negatives_are_limits",
             ),
         )
@@ -99,14 +100,14 @@ class DataPanel(Panel):
 
     def notes(self) -> Iterable[Note]:
         session = self.session
-        yield from session.problems("left_out", "site", "ground_surface", "distribution")
+        yield from session.problems("left_out", "survey", "site", "ground_surface", "distribution")
         yield from session.site.samples.notes if session.site else ()
         yield from getattr(session.value("distribution"), "notes", ())
 
     def show_results(self) -> None:
         session = self.session
         model, distribution = session.model, session.value("distribution")
-        data, samples = session.state.data, session.site.primary if session.site else None
+        data, samples = session.state.data, session.site.whole.primary if session.site else None
         self.reveal(may_be_codes(session), "field_holds")
         for group in (self.companions, self.others, self.declustering):
             group.setVisible(not session.categorical)

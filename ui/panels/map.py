@@ -83,7 +83,7 @@ class MapPanel(Panel):
         yield from session.problems(
             "region",
             "area",
-            "predictor",
+            "whole_predictor",
             "map_preview",
             "threshold_warnings",
             "contourer",

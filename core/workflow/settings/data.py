@@ -67,6 +67,16 @@ class DataSettings(Settings):
         scope=Scope.FIELD,
         only=("results",),
     )
+    free_product: str = option(
+        "high",
+        Kind.CHOICE,
+        "Free product",
+        "What the cell NAPL stands for. A well with free product has no result, but is not clean:"
+        " by default it is above that well's highest result, or else above the site's.",
+        choices={"high": "Above the highest", "drop": "Leave out"},
+        scope=Scope.FIELD,
+        only=("results",),
+    )
     duplicates: str = option(
         "mean",
         Kind.CHOICE,
@@ -147,6 +157,7 @@ class DataSettings(Settings):
             field,
             non_detects=self.non_detects,
             zeros=self.zeros,
+            free_product=self.free_product,
             duplicates=self.duplicates,
             decimal=self.decimal,
             negatives_are_limits=self.negatives_are_limits,

@@ -48,8 +48,8 @@ class DepthSettings(Settings):
     hole_field: str = option(
         "",
         Kind.FIELD,
-        "Borehole field",
-        "The name of each sample's borehole. Without it, samples at one place are one hole.",
+        "Hole or well",
+        "The name of each sample's borehole or well. Without it, samples at one place are of one.",
         refits=True,
     )
     z_from_geometry: bool = option(

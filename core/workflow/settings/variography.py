@@ -197,12 +197,14 @@ class ValidationSettings(Settings):
         "Leave out",
         "One sample at a time tests the map close to samples. Whole blocks test it far from them."
         " In 3-D, whole holes are the fair test, since a sample has close neighbours in its hole."
-        " Automatic takes whole holes in 3-D, and otherwise one sample at a time.",
+        " Automatic takes whole holes in 3-D, and otherwise one sample at a time. With dates, a"
+        " well is left out with all its results, unless you choose single visits.",
         choices={
             "auto": "Automatic",
-            "samples": "One sample at a time",
+            "samples": "One sample or well at a time",
             "blocks": "Spatial blocks",
             "holes": "Whole holes",
+            "visits": "Single visits to a well",
         },
         main=True,
     )

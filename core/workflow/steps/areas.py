@@ -57,7 +57,7 @@ class Region:
         within = partial(self._within, touching)
         shares = self._shares if touching and self.outlined else None
         sparseness = 1.0 if grid.levels else self.sparseness
-        samples, below = self.site.samples, self.surface.covers if self.surface else None
+        samples, below = self.site.outline, self.surface.covers if self.surface else None
         return Area(grid, samples, within, self.max_distance, self.notes, shares, sparseness, below)
 
     @cached_property
@@ -155,15 +155,15 @@ def region(
     extent: ExtentSource | None,
     max_distance: float | None,
 ) -> Region:
-    box, polygon, notes = site_extent(site.primary), None, []
+    box, polygon, notes = site_extent(site.outline), None, []
     if boundary:
         if not (polygon := Polygon.union(boundary.shapes(site.frame).values())):
             raise SillmarkError("The boundary has no polygon. Check its filter and selection.")
         notes += _check_near(site, box := polygon.extent, "boundary")
     if extent:
-        notes += _check_near(site, box := extent(site.frame, site_extent(site.primary)), "extent")
+        notes += _check_near(site, box := extent(site.frame, site_extent(site.outline)), "extent")
     outlined = bool(boundary or extent)
-    vicinity = None if outlined or max_distance is not None else Vicinity(site.primary)
+    vicinity = None if outlined or max_distance is not None else Vicinity(site.outline)
     found = Region(site, box, polygon, max_distance, outlined, vicinity, ground=ground_surface)
     notes += ground_surface.notes if ground_surface else ()
     return replace(found, notes=(*notes, *found.gaps()))
@@ -172,7 +172,7 @@ def region(
 @step()
 def area(region: Region, settings: GridSettings) -> Area:
     site = region.site
-    if site.samples.dimension == 2:
+    if site.dimension == 2:
         cells = (_CATEGORY_CELLS if site.categories else _CELLS)[2] * region.sparseness
         return region.on(Grid.covering(region.extent, settings.cell_size, round(cells)))
     levels, per_level = _levels(region, settings), _CELLS[3]
@@ -227,12 +227,12 @@ def _check_bottom(grid: Grid, site: Site, bottom: float) -> list[Note]:
 
 def _check_near(site: Site, extent: Extent, what: str) -> list[Note]:
     """Refuse a place far from all samples, which is nearly always a wrong CRS."""
-    points = site.samples.coordinates[:, :2]
+    points = site.outline.coordinates[:, :2]
     outside = np.maximum(np.array(extent[:2]) - points, points - np.array(extent[2:])).clip(min=0)
     gap = float(np.hypot(*outside.T).min())
     text = f"The {what} lies {number(gap)} {site.samples.distance_unit} from the nearest sample"
-    if not gap <= 3 * site.samples.diagonal:
+    if not gap <= 3 * site.outline.diagonal:
         raise SillmarkError(f"{text}, far outside the site. Check the CRS of both.")
-    if gap > site.samples.diagonal / 10:
+    if gap > site.outline.diagonal / 10:
         return [Note(f"far-{what}", f"{text}, so the map says little: check the CRS of both.")]
     return []

@@ -89,7 +89,7 @@ def simulated(
     area, (preparing, drawing) = counted_area, split(progress, 1, 4)
     prepared = predictor.simulation(area, settings, True, preparing, locked)
     shares = area.cell_shares()
-    samples = predictor.site.as_reported
+    samples = predictor.site.whole.as_reported
     contents = Contents(samples, settings.count, shares) if mass_fraction(samples.unit) else None
     summary = prepared.summarize(
         settings.count,
@@ -149,9 +149,9 @@ def indicator_map(
         counted_area.mask(),
         split(progress, 2, 1),
     )
-    search = settings.search(None, grid.dimension)
-    fitted = fit_indicators(site.drift_samples, threshold, search=search, progress=fitting)
-    targets = grid.centres()[mask.ravel()]
+    search = settings.search(None, site.whole.samples.dimension)
+    fitted = fit_indicators(site.whole.drift_samples, threshold, search=search, progress=fitting)
+    targets = site.placed(grid.centres()[mask.ravel()])
     prediction = fitted.predict(targets, covariates=site.drifts_at(targets), progress=kriging)
     names = (*_SHARES, "probability")
     images = {name: laid_out(mask, quantity(name, prediction, threshold)) for name in names}
@@ -211,7 +211,7 @@ class Decision:
 
     def size_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Thresholds across the samples' values, and rows of P5, P50 and P95 of the size above."""
-        low, high = np.quantile(self.site.as_reported.values, [0, 0.98])
+        low, high = np.quantile(self.site.whole.as_reported.values, [0, 0.98])
         ends = min(low, self.threshold), max(high, self.threshold)
         thresholds = ends[0] + np.linspace(0, 1, 60) ** 2 * (ends[1] - ends[0])
         sizes = [(s.p5, s.p50, s.p95) for s in map(self.size_above, thresholds.tolist())]
@@ -296,15 +296,16 @@ def rule_areas(
     """
     grid, sequential = simulated_area.grid, settings.simulation_method == "sequential"
     results = areas_by_rule(
-        site.as_reported,
+        site.whole.as_reported,
         grid,
         threshold,
         transform=transform,
         count=settings.count,
         progress=progress,
         mask=simulated_area.mask(),
+        days=site.day,
         method=settings.simulation_method,
-        search=kriging.search(None, grid.dimension) if sequential else None,
+        search=kriging.search(None, site.whole.samples.dimension) if sequential else None,
         model_uncertainty=settings.model_uncertainty == "yes",
         seed=settings.seed or 0,
     )

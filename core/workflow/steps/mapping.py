@@ -14,14 +14,16 @@ from ...kriging.scrutiny import scrutinise
 from ...messages import Note, SillmarkError, counted, listed, with_unit
 from ...model.model import Model
 from ...progress import Progress, split
+from ...samples.dates import date_text
 from ...samples.grid import Grid
 from ...samples.samples import Samples
 from ..graph import step
 from ..predictor import Predictor
-from ..rows import read_rows
+from ..rows import Rows, read_rows
 from ..settings.depth import DepthSettings
 from ..settings.mapping import KrigingSettings
-from ..site import Site
+from ..settings.time import TimeSettings
+from ..site import NO_FORECAST, Site
 from ..sources import PointSource
 
 QUANTITIES = ("estimate", "variance", "median", "lower", "upper", "probability")
@@ -39,17 +41,23 @@ def quantity(name: str, prediction: Any, threshold: float | None) -> np.ndarray:
 
 
 @step("Kriging", in_drag="follow")
-def predictor(
-    site: Site,
+def whole_predictor(
+    survey: Site,
     used_model: Model,
     settings: KrigingSettings,
     floor: float | None,
     ceiling: float | None,
     progress: Progress,
 ) -> Predictor:
-    if ceiling is None and _nears_100_per_cent(site.as_reported):
+    """For the work that is the same whichever day is mapped."""
+    if ceiling is None and _nears_100_per_cent(survey.as_reported):
         ceiling = 100.0
-    return Predictor(site, used_model, settings, floor, ceiling, progress)
+    return Predictor(survey, used_model, settings, floor, ceiling, progress)
+
+
+@step()
+def predictor(whole_predictor: Predictor, site: Site) -> Predictor:
+    return whole_predictor.on(site)
 
 
 def _nears_100_per_cent(samples: Samples) -> bool:
@@ -61,10 +69,10 @@ def _nears_100_per_cent(samples: Samples) -> bool:
 
 @step("Checking the model", cost=0.2, on_demand=True)
 def model_warnings(
-    scale_warnings: tuple[Note, ...], predictor: Predictor, progress: Progress
+    scale_warnings: tuple[Note, ...], whole_predictor: Predictor, progress: Progress
 ) -> tuple[Note, ...]:
     """What a quick cross-validation of the predictor itself has against it."""
-    return scale_warnings or scrutinise(predictor.kriging, progress)
+    return scale_warnings or scrutinise(whole_predictor.kriging, progress)
 
 
 @dataclass(frozen=True)
@@ -77,9 +85,9 @@ class SiteMean:
 
 
 @step("Checking the model", cost=0.3)
-def no_pattern(predictor: Predictor) -> SiteMean | None:
+def no_pattern(whole_predictor: Predictor, predictor: Predictor) -> SiteMean | None:
     """None where there is a pattern to map."""
-    if predictor.patterned:
+    if whole_predictor.patterned:
         return None
     mean, ucl = predictor.site_mean()
     unit = predictor.site.samples.unit
@@ -220,14 +228,41 @@ def target_estimates(
     targets: PointSource,
     depth: DepthSettings,
     threshold: float | None,
+    date: str,
     progress: Progress,
 ) -> Estimates:
+    """With time, each target is on its own date, unless it has no such field or one is given."""
     site, (reading, kriging) = predictor.site, split(progress, 1, 3)
-    rows = read_rows(targets, (), replace(depth, hole_field=""), reading, site)
+    own_dates = site.time.time_field in targets.fields and not date
+    time = TimeSettings(site.time.time_field if own_dates else "")
+    rows = read_rows(targets, (), replace(depth, hole_field=""), reading, site, time)
     prediction = predictor.predict(rows.points, progress=kriging)
     columns = {name: quantity(name, prediction, threshold) for name in QUANTITIES}
-    doubts = _doubts(rows.points, site.covariates_at(rows.points), site.samples)
+    doubts = _doubts(
+        rows.points[:, : site.dimension], site.covariates_at(rows.points), site.outline
+    )
+    doubts += _about_dates(site, rows)
     return Estimates(rows.ids, columns, (*doubts, *prediction.notes))
+
+
+def _about_dates(site: Site, targets: Rows) -> list[Note]:
+    if site.rounds is None:
+        return []
+    if not targets.timed:
+        return [Note("target-date", f"All estimates are for {site.date_text}.", warning=False)]
+    days, first, last = targets.points[:, 2], site.rounds.first[0], site.rounds.last[-1]
+    notes = []
+    if count := int(np.isnan(days).sum()):
+        notes.append(
+            Note("undated-targets", f"No estimate for {counted(count, 'target')} with no date.")
+        )
+    if count := int(((days < first) | (days > last)).sum()):
+        text = (
+            f"The record, from {date_text(first)} to {date_text(last)}, does not reach the date of"
+            f" {counted(count, 'target')}. {NO_FORECAST}"
+        )
+        notes.append(Note("targets-beyond-rounds", text))
+    return notes
 
 
 def _doubts(points: np.ndarray, covariates: np.ndarray | None, samples: Samples) -> list[Note]:

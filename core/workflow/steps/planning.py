@@ -32,22 +32,22 @@ _CANDIDATES, _FIRST_CELLS, _MOST_CELLS = 10_000, 250_000, 4_000_000
 _PREVIEW_CELLS = 20_000
 
 
-@step("Measuring the spacing", flat=True)
+@step("Measuring the spacing", flat=True, undated=True)
 def sample_resolution(samples: Samples, progress: Progress) -> Resolution:
     return resolution(samples, progress)
 
 
-@step("Finding the spectrum", flat=True, on_demand=True)
+@step("Finding the spectrum", flat=True, undated=True, on_demand=True)
 def spectrum(samples: Samples, used_model: Model, sample_resolution: Resolution) -> Spectrum:
     return model_spectrum(used_model.variable(0), sample_resolution.spacing, samples.distance_unit)
 
 
-@step("Finding the intervals", cost=4, flat=True, on_demand=True)
+@step("Finding the intervals", cost=4, flat=True, undated=True, on_demand=True)
 def diagnosis(samples: Samples, used_model: Model, progress: Progress) -> Diagnosis:
     return diagnose(samples, used_model, progress=progress)
 
 
-@step("Splitting the nugget", cost=0.1, flat=True, on_demand=True)
+@step("Splitting the nugget", cost=0.1, flat=True, undated=True, on_demand=True)
 def nugget_split(
     site: Site, used_model: Model, precision: float | None, precision_unit: str
 ) -> NuggetSplit:
@@ -76,7 +76,7 @@ class Examined:
         return [note for p in (self.diagnosis, self.spectrum, self.split) if p for note in p.notes]
 
 
-@step("Finding the intervals", cost=0.1, flat=True, on_demand=True)
+@step("Finding the intervals", cost=0.1, flat=True, undated=True, on_demand=True)
 def examined(
     site: Site,
     used_model: Model,
@@ -106,7 +106,7 @@ class MicroScale:
         return laid_out(self.mask, values)
 
 
-@step("Comparing variances", cost=4, flat=True, on_demand=True)
+@step("Comparing variances", cost=4, flat=True, undated=True, on_demand=True)
 def micro_scale(
     area: Area, site: Site, used_model: Model, micro_range: float | None, progress: Progress
 ) -> MicroScale:
@@ -122,7 +122,7 @@ def micro_scale(
     return MicroScale(found, area.grid, mask)
 
 
-@step("Comparing variances", flat=True, on_demand=True)
+@step("Comparing variances", flat=True, undated=True, on_demand=True)
 def micro_scale_preview(
     area: Area, site: Site, used_model: Model, micro_range: float | None, progress: Progress
 ) -> MicroScale:
@@ -192,6 +192,9 @@ def sample_plan(
     if site.collocated:
         text = "The plan does not count what the collocated raster tells."
         notes.append(Note("plan-collocated", text, warning=False))
+    if site.rounds:
+        text = f"The plan counts only the samples of the round nearest to {site.date_text}."
+        notes.append(Note("plan-one-round", text, warning=False))
     if plan.replicate.any():
         text = "When the results are in, keep duplicates as replicates."
         notes.append(Note("plan-replicates", text, warning=False))

@@ -13,6 +13,7 @@ from ...categories.collect import collect_categories, holds_names
 from ...messages import Note, SillmarkError, counted, listed
 from ...progress import Progress, split
 from ...samples.combine import combine_samples
+from ...samples.dates import Rounds, date_text, day_number, group_rounds
 from ...samples.samples import Samples
 from ..fields import ResultField
 from ..graph import step
@@ -21,6 +22,7 @@ from ..heights import read_ground_levels
 from ..rows import Rows, read_rows
 from ..settings.data import DataSettings
 from ..settings.depth import DepthSettings
+from ..settings.time import TimeSettings
 from ..site import Site
 from ..sources import Frame, PointSource, RasterSource
 from .left_out import LeftOut
@@ -33,10 +35,13 @@ _GLANCE = 5000
 
 
 @step("Reading the layer", when=lambda field: field)
-def site(
+def survey(
     input: PointSource,
     data: DataSettings,
     depth: DepthSettings,
+    time_field: str,
+    aquifer_field: str,
+    aquifer: str,
     field_holds: str,
     left_out: LeftOut | None,
     secondary: PointSource | None,
@@ -45,6 +50,8 @@ def site(
     covariate_use: str,
     progress: Progress,
 ) -> Site:
+    """The whole site, with the samples of all rounds."""
+    (time := TimeSettings(time_field, "", aquifer_field, aquifer)).check()
     if secondary and not secondary_fields:
         raise SillmarkError("Choose the secondary fields of the other layer, or no such layer.")
     if data.field in secondary_fields and not secondary:
@@ -54,11 +61,14 @@ def site(
     other_names = [name for other in others for name in other.names]
     first, second = split(progress, input.count, secondary.count if secondary else 0)
     fields = [*own.names, *other_names * (not secondary), label, depth.ground_field * depth.three_d]
-    rows = read_rows(input, fields, depth, first)
+    rows = read_rows(input, fields, depth, first, time=time)
+    time = replace(time, aquifer=rows.aquifer)
     excluded = left_out.ids if left_out else ()
     rows = replace(rows, notes=rows.notes + (left_out.notes if left_out else ()))
     details: dict[str, Any] = {}
     if _is_categorical(field_holds, rows.cells[data.field]):
+        if rows.timed:
+            raise SillmarkError("Categories are not mapped in time. Clear the date field.")
         found = details["categories"] = collect_categories(
             rows.points,
             rows.cells[data.field],
@@ -71,12 +81,16 @@ def site(
         samples = reported = replace(found.samples, notes=rows.notes + found.samples.notes)
     else:
         samples, reported, details["highest"] = own.samples(rows, excluded)
-        other_rows = read_rows(secondary, other_names, depth, second, rows) if secondary else rows
+        other_rows = (
+            read_rows(secondary, other_names, depth, second, rows, time) if secondary else rows
+        )
         samples = combine_samples(samples, *(other.samples(other_rows)[0] for other in others))
         if covariates:
             samples = _with_covariates(samples, covariates, rows.frame)
             details["covariates"] = partial(covariates.at, rows.frame)
             details["collocated"] = covariate_use == "collocated"
+    if rows.timed:
+        samples, details["rounds"] = _with_rounds(samples)
     samples.fingerprint  # noqa: B018 (cached here, off the GUI thread)
     names = zip(rows.ids.tolist(), rows.cells[label].tolist()) if label else ()
     return Site(
@@ -89,19 +103,30 @@ def site(
         labels={key: name for key, name in names if isinstance(name, str)},
         interval=rows.interval,
         boreholes=_boreholes(rows, depth, label) if depth.three_d else None,
+        time=time,
         **details,
     )
 
 
 @step()
-def samples(site: Site) -> Samples | None:
+def site(survey: Site, date: str) -> Site:
+    """With time, as it is on the day that is mapped."""
+    if survey.rounds is None:
+        if date:
+            raise SillmarkError("A date to map needs the samples' dates. Choose the date field.")
+        return survey
+    return survey.on(day_number(date) if date else float(survey.rounds.days[-1]))
+
+
+@step()
+def samples(survey: Site) -> Samples | None:
     """The results that a model describes: without a collocated raster. Categories are none."""
-    return None if site.categories else site.drift_samples
+    return None if survey.categories else survey.drift_samples
 
 
 @step("Reading the test layer")
 def test_samples(
-    site: Site,
+    survey: Site,
     test: PointSource,
     test_field: str,
     data: DataSettings,
@@ -111,15 +136,34 @@ def test_samples(
 ) -> Samples:
     """The test layer, read as the samples are."""
     own = ResultField(data.for_field(test_field or data.field), test)
-    found = own.samples(read_rows(test, own.names, replace(depth, hole_field=""), progress, site))[
-        0
-    ]
-    if len({site.samples.unit, found.unit} - {""}) > 1:
+    rows = read_rows(test, own.names, replace(depth, hole_field=""), progress, survey, survey.time)
+    found = own.samples(rows)[0]
+    if len({survey.samples.unit, found.unit} - {""}) > 1:
         raise SillmarkError(
-            f"One layer is in {site.samples.unit} and the other in {found.unit}."
+            f"One layer is in {survey.samples.unit} and the other in {found.unit}."
             " Convert one, so that both are in the same unit."
         )
-    return _with_covariates(found, covariates, site.frame) if covariates else found
+    return _with_covariates(found, covariates, survey.frame) if covariates else found
+
+
+def _with_rounds(samples: Samples) -> tuple[Samples, Rounds]:
+    own = samples.variable(0)
+    days, wells = own.coordinates[:, 2], own.hole_numbers
+    rounds = group_rounds(days, wells)
+    text = (
+        f"In time: {counted(int(wells.max()) + 1, 'well')} in {counted(len(rounds), 'round')},"
+        f" from {date_text(days.min())} to {date_text(days.max())}. Each map uses all rounds."
+    )
+    notes = [Note("in-time", text, warning=False)]
+    places = own.in_plan().places
+    pairs = np.unique(np.column_stack([places, wells]), axis=0)
+    if named := own.ids_where(np.bincount(pairs[:, 0])[places] > 1):
+        text = (
+            f"Wells with different names share a place (id {listed(named)}), and are mapped as"
+            " one: if they are in different aquifers, choose the aquifer field."
+        )
+        notes.append(Note("nested-wells", text, named))
+    return replace(samples, notes=(*notes, *samples.notes)), rounds
 
 
 def _boreholes(rows: Rows, depth: DepthSettings, label: str) -> Boreholes:

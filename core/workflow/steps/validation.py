@@ -8,7 +8,7 @@ import numpy as np
 
 from ...fitting.benefit import secondary_benefit
 from ...kriging.validation import Validation, spatial_blocks, whole_holes
-from ...messages import Note
+from ...messages import Note, SillmarkError
 from ...progress import Progress
 from ...samples.samples import Samples
 from ..graph import step
@@ -36,27 +36,33 @@ def trial(
         groups = spatial_blocks(samples, block_size)
         return Trial("was estimated from those outside its spatial block", groups)
     in_holes = samples.dimension == 3 and np.ptp(samples.variable(0).hole_numbers)
+    if withhold == "visits":
+        if not samples.timed:
+            raise SillmarkError("Visits need the samples' dates. Choose the date field.")
+        return Trial("was estimated from all other visits, also those to its own well")
+    if samples.timed:
+        return Trial("was estimated from those in other wells", whole_holes(samples))
     if withhold == "holes" or (withhold == "auto" and in_holes):
         return Trial("was estimated from those in other holes", whole_holes(samples))
     return Trial("was estimated from those at other places")
 
 
 @step("Validating", in_drag="follow")
-def score(predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
+def score(whole_predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
     """Of many samples, only some are scored."""
-    return predictor.validate(trial.groups, trial.test, MOST_SCORED, progress)
+    return whole_predictor.validate(trial.groups, trial.test, MOST_SCORED, progress)
 
 
 @step("Validating", cost=4, on_demand=True)
-def full_score(predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
-    return predictor.validate(trial.groups, trial.test, None, progress)
+def full_score(whole_predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
+    return whole_predictor.validate(trial.groups, trial.test, None, progress)
 
 
 @step("Validating", on_demand=True)
-def benefit(predictor: Predictor, trial: Trial, progress: Progress) -> tuple[Note, ...]:
+def benefit(whole_predictor: Predictor, trial: Trial, progress: Progress) -> tuple[Note, ...]:
     """Whether any secondary variables or rasters help, by the same trial."""
     found = secondary_benefit(
-        predictor.kriging,
+        whole_predictor.kriging,
         trial.groups,
         test=trial.test,
         max_withheld=MOST_SCORED,

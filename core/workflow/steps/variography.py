@@ -12,6 +12,7 @@ from ...messages import Note, SillmarkError
 from ...model.families import Spherical
 from ...model.model import Model
 from ...progress import Progress, split
+from ...samples.dates import by_rounds
 from ...samples.samples import Samples
 from ...samples.spacing import declustering_weights
 from ...samples.summary import Summary, summaries
@@ -41,10 +42,13 @@ def drawing_model(samples: Samples, used_model: Model) -> Model | None:
 
 @step("Placing non-detects")
 def completed(samples: Samples, drawing_model: Model | None, progress: Progress) -> Samples:
-    """The samples, with a plausible value drawn for each non-detect."""
-    if drawing_model is None:
-        return samples
-    return Kriging(samples, drawing_model, progress=progress).completed()
+    """The samples, with a plausible value drawn for each non-detect.
+
+    In time, those of a round share its day, so that they are paired in space.
+    """
+    if drawing_model is not None:
+        samples = Kriging(samples, drawing_model, progress=progress).completed()
+    return by_rounds(samples) if samples.timed else samples
 
 
 @step(in_drag="hold")
@@ -57,16 +61,17 @@ def axis_angles(
     shape = main_ellipsoid(used_model)
     if (azimuth, dip) == (None, None):
         return shape.azimuth, shape.dip, shape.roll
-    return shape.azimuth if azimuth is None else azimuth, dip or 0.0, 0.0
+    tilt = 0.0 if samples.timed else dip or 0.0
+    return shape.azimuth if azimuth is None else azimuth, tilt, 0.0
 
 
 @step("Pairing samples", cost=0.1)
 def axes(
-    site: Site, axis_angles: Angles, tolerance: float | None, bandwidth: float | None
+    survey: Site, axis_angles: Angles, tolerance: float | None, bandwidth: float | None
 ) -> Directions:
     """Three axes, and the holes."""
     frame = Spherical(1, (1, 1, 1), *axis_angles).as_model()
-    return depth_directions(site.primary, frame, tolerance=tolerance, bandwidth=bandwidth)
+    return depth_directions(survey.primary, frame, tolerance=tolerance, bandwidth=bandwidth)
 
 
 @step()
@@ -139,9 +144,9 @@ def model_variograms(
 
 
 @step("Pairing samples", on_demand=True, in_drag="follow")
-def cloud(site: Site, pairs: BinnedPairs, cloud_direction: Direction) -> Cloud:
+def cloud(survey: Site, pairs: BinnedPairs, cloud_direction: Direction) -> Cloud:
     return variogram_cloud(
-        site.primary.coordinates, pairs.values, pairs.lags.maximum, cloud_direction
+        survey.primary.coordinates, pairs.values, pairs.lags.maximum, cloud_direction
     )
 
 
@@ -159,10 +164,10 @@ class Distribution:
 
 
 @step("Summarising")
-def distribution(site: Site, scale: Scale, declustering_cell: float | None) -> Distribution:
+def distribution(survey: Site, scale: Scale, declustering_cell: float | None) -> Distribution:
     if declustering_cell is not None and not declustering_cell > 0:
         raise SillmarkError("The declustering cell must be above zero, or empty for automatic.")
-    samples, transform = site.primary, scale[0][0]
+    samples, transform = survey.primary, scale[0][0]
     weights = declustering_weights(samples, declustering_cell)
     hint = trend_hint(samples, transform) if scale[1] == "constant" else None
     return Distribution(summaries(samples, transform, weights), (hint,) if hint else ())
@@ -192,6 +197,7 @@ def asked_variograms(
             model.transforms,
             completed(samples, drawing_model(samples, model), None),
         )
+    samples = by_rounds(samples) if samples.timed else samples
     if samples.dimension == 3 and not any(angles):
         directions = depth_directions(samples, None, tolerance=tolerance, bandwidth=bandwidth)
     else:
