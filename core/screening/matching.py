@@ -20,11 +20,15 @@ _SAME = dict(
         "ag=silver al=aluminium aluminum=aluminium as=arsenic b=boron ba=barium be=beryllium "
         "cd=cadmium co=cobalt cr=chromium cu=copper fe=iron hg=mercury mn=manganese "
         "mo=molybdenum ni=nickel pb=lead sb=antimony se=selenium sn=tin tl=thallium u=uranium "
-        "v=vanadium zn=zinc sulfate=sulphate sulfide=sulphide sulfur=sulphur"
+        "v=vanadium zn=zinc sulfate=sulphate sulfide=sulphide sulfur=sulphur "
+        "hexavalentchromium=chromiumvi chromiumhexavalent=chromiumvi chromium6=chromiumvi "
+        "crvi=chromiumvi cr6=chromiumvi trivalentchromium=chromiumiii "
+        "chromiumtrivalent=chromiumiii chromium3=chromiumiii criii=chromiumiii cr3=chromiumiii"
     )
 )
 _MEDIA = frozenset(phrases("soil solid sediment water liquid gas result conc concentration"))
 _LEACHED = frozenset(phrases("leachate leach eluate tclp splp"))
+_FRACTIONS = frozenset(phrases("total free dissolved"))
 _EXPRESSED_AS = re.compile(r"\s+as\s+\w+$", re.IGNORECASE)
 
 
@@ -67,9 +71,10 @@ def match_limits(limits: Sequence[Limit], analytes: Sequence[Analyte]) -> Matche
 
 @lru_cache(maxsize=8192)
 def _key(name: str) -> str:
-    """Case, spaces and punctuation do not matter, and a metal's symbol stands for its name."""
+    """Case, spaces and punctuation do not matter, and a metal's symbol stands for its name. A
+    fraction may come first or last, and laboratories write both benz(a) and benzo(a)."""
     stem = split_unit(name)[0]
-    text = "".join(words(stem))
+    text = "".join(sorted(words(stem), key=_FRACTIONS.__contains__)).replace("benzo", "benz")
     return text if stem == "CO" else _SAME.get(text, text)
 
 
