@@ -40,7 +40,7 @@ def worker_count() -> int:
 def _blas_libraries() -> list[str]:
     """Files in which to look for the thread controls of the BLAS that numpy and scipy use."""
     if sys.platform != "win32":  # a module's handle also finds the symbols of what it links to
-        modules = ("scipy.linalg.cython_blas", "numpy.linalg._umath_linalg")
+        modules = ("scipy.linalg._fblas", "numpy.linalg._umath_linalg")
         return [str(import_module(name).__file__) for name in modules]
     packages = Path(str(import_module("scipy").__file__)).parent.parent
     bundled = [

@@ -1,12 +1,21 @@
 import numpy as np
 import pytest
+from scipy.linalg import cython_lapack
 
 from sillmark.core import linalg
 from sillmark.core.parallel import _thread_controls, run_jobs
 
 
+@pytest.fixture(params=["pointers", "wrappers"])
+def route(request, monkeypatch):
+    if request.param == "wrappers":
+        monkeypatch.delattr(cython_lapack, "__pyx_capi__")
+    monkeypatch.setattr(linalg, "_direct", linalg._find_routines())
+    assert (linalg._direct is None) == (request.param == "wrappers")
+
+
 @pytest.mark.parametrize("size", [1, 7, 150])
-def test_kernels_equal_numpy(size):
+def test_kernels_equal_numpy(size, route):
     rng = np.random.default_rng(size)
     root, rows = rng.normal(size=(size, size)), rng.normal(size=(5, size))
     matrix = root @ root.T + np.eye(size)
@@ -23,7 +32,13 @@ def test_kernels_equal_numpy(size):
         close(linalg.dots(root, rows[:count]), rows[:count] @ root.T, atol=1e-10)
 
 
-def test_an_indefinite_matrix_is_refused():
+def test_rows_are_whitened_in_place(route):
+    rows = np.ones((3, 2))
+    linalg.whiten(np.array([[1.0, 0.0], [2.0, 3.0]]), rows)
+    assert rows.tolist() == [[1, 5]] * 3
+
+
+def test_an_indefinite_matrix_is_refused(route):
     with pytest.raises(np.linalg.LinAlgError):
         linalg.inverse_factor(np.array([[1.0, 2.0], [2.0, 1.0]]))
 
