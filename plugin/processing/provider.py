@@ -12,6 +12,8 @@ from ..about import ICON, version
 from ..requirements import package_problem
 from .algorithms import ALGORITHMS, Listed, StandIn, create_algorithm
 
+_RASTER_EXTENSIONS = ("tif", "tiff")
+
 
 class _Unavailable(Listed):
     """An algorithm that cannot be imported. However it is run, it says what to install."""
@@ -75,11 +77,18 @@ class Provider(QgsProcessingProvider):
     def versionInfo(self) -> str:
         return version()
 
+    # QGIS 4 calls these two, and QGIS 3 the next two.
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        return [(self.defaultRasterFileFormat(), extension) for extension in _RASTER_EXTENSIONS]
+
+    def defaultRasterFileFormat(self) -> str:
+        return "GTiff"
+
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return list(_RASTER_EXTENSIONS)
 
     def defaultRasterFileExtension(self) -> str:
-        return "tif"
+        return _RASTER_EXTENSIONS[0]
 
     def loadAlgorithms(self) -> None:
         for key in ALGORITHMS:

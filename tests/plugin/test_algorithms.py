@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRasterFileWriter,
 )
 from scipy.stats import norm
 
@@ -191,3 +192,11 @@ def test_a_map_that_lies_largely_beyond_the_samples_says_so(boundary, warned, tm
 def test_every_promised_algorithm_parameter_and_output_is_still_there():
     provider = QgsApplication.processingRegistry().providerById("sillmark")
     assert not broken_promises(algorithm_names(provider), algorithms=True)
+
+
+def test_qgis_3_and_qgis_4_are_offered_the_same_raster_formats():
+    provider = QgsApplication.processingRegistry().providerById("sillmark")
+    pairs = provider.supportedOutputRasterLayerFormatAndExtensions()
+    assert [ending for _, ending in pairs] == provider.supportedOutputRasterLayerExtensions()
+    assert pairs[0] == (provider.defaultRasterFileFormat(), provider.defaultRasterFileExtension())
+    assert all(QgsRasterFileWriter.driverForExtension(ending) == name for name, ending in pairs)
