@@ -3,7 +3,6 @@
 import json
 import multiprocessing
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -137,6 +136,8 @@ def peak_megabytes():
     status = Path("/proc/self/status")
     if status.exists():  # Linux counts a parent's memory in ru_maxrss
         return round(int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
+    import resource  # which Windows lacks
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return round(peak / 1e6 * (1 if sys.platform == "darwin" else 1024))
 
