@@ -42,6 +42,7 @@ def broken_rules(path: Path) -> list[str]:
         problems += _file_problems(archive)
         problems += _metadata_problems(folder)
         problems += _bandit_findings(Path(scratch))
+        problems += _secret_findings(Path(scratch))
     return problems
 
 
@@ -91,3 +92,16 @@ def _bandit_findings(folder: Path) -> Iterator[str]:
     for found in report["results"]:
         place = f"{found['filename']}:{found['line_number']}"
         yield f"Bandit {found['test_id']} at {place}: {found['issue_text']}"
+
+
+def _secret_findings(folder: Path) -> Iterator[str]:
+    """What detect-secrets takes for a key or a password. No server is asked whether it is one."""
+    command = [sys.executable, "-m", "detect_secrets", "scan", "--all-files", "--no-verify"]
+    command += ["--disable-filter", "detect_secrets.filters.allowlist.is_line_allowlisted"]
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if not result.stdout:
+        yield f"detect-secrets did not run: {result.stderr.strip()}"
+        return
+    for name, findings in json.loads(result.stdout)["results"].items():
+        for found in findings:
+            yield f"detect-secrets at {name}:{found['line_number']}: {found['type']}"

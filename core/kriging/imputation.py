@@ -30,9 +30,9 @@ def impute(
     sites, rows = settled[0].sites, bounds[0].rows
     order = np.lexsort((bounds[0].upper, *sites.coordinates[rows].T))  # whatever the rows' order
     rows, count = rows[order], len(settled)
-    random = np.random.RandomState(0)
-    strata = random.random_sample((_SWEEPS + 1, len(rows), count)).argsort(axis=-1)
-    shares = (strata + random.uniform(0.001, 0.999, strata.shape)) / count
+    generator = np.random.RandomState(0)
+    strata = generator.random_sample((_SWEEPS + 1, len(rows), count)).argsort(axis=-1)
+    shares = (strata + generator.uniform(0.001, 0.999, strata.shape)) / count
 
     # Each model is sampled about its own pseudo-observations' estimate, which keeps the digits.
     among = np.array([precision[np.ix_(rows, rows)] for precision in precisions])

@@ -43,6 +43,7 @@ def test_each_broken_rule_is_named(tmp_path):
         archive.writestr("sillmark/core/broken.py", "def (\n")
         archive.writestr("sillmark/core/__pycache__/a.pyc", "")
         archive.writestr("sillmark/core/fast.so", random.Random(1).randbytes(MAX_BYTES))
+        archive.writestr("sillmark/ui/a.py", 'password = "made up"  # pragma: allowlist secret\n')
         archive.writestr("stray.txt", "")
     problems = "\n".join(broken_rules(tmp_path / "bad.zip"))
     for expected in (
@@ -52,6 +53,7 @@ def test_each_broken_rule_is_named(tmp_path):
         "'nobody' is not a valid address",
         "lost.svg is missing",
         "Bandit B101",
+        "detect-secrets at sillmark/ui/a.py:1: Secret Keyword",
         "cannot read ./sillmark/core/broken.py",
         "a.pyc is a cache",
         "fast.so is a binary",
