@@ -81,12 +81,14 @@ def areas_by_rule(
     *,
     transform: str = "auto",
     count: int = REALIZATIONS,
+    cell_shares: np.ndarray | None = None,
     progress: Progress = None,
     **settings: Any,
 ) -> tuple[RuleArea, ...]:
     """The area or volume above the threshold under each rule for non-detects, with its own fit.
 
     Give samples read as `censored`. `settings` go to `Simulation`. All rules share its seed.
+    `cell_shares` is an image of the share of each cell that counts.
     """
     check_threshold(threshold)
     check_dimensions(samples, grid)
@@ -106,7 +108,9 @@ def areas_by_rule(
             results.append(RuleArea(rule, None, None, (Note("rule-failed", str(error)),)))
             continue
         simulation = Simulation(treated, fitted.model, grid, progress=preparing, **settings)
-        summary = simulation.summarize(count, threshold=threshold, progress=simulating)
+        summary = simulation.summarize(
+            count, threshold=threshold, cell_shares=cell_shares, progress=simulating
+        )
         area = None if grid.levels else Interval.of(summary.areas(threshold))
         volume = Interval.of(summary.volumes(threshold)) if grid.levels else None
         results.append(RuleArea(rule, fitted.model, area, fitted.notes + summary.notes, volume))

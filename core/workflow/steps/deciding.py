@@ -283,7 +283,7 @@ def _contaminant(
 @step("Comparing rules", cost=8, on_demand=True)
 def rule_areas(
     threshold: float,
-    simulated_area: Area,
+    counted_area: Area,
     site: Site,
     transform: str,
     settings: SimulationSettings,
@@ -294,7 +294,7 @@ def rule_areas(
 
     It is the field alone that is compared, without secondary variables or rasters.
     """
-    grid, sequential = simulated_area.grid, settings.simulation_method == "sequential"
+    grid, sequential = counted_area.grid, settings.simulation_method == "sequential"
     results = areas_by_rule(
         site.whole.as_reported,
         grid,
@@ -302,7 +302,8 @@ def rule_areas(
         transform=transform,
         count=settings.count,
         progress=progress,
-        mask=simulated_area.mask(),
+        cell_shares=counted_area.cell_shares(),
+        mask=counted_area.mask(),
         days=site.day,
         method=settings.simulation_method,
         search=kriging.search(None, site.whole.samples.dimension) if sequential else None,
