@@ -16,7 +16,7 @@ from ..core.workflow.steps.deciding import Decision
 from ..core.workflow.steps.drawing import Drawing
 from ..core.workflow.steps.mapping import Map
 from .plots.bands import band_classes
-from .plots.colours import PROBABILITY, Legend, category_legend, ramp_stops
+from .plots.colours import PROBABILITY, Legend, category_legend, value_legend
 from .text import probability_title, titled, tr
 
 
@@ -49,7 +49,8 @@ def estimate_preview(mapped: Map, samples: Samples, transform: str, patterned: b
     words, image = tr("{} estimate"), mapped.images["estimate"]
     if "median" in mapped.images:
         words, image = tr("{} median"), mapped.images["median"]
-    legend = Legend(ramp_stops(image if patterned else samples.variable(0).values, transform))
+    values = image if patterned else samples.variable(0).values
+    legend = value_legend(values, transform, samples.lowest_reported)
     if not patterned:
         words, image = tr("{} results, with no spatial pattern"), np.full(image.shape, np.nan)
     title = titled(words.format(samples.name), samples.unit)

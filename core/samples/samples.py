@@ -122,6 +122,12 @@ class Samples:
         """True for the rows that are only bounds."""
         return self.censoring != DETECTED
 
+    @property
+    def lowest_reported(self) -> float | None:
+        """With non-detects, the first variable's lowest result or limit: nothing less is known."""
+        own = self.variable(0)
+        return float(own.values.min()) if (own.censoring == BELOW).any() else None
+
     def exceeds(self, threshold: float) -> np.ndarray:
         """True for the results of the first variable that are known to be above the threshold.
 

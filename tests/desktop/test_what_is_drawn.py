@@ -17,6 +17,7 @@ def shown_results():
 def test_skewed_results_are_drawn_by_their_median(user):
     user.pick(site("wells24"), "v")
     assert user.workbench.overlay.shown.preview.title == "v median"
+    assert user.workbench.overlay.shown.preview.legend.entries[0][0] == "≤ 0.5"
     assert "shows the median" in user.says("Map")
     assert len(user.dock.plots.page.plot.limits.others) > 1
     assert "v estimate" in user.make_map() and shown_results() == ["v median"]

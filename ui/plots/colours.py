@@ -46,11 +46,15 @@ class Legend:
     ramp: str = "estimate"
     classes: tuple[tuple[str, str], ...] = ()
     edges: tuple[float, ...] = ()
+    open_below: bool = False
+    """Whether the ramp's first colour also stands for all lower values."""
 
     @property
     def entries(self) -> tuple[tuple[str, str], ...]:
         """Words, and the colour that goes with them."""
-        return self.classes or tuple(zip(map(number, self.stops.tolist()), RAMPS[self.ramp]))
+        first, *others = map(number, self.stops.tolist())
+        words = ("≤ " * self.open_below + first, *others)
+        return self.classes or tuple(zip(words, RAMPS[self.ramp]))
 
     def pixels(self, image: np.ndarray) -> np.ndarray:
         """Red, green, blue and alpha bytes for each cell. NaN is clear."""
@@ -60,6 +64,13 @@ class Legend:
         image = np.searchsorted(self.edges, image) if self.edges else image
         channels = [np.interp(np.where(known, image, 0), stops, channel) for channel in colours.T]
         return np.stack([*channels, 255 * known], axis=-1).astype(np.uint8)
+
+
+def value_legend(values: np.ndarray, transform: str, lowest: float | None) -> Legend:
+    """Values below the `lowest` detection limit share one colour, since no sample shows them."""
+    if lowest is not None and (values < lowest).any() and (values > lowest).any():
+        return Legend(ramp_stops(np.maximum(values, lowest), transform), open_below=True)
+    return Legend(ramp_stops(values, transform))
 
 
 PROBABILITY = Legend(ramp="diverging")
