@@ -80,7 +80,7 @@ def diagnose(
     The model gives the form: its families, anisotropy, transform and trend.
     """
     samples, notes = first_variable(samples)
-    model = primary_model(model)
+    averaged, model = primary_model(model, with_marks=True).averaged, primary_model(model)
     free_parameters(model, locked)  # refuses unknown locks before the slow work
     measuring, gathering, fitting, sweeping, profiling, probing = split(progress, 1, 1, 1, 0, 47, 0)
     seen = resolution(samples, measuring)
@@ -97,7 +97,7 @@ def diagnose(
         ends = _all_ends(profiler, model, likelihood, seen, profiling)
         hidden, favoured = _hidden_range(profiler, likelihood, probing)
     intervals = judge(ends, samples, model, likelihood.variance, seen, hidden)
-    notes += _notes(samples, likelihood, intervals, favoured)
+    notes += _notes(samples, likelihood, intervals, favoured, averaged)
     if has_several_ellipses(model):
         text = (
             "Samples hardly tell several anisotropic structures apart, so these intervals are rough"
@@ -198,7 +198,11 @@ def _hidden_range(
 
 
 def _notes(
-    samples: Samples, likelihood: Sprung, intervals: tuple[Interval, ...], favoured: float | None
+    samples: Samples,
+    likelihood: Sprung,
+    intervals: tuple[Interval, ...],
+    favoured: float | None,
+    averaged: bool,
 ) -> Iterator[Note]:
     evidence = likelihood.evidence
     yield from (note for note in evidence.notes if note.topic != "fit-subset")
@@ -209,11 +213,12 @@ def _notes(
         )
         yield Note("intervals-subset", text, warning=False)
     if outside := [i.label for i in intervals if not i.lower <= i.value <= i.upper]:
-        text = (
-            f"The model lies outside the 90 % interval for: {'; '.join(outside).lower()}."
-            " Fit it by likelihood to see what the samples favour."
-        )
-        yield Note("outside-interval", text)
+        text = f"The model lies outside the 90 % interval for: {'; '.join(outside).lower()}."
+        if averaged:
+            text += " The intervals rest on the samples alone, and the average also on its priors."
+        else:
+            text += " Fit it by likelihood to see what the samples favour."
+        yield Note("outside-interval", text, warning=not averaged)
     if favoured:
         text = (
             "The samples favour a structure with a range of about"

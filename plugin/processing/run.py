@@ -110,6 +110,8 @@ class Run(Outputs):
                 "UNIT": samples.unit,
                 "SAMPLES": counts,
             }
+            if samples.lowest_reported is not None:
+                self.metadata["LOWEST_REPORTED"] = repr(samples.lowest_reported)
         elif step == "site" and result.rounds:
             self.say(f"The date is {result.date_text}.")
             self.metadata["DATE"] = result.date_text
@@ -128,7 +130,8 @@ class Run(Outputs):
         self.note(note for note in notes if isinstance(note, Note))
 
     def record_model(self, model: Model) -> None:
-        self.say(f"Model: {model}")
+        others = f", at the centre of {len(model.members)} averaged models" * model.averaged
+        self.say(f"Model: {model.single() if model.averaged else model}{others}")
         self.metadata |= {"MODEL": str(model), "SCALE": model.transform}
         self.results["MODEL_TEXT"] = str(model)
 

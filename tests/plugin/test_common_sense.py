@@ -1,11 +1,15 @@
 """Default results on sites that mislead a plain kriging."""
 
 import csv
+import html
+import re
+import shlex
 
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject
 
+from sillmark.plugin.processing.commands import quoted_for_cmd
 from tests.layers import MEUSE, make_layer, point_layer, run
 from tests.support import DATA
 
@@ -86,3 +90,29 @@ def test_a_toolbox_run_loads_the_median_of_skewed_results(tmp_path):
     names = {each.name for each in found.context.layersToLoadOnCompletion().values()}
     assert names == {"v estimate", "v median"} and "shows the median" in found.log
     assert np.nanmedian(found.raster("MEDIAN").cells) < np.nanmedian(found.raster().cells)
+
+
+def test_each_rule_for_non_detects_counts_the_parts_of_cells_within_the_boundary():
+    points = np.random.default_rng(0).uniform(0, 100, (8, 2)) + ORIGIN
+    rows = [(x, y, f"{100 + at}" if at else "<100") for at, (x, y) in enumerate(points.tolist())]
+    given = {"FIELD": "v", "THRESHOLD": 1, "CELL_SIZE": 20, "REALIZATIONS": 10}
+    given["INPUT"] = point_layer(rows, crs="EPSG:32632", fields="v:string")
+    given["BOUNDARY"] = boxes((3, 4, 108, 101))
+    found = run("comparenondetects", OUTPUT="memory:", **given)
+    assert found.column("area_p50") == pytest.approx([105 * 97] * 4)
+
+
+def test_the_reports_command_holds_the_average_and_fits_on_windows(tmp_path):
+    given = {"INPUT": site("wells24"), "FIELD": "v", "CELL_SIZE": 20}
+    done = run("report", OUTPUT=tmp_path / "report.html", **given)
+    assert "from only 7 measured" in done.warnings and " averaging " not in done.log
+    assert "outside the 90 %" not in done.warnings and "samples' reach" not in done.warnings
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    words = shlex.split(html.unescape(re.search(r">(qgis_process[^<]*)<", text)[1]))
+    assert len(" ".join(map(quoted_for_cmd, words))) < 8191 / 3
+    model = dict(word.split("=", 1) for word in words[4:])["MODEL"]
+    assert model.count(" or ") == 19 and text.count(" averaging ") == 1
+    fitted = run("krige", ESTIMATE=tmp_path / "fitted.tif", **given)
+    typed = run("krige", ESTIMATE=tmp_path / "typed.tif", MODEL=model, **given)
+    np.testing.assert_array_equal(typed.raster().cells, fitted.raster().cells)
+    assert typed.warnings == fitted.warnings

@@ -25,6 +25,7 @@ from ..settings.mapping import KrigingSettings
 from ..settings.time import TimeSettings
 from ..site import NO_FORECAST, Site
 from ..sources import PointSource
+from .areas import Region
 
 QUANTITIES = ("estimate", "variance", "median", "lower", "upper", "probability")
 _PREVIEW_CELLS, _QUICK_CELLS = {2: 30_000, 3: 200_000}, {2: 2500, 3: 10_000}
@@ -72,7 +73,9 @@ def model_warnings(
     scale_warnings: tuple[Note, ...], whole_predictor: Predictor, progress: Progress
 ) -> tuple[Note, ...]:
     """What a quick cross-validation of the predictor itself has against it."""
-    return scale_warnings or scrutinise(whole_predictor.kriging, progress)
+    if any(note.topic == "wrong-scale" for note in scale_warnings):
+        return scale_warnings
+    return scale_warnings + scrutinise(whole_predictor.kriging, progress)
 
 
 @dataclass(frozen=True)
@@ -110,11 +113,15 @@ class Map:
 
 @dataclass(frozen=True, eq=False)
 class Mapper:
-    """Makes the map, window by window. `block` is the cell whose mean is mapped, if one is."""
+    """Makes the map, window by window. `block` is the cell whose mean is mapped, if one is.
+
+    The area is `nearby` if it is the default one, in which far ground is blank already.
+    """
 
     predictor: Predictor
     area: Area
     block: tuple[float, ...] | None
+    nearby: bool = False
 
     @property
     def shown(self) -> str:
@@ -154,7 +161,11 @@ class Mapper:
             raise SillmarkError(
                 "No cell has enough samples within the search. Widen it, or lower its minimum."
             )
-        notes = (n for n in audit.map_notes() if n.topic != "inflated" or self.shown == "estimate")
+        notes = (
+            replace(note, warning=False) if self.nearby and note.topic == "unreached" else note
+            for note in audit.map_notes()
+            if note.topic != "inflated" or self.shown == "estimate"
+        )
         return tuple(notes) + hidden_note(samples, hidden, threshold or 0.0)
 
     def map(
@@ -174,10 +185,10 @@ class Mapper:
 
 
 @step()
-def mapper(area: Area, predictor: Predictor, block_means: bool) -> Mapper:
+def mapper(region: Region, area: Area, predictor: Predictor, block_means: bool) -> Mapper:
     grid = area.grid
     cell = (grid.cell_size, grid.cell_size, grid.level_height)[: grid.dimension]
-    return Mapper(predictor, area, cell if block_means else None)
+    return Mapper(predictor, area, cell if block_means else None, region.vicinity is not None)
 
 
 @step()

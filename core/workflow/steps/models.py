@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...fitting.auto import few_samples
 from ...fitting.blocks import subset_rows
 from ...fitting.compare import Comparison, compare_models
 from ...fitting.fit import Fit, fit_model
@@ -68,7 +69,9 @@ def scale(used_model: Model) -> Scale:
 
 @step("Checking the model", cost=0.1, on_demand=True)
 def scale_warnings(samples: Samples, used_model: Model) -> tuple[Note, ...]:
-    return wrong_scale(samples.variable(0), used_model)
+    """An averaged model that is handed on as text keeps the warning of the fit that made it."""
+    own = samples.variable(0)
+    return (*wrong_scale(own, used_model), *(few_samples(own) if used_model.averaged else ()))
 
 
 @step(on_demand=True, when=lambda structures: structures)

@@ -97,6 +97,13 @@ def test_text_and_file_reproduce_the_map_in_any_order_of_rows(tmp_path):
     assert again.median == pytest.approx(first.median, rel=1e-4)
 
 
+def test_the_longest_text_takes_under_half_of_a_command_on_windows():
+    rng = np.random.default_rng(0)
+    points = np.repeat(rng.uniform(0, [1e6, 1e6, 1e-2], (15, 3)), 2, axis=0)
+    model = fit(Samples(points, 1e-6 * rng.normal(size=30)))
+    assert len(model.members) == 20 and model.error and len(str(model)) < 8191 / 2
+
+
 def test_an_edited_model_has_no_marks():
     model = fit(Samples(field(20)[0], np.exp(2 * field(20)[1])))
     assert model.averaged and model.tail
