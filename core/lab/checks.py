@@ -15,6 +15,7 @@ from .dates import share_of_dates
 from .depths import split_depth
 from .guessing import as_long
 from .layout import COMPANIONS, Layout, Role
+from .placing import check_placing
 from .tables import Table
 
 _OF_A_SAMPLE = (
@@ -41,6 +42,7 @@ def check_layout(table: Table, layout: Layout, non_detect_codes: str = "") -> La
             break
     layout = _find_samples(table, layout)
     _check_places(table, layout)
+    layout = check_placing(table, layout)
     return replace(find_codes(table, layout, non_detect_codes), is_checked=True)
 
 

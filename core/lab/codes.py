@@ -27,9 +27,11 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
     stated = {code.casefold() for code in re.split("[,; ]+", given) if code}
     results, rows = layout.find(Role.RESULT), layout.body(table)
     found_stated = False
-    for index, result in _candidates(layout):
-        column = layout.columns[index]
-        codes = set(table.texts(index, rows))
+    pairs = _candidates(layout)
+    held = {index: set(table.texts(index, rows)) for index, _ in pairs}
+    # Plain signs go first, so that no other column is credited with their non-detects.
+    for index, result in sorted(pairs, key=lambda pair: "<" not in held[pair[0]]):
+        column, codes = layout.columns[index], held[index]
         if len(codes) > _MOST_CODES or column.codes or not any(codes):
             continue
         is_qualifier = column.role is Role.QUALIFIER
@@ -43,7 +45,8 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
         elif column.role is Role.IGNORE and _has_signs(layout, codes, is_remark):
             layout = _coded(layout, index, owner, {})
         elif not unknown:
-            continue
+            if is_qualifier and not stated:
+                layout = _doubt(table, layout, index, result, codes)
         elif _FRENCH.fullmatch(known.key(column.name)) and unknown & set(_SANDRE):
             layout = _coded(layout, index, owner, _SANDRE).noting(
                 "coded-non-detects",
@@ -93,7 +96,7 @@ def _coded(layout: Layout, index: int, owner: int | None, codes: Mapping[str, st
     return layout.changed({index: changes})
 
 
-def _numbers(table: Table, index: int, rows: Sequence[int]) -> list[float]:
+def plain_numbers(table: Table, index: int, rows: Sequence[int]) -> list[float]:
     """The plain numbers of a column, with NaN for all else."""
     texts = table.texts(index, rows)
     cells = {text: read_cell(text) for text in set(texts)}
@@ -116,20 +119,15 @@ def _judge(
 ) -> Layout:
     """Look at the values that go with each unknown code."""
     rows, name = _unmarked(table, layout, index, result), layout.columns[index].name
-    codes, values = table.texts(index, rows), _numbers(table, result, rows)
+    codes, values = table.texts(index, rows), plain_numbers(table, result, rows)
     limits = [i for i in layout.find(Role.LIMIT) if layout.columns[i].owner in (None, result)]
     is_short = max(map(len, unknown)) <= 3
     if limits:
-        below = _at_limit(codes, values, _numbers(table, limits[0], rows)) & unknown
+        below = _at_limit(codes, values, plain_numbers(table, limits[0], rows)) & unknown
         # One detection may equal its limit by chance, where others are marked as non-detects.
         least = 1 if is_remark or len(rows) == len(layout.body(table)) else 3
         if below and sum(code in below for code in codes) >= least:
-            return _coded(layout, index, owner, {c: "<" * (c in below) for c in unknown}).noting(
-                "coded-non-detects",
-                f"Took the code {_quoted(below)} in '{name}' to mark non-detects, since its "
-                "results are all at their limit, and the others to mark detections; set the "
-                "non-detect codes (NON_DETECT_CODES) if that is wrong.",
-            )
+            return _at_their_limit(layout, index, owner, below, unknown)
     elif is_short and (below := _at_minimum(table, layout, rows, codes, values) & unknown):
         raise SillmarkError(
             f"The code {_quoted(below)} in '{name}' goes with each analyte's lowest value, as a "
@@ -139,6 +137,32 @@ def _judge(
     # As a qualifier, each unknown code is reported with its rows.
     is_coded = is_remark and is_short and len(set(codes)) > 1 and not unknown <= {"0", "1"}
     return _coded(layout, index, owner, {}) if is_coded else layout
+
+
+def _doubt(table: Table, layout: Layout, index: int, result: int, codes: set[str]) -> Layout:
+    """D is a diluted sample to most laboratories, and below the detection limit to some."""
+    limits = [i for i in layout.find(Role.LIMIT) if layout.columns[i].owner in (None, result)]
+    letters = codes & set("BDNQ") if flag_meaning(layout.columns[index].name) is None else set()
+    if not limits or not letters:
+        return layout
+    rows = _unmarked(table, layout, index, result)
+    texts = table.texts(index, rows)
+    values, bounds = plain_numbers(table, result, rows), plain_numbers(table, limits[0], rows)
+    below = _at_limit(texts, values, bounds) & letters
+    if sum(text in below for text in texts) < 3:
+        return layout
+    return _at_their_limit(layout, index, layout.columns[index].owner, below, below)
+
+
+def _at_their_limit(
+    layout: Layout, index: int, owner: int | None, below: set[str], codes: set[str]
+) -> Layout:
+    return _coded(layout, index, owner, {code: "<" * (code in below) for code in codes}).noting(
+        "coded-non-detects",
+        f"Took the code {_quoted(below)} in '{layout.columns[index].name}' to mark non-detects, "
+        "since its results are all at their limit, and the others to mark detections; set the "
+        "non-detect codes (NON_DETECT_CODES) if that is wrong.",
+    )
 
 
 def _unmarked(table: Table, layout: Layout, index: int, result: int) -> list[int]:

@@ -25,6 +25,8 @@ _NAMES = {
     axis: re.compile(rf"(?:{_AROUND}){{0,3}}(?:{name})(?:{_AROUND}){{0,3}}")
     for axis, name in _AXES.items()
 }
+_IN_FULL = {"easting": "x", "northing": "y", "longitude": "lon", "latitude": "lat"}
+"""These end the name of a coordinate, whatever comes before them."""
 _PART = r"([0-9]{1,3}(?:[.,][0-9]+)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?) ?([+-]?){_PART}(?:(?: ?[°º˚d:] ?|[ -]){_PART}(?:(?: ?['′’m:] ?|[ -]){_PART})?)?"
@@ -37,6 +39,8 @@ def axis_of(name: str) -> str:
     """One of x, y, lon and lat for a heading such as `XCOLLAR` or `LAT_DEG`, or else ""."""
     text = known.key(name)
     found = next((axis for axis, pattern in _NAMES.items() if pattern.fullmatch(text)), "")
+    last = "".join(known.words(known.split_unit(name)[0])[-1:])
+    found = found or _IN_FULL.get(last, "")
     return found or ("x" if text in known.EASTINGS else "y" if text in known.NORTHINGS else "")
 
 
@@ -50,7 +54,13 @@ def place_coordinates(table: Table, layout: Layout) -> Layout:
         and "/" not in read_unit(layout.columns[index].unit).kind
         and (not rows or any(cell != "" for cell in table.column(index, rows)))
     }
-    for x in dict.fromkeys([*layout.named(known.EASTINGS), *axes]):
+    # `Site_Longitude` comes before `Nearest_Town_Longitude`.
+    plain = [
+        i
+        for i in axes
+        if any(p.fullmatch(known.key(layout.columns[i].name)) for p in _NAMES.values())
+    ]
+    for x in dict.fromkeys([*layout.named(known.EASTINGS), *plain, *axes]):
         partner = {"x": "y", "lon": "lat"}.get(axes.get(x, ""))
         is_bare = known.key(layout.columns[x].name) == "x"
         fitting = [

@@ -50,8 +50,8 @@ def _read_date(text: str, order: str) -> date | None:
     text = _TIME.sub("", tidy(text[:60])).lower()
     if re.fullmatch(r"[2-6][0-9]{4}(\.[0-9]+)?", text):  # a spreadsheet's count of days
         return _SERIAL_ZERO + timedelta(days=int(text[:5]))
-    if re.fullmatch(r"(19|20)[0-9]{6}", text):
-        return _date(text[:4], text[4:6], text[6:])
+    if re.fullmatch(r"(19|20)[0-9]{6}(t?[0-2][0-9]([0-5][0-9]){1,2})?", text):
+        return _date(text[:4], text[4:6], text[6:8])
     if parts := _NUMERIC.fullmatch(text):
         first, _, second, third = parts.groups()
         if len(first) == 4:

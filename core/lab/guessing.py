@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect
 from collections import Counter, defaultdict
 from typing import Any
@@ -9,15 +10,16 @@ from typing import Any
 from ..messages import listed
 from . import names as known
 from .cells import Status, as_result, read_cell
-from .chemicals import cas_number, is_chemical, medium_of
+from .chemicals import cas_number, is_chemical
 from .companions import Relatives, candidates, general_role
 from .coordinates import angle_parts, axis_of, place_coordinates, with_degrees
 from .dates import share_of_dates
-from .formats import ags, geotracker, gwsdat, portal, xrf
+from .formats import ags, geotracker, gwsdat, ices, portal, xrf
 from .headers import read_header, with_limit_rows
 from .layout import COMPANIONS, REPEATABLE, Heading, Layout, Role
 from .tables import Table
 from .units import read_unit
+from .unnamed import place_by_content
 
 _BY_NAME = {
     Role.LOCATION: (*known.PLACES, *known.FIELD_NAMES, "site", "siteid"),
@@ -35,33 +37,36 @@ _BY_NAME = {
     Role.MEDIUM: known.MEDIA + known.FRACTIONS,
     Role.ANALYTE: known.ANALYTES,
 }
+_NAME = re.compile("(?!ND)[A-Za-z]{1,3}[- ]?[0-9]+")
+"""B1 and P-12 are names, though B and P are also qualifiers of a result."""
+_HOLES = known.phrases("well borehole drillhole hole dh station location")
 _BY_ENDING = {
-    Role.LOCATION: ("well", "borehole", "station", "location", "wellid", "stationid", "siteid"),
+    Role.LOCATION: (
+        *known.phrases("well borehole station location wellid stationid siteid"),
+        *(
+            place + name
+            for name in known.phrases("id notation code name number no")
+            for place in (*_HOLES, "samplingpoint", "samplepoint", "monitoringpoint")
+        ),
+    ),
     Role.SAMPLE: ("sampleid", "samplenumber", "labid"),
-    Role.DEPTH: ("depth",),
-    Role.DATE: ("date", "datetime", "year"),
+    Role.DEPTH_END: known.phrases("depthto todepth depthbottom bottomdepth enddepth lowerdepth"),
+    Role.DEPTH: known.phrases("depthfrom fromdepth depthtop topdepth startdepth upperdepth depth"),
+    Role.DATE: known.phrases("date datetime year jahr annee ano jaar periodo periode"),
 }
-_OF_SOMETHING_ELSE = frozenset(
-    known.phrases(
-        "water gw groundwater total final max secchi bedrock to parent analysis analysed analyzed "
-        "extraction prep preparation report reported received receipt change construction "
-        "drilled installed install end"
-    )
-)
 
 
 def guess_layout(table: Table, header_row: int | None = None) -> Layout:
     """Find the header, unless it is given, the rows of units and limits, and the roles."""
     layout = read_header(table, header_row)
-    for reader in (ags, portal, geotracker):
+    for reader in (ags, portal, geotracker, ices):
         if found := reader.lay_out(table, layout):
             return found
     layout = _place_by_ending(table, place_coordinates(table, _place_named(table, layout)))
     sampled = layout.sampled(table, max(20, 20_000 // max(len(layout.columns), 1)))
     shares = {i: _share_of_results(table, layout, i, sampled) for i in layout.find(Role.IGNORE)}
-    layout = _place_by_content(table, layout, shares)
     layout = xrf.lay_out(table, layout) or _place_results(table, layout, shares)
-    layout = _place_names(layout, shares)
+    layout = _place_names(place_by_content(table, layout), shares)
     return with_degrees(table, with_limit_rows(table, gwsdat.amend(table, layout)))
 
 
@@ -81,36 +86,22 @@ def _place_named(table: Table, layout: Layout) -> Layout:
 
 def _place_by_ending(table: Table, layout: Layout) -> Layout:
     """`CollDate` is a date, and `Top5_Depth` a depth, where no column is plainly named so."""
-    parts = {
-        index: known.words(known.split_unit(layout.columns[index].name)[0])
-        for index in layout.find(Role.IGNORE)
-    }
+    ending_in = defaultdict(list)
+    for index in layout.find(Role.IGNORE):
+        name = layout.columns[index].name
+        words = known.words(known.split_unit(name)[0])
+        for size in () if "dist" in name.lower() else (1, 2, 3):
+            if known.OF_SOMETHING_ELSE.isdisjoint(words[:-size]):
+                ending_in["".join(words[-size:])].append(index)
     for role, endings in _BY_ENDING.items():
-        found = [
-            index
-            for ending in endings
-            for index, words in parts.items()
-            if ending in ("".join(words[-1:]), "".join(words[-2:]))
-            and _OF_SOMETHING_ELSE.isdisjoint(words)
-            and "dist" not in layout.columns[index].name.lower()
-            and layout.columns[index].role is Role.IGNORE
-        ]
+        found = [index for ending in endings for index in ending_in[ending]]
         for index in () if layout.find(role) else found:
             texts = table.texts(index, layout.sampled(table, 50))
-            if any(texts) and (role is not Role.DATE or share_of_dates(texts) > 0.5):
+            is_free = layout.columns[index].role is Role.IGNORE
+            if is_free and any(texts) and (role is not Role.DATE or share_of_dates(texts) > 0.5):
                 layout = layout.guessing(index, role)
                 break
     return layout
-
-
-def _place_by_content(table: Table, layout: Layout, shares: dict[int, float]) -> Layout:
-    """Columns of media, and of CAS numbers, are known by their cells under any name."""
-    rows, changes = layout.sampled(table, 500), {}
-    for index in (index for index, share in shares.items() if share < 0.5):
-        texts = set(table.texts(index, rows)) - {""}
-        if 0 < len(texts) <= 30 and all(map(medium_of, texts)):
-            changes[index] = {"role": Role.MEDIUM}
-    return layout.changed(changes)
 
 
 def _place_codes(table: Table, layout: Layout) -> Layout:
@@ -142,7 +133,8 @@ def _share_of_results(table: Table, layout: Layout, index: int, rows: range) -> 
         cells = Counter(table.column(index, layout.body(table)))
     counts: Counter[Status] = Counter()
     for cell, count in cells.most_common(300):
-        counts[read_cell(as_result(cell)).status] += count
+        text = as_result(cell)
+        counts[Status.UNREADABLE if _NAME.fullmatch(text) else read_cell(text).status] += count
     filled = sum(counts.values()) - counts[Status.MISSING]
     return (filled - counts[Status.UNREADABLE]) / max(filled, 1)
 

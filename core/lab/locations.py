@@ -17,6 +17,7 @@ from .coordinates import with_degrees
 from .guessing import guess_layout
 from .layout import Heading, Layout, Role
 from .names import DESCRIPTIONS, LOCATIONS, SAMPLES, key
+from .placing import check_zones
 from .rows import Rows
 from .tables import Table
 
@@ -73,7 +74,8 @@ def read_locations(table: Table, layout: Layout | None = None, decimal: str = "a
             "Set the roles of the locations' columns (LOCATIONS_COLUMNS), as in "
             "Name=location; E=x; N=y."
         )
-    rows = Rows(table, with_degrees(table, layout), decimal)
+    layout = check_zones(table, with_degrees(table, layout), "(LOCATIONS_COLUMNS)")
+    rows = Rows(table, layout, decimal)
     x, y = rows.coordinates(Role.X).tolist(), rows.coordinates(Role.Y).tolist()
     grounds, unit = rows.lengths(Role.GROUND_LEVEL if layout.find(Role.GROUND_LEVEL) else Role.Z)
     names, aquifers = rows.texts(Role.LOCATION), rows.texts(Role.AQUIFER)

@@ -9,8 +9,8 @@ from dataclasses import replace
 from ..messages import Note, SillmarkError, counted, listed
 from .cells import FREE_PRODUCT, as_text
 from .imported import Analyte, Imported, Point, check_count, with_fields, with_free_product
-from .importing import mixing_notes
 from .locations import loosely
+from .points import mixing_notes
 from .units import conversion, is_length, length_factor, read_unit, scaled
 
 _Key = tuple[object, ...]

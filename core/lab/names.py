@@ -113,7 +113,7 @@ SAMPLE_TYPES = phrases(
 )
 MEDIA = phrases(
     "matrix matrixcode samplematrix samplematrixcode labmatrixcode matrixtype medium media "
-    "leachatemethod"
+    "leachatemethod samplematerialtype"
 )
 FRACTIONS = phrases("fraction totalordissolved totalorfiltered resultsamplefractiontext")
 ELEVATIONS = phrases("z zcoord zcoordinate zlocation zloc elevation elev altitude")
@@ -122,8 +122,17 @@ DESCRIPTIONS = phrases(
     "fid ogcfid objectid oid gid no nr row index height time year "
     "comment comments note notes remark remarks bemerkung description lab laboratory method "
     "labid labsampleid cas casrn casnumber dilution dilutionfactor geometry geom wkt project "
-    "status month day reading duration sequence inspector coordunits"
+    "status month day reading duration sequence inspector coordunits zone utmzone mgazone"
 )
+OF_SOMETHING_ELSE = frozenset(
+    phrases(
+        "water gw groundwater total final max secchi bedrock to parent analysis analysed analyzed "
+        "extraction prep preparation report reported received receipt change construction "
+        "drilled installed install end extracted prepared created updated modified entered "
+        "completed completion issued approved"
+    )
+)
+"""A depth or a date with one of these words in its name is not that of the sample."""
 
 _NOT_MEASURED = frozenset(
     ANALYTES + LOCATIONS + EASTINGS + NORTHINGS + DEPTHS + DEPTH_ENDS + DEPTH_UNITS + DATES

@@ -161,6 +161,12 @@ def select_depths(rows: Rows, options: ImportOptions) -> tuple[dict[int, tuple[f
         for row, pair in zip(rows.numbers, depths.tolist())
         if not math.isnan(pair[0])
     }
+    rows.warn(
+        "negative-depth",
+        "Some depths are negative, which puts their samples above the ground; remove the minus "
+        "signs if they lie below it, or give a column of elevations the role z (COLUMNS).",
+        (depths[:, 1] < 0).tolist(),
+    )
     if not filtered:
         unread = [bool(flag) and _is_filled(as_text(cell)) for flag, cell in zip(unknown, tops)]
         shown = _quoted(set(map(as_text, compress(tops, unread))))

@@ -1,5 +1,6 @@
 """The time and memory of an import, from the laboratory's file to a GeoPackage."""
 
+import os
 import random
 import tempfile
 import time
@@ -11,6 +12,7 @@ from tests.deliveries import FORMS, make_site, text, write_files
 
 def measure(path):
     """Run the algorithm. The memory includes that of QGIS itself."""
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from qgis.core import QgsApplication, QgsProcessingException
 
     from sillmark.plugin.processing.provider import Provider
