@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 ICON = ROOT / "resources" / "icons" / "sillmark.svg"
 EXAMPLE = ROOT / "resources" / "example"
+GROUNDWATER_EXAMPLE = ROOT / "resources" / "groundwater" / "idaho.geojson"
 LANGUAGES = ROOT / "resources" / "i18n"
 MANUAL = ROOT / "docs"
 

@@ -1,4 +1,4 @@
-"""The example site: zinc in the Meuse flood plain."""
+"""The example sites: zinc in the Meuse flood plain, and tritium in an aquifer in Idaho."""
 
 from __future__ import annotations
 
@@ -8,42 +8,51 @@ from qgis.core import QgsFillSymbol, QgsProject, QgsSymbol, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 
 from ...ui.text import tr
-from ..about import EXAMPLE
+from ..about import EXAMPLE, GROUNDWATER_EXAMPLE
 from ..style.layers import marker
 from .workbench import Workbench
 
 
-def _layer(file: str, title: str, symbol: QgsSymbol) -> QgsVectorLayer:
+def _layer(file: Path, title: str, symbol: QgsSymbol) -> QgsVectorLayer:
     """The example's layer, added to the project unless it is there already."""
     project = QgsProject.instance()
     for layer in project.mapLayers().values():
-        if Path(layer.source().partition("|")[0]) == EXAMPLE / file:
+        if Path(layer.source().partition("|")[0]) == file:
             return layer
-    layer = QgsVectorLayer(str(EXAMPLE / file), title)
+    layer = QgsVectorLayer(str(file), title)
     layer.setReadOnly(True)
     layer.renderer().setSymbol(symbol)
+    if not project.count():
+        project.setCrs(layer.crs())
     project.addMapLayer(layer, False)
     project.layerTreeRoot().insertLayer(0, layer)
     return layer
 
 
-def open_example(workbench: Workbench) -> None:
-    project, canvas = QgsProject.instance(), workbench.iface.mapCanvas()
-    was_empty = not project.count()
-    outline = QgsFillSymbol.createSimple({"style": "no", "outline_color": "#555555"})
-    boundary = _layer("meuse_boundary.geojson", tr("Meuse boundary"), outline)
-    samples = _layer("meuse.geojson", tr("Meuse samples"), marker("white", 1.4))
-    if was_empty:
-        project.setCrs(samples.crs())
-
+def _zoom(workbench: Workbench, layer: QgsVectorLayer, margin: float) -> None:
     def zoom() -> None:
-        extent = canvas.mapSettings().layerExtentToOutputExtent(boundary, boundary.extent())
-        canvas.setExtent(extent.scaled(1.08))
+        canvas = workbench.iface.mapCanvas()
+        extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        canvas.setExtent(extent.scaled(margin))
         canvas.refresh()
 
-    settings = {"boundary": boundary.id(), "extent": "", "unit": "mg/kg"}
-    workbench.dock.pick_layer(samples.id(), "zinc", screen=False, **settings)
-    later = QTimer(boundary)  # QGIS zooms to a project's first layer, once it is back in control
+    later = QTimer(layer)  # QGIS zooms to a project's first layer, once it is back in control
     later.setSingleShot(True)
     later.timeout.connect(zoom)
     later.start(0)
+
+
+def open_example(workbench: Workbench) -> None:
+    outline = QgsFillSymbol.createSimple({"style": "no", "outline_color": "#555555"})
+    boundary = _layer(EXAMPLE / "meuse_boundary.geojson", tr("Meuse boundary"), outline)
+    samples = _layer(EXAMPLE / "meuse.geojson", tr("Meuse samples"), marker("white", 1.4))
+    settings = {"boundary": boundary.id(), "extent": "", "unit": "mg/kg"}
+    workbench.dock.pick_layer(samples.id(), "zinc", screen=False, **settings)
+    _zoom(workbench, boundary, 1.08)
+
+
+def open_groundwater_example(workbench: Workbench) -> None:
+    wells = _layer(GROUNDWATER_EXAMPLE, tr("Idaho wells"), marker("white", 1.4))
+    settings = {"time_field": "date", "hole_field": "location"}
+    workbench.dock.pick_layer(wells.id(), "tritium", screen=False, **settings)
+    _zoom(workbench, wells, 1.15)
