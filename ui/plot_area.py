@@ -15,7 +15,7 @@ from .pages.screening import ScreeningPage
 from .pages.section import SectionPage
 from .pages.summaries import HistogramPage, ValidationPage
 from .pages.variogram import CrossPage, EllipsoidPage, VariogramMapPage, VariogramPage
-from .pages.wells import FlowPage, SeriesPage
+from .pages.wells import FlowPage, PlumePage, SeriesPage
 from .session import Session
 from .text import tr
 from .widgets.buttons import plain_label
@@ -39,6 +39,7 @@ PAGES: dict[str, type[Page]] = {
     "section": SectionPage,
     "screening": ScreeningPage,
     "series": SeriesPage,
+    "plume": PlumePage,
     "flow": FlowPage,
 }
 

@@ -23,6 +23,9 @@ from .state import OPTIONS, State
 from .steps.deciding import Decision
 from .steps.decision_units import UnitVerdicts
 from .steps.mapping import QUANTITIES, Map
+from .steps.plume import Plume
+from .steps.trends import WellTrends
+from .steps.water_levels import WaterTable
 from .workflow import Workflow
 
 
@@ -100,10 +103,24 @@ class Study:
         state = self._state.changed(**self._for_footprint)
         return footprint(Workflow(state, self._sources.__getitem__), progress)
 
+    def well_trends(self, progress: Progress = None) -> WellTrends:
+        """What `sillmark:trends` finds: `trends` has each well's `s`, `slope` and `verdict`."""
+        return self._result("well_trends", "a field and a time_field", progress)
+
+    def plume(self, progress: Progress = None) -> Plume:
+        """What `sillmark:plume` finds: `days`, `areas`, `masses`, `centres` and `area_change`."""
+        return self._result("plume", "a field, a time_field and a threshold", progress)
+
+    def water_table(self, progress: Progress = None) -> WaterTable:
+        """What `sillmark:waterlevels` finds: its `flow` has the `gradient` and the `azimuth`."""
+        return self._result("water_table", "a field", progress)
+
 
 _SETTINGS = tuple(
     name
-    for name in settings_of("mapper", "decision", "unit_verdicts", "screening")
+    for name in settings_of(
+        "mapper", "decision", "unit_verdicts", "screening", "plume", "water_table"
+    )
     if name in ("boundary", "units", "extent", "limits")
     or not (is_source(name) or OPTIONS[name].hidden or name == "field_holds")
 )

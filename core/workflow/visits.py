@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..groundwater.trends import Series, in_natural_order
-from ..messages import Note, SillmarkError, counted, listed
+from ..messages import Note
 from ..progress import Progress
-from ..samples.dates import day_numbers
 from ..samples.samples import Samples, group_rows
 from .fields import ResultField
-from .rows import Rows, _hole_numbers, read_rows
+from .rows import Rows, read_rows
 from .settings.data import DataSettings
 from .settings.depth import DepthSettings
+from .settings.time import TimeSettings
 from .sources import PointSource
 from .steps.reading import _label_field
 
@@ -27,7 +27,7 @@ _ONLY_FOR_MAPS = ("strays", "non-detects", "above-range", "merged-depths")
 
 @dataclass(frozen=True, eq=False)
 class Visits:
-    """`samples` have the day as their third coordinate, and their wells as holes.
+    """`samples` are in time, and unlike a site's they keep apart the wells at one place.
 
     `rows` are all that were read, and `names` has the name of each sample's well.
     """
@@ -68,7 +68,7 @@ class Visits:
 def read_visits(
     source: PointSource,
     data: DataSettings,
-    time_field: str,
+    time: TimeSettings,
     hole_field: str,
     excluded: Collection[int] = (),
     others: Sequence[str] = (),
@@ -76,40 +76,26 @@ def read_visits(
 ) -> Visits:
     """Non-detects stay censored, and a well's results of one day are merged.
 
-    With no `time_field`, all are of one day. `others` are more fields to read.
+    With no date field, all are of one day. `others` are more fields to read.
     """
     merge = "mean" if data.duplicates == "replicates" else data.duplicates
     own = ResultField(replace(data, non_detects="censored", duplicates=merge), source)
     label = hole_field or _label_field(source)
-    rows = read_rows(source, [*own.names, time_field, label, *others], DepthSettings(), progress)
-    days, notes = _days(rows, time_field)
-    places = np.nan_to_num(rows.points)
-    wells = _hole_numbers(rows.cells[hole_field], places) if hole_field else group_rows(places)
+    names, depth = [*own.names, label, *others], DepthSettings(hole_field=hole_field)
+    rows = read_rows(source, names, depth, progress, time=time)
+    days = rows.points[:, 2] if rows.timed else np.zeros(len(rows.ids))
+    places = rows.points[:, :2]
+    wells = group_rows(np.nan_to_num(places)) if rows.holes is None else rows.holes
     # Nested wells share a place, so results are merged by the well's number in place of that.
-    keys = np.column_stack([wells + 0 * rows.points.sum(axis=1), np.zeros(len(wells)), days])
-    samples = own.samples(replace(rows, points=keys, holes=wells), excluded)[0]
+    keys = np.column_stack([wells + 0 * places.sum(axis=1), np.zeros(len(wells)), days])
+    samples = own.samples(replace(rows, points=keys, holes=wells, timed=False), excluded)[0]
     at = rows.ids.searchsorted(samples.ids)
-    notes += tuple(_for_wells(n) for n in samples.notes if n.topic not in _ONLY_FOR_MAPS)
-    samples = replace(
-        samples, coordinates=np.column_stack([rows.points[at], days[at]]), notes=notes
-    )
+    notes = tuple(_for_wells(n) for n in samples.notes if n.topic not in _ONLY_FOR_MAPS)
+    coordinates = np.column_stack([places[at], days[at]])
+    samples = replace(samples, coordinates=coordinates, notes=notes, timed=True)
     return Visits(
         samples, rows, _names(samples.hole_numbers, rows.cells[label][at] if label else ())
     )
-
-
-def _days(rows: Rows, time_field: str) -> tuple[np.ndarray, tuple[Note, ...]]:
-    if not time_field:
-        return np.zeros(len(rows.ids)), ()
-    days = day_numbers(rows.cells[time_field], time_field)
-    if len(days) and np.isnan(days).all():
-        raise SillmarkError(
-            f"No date can be read from “{time_field}”. Choose a field of dates, or of text such as"
-            " 2024-03-15."
-        )
-    named = tuple(rows.ids[np.isnan(days)].tolist())
-    text = f"No date can be read for {counted(len(named), 'row')} (id {listed(named)})."
-    return days, (Note("no-date", text, named),) * bool(named)
 
 
 def _for_wells(note: Note) -> Note:

@@ -35,6 +35,7 @@ GROUPS = {
     },
     "Groundwater": {
         "trends": "Well trends",
+        "plume": "Plume stability",
         "waterlevels": "Water levels and flow",
     },
     "Sampling": {

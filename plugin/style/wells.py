@@ -1,4 +1,4 @@
-"""How well trends, water levels and flow arrows look."""
+"""How well trends, a plume's centres, water levels and flow arrows look."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProperty,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
@@ -76,7 +77,29 @@ def style_arrows(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol([arrow])))
 
 
+def style_plume(layer: QgsVectorLayer) -> None:
+    """The centres of mass grow darker from the first round to the last."""
+    marker = _marker(Look("diamond", "white", 3.2))
+    age = 'day(age("date", minimum("date"))) / day(age(maximum("date"), minimum("date")))'
+    colour = QgsProperty.fromExpression(f"color_hsl(285, 60, 90 - 65 * {age})")
+    marker.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, colour)
+    marker.setColor(QColor("#8e44ad"))
+    layer.setRenderer(QgsSingleSymbolRenderer(marker))
+    _label_points(layer, """format_date("date", 'yyyy-MM')""", 1.8)
+
+
+def style_ranking(layer: QgsVectorLayer) -> None:
+    """A circle's area follows what the map would lose without its well."""
+    marker = _marker(Look("circle", "#fee090", 3.0))
+    size = "1.2 + 5 * sqrt(coalesce(loss / maximum(loss), 0))"
+    marker.setDataDefinedSize(QgsProperty.fromExpression(size))
+    layer.setRenderer(QgsSingleSymbolRenderer(marker))
+    _label_points(layer, """"rank" || '. ' || well""", 2.4)
+
+
 WELL_STYLES = {
+    "plume": style_plume,
+    "ranking": style_ranking,
     "trends": style_trends,
     "levels": style_levels,
     "level_contours": style_level_contours,

@@ -1,16 +1,20 @@
-"""Well trends, water levels and the flow between them, as features."""
+"""Well trends, the plume in each round, water levels and the flow between them, as features."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
 from ...core.drawing.posting import value_text
+from ...core.messages import with_unit
 from ...core.samples.dates import as_date
 from ...core.samples.samples import ABOVE, BELOW
 from ...core.workflow.levels import Levels
+from ...core.workflow.site import Site
+from ...core.workflow.steps.plume import Plume, WellRanking
 from ...core.workflow.steps.trends import WellTrends
 from ...core.workflow.steps.water_levels import WaterTable
 from ...ui.text import titled, tr
@@ -64,3 +68,32 @@ def level_table(levels: Levels) -> TableSpec:
     columns = {"well": [site.labels[key] for key in samples.ids.tolist()], "level": samples.values}
     points, crs = samples.coordinates, site.frame.crs
     return table_of(levels.title, columns, points=points, crs=crs, kind="levels")
+
+
+def plume_table(plume: Plume) -> TableSpec:
+    """A row for each round, at the centre of mass. Where there is no plume, it has no point."""
+    site, (centres, radii) = plume.simulated.site, plume.centres
+    columns: dict[str, Any] = {"date": [as_date(day) for day in plume.days.tolist()]}
+    for name, rows in (("area", plume.areas), ("mass", plume.masses)):
+        columns |= {f"{name}_{p}": row for p, row in zip(("p5", "p50", "p95"), rows)}
+    columns |= {
+        "mass_unit": [plume.mass_unit] * len(radii),
+        "x": centres[:, 0],
+        "y": centres[:, 1],
+        "radius": radii,
+        "open_at": np.array(
+            [", ".join(o.well for o in own) or None for own in plume.simulated.openings], object
+        ),
+    }
+    limit = with_unit(plume.threshold, site.samples.unit, 6)
+    title = tr("{} plume above {}").format(site.samples.name, limit)
+    table = table_of(title, columns, points=centres, crs=site.frame.crs, kind="plume")
+    rows = [(at if found else None, own) for (at, own), found in zip(table.rows, radii >= 0)]
+    return replace(table, rows=rows)
+
+
+def ranking_table(ranking: WellRanking, site: Site) -> TableSpec:
+    ranks = np.arange(1, len(ranking.names) + 1)
+    columns: dict[str, Any] = {"well": ranking.names, "rank": ranks, "loss": ranking.losses}
+    title = tr("{} wells, ranked").format(site.samples.name)
+    return table_of(title, columns, points=ranking.places, crs=site.frame.crs, kind="ranking")

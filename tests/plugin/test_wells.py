@@ -1,4 +1,4 @@
-"""Trends and water levels in Processing."""
+"""Trends, plume stability and water levels in Processing."""
 
 import numpy as np
 import pytest
@@ -77,6 +77,28 @@ def test_trends_need_dates():
         run("trends", INPUT=layer, FIELD="v", OUTPUT=TEMPORARY)
     with pytest.raises(QgsProcessingException, match="No date can be read from “location”"):
         run("trends", INPUT=layer, FIELD="v", TIME_FIELD="location", OUTPUT=TEMPORARY)
+
+
+def plume(layer, **more):
+    model = "log: 0.05 nugget + 4 exponential(80, 80, 3000)"
+    settings = {"MODEL": model, "REALIZATIONS": 20, "CELL_SIZE": 10, "UNIT": "mg/l", **more}
+    return run("plume", INPUT=layer, FIELD="v", TIME_FIELD="date", OUTPUT=TEMPORARY, **settings)
+
+
+def test_a_plume_has_a_row_for_each_round_and_its_wells_are_ranked():
+    series = {f"MW-{number}": "<1 <1 <1 <1" for number in range(1, 10)}
+    layer = wells(series | {"MW-5": "9000 900 90 <1", "MW-6": "800 90 <1 <1"})
+    found = plume(layer, THRESHOLD=50, WELLS=TEMPORARY, THICKNESS=2)
+    assert found.column("date") == [QDate(2001 + year, 3, 15) for year in range(4)]
+    areas = np.array([found.column(f"area_{p}") for p in ("p5", "p50", "p95")])
+    assert (np.diff(areas, axis=0) >= 0).all() and areas[1, 0] > 500 and areas[1, -1] == 0
+    assert found["SHRINKING"] > 0.9 and found.column("mass_unit")[0] == "kg"
+    assert np.hypot(found.column("x")[0] - 50, found.column("y")[0] - 40) < 15
+    placed = [feature.hasGeometry() for feature in found.layer("OUTPUT").getFeatures()]
+    assert placed[0] and not placed[-1]
+    assert found.column("well", "WELLS")[0] == "MW-5" and "not closed" not in found.warnings
+    with pytest.raises(QgsProcessingException, match="Give THRESHOLD"):
+        plume(layer)
 
 
 def plane(x, y):

@@ -6,7 +6,7 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.workflow.levels import is_named_as_level
-from ..plots.wells import FlowPlot, SeriesPlot
+from ..plots.wells import FlowPlot, PlumePlot, SeriesPlot
 from ..session import Session
 from ..text import titled, tr
 from ..widgets.buttons import row
@@ -30,6 +30,7 @@ def has_levels(session: Session) -> bool:
 class SeriesPage(Page):
     title = "Well series"
     steps = ("well_trends",)
+    needs_model = False
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -45,15 +46,40 @@ class SeriesPage(Page):
         session, state = self.session, self.session.state
         found, band = session.value("well_trends"), session.value("well_band")
         if found and self.is_new(found, band, state.wells.shown_well, state.output.threshold):
-            days, rows = band or (np.empty(0), np.empty((3, 0)))
+            days, rows = (band.days, band.rows) if band else (np.empty(0), np.empty((3, 0)))
             trend, title = found.of(state.wells.shown_well), titled(found.name, found.unit)
             self.plot.show_series(trend, title, state.output.threshold, days, rows)
         return bool(found)
 
 
+class PlumePage(Page):
+    title = "Plume"
+    steps = ("plume",)
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(session, parent)
+        self.plot = PlumePlot()
+        self.plots = [self.plot]
+        self.setLayout(row(self.plot))
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return has_dates(session)
+
+    def empty_text(self) -> str:
+        return tr("Type the threshold that outlines the plume, in the Wells step.")
+
+    def refresh(self) -> bool:
+        plume, site = self.session.value("plume"), self.session.site
+        if plume and site and self.is_new(plume, site.day):
+            self.plot.show_plume(plume, site.day)
+        return bool(plume)
+
+
 class FlowPage(Page):
     title = "Gradient"
     steps = ("flow",)
+    needs_model = False
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)

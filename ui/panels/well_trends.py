@@ -25,6 +25,8 @@ class Part(QWidget):
     title: ClassVar[str]
     page: ClassVar[str]
     steps: ClassVar[tuple[str, ...]]
+    extras: ClassVar[tuple[str, ...]] = ()
+    """Steps that it shows too, but can do without."""
     over_time: ClassVar[bool] = True
 
     def __init__(self, panel: Panel) -> None:
@@ -33,6 +35,8 @@ class Part(QWidget):
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(4)
+        self.groups: list[QWidget] = []
+        """Its folded groups, which come after the panel's notes."""
 
     def opened(self) -> None:
         """Called when the user turns to it."""
@@ -57,6 +61,7 @@ def short_table(headings: dict[str, str]) -> RowTable:
 
 class TrendPart(Part):
     title, page, steps = "Trends", "series", ("well_trends",)
+    extras = ("well_band",)
 
     def __init__(self, panel: Panel) -> None:
         super().__init__(panel)

@@ -15,6 +15,7 @@ from ..session import Session
 from ..text import tr
 from .panel import Panel
 from .well_levels import LevelPart
+from .well_plume import PlumePart
 from .well_trends import Part, TrendPart
 
 
@@ -32,10 +33,12 @@ class WellsPanel(Panel):
         self.tabs.setDrawBase(False)
         self.tabs.setAccessibleName(tr("Subject"))
         self.add(self.form("threshold", "start_date"))
-        self.parts: list[Part] = [self.add(kind(self)) for kind in (TrendPart, LevelPart)]
-        for part in self.parts:
-            self.tabs.addTab(tr(part.title))
+        first = self.column.count()
         self.add(self.note_list)
+        self.parts: list[Part] = [kind(self) for kind in (TrendPart, PlumePart, LevelPart)]
+        for part in self.parts:
+            self.column.insertWidget(first, part)
+            self.tabs.addTab(tr(part.title))
         self._for_levels = False
         self.tabs.currentChanged.connect(self._part_changed)
 
@@ -47,11 +50,11 @@ class WellsPanel(Panel):
         if self.isVisible():
             self.part.opened()
             self.plot_wanted.emit(self.plot())
-        self.session.demand(self, self.part.steps if self.isVisible() else ())
+        self.session.demand(self, self.part.steps + self.part.extras if self.isVisible() else ())
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)
-        self.session.demand(self, self.part.steps)
+        self.session.demand(self, self.part.steps + self.part.extras)
 
     def hideEvent(self, event: QEvent) -> None:
         super().hideEvent(event)
@@ -79,7 +82,8 @@ class WellsPanel(Panel):
         self._follow_field()
         self.tabs.setVisible(has_dates(self.session))
         for part in self.parts:
-            part.setVisible(part is self.part)
+            for widget in (part, *part.groups):
+                widget.setVisible(part is self.part)
         self.part.refresh()
 
     def refresh(self) -> None:

@@ -13,9 +13,10 @@ from ...core.groundwater.trends import Trend
 from ...core.messages import number
 from ...core.samples.dates import date_text
 from ...core.samples.samples import ABOVE, BELOW, DETECTED
+from ...core.workflow.steps.plume import Plume
 from ...core.workflow.steps.water_levels import Flow
 from ..text import titled, tr
-from .base import DASHED, Plot, add_to, set_ranges
+from .base import DASHED, DOTTED, Plot, add_to, set_ranges
 from .colours import ACCENT, STRUCTURES
 from .time_axes import as_log, date_ticks, log_ticks, suits_logs
 from .verdicts import WATER, trend_cells
@@ -90,6 +91,40 @@ class SeriesPlot(Plot):
         self.set_caption(*entries)
         dates = list(map(date_text, series.days))
         self.table = {"date": dates, "value": series.values, "censoring": series.censoring}
+
+
+class PlumePlot(Plot):
+    """The area, the mass, and how far the centre of mass lies from where it first was."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        panels = [self.add_panel(0, column) for column in range(3)]
+        self.divide((1, 1, 1))
+        self._bands = [_Band(panel) for panel in panels]
+        pen = pg.mkPen(ACCENT, style=DOTTED)
+        self._days = [add_to(panel, pg.InfiniteLine(pen=pen)) for panel in panels]
+
+    def show_plume(self, plume: Plume, day: float | None) -> None:
+        frame, days = plume.simulated.site.frame, plume.days
+        shown = {
+            "area": (titled(tr("area"), "m²"), plume.areas),
+            "mass": (titled(tr("mass"), plume.mass_unit), plume.masses),
+            "shift": (titled(tr("shift of the centre"), frame.unit), plume.shifts),
+        }
+        self.table = {"date": list(map(date_text, days))}
+        for panel, band, line, name in zip(self.panels, self._bands, self._days, shown):
+            title, rows = shown[name]
+            known = np.isfinite(rows[1])
+            top = rows[:, known].max(initial=0.0)
+            power = 3 * int(np.log10(top) // 3) if top >= 1e4 else 0
+            band.show(days[known], rows[:, known] / 10**power)
+            line.setValue(day)
+            _show_days(panel, days, [0, top / 10**power or 1.0], most=3)
+            self.label(panel, "left", title.replace("(", f"({10**power:,} ", 1) if power else title)
+            self.table |= {f"{name}_{p}": row for p, row in zip(("p5", "p50", "p95"), rows)}
+        self.set_caption(
+            ("━", _BLUE, tr("median, with 90 % band")), ("┊", ACCENT, tr("on the map"))
+        )
 
 
 class FlowPlot(Plot):

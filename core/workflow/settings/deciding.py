@@ -103,7 +103,8 @@ class AmountSettings(Settings):
         None,
         Kind.NUMBER,
         "Thickness (m)",
-        "The depth to dig, in metres. On a depth interval, it is by default the interval's.",
+        "The depth to dig, in metres. On a depth interval, it is by default the interval's."
+        " For a plume, it is the saturated thickness that the plume fills.",
         empty="none",
         main=True,
     )

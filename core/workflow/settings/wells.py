@@ -19,8 +19,8 @@ class WellSettings(Settings):
         "",
         Kind.TEXT,
         "Since",
-        "Judge trends from this day on, as in 2015-01-01. A series that rose and then fell has no"
-        " single trend.",
+        "Judge trends and the plume from this day on, as in 2015-01-01. A series that rose and"
+        " then fell has no single trend.",
         empty="the first result",
         main=True,
     )
@@ -31,6 +31,12 @@ class WellSettings(Settings):
         "The share of the aquifer's volume that is water, from 0 to 1.",
         empty=str(POROSITY),
         main=True,
+    )
+    levels_on_figure: bool = option(
+        True,
+        Kind.FLAG,
+        "Draw over the plume's figure",
+        "Lay the contours and flow arrows of the level field over each figure.",
     )
     shown_well: str = ""
     """The name of the well whose series the dock plots."""
@@ -69,12 +75,6 @@ class LevelSettings(Settings):
         "The step from one water-level contour to the next, in the unit of the levels.",
         empty="automatic",
         main=True,
-    )
-    levels_on_figure: bool = option(
-        True,
-        Kind.FLAG,
-        "Draw over the plume's figure",
-        "Lay the contours and flow arrows of the level field over each figure.",
     )
 
     def check(self) -> None:

@@ -5,15 +5,21 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...groundwater.trends import FEWEST_RESULTS, VERDICTS, Trend, well_trend
 from ...messages import Note, SillmarkError, counted, listed
 from ...progress import Progress, staged
 from ...samples.dates import date_text, day_number
 from ..graph import step
+from ..predictor import Predictor
 from ..settings.data import DataSettings
+from ..settings.time import TimeSettings
 from ..sources import Frame, PointSource
 from ..visits import Visits, read_visits
 from .left_out import LeftOut
+
+_BAND_DAYS = 120
 
 
 @step("Reading the wells", on_demand=True, when=lambda field, time_field: field and time_field)
@@ -22,11 +28,14 @@ def well_visits(
     data: DataSettings,
     time_field: str,
     hole_field: str,
+    aquifer_field: str,
+    aquifer: str,
     left_out: LeftOut | None,
     progress: Progress,
 ) -> Visits:
     excluded = left_out.ids if left_out else ()
-    return read_visits(input, data, time_field, hole_field, excluded, progress=progress)
+    (time := TimeSettings(time_field, "", aquifer_field, aquifer)).check()
+    return read_visits(input, data, time, hole_field, excluded, progress=progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,3 +89,20 @@ def well_trends(well_visits: Visits, start_date: str, progress: Progress) -> Wel
         notes += (Note("few-results", text, warning=len(few) == len(trends)),)
     samples = visits.samples
     return WellTrends(trends, samples.name, samples.unit, visits.rows.frame, notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """What the model says of a well on some `days`. `rows` has its P5, P50 and P95."""
+
+    days: np.ndarray
+    rows: np.ndarray
+
+
+@step("Kriging", cost=0.2, on_demand=True)
+def well_band(well_trends: WellTrends, whole_predictor: Predictor, shown_well: str) -> Band:
+    """At noon of each day, since on a sample's very day the nugget would pinch the band."""
+    series = well_trends.of(shown_well).series
+    days = np.unique(np.linspace(series.days[0], series.days[-1], _BAND_DAYS).round()) + 0.5
+    found = whole_predictor.predict(np.column_stack([np.tile(series.place, (len(days), 1)), days]))
+    return Band(days, np.array([found.lower, found.median, found.upper]))

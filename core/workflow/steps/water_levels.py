@@ -48,10 +48,10 @@ def water_levels(
     visits = read_visits(
         input,
         replace(data, zeros="measured", negatives_are_limits=False),
-        time.time_field,
+        time,
         hole_field,
         left_out.ids if left_out else (),
-        [settings.casing_field, time.aquifer_field],
+        [settings.casing_field],
         progress,
     )
     return read_levels(visits, settings, time.date, bool(time.time_field))
