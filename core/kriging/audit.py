@@ -88,12 +88,13 @@ class Audit:
             if (count := getattr(self, key))
         )
 
-    def map_notes(self) -> tuple[Note, ...]:
-        """The notes, for estimates that make up a map."""
+    def map_notes(self, nearby: bool = False) -> tuple[Note, ...]:
+        """The notes, for estimates that make up a map, which may be of `nearby` ground only."""
+        cure = "set a boundary, or blank the cells far from samples"
         texts = {
             "unreached": "lies beyond the samples' reach, and shows little but the"
-            f" {'trend' if self.has_drift else 'mean'}: set a boundary, or blank the cells far from"
-            " samples",
+            f" {'trend' if self.has_drift else 'mean'}:"
+            f" {'take more samples in the gaps' if nearby else cure}",
             "inflated": "is so uncertain that the estimate, a mean, is over three times the median:"
             " judge it by the median and the probability, or blank the cells far from samples",
         }

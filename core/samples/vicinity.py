@@ -5,18 +5,19 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .grid import Grid, round_up
+from .grid import Grid, round_up, site_extent
 from .samples import Samples, group_rows
 from .spacing import sparse_spacing
 
-_PROBES = 2500
+_PROBES = 10_000
 
 
 class Vicinity:
-    """All ground within `distance` of a sample on the map.
+    """The ground between the samples, and a fringe of half of `distance` around them.
 
-    That is twice the spacing where the samples are thinnest, so that the usual gaps between them
-    stay filled, and at least a tenth of the site's diagonal.
+    Ground is far if it is more than `distance` from any sample. That is twice the spacing where
+    the samples are thinnest, so that the usual gaps between them stay filled, and at least a tenth
+    of the site's diagonal. Far ground is left out, and so is all within half that distance of it.
     """
 
     def __init__(self, samples: Samples) -> None:
@@ -26,12 +27,12 @@ class Vicinity:
         points = points[np.unique(cells, return_index=True)[1]]  # enough for so long a distance
         spacing = sparse_spacing(Samples(points, np.zeros(len(points))))
         self.distance = round_up(max(2 * spacing, diagonal / 10))
-        self._tree = cKDTree(points)
+        probes = Grid.covering(site_extent(samples), cells=_PROBES).centres()
+        self._far = cKDTree(probes[cKDTree(points).query(probes)[0] > self.distance])
 
     def cells(self, grid: Grid) -> np.ndarray:
         """True for the cells of a flat grid whose centres lie in it."""
-        probes = Grid.covering(grid.extent, cells=_PROBES)
-        if self._tree.query(probes.centres())[0].max() + probes.cell_size < self.distance:
+        if not self._far.n:
             return np.ones(grid.shape, dtype=bool)
-        found = self._tree.query(grid.centres(), distance_upper_bound=self.distance)[0]
-        return np.isfinite(found).reshape(grid.shape)
+        found = self._far.query(grid.centres(), distance_upper_bound=self.distance / 2)[0]
+        return np.isinf(found).reshape(grid.shape)

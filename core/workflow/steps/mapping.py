@@ -16,7 +16,7 @@ from ...model.model import Model
 from ...progress import Progress, split
 from ...samples.dates import date_text
 from ...samples.grid import Grid
-from ...samples.samples import Samples
+from ...samples.samples import BELOW, Samples
 from ..graph import step
 from ..predictor import Predictor
 from ..rows import Rows, read_rows
@@ -161,9 +161,11 @@ class Mapper:
             raise SillmarkError(
                 "No cell has enough samples within the search. Widen it, or lower its minimum."
             )
+        # Among non-detects, the variance is mostly that of values too low to matter.
+        minor = self.nearby and np.mean(samples.censoring == BELOW) > 0.5
         notes = (
-            replace(note, warning=False) if self.nearby and note.topic == "unreached" else note
-            for note in audit.map_notes()
+            replace(note, warning=False) if minor and note.topic == "unreached" else note
+            for note in audit.map_notes(self.nearby)
             if note.topic != "inflated" or self.shown == "estimate"
         )
         return tuple(notes) + hidden_note(samples, hidden, threshold or 0.0)
