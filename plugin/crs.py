@@ -29,7 +29,22 @@ def crs_of(source: Any) -> Crs:
     """A layer's CRS, which is invalid if a GeoPackage says that it is undefined."""
     crs = source.sourceCrs()
     undefined = crs.description().lower() in ("undefined cartesian srs", "undefined geographic srs")
-    return Crs() if undefined else crs
+    return Crs() if undefined else _lasting(crs)
+
+
+def _lasting(crs: Crs) -> Crs:
+    """A copy that outlives the thread on which the CRS was made.
+
+    When a thread ends, QGIS empties each CRS that it made and that QGIS's cache shares. Such a CRS
+    still says that it is valid. Changing the epoch takes a copy out of that cache.
+    """
+    if not crs.isValid():
+        return crs
+    emptied = crs.authid() and not crs.toWkt(Crs.WktVariant.WKT_PREFERRED_GDAL)
+    own, epoch = Crs(crs.authid()) if emptied else Crs(crs), crs.coordinateEpoch()
+    own.setCoordinateEpoch(-1.0)
+    own.setCoordinateEpoch(epoch)
+    return own
 
 
 def crs_name(crs: Crs) -> str:
@@ -108,7 +123,7 @@ def working_crs(
             f"The layer's CRS is {crs_name(crs)}, but coordinates such as ({points[0, 0]:g},"
             f" {points[0, 1]:g}) do not fit it. Set the layer's true CRS in its properties."
         )
-    local = _local_crs(*degrees[on_earth].T)
+    local = _lasting(_local_crs(*degrees[on_earth].T))
     text = f"Distances are measured, and rasters made, in {crs_name(local)}."
     notes = _distortion(
         local, transformed(degrees[on_earth], transformer(wgs84, local, context)), context

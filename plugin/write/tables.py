@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
@@ -19,7 +20,6 @@ from qgis.core import (
     QgsPoint,
     QgsProcessingException,
     QgsProcessingUtils,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt import sip
@@ -171,5 +171,16 @@ def _write_draft(draft: Path, path: Path, table: TableSpec, context: Any) -> Non
         count = _fill(sink, table, path)
     finally:
         sip.delete(sink)  # closes the file, even while an error still refers to it
-    if count and QgsVectorLayer(str(draft), "", "ogr").featureCount() != count:
+    if count and _rows_in(draft) != count:
         raise unwritable(path, "not all rows reached the disk")
+
+
+def _rows_in(path: Path) -> int:
+    """By GDAL. A layer opened here would share its CRS with the one that the user then loads, and
+    QGIS would empty that CRS once this thread ends."""
+    try:
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        layer = dataset and dataset.GetLayer(0)
+        return 0 if layer is None else layer.GetFeatureCount()
+    except RuntimeError:
+        return 0
