@@ -100,6 +100,11 @@ class VariogramPanel:
     def _held(self, height: float) -> float:
         return float(np.clip(height, self.bottom, self.top - 0.04 * (self.top - self.bottom)))
 
+    def _near(self, heights: np.ndarray) -> np.ndarray:
+        """Qt works out every dash of a line, however far beyond the plot it runs."""
+        reach = 10 * (self.top - self.bottom)
+        return np.clip(heights, self.bottom - reach, self.top + reach)
+
     def show_model(self, model: Model, reference: Model | None) -> None:
         empirical, direction, ink = self.empirical, self.curve.direction, self.plot.ink
         lags, sills = _ALONG * self.right, model.sills()
@@ -114,7 +119,8 @@ class VariogramPanel:
                 handle.hide()
                 continue
             colour = structure_colour(index)
-            curve.setData(lags, own[index], pen=pg.mkPen(colour, width=1.6, style=DASHED))
+            pen = pg.mkPen(colour, width=1.6, style=DASHED)
+            curve.setData(lags, self._near(own[index]), pen=pen)
             x = shown_range(model.structures[index], direction, empirical.dimension)
             y = sills[f"{index + 1}.sill"][empirical.pair]
             held = min(x, 0.97 * self.right), self._held(y)
@@ -128,7 +134,8 @@ class VariogramPanel:
         self.reference.setVisible(reference is not None)
         if reference is not None:
             pen = pg.mkPen(ACCENT, width=2, style=DOTTED)
-            self.reference.setData(lags, empirical.model_curve(reference, direction, lags), pen=pen)
+            heights = empirical.model_curve(reference, direction, lags)
+            self.reference.setData(lags, self._near(heights), pen=pen)
 
     def _drag_nugget(self, start: np.ndarray, now: np.ndarray, going: bool) -> None:
         self.plot.drag(lambda m: drag_sill(m, "nugget", self.empirical.pair, start, now), going)
