@@ -16,18 +16,14 @@ from ..progress import Progress, split, staged
 from ..samples.grid import Grid
 from ..samples.polygons import Polygon
 from ..samples.samples import Samples, group_rows
-from ..samples.spacing import sparse_spacing
 from ..screening.combining import (
-    Exceedance,
     areas_of_any,
     error_correlation,
-    errors_by_place,
-    hot_spots,
     probability_of_any,
-    realization_ranks,
 )
 from ..screening.table import FEWEST_DETECTIONS, Screening, ScreeningRow
 from ..simulation.guards import check_count
+from .analyte_maps import AnalyteMapper, MappedAnalyte
 from .graph import settings_of
 from .settings.options import Scope
 from .site import Site
@@ -43,19 +39,6 @@ SETTINGS = tuple(
 NEAR_THE_LIMIT = 0.5
 """An analyte whose maximum is above this share of its limit may exceed it between the samples."""
 _CELLS = 20_000
-_MOST_VALIDATED = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class MappedAnalyte:
-    """One analyte of a footprint. With no `model` it was too rarely detected to be kriged, and is
-    shown as hot spots with no `median`."""
-
-    row: ScreeningRow
-    model: str
-    probability: np.ndarray = field(repr=False)
-    median: np.ndarray | None = field(repr=False)
-    area: Interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +76,7 @@ def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
     cell_area = grid.cell_measure * site.in_metres
     cell_areas = cell_area * (np.ones(mask.shape) if shares is None else shares)[mask]
     mapping, joining, measuring = split(progress, 30, 1, 1)
-    mapper = _Mapper(workflow, site, area, cell_areas, drawn.mask())
+    mapper = AnalyteMapper(workflow, site, area, cell_areas, drawn.mask())
     for row, stage in staged(mapping, rows):
         mapper.add(row, stage)
 
@@ -176,91 +159,6 @@ def _areas(ground: Workflow, analytes: int) -> tuple[Area, Area]:
     if not counted_area.mask().any():
         raise SillmarkError("No cell is left to map. Use smaller cells, and check the boundary.")
     return drawn, counted_area
-
-
-class _Mapper:
-    """Maps one analyte after another, and keeps what the footprint needs of each."""
-
-    def __init__(
-        self, workflow: Workflow, site: Site, area: Area, cell_areas: np.ndarray, drawn: np.ndarray
-    ) -> None:
-        self._workflow, self._site, self._area = workflow, site, area
-        self._cell_areas, self._mask, self.drawn = cell_areas, area.mask(), drawn
-        self._targets = area.grid.centres()[self._mask.ravel()]
-        self._count = workflow.state.simulation.count
-        self._notes: list[Note] = []
-        self._flat: list[str] = []
-        self.mapped: list[MappedAnalyte] = []
-        self.exceedances: list[Exceedance] = []
-
-    def add(self, row: ScreeningRow, progress: Progress) -> None:
-        # Each analyte draws its own random numbers, which the copula then mixes.
-        seed = (1000 * (self._workflow.state["seed"] or 0) + len(self.mapped)) % 2**32
-        found, median, model = None, None, ""
-        if row.detections >= FEWEST_DETECTIONS:
-            try:
-                found, median, model = self._kriged(row, seed, progress)
-            except SillmarkError as error:
-                self._notes.append(Note("not-kriged", f"{row.analyte} cannot be kriged. {error}"))
-        found = found or self._spots(row, seed)
-        area = Interval.of(areas_of_any([found], np.eye(1), self._cell_areas))
-        image = None if median is None else self._image(median)
-        self.mapped.append(MappedAnalyte(row, model, self._image(found.probability), image, area))
-        self.exceedances.append(found)
-
-    def _image(self, values: np.ndarray) -> np.ndarray:
-        return np.where(self.drawn, laid_out(self._mask, values), np.nan)
-
-    def _kriged(
-        self, row: ScreeningRow, seed: int, progress: Progress
-    ) -> tuple[Exceedance, np.ndarray, str]:
-        fitting, kriging, preparing, drawing, validating = split(progress, 10, 2, 1, 6, 1)
-        in_plan = {"depth_view": "maximum"} if self._workflow.state.depth.three_d else {}
-        own = self._workflow.for_analyte(
-            row.analyte, row.limit, ["predictor"], fitting, seed=seed, **in_plan
-        )
-        predictor = own["predictor"]
-        prediction = predictor.predict(self._targets, progress=kriging)
-        probability = prediction.probability(row.limit)
-        if np.isnan(probability).any():
-            raise SillmarkError(
-                "Some cells have no sample in their search neighbourhood: widen it."
-            )
-        simulation = predictor.simulation(self._area, own.state.simulation, True, preparing)
-        images = simulation.realizations(self._count, drawing)
-        ranks = realization_ranks(
-            (each[self._mask] for each in images), self._count, len(prediction)
-        )
-        errors = errors_by_place(predictor.validate(None, None, _MOST_VALIDATED, validating))
-        if not predictor.patterned:
-            self._flat.append(row.analyte)
-        return Exceedance(probability, ranks, errors), prediction.median, str(predictor.model)
-
-    def _spots(self, row: ScreeningRow, seed: int) -> Exceedance:
-        points = self._workflow["screening"].points[:, :2]
-        placed = np.isfinite(points).all(axis=1)
-        points, exceeds = points[placed], row.exceeds[placed]
-        clean = (np.isfinite(row.ratios()) & ~row.undecided)[placed]
-        places = group_rows(points)
-        others = points[clean & ~np.isin(places, places[exceeds])]
-        farthest = sparse_spacing(self._site.samples)
-        ranks = np.random.default_rng(seed).permutation(self._count)
-        return hot_spots(points[exceeds], others, self._targets, farthest, ranks)
-
-    def notes(self) -> Iterable[Note]:
-        yield from self._notes
-        if rare := [each.row.analyte for each in self.mapped if not each.model and each.row.above]:
-            text = (
-                f"Too few detections to krige {listed(rare, 12)}. Each result above the limit is"
-                " drawn as a hot spot that may reach to the nearest clean sample: sample around it."
-            )
-            yield Note("hot-spots", text)
-        if self._flat:
-            text = (
-                f"The samples show no spatial pattern in {listed(self._flat, 12)}, so the chance of"
-                " exceeding is much the same everywhere. Look at the samples themselves."
-            )
-            yield Note("no-pattern", text)
 
 
 def _drivers(analytes: Sequence[MappedAnalyte]) -> np.ndarray:

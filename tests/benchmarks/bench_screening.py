@@ -133,11 +133,13 @@ def ten_analytes():
     rows = Study(points, columns).screening().rows
     limits = made_up_limits(found, 0.9)
     ten = {row.analyte: limits[row.analyte] for row in rows[:10]}
-    start = time.process_time()
+    start, clock = time.process_time(), time.perf_counter()
     mapped = Study(points, columns, limits=as_text(ten)).footprint()
     kriged = sum(bool(each.model) for each in mapped.analytes)
-    seconds = time.process_time() - start
-    print(f"The footprint of Sighthill, with {kriged} analytes kriged: {seconds:.1f} s of CPU.\n")
+    seconds = time.perf_counter() - clock, time.process_time() - start
+    heading = ["Footprint", "Analytes kriged", "Clock (s)", "CPU (s)"]
+    show(heading, [["sighthill", kriged, *(f"{each:.1f}" for each in seconds)]])
+    return mapped
 
 
 def main():

@@ -61,7 +61,7 @@ def test_two_plumes_and_a_single_detection_each_drive_their_own_ground():
     columns = {"lead": plume(25, 25), "zinc": plume(70, 70), "mercury": mercury}
     columns["copper"] = plume(50, 50) / 100
     limits = "lead = 100; zinc = 100; mercury = 10; copper = 100"
-    settings = {"extent": (0, 0, 100, 100), "cell_size": 2.5, "realizations": 40}
+    settings = {"extent": (0, 0, 100, 100), "cell_size": 1.25, "realizations": 20}
     found = Study(points, columns, limits=limits, **settings).footprint()
     names = [each.row.analyte for each in found.analytes]
     assert sorted(names) == ["lead", "mercury", "zinc"]
