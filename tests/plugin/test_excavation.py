@@ -56,6 +56,15 @@ def test_contamination_that_reaches_the_lowest_level_is_said_to():
     assert "Under 100 % of the area to dig" in done.warnings and not done["CONTAMINANT_P50"]
 
 
+def test_the_levels_reach_the_ground_or_the_rest_is_accounted_for():
+    options = buried_layer() | {"LEVEL_HEIGHT": 0.25, "ZONES": "memory:"}
+    done = run("decide", **options, GROUND_FIELD="ground")
+    assert done["DIG_VOLUME"] == pytest.approx(done["SOIL_VOLUME"] + done["COVER_VOLUME"])
+    assert "above the highest level" not in done.warnings
+    done = run("decide", **buried_layer(), TOP=1, ZONES="memory:")
+    assert "25 % of the volume to dig lies above the highest level" in done.warnings
+
+
 def test_an_interval_gives_its_thickness_and_its_decision_units(tmp_path):
     options = buried_layer() | {"DEPTH_VIEW": "mean", "INTERVAL_TOP": 2, "INTERVAL_BOTTOM": 5}
     done = run("decide", **options, DENSITY=1.8, ZONES="memory:")

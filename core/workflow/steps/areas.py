@@ -203,6 +203,8 @@ def _levels(region: Region, settings: GridSettings) -> tuple[float, float, float
     site, span = region.site, region.site.span
     if region.surface:
         span = span[0], float(np.nanmax([span[1], *region.surface.at(region.surface.holes.places)]))
+    elif region.ground and 0 < -span[1] <= span[1] - span[0]:  # unless all samples lie far below
+        span = span[0], 0.0
     ends = [e if e is None else site.as_user_height(e) for e in (settings.bottom, settings.top)]
     bottom, top, height = site_levels(span, ends[0], ends[1], settings.level_height)
     if site.categories and (spacing := site.categories.hole_step):
