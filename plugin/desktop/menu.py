@@ -1,4 +1,4 @@
-"""The plugin as QGIS loads it: a menu, a toolbar button and the Processing provider."""
+"""The plugin as QGIS loads it: a menu, toolbar buttons and the Processing provider."""
 
 from __future__ import annotations
 
@@ -57,8 +57,10 @@ class SillmarkPlugin:
             self.iface.addPluginToMenu(MENU, action)
             self.actions.append(action)
         self.actions[0].setIcon(QIcon(str(ICON)))
-        self.actions[0].setToolTip(f"Sillmark: {self.actions[0].text()}")
-        self.iface.addToolBarIcon(self.actions[0])
+        self.actions[1].setIcon(QgsApplication.getThemeIcon("/mActionAddDelimitedTextLayer.svg"))
+        for action in self.actions[:2]:
+            action.setToolTip(f"Sillmark: {action.text()}")
+            self.iface.addToolBarIcon(action)
 
     def unload(self) -> None:
         if self.importer is not None:

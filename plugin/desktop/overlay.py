@@ -29,13 +29,16 @@ _MOST_PAIRS, _MOST_CONTOURS = 2000, 3000
 
 @dataclass(frozen=True)
 class Scene:
-    """`pairs` holds rows of the samples, and `line` both ends of a section."""
+    """`pairs` holds rows of the samples, and `line` both ends of a section. The preview is
+    `opaque` over earlier results, whose colours would mix with its own."""
 
     site: Site | None = None
     preview: Preview | None = None
     level: int = 0
     pairs: tuple[tuple[int, int], ...] = ()
     line: tuple[float, ...] = ()
+    marks_samples: bool = True
+    opaque: bool = False
 
 
 class Overlay(QgsMapCanvasItem):
@@ -100,7 +103,7 @@ class Overlay(QgsMapCanvasItem):
         if np.isfinite(corners).all() and QTransform.quadToQuad(source, polygon(corners), mapping):
             painter.save()
             painter.setTransform(mapping, True)
-            painter.setOpacity(BAND_OPACITY)
+            painter.setOpacity(1.0 if self.shown.opaque else BAND_OPACITY)
             painter.drawImage(0, 0, self._image)
             painter.restore()
 
@@ -129,7 +132,8 @@ class Overlay(QgsMapCanvasItem):
         if preview is not None and preview.grid.levels:
             level = (preview.grid.top - samples.coordinates[:, 2]) // preview.grid.level_height
             drawn &= level == self.shown.level
-        rows = np.flatnonzero(drawn)
+            self._paint_holes(painter, site)
+        rows = np.flatnonzero(drawn & self.shown.marks_samples)
         if len(rows) <= _MOST_MARKERS:
             painter.setPen(QPen(QColor("#222222"), 1))
             pixels = self._pixels(site, samples.coordinates[rows])
@@ -146,6 +150,17 @@ class Overlay(QgsMapCanvasItem):
                 [QLineF(x - 5, y - 5, x + 5, y + 5), QLineF(x - 5, y + 5, x + 5, y - 5)]
             )
 
+    def _paint_holes(self, painter: QPainter, site: Site) -> None:
+        """A cross for each, whether or not it has a sample in the level that is shown."""
+        if site.boreholes is None or len(site.boreholes.places) > _MOST_MARKERS:
+            return
+        crosses = []
+        for x, y in self._pixels(site, site.boreholes.places).tolist():
+            crosses += [QLineF(x - 3, y, x + 3, y), QLineF(x, y - 3, x, y + 3)]
+        for colour, width in (("white", 3), ("#222222", 1)):
+            painter.setPen(QPen(QColor(colour), width))
+            painter.drawLines(crosses)
+
     def _emptiest_corner(self, site: Site, width: float, height: float) -> QRectF:
         """Where a box covers the fewest samples."""
         pixels = self._pixels(site, site.samples.coordinates[:: 1 + len(site.samples) // 500])
@@ -157,8 +172,10 @@ class Overlay(QgsMapCanvasItem):
 
     def _paint_legend(self, painter: QPainter, site: Site, preview: Preview) -> None:
         metrics, legend = painter.fontMetrics(), preview.legend
-        title = tr("Preview: {}").format(preview.title)
-        below = [(tr("non-detect"), "")] * bool((site.samples.censoring < 0).any())
+        span = site.interval.span_text if site.interval else ""
+        title = tr("Preview: {}").format(", ".join(filter(None, [preview.title, span])))
+        censored = self.shown.marks_samples and bool((site.samples.censoring < 0).any())
+        below = [(tr("non-detect"), "")] * censored
         listed, line = [*legend.classes, *below], metrics.height()
         texts = [title, *(f"––– {words}" for words, _ in listed)]
         width = min(max(9 * line, *map(metrics.horizontalAdvance, texts)), 24 * line)

@@ -36,6 +36,7 @@ from ..write.files import free_name
 from .figures import show_figure
 
 _OURS = "sillmark/outputs"
+_MARKS = ("contours", "ratios")
 
 
 def output_folder(state: State) -> tuple[Path, bool]:
@@ -133,9 +134,22 @@ class AlgorithmTask(QgsTask):
             show_figure(self.results["LAYOUT"], self.results["OUTPUT"])
 
 
-def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> QgsLayerTreeGroup:
+def shows_results() -> bool:
+    """Whether a raster or polygons that the dock added are switched on."""
+    return any(
+        node.isVisible() and not (is_point_layer(node.layer()) or is_outline(node.layer()))
+        for node in QgsProject.instance().layerTreeRoot().findLayers()
+        if node.layer() is not None and node.layer().isSpatial()
+        if node.parent().customProperty(_OURS)
+    )
+
+
+def add_outputs(
+    outputs: Sequence[Output], title: str, beneath: str, lead: str = ""
+) -> QgsLayerTreeGroup:
     """Add layers as a group just under the layer `beneath`, and any hollow polygons that follow
-    it. Points go above. Only the first is switched on, with any contours over it."""
+    it. Points go above. Only the first, or the first of the kind `lead`, is switched on, with any
+    contours or samples by their ratio over it."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     samples = root.findLayer(beneath)
@@ -154,11 +168,13 @@ def add_outputs(outputs: Sequence[Output], title: str, beneath: str) -> QgsLayer
     ]
     for layer, output in zip(layers, outputs):
         style(layer, output.kind, output.levels, output.band)
-    lines = [layer for layer, output in zip(layers, outputs) if output.kind == "contours"]
+    lines = [layer for layer, output in zip(layers, outputs) if output.kind in _MARKS]
+    leading = [layer for layer, output in zip(layers, outputs) if output.kind == lead]
     layers = sorted(
         (own for own in layers if own not in lines), key=lambda own: isinstance(own, QgsRasterLayer)
     )
-    shown, layers = [*lines, *layers[:1]], [own for own in lines if own.featureCount()] + layers
+    shown = [*lines, *(leading if lead else layers)[:1]]
+    layers = [own for own in lines if own.featureCount()] + layers
     for older in parent.findGroups():
         if older.customProperty(_OURS):
             older.setExpanded(False)  # or its legend would be taken for the new map's

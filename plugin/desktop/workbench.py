@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,6 @@ from ...core.workflow.state import State, layer_ids
 from ...ui.dock import Dock
 from ...ui.host import Glance
 from ...ui.preview import Preview
-from ...ui.ratios import RatioMarkers
 from ...ui.session import Session
 from ...ui.text import tr
 from ..crs import transformed, transformer
@@ -30,14 +28,13 @@ from ..processing.commands import UNSAVED, command_line
 from ..read.features import is_point_layer
 from ..read.limits import WrittenLimits
 from ..style.levels import show_level
-from ..style.ratios import style_ratios
 from .extent_box import ExtentBox
 from .layers import ProjectLayers, Version
 from .manual import open_manual
 from .overlay import Overlay, Scene
 from .ratio_overlay import RatioOverlay
 from .section_tool import SectionTool
-from .tasks import AlgorithmTask, add_outputs, output_files, output_folder
+from .tasks import AlgorithmTask, add_outputs, output_files, output_folder, shows_results
 
 SCOPE, KEY = "sillmark", "state"
 _MADE_FROM = "sillmark/made_from"
@@ -70,6 +67,7 @@ class Workbench(QObject):
             (self.session.changed, self._follow),
             (self.session.settled, self._store),
             (self.dock.visibilityChanged, self._follow),
+            (self.project.layerTreeRoot().visibilityChanged, self._follow),
             (self.project.readProject, self.load),
             (self.project.cleared, self._project_closed),
             (self.project.layersAdded, self.layers.came_or_went),
@@ -123,19 +121,18 @@ class Workbench(QObject):
         """The preview gives way once the real map has been made from the same settings."""
         session = self.session
         self.layers.watch(layer_ids(session.state))
-        site, area = session.site if self.dock.isVisible() else None, session.value("area")
+        shown = self.dock.isVisible() and not self._shows_footprint
+        site, area = session.site if shown else None, session.value("area")
         preview = session.preview() if site and session.state.output.preview else None
-        if preview and (self._shows_footprint or self._is_mapped(preview)):
+        if preview and self._is_mapped(preview):
             preview = None
         line: tuple[float, ...] = ()
         if area and self.dock.plots.chooser.currentData() == "section":
             line = tuple(section_line(area.grid, session.state.area.section).ravel().tolist())
-        self.overlay.display(Scene(site, preview, session.level, session.highlighted, line))
-        self.ratio_overlay.display(self._markers())
-
-    def _markers(self) -> RatioMarkers | None:
-        shown = self.dock.isVisible() and self.session.state.output.preview
-        return self.dock.panel.markers() if shown and not self._shows_footprint else None
+        markers = self.dock.panel.markers() if shown and session.state.output.preview else None
+        scene = site, preview, session.level, session.highlighted, line
+        self.overlay.display(Scene(*scene, marks_samples=not markers, opaque=shows_results()))
+        self.ratio_overlay.display(markers)
 
     @property
     def _shows_footprint(self) -> bool:
@@ -272,16 +269,15 @@ class Workbench(QObject):
             self.tell(task.error, warning=not task.isCanceled())
         else:
             title = f"{state.data.field}: {task.title.lower()}"
+            if task.key in ("screen", "footprint"):
+                title = create_algorithm(task.key).displayName()
+            site = self.session.site if state.depth == self.session.state.depth else None
+            if site and site.interval and site.interval.limited:
+                title += f", {site.interval.span_text}"
             if task.outputs:
-                group = add_outputs(task.outputs, title, state.layer.input)
+                lead = "probability" if task.key == "footprint" else ""
+                group = add_outputs(task.outputs, title, state.layer.input, lead)
                 group.setCustomProperty(_MADE_FROM, sorted(layer_ids(state, task.options)))
-                for node, output in product(group.findLayers(), task.outputs):
-                    if output.kind == "ratios" and node.layer().source() == output.path:
-                        style_ratios(node.layer())
-                        node.setItemVisibilityChecked(True)
-                        group.insertChildNode(0, node.clone())
-                        group.removeChildNode(node)
-                        break
                 if self.session.three_d:
                     self.session.show_level(self.session.level)
             self._mapped[task.key], self._findings[task.key] = task.versions, task.notes

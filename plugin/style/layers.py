@@ -40,6 +40,7 @@ from .contours import BAND_OPACITY, style_bands, style_contours, style_outlines,
 from .labels import show_labels
 from .levels import mark_levels
 from .plan import style_plan
+from .ratios import style_ratios
 from .wells import WELL_STYLES
 
 KIND = "sillmark/kind"
@@ -48,6 +49,7 @@ _BY_KIND: dict[str, Callable[[QgsVectorLayer], None]] = {
     "contours": style_contours,
     "bands": style_bands,
     "posted": style_posted,
+    "ratios": style_ratios,
     "boundary": partial(style_outlines, width=0.35),
     "outlines": partial(style_outlines, width=0.2),
     **WELL_STYLES,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog
@@ -12,11 +12,11 @@ from qgis.PyQt.QtWidgets import QApplication, QFileDialog
 from ...core.messages import Note
 from ...core.workflow.graph import upstream
 from ..limits import paste_limits, read_limit_file
-from ..preview import Preview
 from ..ratios import RatioMarkers, ratio_markers
 from ..session import Session
 from ..text import screening_summary, tr
 from ..widgets.buttons import button, plain_label, row, with_menu
+from .drawing import FIGURE_OUTPUTS
 from .panel import Panel
 
 FOOTPRINT = ("footprint", ["ZONES", "PROBABILITY", "DRIVER", "ANALYTE_PROBABILITY", "SAMPLES"])
@@ -52,6 +52,11 @@ class ScreenPanel(Panel):
             tr("Map where any limit is exceeded, which analyte drives that, and the area."),
             partial(run, *FOOTPRINT),
         )
+        self.figure = button(
+            tr("Figure"),
+            tr("Make a print layout and a PDF of the picked analyte. See also the Map step."),
+            partial(run, "figure", FIGURE_OUTPUTS),
+        )
         self.more = with_menu(
             button(tr("More"), tr("Other outputs."), lambda: None),
             {
@@ -62,7 +67,7 @@ class ScreenPanel(Panel):
                 tr("Clear the limits"): lambda: session.set_limits("", ""),
             },
         )
-        self.add(row(self.read, self.paste, self.footprint, self.more))
+        self.add(row(self.read, self.paste, self.footprint, self.figure, self.more))
         self.summary = self.add(plain_label())
         self.add(self.form("colour_samples"))
         self.add(self.note_list)
@@ -83,14 +88,10 @@ class ScreenPanel(Panel):
         session = self.session
         yield from session.problems(*upstream("screening"))
         if screening := session.value("screening"):
-            yield from session.host.findings("footprint")
+            yield from (note for note in session.host.findings("footprint") if note.topic != "area")
             for problem in session.problems("site", "automatic_fit"):
                 yield replace(problem, warning=False)
-            yield from screening.notes
-
-    def preview(self) -> Preview | None:
-        preview = super().preview()
-        return _without_values(preview) if preview and self.markers() else preview
+            yield from (note for note in screening.notes if note.topic != "three-d")
 
     def markers(self) -> RatioMarkers | None:
         session, state = self.session, self.session.state
@@ -103,15 +104,12 @@ class ScreenPanel(Panel):
         screening, source = self.session.value("screening"), self.session.state["limits_source"]
         limited = bool(screening and screening.used)
         self.footprint.setEnabled(limited)
+        self.figure.setEnabled(self.session.model is not None)
         self.reveal(limited, "colour_samples")
         text = screening_summary(screening) if screening else ""
         if screening and not limited:
             text += " " + tr("Read or paste your limits, or type them in the table.")
         elif screening and source:
             text += " " + tr("Limits from {}.").format(source)
-        self.summary.setText(text)
-
-
-@lru_cache(maxsize=1)
-def _without_values(preview: Preview) -> Preview:
-    return replace(preview, shows_values=False)
+        areas = [n.text for n in self.session.host.findings("footprint") if n.topic == "area"]
+        self.summary.setText(" ".join([*areas, text]))

@@ -31,7 +31,7 @@ _COLUMNS: tuple[tuple[int, str, Callable[[ScreeningRow], Any]], ...] = (
 )
 """Each one's position in `screening_rows`, its tooltip, and what it is sorted by. What matters
 most is on the left, where a narrow dock shows it."""
-LIMIT, _DETECTED, _WORDS = 4, 6, (0, 5, 8)
+_MAXIMUM, LIMIT, _DETECTED, _WORDS = 3, 4, 6, (0, 5, 8)
 
 
 class _Model(QAbstractTableModel):
@@ -67,6 +67,8 @@ class _Model(QAbstractTableModel):
             return f"{row.detections} / {row.count}" if column == _DETECTED else text
         if role == _Role.EditRole:
             return as_text(row.limit)
+        if role == _Role.ToolTipRole and column == _MAXIMUM and row.place:
+            return tip(tr("The highest detection, at {}.").format(row.place))
         if role == _Role.ToolTipRole:
             return tip(text if column in _WORDS else tr(_COLUMNS[column][1]))
         if role == _Role.TextAlignmentRole and column not in _WORDS:
