@@ -80,8 +80,9 @@ def test_limits_are_pasted_typed_and_kept_and_a_click_maps_an_analyte(user):
     QTest.keyClick(table, Qt.Key.Key_7)
     QTest.keyClicks(editor := table.indexWidget(table.currentIndex()), "5")
     QTest.keyClick(editor, Qt.Key.Key_Return)
+    wait_until(lambda: session.state["threshold"] == 75, 30)
     user.wait()
-    assert session.state["threshold"] == 75 and session.value("screening").row("lead").above == 2
+    assert session.value("screening").row("lead").above == 2
     stored = State.from_json(QgsProject.instance().readEntry("sillmark", "state")[0])
     assert stored["limits"] == "Zn = 10; Hg = 0.5; lead = 75"
 
