@@ -61,6 +61,11 @@ def test_from_a_laboratory_file_to_a_report_and_back_after_a_restart(user, plugi
     user.session.set(realizations=40, cell_size=40.0)  # to be quick
     made = follow(user)
     assert "21 non-detects" in user.says("Data")
+    assert (user.session.state["field"], user.session.state["threshold"]) == ("Cadmium", 4)
+    assert "No analyte matches 1 limit: Arsenic" in user.says("Screen")
+    drivers = Raster(made["Analyte most likely to exceed"].source())
+    names = json.loads(drivers.metadata["SILLMARK_CATEGORIES"])
+    assert names[f"{drivers.at(180328, 331158):.0f}"] == "Made-up solvent"
     parcels = {f["name"]: f for f in made["Cadmium: decision units"].getFeatures()}
     assert parcels["Parcel C"]["ucl95_model_based"] > 4  # by the river
     assert parcels["Parcel D"]["zone"] == "clean"

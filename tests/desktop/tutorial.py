@@ -1,7 +1,10 @@
 """The manual's tutorial, step by step. The walk's test and the screenshots both follow it."""
 
+from unittest.mock import patch
+
 import qgis.utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QFileDialog
 
 from sillmark.plugin.about import EXAMPLE
 from tests.mouse import click, pause, type_into, wait_until
@@ -22,6 +25,11 @@ def unfold(user, box):
     user.wait()
 
 
+def picking(path):
+    """While it is entered, any file dialog answers with this path."""
+    return patch.object(QFileDialog, "getOpenFileName", return_value=(str(path), ""))
+
+
 def follow(user, look=lambda name, widget: None):
     """`look` is called at each picture. Gives the layers that were made, by name."""
     dock, project = user.dock, QgsProject.instance()
@@ -37,7 +45,16 @@ def follow(user, look=lambda name, widget: None):
     look("import", window)
     made = user.press(window.start)
 
+    with picking(EXAMPLE / "meuse_made_up_limits.csv"):
+        user.press(dock.panel.read)
     user.enter("Map", "boundary", "boundary")
+    screen = user.step("Screen")
+    user.wait()
+    look("screen", user.iface.mainWindow())
+    made |= user.press(screen.footprint)
+    look("footprint", user.iface.mainWindow())
+    project.layerTreeRoot().findGroup("Footprint of all limits").setItemVisibilityChecked(False)
+
     user.step("Variogram")
     user.wait()
     look("variogram", user.iface.mainWindow())
@@ -46,7 +63,7 @@ def follow(user, look=lambda name, widget: None):
     look("validate", dock)
 
     decide = user.step("Decide")
-    user.enter("Decide", "threshold", "4")
+    user.wait()
     look("decide", user.iface.mainWindow())
     made |= user.press(decide.add_zones)
     unfold(user, decide.units)
