@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import IntEnum
 from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
+from ..messages import listed
 from .names import phrases
 from .numerals import NUMERAL, TRUE_NUMBER
 from .units import read_unit
@@ -139,6 +141,11 @@ def read_flag(text: str) -> bool | None:
     """Yes or no, in the usual spellings, or None."""
     word = text.lower().removesuffix(".0").removesuffix(",0")
     return True if word in _YES else False if word in _NO else None
+
+
+def quoted(texts: Iterable[str]) -> str:
+    """The first few of some cells, for a message."""
+    return listed([f"'{text[:40]}'" for text in sorted(texts)])
 
 
 def _tidy(text: str) -> str:

@@ -7,9 +7,9 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
-from ..messages import SillmarkError, listed
+from ..messages import SillmarkError
 from . import names as known
-from .cells import Status, read_cell, read_qualifier
+from .cells import Status, quoted, read_cell, read_qualifier
 from .companions import flag_meaning
 from .layout import Layout, Role
 from .numerals import to_float
@@ -130,7 +130,7 @@ def _judge(
             return _at_their_limit(layout, index, owner, below, unknown)
     elif is_short and (below := _at_minimum(table, layout, rows, codes, values) & unknown):
         raise SillmarkError(
-            f"The code {_quoted(below)} in '{name}' goes with each analyte's lowest value, as a "
+            f"The code {quoted(below)} in '{name}' goes with each analyte's lowest value, as a "
             f"non-detect's would. Set {name}=qualifier in the roles of columns (COLUMNS) and give "
             f"the non-detect codes (NON_DETECT_CODES), or set {name}=ignore."
         )
@@ -159,7 +159,7 @@ def _at_their_limit(
 ) -> Layout:
     return _coded(layout, index, owner, {code: "<" * (code in below) for code in codes}).noting(
         "coded-non-detects",
-        f"Took the code {_quoted(below)} in '{layout.columns[index].name}' to mark non-detects, "
+        f"Took the code {quoted(below)} in '{layout.columns[index].name}' to mark non-detects, "
         "since its results are all at their limit, and the others to mark detections; set the "
         "non-detect codes (NON_DETECT_CODES) if that is wrong.",
     )
@@ -224,7 +224,3 @@ def _at_minimum(
             elif varies:
                 repeats[code] += len(own) - 1
     return {code for code, count in repeats.items() if count >= 2} - refuted
-
-
-def _quoted(codes: set[str]) -> str:
-    return listed([f"'{code[:30]}'" for code in sorted(codes)])

@@ -70,6 +70,10 @@ def place_coordinates(table: Table, layout: Layout) -> Layout:
         ]
         if fitting:
             return layout.guessing(x, Role.X).guessing(min(fitting)[-1], Role.Y)
+    for x in layout.named(("e",)):  # N alone is nitrogen
+        for y in {x - 1, x + 1}.intersection(layout.named(("n",))):
+            if not any("/" in read_unit(layout.columns[i].unit).kind for i in (x, y)):
+                return layout.guessing(x, Role.X).guessing(y, Role.Y)
     return layout
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Callable, Optional
 
 from ..messages import Note, SillmarkError, listed
+from .chemicals import is_chemical
 from .formats.ags import read_ags
 from .formats.ags_groups import is_ags
 from .formats.delimited import decode, read_delimited
@@ -32,6 +33,8 @@ ENDINGS = (*TEXT_ENDINGS, *WORKBOOK_ENDINGS, ".zip")
 
 _MOST_MEMBERS = 200
 _NO_RESULTS = re.compile(r"\b(qc|locations?|wells|coord\w*|geology|strata|sample2e|header)\b")
+_ONLY_CHECKS = re.compile(r"(?<!result )(?<!results )\bqc\b")
+"""EQuIS keeps the samples' own results in a sheet called TestResultQC."""
 
 
 def read_table(
@@ -147,7 +150,7 @@ def choose_sheet(tables: Sequence[Table], sheet: str = "") -> Table:
     wanted = [table for table in filled if sheet in ("", table.sheet)]
     if not wanted:
         raise SillmarkError(f"Found no cells in {sheet or name}. Choose a sheet with results.")
-    likely = wanted if len(wanted) == 1 else list(filter(_holds_results, wanted)) or wanted
+    likely = wanted if len(wanted) == 1 else _with_results(wanted) or wanted
     chosen = max(likely, key=lambda table: len(table.rows))
     notes = chosen.notes
     if others := [f"'{table.sheet}'" for table in likely if table is not chosen]:
@@ -160,11 +163,18 @@ def choose_sheet(tables: Sequence[Table], sheet: str = "") -> Table:
     return replace(chosen, sheets=names, notes=notes, beside=beside)
 
 
-def _holds_results(table: Table) -> bool:
-    name = " ".join(words(table.sheet))
-    with suppress(SillmarkError):
-        layout = guess_layout(replace(table, rows=table.rows[: 2 * HEADER_WITHIN]))
-        has_results = bool(layout.find(Role.RESULT))
-        is_named = layout.is_long and has_results and "qc" not in name.split()
-        return is_named or ((has_results or layout.is_long) and not _NO_RESULTS.search(name))
-    return False
+def _with_results(tables: list[Table]) -> list[Table]:
+    """Beside a table with a row for each result, numbers alone do not make another such table."""
+    long, wide, numeric = [], [], []
+    for table in tables:
+        name = " ".join(words(table.sheet))
+        with suppress(SillmarkError):
+            layout = guess_layout(replace(table, rows=table.rows[: 2 * HEADER_WITHIN]))
+            results = [layout.columns[index] for index in layout.find(Role.RESULT)]
+            if layout.is_long and results and not _ONLY_CHECKS.search(name):
+                long.append(table)
+            elif (results or layout.is_long) and not _NO_RESULTS.search(name):
+                numeric.append(table)
+                if layout.is_long or any(each.unit or is_chemical(each.name) for each in results):
+                    wide.append(table)
+    return long + (wide if long else numeric)

@@ -49,10 +49,16 @@ _BY_ENDING = {
             for place in (*_HOLES, "samplingpoint", "samplepoint", "monitoringpoint")
         ),
     ),
+    Role.ANALYTE: known.phrases("chemicalname analytename parametername compoundname"),
     Role.SAMPLE: ("sampleid", "samplenumber", "labid"),
     Role.DEPTH_END: known.phrases("depthto todepth depthbottom bottomdepth enddepth lowerdepth"),
     Role.DEPTH: known.phrases("depthfrom fromdepth depthtop topdepth startdepth upperdepth depth"),
     Role.DATE: known.phrases("date datetime year jahr annee ano jaar periodo periode"),
+}
+_OF_THE_RESULT = {
+    Role.QUALIFIER: known.phrases("qualifier qualifiers resultmodifier detectflag"),
+    Role.LIMIT: known.phrases("reportinglimit detectionlimit quantitationlimit"),
+    Role.UNIT: known.phrases("resultunit resultunits valueunit valueunits"),
 }
 
 
@@ -184,6 +190,8 @@ def as_long(table: Table, layout: Layout, shares: dict[int, float], results: lis
     names = [column.name for column in layout.columns]
     general = [names[i] for i in layout.find(Role.IGNORE) if general_role(names[i])]
     named = sorted(layout.named(known.RESULTS), key=lambda i: shares.get(i) == 0)
+    ends = {i: _general_ending(names[i]) for i in layout.find(Role.IGNORE)}
+    results = [i for i in results if not ends.get(i)] or results
     likely = [i for i in results if set(known.words(names[i])) & set(known.RESULTS)]
     if not named and len(likely or results) > 1:
         others = listed([f"'{names[index]}'" for index in likely or results])
@@ -199,7 +207,16 @@ def as_long(table: Table, layout: Layout, shares: dict[int, float], results: lis
         for name in candidates("result", general, role.name.lower())[:most]:
             for twin in [index for index, each in enumerate(names) if each == name][:most]:
                 layout = layout.guessing(twin, role)
+        found = [i for i in layout.find(Role.IGNORE) if ends.get(i) is role]
+        if len(found) == 1 and not layout.find(role):
+            layout = layout.guessing(found[0], role)
     return _place_codes(table, layout)
+
+
+def _general_ending(name: str) -> Role | None:
+    """The role of a name such as `Lower_Reporting_Limit`, in a table with one column of results."""
+    text = known.key(name)
+    return next((role for role, ends in _OF_THE_RESULT.items() if text.endswith(ends)), None)
 
 
 def _twins_of_result(results: list[int], companions: list[int], result: int) -> list[int]:

@@ -52,7 +52,7 @@ def read_header(table: Table, header_row: int | None) -> Layout:
         elif _is_labelled_as_limits(row):
             for index, limit in _limits_in(row[: len(columns)]).items():
                 columns[index] = replace(columns[index], limit=limit)
-        elif filled:
+        elif filled and not _is_comment(cells):
             break
         first_row += 1
     return Layout(header_row, first_row, tuple(columns))
@@ -66,6 +66,11 @@ def _header_score(row: tuple[str | float, ...]) -> int:
     words = [word for word in words if read_cell(word).status != Status.MISSING or word == "Na"]
     words = [word for word in words if not read_unit(word).known]
     return len(words) + 2 * len({known.key(word) for word in words if known.is_known(word)})
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """Such as the row of data types in a template of EQuIS: `#Text(40), Numeric`."""
+    return cells[0].startswith("#") and not any(read_cell(cell).numeral for cell in cells)
 
 
 def _are_units(filled: dict[int, str]) -> bool:

@@ -27,7 +27,7 @@ QUALIFIERS = phrases(
     "finalqualifier validatorqualifiers validatorqualifier validationqualifier qualifier "
     "qualifiers resultqualifier dataqualifier labqualifiers labqualifier labqual qual "
     "resultdetectionconditiontext measurequalifiercode remarkcode parvq labflag "
-    "resultflag flag flags"
+    "resultflag resultmodifier modifier flag flags"
 )
 LIMITS = phrases(
     "reportingdetectionlimit reportinglimit reportlimit limitofreporting rl rdl lor "
@@ -67,7 +67,7 @@ FIELD_NAMES = phrases(
 )
 """What the person who took a sample called it, which is often the name of its place."""
 SAMPLES = phrases(
-    "sample sampleid samplename sampleno samplenr samplenumber samplecode syssamplecode sampid "
+    "syssamplecode sample sampleid samplename sampleno samplenr samplenumber samplecode sampid "
     "sampleref samplereference probe probenummer probennummer probenbezeichnung probenid "
     "echantillon muestra monster"
 )
@@ -115,7 +115,9 @@ MEDIA = phrases(
     "matrix matrixcode samplematrix samplematrixcode labmatrixcode matrixtype medium media "
     "leachatemethod samplematerialtype"
 )
-FRACTIONS = phrases("fraction totalordissolved totalorfiltered resultsamplefractiontext")
+FRACTIONS = phrases(
+    "fraction samplefraction totalordissolved totalorfiltered resultsamplefractiontext"
+)
 ELEVATIONS = phrases("z zcoord zcoordinate zlocation zloc elevation elev altitude")
 REPORTABLE = phrases("reportableresult reportable")
 DESCRIPTIONS = phrases(

@@ -12,7 +12,7 @@ from itertools import compress
 import numpy as np
 
 from ..messages import Note, SillmarkError, counted, listed
-from .cells import Status, as_text, read_cell, read_flag
+from .cells import Status, as_text, quoted, read_cell, read_flag
 from .dates import DATE_ORDERS, AmbiguousDate, read_dates, read_year
 from .depths import read_depths
 from .layout import Role
@@ -99,11 +99,11 @@ def drop_quality_control(rows: Rows) -> None:
         }
         rows.warn(
             "unknown-sample-type",
-            f"Kept the sample type {_quoted(unknown)} as field samples; remove those rows if "
+            f"Kept the sample type {quoted(unknown)} as field samples; remove those rows if "
             "they are quality control.",
             (cell in unknown for cell in cells),
         )
-        why = f"quality control ({_quoted(controls)})"
+        why = f"quality control ({quoted(controls)})"
         rows.leave_out("quality-control", (cell in controls for cell in cells), why)
     for index in rows.layout.find(Role.QUALIFIER):
         if added := {code for code, meaning in rows.layout.columns[index].codes if meaning == "QC"}:
@@ -115,10 +115,10 @@ def drop_quality_control(rows: Rows) -> None:
         for name in set(names)
         if _CONTROL_NAME.search(name) and _CONTROL_NAME_WORDS.intersection(words(name))
     }
-    why = f"named like quality control ({_quoted(blanks)})"
+    why = f"named like quality control ({quoted(blanks)})"
     rows.leave_out("quality-control", (name in blanks for name in names), why)
     summaries = {name for name in set(rows.texts(Role.LOCATION)) if _is_summary(name)}
-    why = f"named like a summary of other rows ({_quoted(summaries)}); rename any that is a sample"
+    why = f"named like a summary of other rows ({quoted(summaries)}); rename any that is a sample"
     which = (name in summaries for name in rows.texts(Role.LOCATION))
     rows.leave_out("summary", which, why, True)
     flags = rows.texts(Role.REPORTABLE)
@@ -169,7 +169,7 @@ def select_depths(rows: Rows, options: ImportOptions) -> tuple[dict[int, tuple[f
     )
     if not filtered:
         unread = [bool(flag) and _is_filled(as_text(cell)) for flag, cell in zip(unknown, tops)]
-        shown = _quoted(set(map(as_text, compress(tops, unread))))
+        shown = quoted(set(map(as_text, compress(tops, unread))))
         rows.warn(
             "unreadable-depth", f"Could not read the depth {shown}; write it as 0-0.2 m.", unread
         )
@@ -215,7 +215,7 @@ def select_dates(rows: Rows, options: ImportOptions) -> dict[int, str]:
         rows.leave_out("other-date", outside, "outside the chosen dates")
     else:
         unread = {text for text, span in spans.items() if not span and _is_filled(text)}
-        text = f"Could not read the date {_quoted(unread)}; write it as 2024-01-31."
+        text = f"Could not read the date {quoted(unread)}; write it as 2024-01-31."
         rows.warn("unreadable-date", text, (texts[row] in unread for row in rows.numbers))
     written = {text: str(day or text) * _is_filled(text) for text, day in dates.items()}
     return {row: written[text] for row, text in texts.items()}
@@ -255,7 +255,7 @@ def select_places(rows: Rows, locations: Locations | None) -> dict[int, Location
     ):
         failed = {name for name, found in matches.items() if wrong(len(found))}
         which = (name in failed for name in rows.texts(Role.LOCATION))
-        rows.leave_out(topic, which, why.format(_quoted(failed)), True)
+        rows.leave_out(topic, which, why.format(quoted(failed)), True)
     respelt = {r: n for r, n in zip(rows.numbers, rows.texts(Role.LOCATION)) if n != places[r].name}
     if respelt:
         pairs = sorted({f"'{name}' to '{places[row].name}'" for row, name in respelt.items()})
@@ -263,7 +263,3 @@ def select_places(rows: Rows, locations: Locations | None) -> dict[int, Location
         is_sure = all(loosely(name) == loosely(places[row].name) for row, name in respelt.items())
         rows.notes.append(Note("location-spelling", text, rows.lines(respelt), not is_sure))
     return places
-
-
-def _quoted(texts: set[str]) -> str:
-    return listed([f"'{text[:40]}'" for text in sorted(texts)])

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
-from typing import Any
+from typing import Any, Union
 
 from ..limits import MAX_TABLE_BYTES
 from ..messages import Note, SillmarkError
 from .cells import as_text
+
+Cells = Sequence[Union[str, float]]
 
 HEADER_WITHIN = 100
 """The header is looked for in this many rows."""
@@ -88,6 +90,10 @@ def table_from_rows(rows: Iterable[Iterable[object]], name: str = "the table") -
     ]
     width = max(map(len, cells), default=0)
     return Table(name, tuple(row + ("",) * (width - len(row)) for row in cells))
+
+
+def count_filled(cells: Cells) -> int:
+    return len(cells) - cells.count("")
 
 
 def check_size(name: str, size: int) -> None:

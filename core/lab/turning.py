@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import zip_longest
-from typing import Union
 
 from ..messages import choose
 from . import names as known
@@ -14,12 +12,11 @@ from .formats.crosstab import turn
 from .guessing import guess_layout
 from .layout import Layout, Role
 from .parting import part_tables
-from .tables import HEADER_WITHIN, Table
+from .tables import HEADER_WITHIN, Cells, Table, count_filled
 from .units import is_length, read_unit
 
 ORIENTATIONS = ("auto", "rows", "columns")
 
-_Cells = Sequence[Union[str, float]]
 _LABELS_WITHIN = 8
 """The names of analytes are looked for in this many columns."""
 
@@ -45,7 +42,7 @@ def _is_label(cell: str | float) -> bool:
     return isinstance(cell, str) and known.is_known(cell)
 
 
-def _count_labels(cells: _Cells) -> int:
+def _count_labels(cells: Cells) -> int:
     """The usual headings, the commonest analytes, and names such as `Zinc (mg/kg)`."""
     texts = {cell for cell in cells if isinstance(cell, str) and _is_worded(cell)}
     # In a table with a row for each result, the analytes' names repeat.
@@ -70,10 +67,6 @@ def _has_unit(name: str) -> bool:
     return bool(unit) and not (is_length(unit) and stem[-1:].isdigit())
 
 
-def _filled(cells: _Cells) -> int:
-    return sum(cell != "" for cell in cells)
-
-
 def _has_samples_across(table: Table, layout: Layout) -> bool:
     """Either the headings stand down the side, or each analyte has one row and no sample."""
     results = sum(known.key(column.name) in known.RESULTS for column in layout.columns)
@@ -81,8 +74,8 @@ def _has_samples_across(table: Table, layout: Layout) -> bool:
     if len(layout.axes) == 2 or is_plainly_long:
         return False
     rows = table.rows[:HEADER_WITHIN]
-    fullest = max(map(_filled, rows))
-    full = [row for row in rows if _filled(row) > max(2, fullest / 3)]
+    fullest = max(map(count_filled, rows))
+    full = [row for row in rows if count_filled(row) > max(2, fullest / 3)]
     if not full:
         return False
     if layout.is_long and not layout.find(Role.LOCATION):

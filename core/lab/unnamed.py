@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterator
 
 from . import names as known
-from .chemicals import medium_of
+from .chemicals import is_chemical, medium_of
 from .companions import general_role
-from .dates import share_of_dates
+from .dates import read_year, share_of_dates
 from .layout import Layout, Role
 from .tables import Table
 from .units import read_unit
 
-_BASES = {"d": "dry", "dry": "dry", "dw": "dry", "w": "wet", "wet": "wet", "ww": "wet", "fw": "wet"}
+_DRY, _WET = {"d", "dry", "dw"}, {"w", "wet", "ww", "fw"}
+_TOTAL, _DISSOLVED = {"total", "tot", "unfiltered"}, {"dissolved", "diss", "filtered"}
 _OF_SAMPLING = re.compile("date|time|collect|sampled|when")
 _OF_A_LIMIT = re.compile("limit|standard|guide|criteri|screen|thresh")
 
@@ -27,25 +28,42 @@ def _unused(table: Table, layout: Layout) -> Iterator[tuple[int, set[str]]]:
 
 
 def place_by_content(table: Table, layout: Layout) -> Layout:
-    """Give a role to the unused columns of media, of dry and wet weight, of dates and of units."""
+    """Give a role to the unused columns of media, of fractions, of dates and of units."""
     media, dates, units = [], [], []
     for index, texts in _unused(table, layout):
         name = layout.columns[index].name
-        if len(texts) <= 30 and (all(map(medium_of, texts)) or _are_bases(name, texts)):
+        if len(texts) <= 30 and (all(map(medium_of, texts)) or _are_forms(name, texts)):
             media.append(index)
         elif not layout.find(Role.DATE) and _are_dates(name, texts):
             dates.append(index)
         elif len(texts) <= 100 and _are_units(name, texts):
             units.append(index)
     layout = layout.changed({index: {"role": Role.MEDIUM} for index in media})
+    if not layout.find(Role.DATE):
+        dates += _dated_otherwise(table, layout)
     if dates:
         layout = layout.guessing(dates[0], Role.DATE).noting(
             "corrected-role",
             f"Took '{layout.columns[dates[0]].name or dates[0] + 1}' as the date of sampling; set "
             "the roles of columns (COLUMNS) if that is wrong.",
-            warning=len(dates) > 1 and _differ(table, layout, dates[0], dates[1]),
+            warning=dates[0] in layout.find(Role.RESULT)
+            or (len(dates) > 1 and _differ(table, layout, dates[0], dates[1])),
         )
     return _with_units(layout, units)
+
+
+def _dated_otherwise(table: Table, layout: Layout) -> Iterator[int]:
+    """A column `Time` that holds whole dates, or years with no unit among results with units."""
+    rows, results = layout.sampled(table, 50), layout.find(Role.RESULT)
+    for index in layout.find(Role.REPLICATE):
+        texts = set(table.texts(index, rows)) - {""}
+        if texts and _are_dates("", texts):
+            yield index
+    bare = [index for index in results if not layout.columns[index].unit]
+    for index in bare if 2 * len(bare) < len(results) else ():
+        years = [read_year(text) or 0 for text in set(table.texts(index, rows))]
+        if years and 1950 <= min(years) <= max(years) < 2050:
+            yield from () if is_chemical(layout.columns[index].name) else (index,)
 
 
 def _differ(table: Table, layout: Layout, first: int, second: int) -> bool:
@@ -53,10 +71,12 @@ def _differ(table: Table, layout: Layout, first: int, second: int) -> bool:
     return table.texts(first, rows) != table.texts(second, rows)
 
 
-def _are_bases(name: str, texts: set[str]) -> bool:
-    """Results by dry weight and by wet weight must not share a field."""
-    found = {_BASES.get(word) for text in texts for word in known.words(text)[:1]}
-    return "basis" in known.key(name) and found >= {"dry", "wet"}
+def _are_forms(name: str, texts: set[str]) -> bool:
+    """Dry and wet weight must not share a field, and nor must total and dissolved results."""
+    found = {word for text in texts for word in known.words(text)[:1]}
+    if "basis" in known.key(name):
+        return bool(found & _DRY and found & _WET)
+    return found == {"t", "d"} or bool(found & _TOTAL and found & _DISSOLVED) and len(found) < 5
 
 
 def _are_dates(name: str, texts: set[str]) -> bool:

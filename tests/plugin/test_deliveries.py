@@ -121,6 +121,21 @@ def test_the_sheets_of_one_workbook_are_joined(tmp_path):
     assert "sheet" not in {note.topic for note in delivery.notes}
 
 
+def test_a_template_of_equis_gives_its_results_and_not_its_numbered_samples(tmp_path):
+    site = make_site(0, analytes=1)
+    results, samples, places = (
+        [list(row) for row in parse_table(text.encode()).rows]
+        for text in FORMS["equis"](site).values()
+    )
+    samples = [[*row, "4801" if n else "chain_of_custody"] for n, row in enumerate(samples)]
+    for rows in (results, samples, places):
+        rows.insert(1, ["#Text(40)"] + ["Numeric"] * (len(rows[0]) - 1))
+    sheets = {"Sample_v5": samples, "TestResultQC_v5": results, "Location_v5": places}
+    delivery = read(write_xlsx(tmp_path / "edd.xlsx", **sheets))
+    assert found(delivery.imported) == known(site)
+    assert {"sheet", "no-sample", "no-location"}.isdisjoint(note.topic for note in delivery.notes)
+
+
 def test_a_workbook_is_known_by_its_content(tmp_path):
     book = write_xlsx(tmp_path / "a.xlsx", One=[["x", "y", "Cd"], ["1", "2", "<3"]])
     assert read(book.rename(tmp_path / "a.xls")).imported.analytes[0].cells == ("<3",)

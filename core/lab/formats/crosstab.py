@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Union
 
 from ...limits import MAX_TABLE_BYTES
 from ...messages import Note, SillmarkError, listed
@@ -16,10 +14,9 @@ from ..cells import Status, as_result, as_text, read_cell, read_qualifier
 from ..chemicals import cas_number, medium_of
 from ..companions import flag_meaning, general_role
 from ..coordinates import axis_of
-from ..tables import HEADER_WITHIN, Table
+from ..tables import HEADER_WITHIN, Cells, Table, count_filled
 from ..units import read_unit
 
-_Cells = Sequence[Union[str, float]]
 _FRACTION = re.compile("dissolved|filtered|total|leach[a-z]*|TCLP|SPLP", re.IGNORECASE)
 
 
@@ -38,12 +35,12 @@ def turn(table: Table) -> Table:
     """Each row of the result is a column of the file, in one of the blocks that it is made of."""
     if len(table.rows) * max(map(len, table.rows), default=0) > MAX_TABLE_BYTES / 20:
         raise SillmarkError(f"{table.name} is too large to turn. Give it a row for each sample.")
-    if not any(map(_filled, table.rows)):
+    if not any(map(count_filled, table.rows)):
         return table
     blocks, unused = [], []
     for start, end in _blocks(table):
         if start and known.words(as_text(table.rows[start][0]))[:1] == ["qc"]:
-            unused += [row + 1 for row in range(start, end) if _filled(table.rows[row])]
+            unused += [row + 1 for row in range(start, end) if count_filled(table.rows[row])]
             continue
         lines, titles = _read_block(replace(table, rows=table.rows[start:end]))
         blocks.append(lines)
@@ -74,10 +71,6 @@ def turn(table: Table) -> Table:
         text += f" Took row {listed(unused)} as titles or as the laboratory's own checks."
     notes = (*table.notes, Note("turned", text, warning=False))
     return replace(table, rows=tuple(rows), notes=notes, is_turned=True, lines=numbers)
-
-
-def _filled(cells: _Cells) -> int:
-    return len(cells) - cells.count("")
 
 
 def _heading(line: _Line, has_twin: bool = False) -> str:
@@ -113,8 +106,8 @@ def _blocks(table: Table) -> list[tuple[int, int]]:
 
 def _read_block(table: Table) -> tuple[list[_Line], list[int]]:
     """The rows that describe the samples or give results, and the indices of those left out."""
-    columns: list[_Cells] = list(zip_longest(*table.rows, fillvalue=""))
-    first = next(index for index, column in enumerate(columns) if _filled(column))
+    columns: list[Cells] = list(zip_longest(*table.rows, fillvalue=""))
+    first = next(index for index, column in enumerate(columns) if count_filled(column))
     corner = _corner_row(table)
     heads = ["" if corner is None else as_text(column[corner]) for column in columns]
     names_at = next((i for i, h in enumerate(heads) if known.key(h) in known.ANALYTES), first)
@@ -124,7 +117,7 @@ def _read_block(table: Table) -> tuple[list[_Line], list[int]]:
         _shared(table, role, roles, heads, columns) for role in ("unit", "limit", "cas")
     )
     samples = _samples(table, columns, roles)
-    counts = [_filled(cells) for cells in zip(*samples.values())]
+    counts = [count_filled(cells) for cells in zip(*samples.values())]
     top = next(row for row, count in enumerate(counts) if 2 * count > max(counts))
     labels = _labels(columns[: min(samples)], columns[names_at], corner)
     kept = [row for row in range(top, len(counts)) if counts[row]]
@@ -137,11 +130,11 @@ def _read_block(table: Table) -> tuple[list[_Line], list[int]]:
         )
         labels[next(free, top)] = "Name"
     lines, group = [], ""
-    unused = [row for row in range(top) if _filled(table.rows[row])]
+    unused = [row for row in range(top) if count_filled(table.rows[row])]
     for row in range(top, len(counts)):
         is_result = corner is None or row > corner
         if not counts[row]:
-            is_title = is_result and _filled(table.rows[row]) == 1
+            is_title = is_result and count_filled(table.rows[row]) == 1
             group = labels[row] if is_title else group
         elif "surrogate" in group.lower() or not (
             is_result or _describes(labels[row], row, samples)
@@ -160,7 +153,7 @@ def _read_block(table: Table) -> tuple[list[_Line], list[int]]:
     return lines, unused
 
 
-def _labels(before: list[_Cells], names: _Cells, corner: int | None) -> list[str]:
+def _labels(before: list[Cells], names: Cells, corner: int | None) -> list[str]:
     """Above the analytes, a row's label is the text nearest to the samples: "Job:,Z5,,Date:"."""
     labels = []
     for row, name in enumerate(names):
@@ -170,7 +163,7 @@ def _labels(before: list[_Cells], names: _Cells, corner: int | None) -> list[str
     return labels
 
 
-def _describes(label: str, row: int, samples: dict[int, _Cells]) -> bool:
+def _describes(label: str, row: int, samples: dict[int, Cells]) -> bool:
     """Numbers above the analytes, such as that of an order, must not pass for results."""
     is_numeric = any(read_cell(as_text(column[row])).numeral for column in samples.values())
     is_depth = "depth" in label.lower()
@@ -201,7 +194,7 @@ def _corner_row(table: Table) -> int | None:
     return scores.index(max(scores)) if max(scores) else None
 
 
-def _column_role(head: str, cells: _Cells, corner: int | None) -> str:
+def _column_role(head: str, cells: Cells, corner: int | None) -> str:
     """One of sample, unit, limit, cas, qualifier and label."""
     texts = [as_text(cell) for cell in cells if cell != ""]
     role = general_role(head)
@@ -211,7 +204,7 @@ def _column_role(head: str, cells: _Cells, corner: int | None) -> str:
         return "cas"
     if role or known.key(head) in known.DESCRIPTIONS + known.CHEMICAL_CODES:
         return "label"
-    if not _filled(cells[0 if corner is None else corner + 1 :]):
+    if not count_filled(cells[0 if corner is None else corner + 1 :]):
         return "label"
     if {"<", ">"} & set(texts) or all(_is_flag(text) or _heads_flags(text) for text in texts):
         return "qualifier"
@@ -229,7 +222,7 @@ def _heads_flags(text: str) -> bool:
     return general_role(text) == "qualifier" and text != "ND"
 
 
-def _samples(table: Table, columns: list[_Cells], roles: list[str]) -> dict[int, _Cells]:
+def _samples(table: Table, columns: list[Cells], roles: list[str]) -> dict[int, Cells]:
     """The columns of samples, each with the qualifiers that follow it written into its cells."""
     samples = {index: columns[index] for index, role in enumerate(roles) if role == "sample"}
     for index in (index for index, role in enumerate(roles) if role == "qualifier"):
@@ -255,8 +248,8 @@ def _samples(table: Table, columns: list[_Cells], roles: list[str]) -> dict[int,
 
 
 def _shared(
-    table: Table, role: str, roles: list[str], heads: list[str], columns: list[_Cells]
-) -> _Cells:
+    table: Table, role: str, roles: list[str], heads: list[str], columns: list[Cells]
+) -> Cells:
     """The one column of units or of limits. A reporting limit comes before a detection limit."""
     found = [index for index, each in enumerate(roles) if each == role]
     if len({known.key(heads[index]) for index in found}) < len(found):

@@ -109,3 +109,37 @@ def test_eastings_of_several_utm_zones_never_share_a_layer():
 def test_negative_depths_draw_a_warning():
     assert "negative-depth" in warnings(imported("x,y,Depth,Cu\n0,0,-12,1\n1,0,14,2"))
     assert "negative-depth" not in warnings(imported("x,y,Depth,Cu\n0,0,0,1\n1,0,14,2"))
+
+
+@pytest.mark.parametrize("labels", [("Total", "Dissolved"), ("T", "D"), ("Unfiltered", "Filtered")])
+def test_total_and_dissolved_never_share_a_field(labels):
+    result = imported("x,y,Analyte,Prep,Result\n0,0,Pb,{},5\n1,0,Pb,{},1".format(*labels))
+    assert list(cells(result).values()) == [["5", ""], ["", "1"]]
+
+
+def test_a_prefix_on_every_heading_of_a_long_table():
+    names = [
+        "WELL_ID",
+        "X",
+        "Y",
+        "CHEMICAL_NAME",
+        "RESULT_MODIFIER",
+        "RESULT",
+        "RESULT_UNITS",
+        "REPORTING_LIMIT",
+    ]
+    header = ",".join(f"GM_{name}" if len(name) > 1 else name for name in names)
+    result = imported(f"{header}\nA,0,0,As,=,5,UG/L,2\nB,1,0,As,ND,0,UG/L,2\nB,1,0,Pb,<,1,UG/L,1")
+    assert cells(result) == {"As": ["5", "<2"], "Pb": ["", "<1"]} and not warnings(result)
+
+
+def test_dates_among_times_and_years_among_results():
+    assert imported("x,y,Time,Pb\n0,0,5/17/2022 12:25,1").points[0].date == "2022-05-17"
+    result = imported("x,y,Campagne,Pb (ppm),Zn (ppm)\n0,0,2019,2001,6\n1,0,2020,2002,8")
+    assert [point.date for point in result.points] == ["2019", "2020"]
+    assert list(cells(result)) == ["Pb", "Zn"] and "corrected-role" in warnings(result)
+
+
+def test_n_is_a_northing_only_beside_e():
+    assert imported("ID,E,N,Cu\nA,10,20,5").points[0][1:3] == (10, 20)
+    assert cells(imported("ID,x,y,N,Cu\nA,10,20,3,5")) == {"N": ["3"], "Cu": ["5"]}
