@@ -41,10 +41,28 @@ class Scene:
     opaque: bool = False
 
 
+def corner_boxes(canvas: QgsMapCanvas, width: float, height: float) -> list[QRectF]:
+    """Top right, bottom left, bottom right and top left."""
+    right, bottom = canvas.width() - width - 14, canvas.height() - height - 14
+    corners = (right, 14), (14, bottom), (right, bottom), (14, 14)
+    return [QRectF(x, y, width, height) for x, y in corners]
+
+
+def emptiest(boxes: list[QRectF], pixels: np.ndarray) -> QRectF:
+    """The first of those that cover the fewest samples."""
+
+    def covered(box: QRectF) -> int:
+        apart = np.abs(pixels - (box.center().x(), box.center().y()))
+        return int((apart < (box.width() / 2 + 30, box.height() / 2 + 30)).all(axis=1).sum())
+
+    return min(boxes, key=covered)
+
+
 class Overlay(QgsMapCanvasItem):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self._canvas, self._image, self.shown = canvas, QImage(), Scene()
+        self.legend_box = QRectF()
         self.updatePosition()
 
     def display(self, scene: Scene) -> None:
@@ -161,15 +179,6 @@ class Overlay(QgsMapCanvasItem):
             painter.setPen(QPen(QColor(colour), width))
             painter.drawLines(crosses)
 
-    def _emptiest_corner(self, site: Site, width: float, height: float) -> QRectF:
-        """Where a box covers the fewest samples."""
-        pixels = self._pixels(site, site.samples.coordinates[:: 1 + len(site.samples) // 500])
-        right, bottom = self._canvas.width() - width - 14, self._canvas.height() - height - 14
-        corners = np.array([(14, bottom), (right, bottom), (14, 14)])
-        apart = np.abs(pixels - (corners + (width / 2, height / 2))[:, None])
-        covered = (apart < (width / 2 + 30, height / 2 + 30)).all(axis=2).sum(axis=1)
-        return QRectF(*corners[covered.argmin()].tolist(), width, height)
-
     def _paint_legend(self, painter: QPainter, site: Site, preview: Preview) -> None:
         metrics, legend = painter.fontMetrics(), preview.legend
         span = site.interval.span_text if site.interval else ""
@@ -180,7 +189,9 @@ class Overlay(QgsMapCanvasItem):
         texts = [title, *(f"––– {words}" for words, _ in listed)]
         width = min(max(9 * line, *map(metrics.horizontalAdvance, texts)), 24 * line)
         start = (1.2 if legend.classes else 3.2) * line
-        box = self._emptiest_corner(site, width, start + len(listed) * line)
+        pixels = self._pixels(site, site.samples.coordinates[:: 1 + len(site.samples) // 500])
+        size = width, start + len(listed) * line
+        box = self.legend_box = emptiest(corner_boxes(self._canvas, *size)[1:], pixels)
         painter.fillRect(box.adjusted(-6, -4, 6, 4), QColor(255, 255, 255, 225))
         painter.setPen(QColor("black"))
         align = Qt.AlignmentFlag

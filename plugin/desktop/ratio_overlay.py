@@ -13,12 +13,13 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen
 from ...ui.ratios import CLASSES, RatioMarkers
 from ...ui.text import tr
 from ..crs import transformed, transformer
+from .overlay import Overlay, corner_boxes, emptiest
 
 
 class RatioOverlay(QgsMapCanvasItem):
-    def __init__(self, canvas: QgsMapCanvas) -> None:
+    def __init__(self, canvas: QgsMapCanvas, beneath: Overlay) -> None:
         super().__init__(canvas)
-        self._canvas = canvas
+        self._canvas, self._beneath = canvas, beneath
         self.shown: RatioMarkers | None = None
         self.updatePosition()
 
@@ -44,9 +45,10 @@ class RatioOverlay(QgsMapCanvasItem):
         )
         points = transformed(markers.points, transform)
         known = np.isfinite(points).all(axis=1)
-        for (x, y), kind in zip(points[known].tolist(), markers.classes[known].tolist()):
-            self._marker(painter, self.toCanvasCoordinates(QgsPointXY(x, y)), kind)
-        self._legend(painter, markers)
+        places = [self.toCanvasCoordinates(QgsPointXY(x, y)) for x, y in points[known].tolist()]
+        for place, kind in zip(places, markers.classes[known].tolist()):
+            self._marker(painter, place, kind)
+        self._legend(painter, markers, np.reshape([(at.x(), at.y()) for at in places], (-1, 2)))
 
     def _marker(self, painter: QPainter, centre: QPointF, kind: int) -> None:
         """A white ring sets it off from the colours of the preview."""
@@ -56,14 +58,16 @@ class RatioOverlay(QgsMapCanvasItem):
             painter.setPen(QPen(QColor(colour), width))
             painter.drawEllipse(centre, radius, radius)
 
-    def _legend(self, painter: QPainter, markers: RatioMarkers) -> None:
-        """At the top right, which the preview's legend leaves free."""
+    def _legend(self, painter: QPainter, markers: RatioMarkers, pixels: np.ndarray) -> None:
+        """In a corner that the preview's legend leaves free."""
         kinds, metrics = np.unique(markers.classes)[::-1].tolist(), painter.fontMetrics()
         line, labels = 1.25 * metrics.height(), [tr(CLASSES[kind].label) for kind in kinds]
         title = metrics.elidedText(markers.title, Qt.TextElideMode.ElideMiddle, round(14 * line))
         widths = [1.2 * line + metrics.horizontalAdvance(label) for label in labels]
         width = max(metrics.horizontalAdvance(title), *widths) + 2
-        box = QRectF(self._canvas.width() - width - 14, 12, width, line * (len(kinds) + 1))
+        boxes = corner_boxes(self._canvas, width, line * (len(kinds) + 1))
+        free = [box for box in boxes if not box.intersects(self._beneath.legend_box)]
+        box = emptiest(free or boxes, pixels)
         painter.fillRect(box.adjusted(-6, -4, 6, 2), QColor(255, 255, 255, 225))
         for position, text in enumerate([title, *labels]):
             place = QRectF(box.left(), box.top() + position * line, width, line)

@@ -56,7 +56,7 @@ class Workbench(QObject):
         self.layers.changed.connect(self.session.refresh)
         self.layers.edited.connect(self._mark_outdated)
         self.overlay = Overlay(iface.mapCanvas())
-        self.ratio_overlay = RatioOverlay(iface.mapCanvas())
+        self.ratio_overlay = RatioOverlay(iface.mapCanvas(), self.overlay)
         self.section_tool = SectionTool(iface.mapCanvas())
         self.section_tool.drawn.connect(self._section_drawn)
         self.dock = Dock(self.session, iface.mainWindow())
