@@ -30,9 +30,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from ...core.messages import Cancelled
+from ...core.messages import Cancelled, SillmarkError
 from ...core.workflow.graph import settings_of, upstream
-from ...core.workflow.settings.depth import DepthSettings
 from ...core.workflow.settings.options import Option
 from ...core.workflow.state import OPTIONS
 from ...core.workflow.steps import STEPS
@@ -60,17 +59,22 @@ class Algorithm(Listed):
     """Released defaults that differ from the dock's."""
 
     @property
+    def flat(self) -> bool:
+        """Whether it works only in plan, where samples with depths are seen on an interval."""
+        return bool(self.steps) and STEPS[self.steps[-1]].flat
+
+    @property
     def options(self) -> dict[str, Option]:
-        three_d = not (self.steps and STEPS[self.steps[-1]].flat)
-        fixed = {"field_holds", *(() if three_d else DepthSettings.options())}
+        fixed = {"field_holds"}
+        defaults = {**({"depth_view": "mean"} if self.flat else {}), **self.defaults}
         if self.steps and STEPS[self.steps[-1]].undated:
             fixed |= {"time_field", "date"}
         return {
-            name: replace(option, default=self.defaults.get(name, option.default))
+            name: replace(option, default=defaults.get(name, option.default))
             for name, option in OPTIONS.items()
             if name in (*settings_of(*self.steps), *self.own_settings)
             and name not in fixed
-            and option.suits(self.holds == "categories", three_d)
+            and option.suits(self.holds == "categories", not self.flat)
         }
 
     def add_outputs(self) -> None:
@@ -84,6 +88,10 @@ class Algorithm(Listed):
         raise NotImplementedError
 
     def work(self, run: Run) -> None:
+        if self.flat and run.state.depth.three_d:
+            raise SillmarkError(
+                "This works in plan. Set DEPTH_VIEW to each hole's mean or maximum."
+            )
         for name in self.steps:
             run[name]
         self.compute(run)

@@ -93,6 +93,7 @@ def _write_excavation(run: Run, decision: Decision) -> None:
     if dig and "DIG_DEPTH" in run.wanted:
         words = tr("{} depth to dig at {:g} %").format(site.samples.name, 100 * decision.confidence)
         offered = {"DIG_DEPTH": (titled(words, site.frame.unit), "variance", ())}
+        run.metadata["UNIT"] = site.frame.unit
         with run.rasters(offered, decision.grid.flat, site) as rasters:
             drawn = decision.simulated.drawn.any(axis=0)
             rasters.write("DIG_DEPTH", np.where(drawn, dig.depth, np.nan))

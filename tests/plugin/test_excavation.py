@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
-from tests.layers import point_layer, run, write_raster
+from tests.layers import make_layer, point_layer, run, write_raster
 
 CENTRES = np.arange(5.0, 60, 10).tolist()
 MODEL = "log: 1 exponential(30, 30, 1)"
@@ -65,7 +65,26 @@ def test_the_levels_reach_the_ground_or_the_rest_is_accounted_for():
     assert "25 % of the volume to dig lies above the highest level" in done.warnings
 
 
-def test_an_interval_gives_its_thickness_and_its_decision_units(tmp_path):
+@pytest.mark.parametrize("bottom, mean", [(4, 255), (5, 206)])
+def test_a_decision_unit_has_the_mean_of_its_depth_interval(bottom, mean):
+    given = {key: buried_layer()[key] for key in ("INPUT", "FIELD", "Z_FIELD", "THRESHOLD")}
+    given |= {"DEPTH_VIEW": "mean", "INTERVAL_TOP": 0, "INTERVAL_BOTTOM": bottom}
+    unit = make_layer("Polygon", [("POLYGON((25 5, 35 5, 35 55, 25 55, 25 5))", 1.0)])
+    model = "1000 spherical(1000)"
+    done = run("decisionunits", **given, MODEL=model, UNITS=unit, OUTPUT="memory:")
+    assert next(done.layer("OUTPUT").getFeatures())["mean"] == pytest.approx(mean, rel=0.06)
+
+
+@pytest.mark.parametrize("key", ["decisionunits", "plansamples", "diagnose", "comparenugget"])
+def test_work_in_plan_takes_the_interval_and_refuses_3d(key):
+    options = {key: buried_layer()[key] for key in ("INPUT", "FIELD", "Z_FIELD", "THRESHOLD")}
+    options |= {"UNITS": make_layer("Polygon", [("POLYGON((0 0, 9 0, 9 9, 0 0))", 1.0)])}
+    for view, message in (({"INTERVAL_TOP": 9}, "between 0.5 and"), ({"DEPTH_VIEW": "3d"}, "plan")):
+        with pytest.raises(QgsProcessingException, match=message):
+            run(key, **options, **view, OUTPUT="memory:")
+
+
+def test_an_interval_gives_its_thickness(tmp_path):
     options = buried_layer() | {"DEPTH_VIEW": "mean", "INTERVAL_TOP": 2, "INTERVAL_BOTTOM": 5}
     done = run("decide", **options, DENSITY=1.8, ZONES="memory:")
     assert done["VOLUME_P50"] == pytest.approx(3600)
