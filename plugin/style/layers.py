@@ -32,7 +32,7 @@ from qgis.PyQt.QtGui import QColor
 from ...core.messages import number
 from ...core.samples.transforms import Transform
 from ...ui.plots.bands import band_classes
-from ...ui.plots.colours import RAMPS, ZONES, ramp_stops
+from ...ui.plots.colours import PROBABILITY, RAMPS, ZONES, Legend, ramp_stops, value_legend
 from ...ui.text import tr
 from ..write.rasters import NO_DATA
 from .categories import style_categories
@@ -110,19 +110,23 @@ def _glance(dataset: Any) -> np.ndarray:
 def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any, band: int) -> None:
     values, scale = _glance(dataset), dataset.GetMetadataItem("SILLMARK_SCALE") or Transform.name
     if kind == "probability":
-        stops, colours = np.linspace(0, 1, 5), RAMPS["diverging"]
+        shown = PROBABILITY
+    elif kind == "estimate":
+        lowest = dataset.GetMetadataItem("SILLMARK_LOWEST_REPORTED")
+        shown = value_legend(values.astype(float), scale, float(lowest) if lowest else None)
     else:
-        stops, colours = (
-            ramp_stops(values, scale if kind == "estimate" else Transform.name),
-            RAMPS[kind],
-        )
+        shown = Legend(ramp_stops(values), kind)
+    stops, colours = shown.stops, RAMPS[shown.ramp]
     low, high = float(stops[0]), float(stops[-1])
     ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]))
     inner = zip(stops[1:-1], colours[1:-1])
     ramp.setStops([QgsGradientStop((v - low) / (high - low), QColor(c)) for v, c in inner])
     function = QgsColorRampShader(low, high, ramp)
     function.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(v, QColor(c), number(v)) for v, c in zip(stops, colours)]
+        [
+            QgsColorRampShader.ColorRampItem(value, QColor(colour), words)
+            for value, (words, colour) in zip(stops, shown.entries)
+        ]
     )
     legend = QgsColorRampLegendNodeSettings()
     legend.setUseContinuousLegend(False)  # a bar would label only its ends

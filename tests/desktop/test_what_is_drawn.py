@@ -20,7 +20,9 @@ def test_skewed_results_are_drawn_by_their_median(user):
     assert user.workbench.overlay.shown.preview.legend.entries[0][0] == "≤ 0.5"
     assert "shows the median" in user.says("Map")
     assert len(user.dock.plots.page.plot.limits.others) > 1
-    assert "v estimate" in user.make_map() and shown_results() == ["v median"]
+    layers = user.make_map()
+    assert "v estimate" in layers and shown_results() == ["v median"]
+    assert layers["v median"].renderer().legendSymbologyItems()[0][0] == "≤ 0.5"
 
 
 def test_so_they_are_after_a_toolbox_run(user, tmp_path):

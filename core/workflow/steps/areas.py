@@ -93,7 +93,8 @@ class Region:
         if self.vicinity and not inside.all():
             text = (
                 f"Ground more than {with_unit(self.vicinity.distance, self.site.frame.unit)} from"
-                " any sample is left blank. To map it, give a boundary or an extent."
+                " any sample is left blank, with the ground next to it. To map it, give a boundary"
+                " or an extent."
             )
             yield Note("far-ground", text, warning=False)
         if inside.any() and (lost := 1 - self._within(False, self._probe)[inside].mean()):
