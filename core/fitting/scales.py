@@ -12,10 +12,9 @@ from ..model.families import Power
 from ..model.model import Model
 from ..model.tail import Tail
 from ..progress import Progress, part
-from ..samples.limited import Capped
 from ..samples.samples import BELOW, Samples
 from ..samples.spacing import declustering_weights
-from ..samples.transforms import TRANSFORMS, Log, Transform
+from ..samples.transforms import TRANSFORMS, Transform
 from .evidence import Evidence, measured_places
 
 _PROBES = 400
@@ -57,16 +56,18 @@ def possible_transforms(samples: Samples) -> list[str]:
 def worth_normal_scores(samples: Samples, model: Model) -> bool:
     """Whether the values are skewed and enough for a table of scores, and logarithms do not serve.
 
-    They do not where some values have none, or where a long lower tail inflates their mean.
+    They do not where some values have none, or where the upper tail is shorter than a lognormal
+    one, so that the estimates at left-out samples average more than the samples do.
     """
     values = samples.values
     if measured_places(samples) < _FEWEST_FOR_SCORES or not suits_normal_scores(samples):
         return False
     if values.min() <= 0:
         return not _needs_no_transform(samples)
-    logs = np.log(values)
-    bounded = Capped(Log(), values.max(), values.max())
-    return model.transformed and bounded.mean(logs.mean(), logs.var()) > _INFLATED * values.mean()
+    if TRANSFORMS[model.transform].power != 0:
+        return False
+    left_out = cross_validate(Kriging(samples, with_bounded_tail(model, samples)))
+    return bool(np.nansum(left_out.prediction.estimate) > _INFLATED * values.sum())
 
 
 def _needs_no_transform(samples: Samples) -> bool:
