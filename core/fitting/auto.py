@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,6 +72,7 @@ class _Search:
     ) -> None:
         self.evidence, self._restricted, self._progress = evidence, restricted, progress
         self._others, self.weighed = others, 0
+        self._latest: Candidate | None = None
 
     def step(self) -> Progress:
         self.weighed += 1
@@ -82,7 +85,8 @@ class _Search:
         return Likelihood(self.evidence, transform, trend, self._restricted, self._others)
 
     def first(self, transform: str, trend: str) -> Candidate:
-        return first_candidate(self.likelihood(transform, trend), self.step())
+        self._latest = first_candidate(self.likelihood(transform, trend), self.step(), self._latest)
+        return self._latest
 
     def restrained(self, candidate: Candidate) -> Candidate:
         """The candidate with its sill held to what the values show. Trends are weighed before."""
@@ -92,9 +96,10 @@ class _Search:
         """The candidate, and each anisotropic form of it that beats the one before."""
         kept = [candidate]
         for form in forms_for(candidate.likelihood):
-            shaped = with_form(kept[-1], form, self.step())
-            ranges = shaped.model.structures[0].ranges[: 2 if form == ANISOTROPIC else 3]
             thin = self.evidence.samples.timed or spread_shares(candidate.likelihood)[1] < _THIN
+            to_beat = math.inf if form == LAYERED else kept[-1].criterion
+            shaped = with_form(kept[-1], form, self.step(), to_beat)
+            ranges = shaped.model.structures[0].ranges[: 2 if form == ANISOTROPIC else 3]
             if form == LAYERED and thin:
                 kept = [shaped]  # or else the close pairs down the holes would set every range
             elif max(ranges) > _LEAST_RATIO * min(ranges) and best_of([kept[-1], shaped]) is shaped:
@@ -105,23 +110,28 @@ class _Search:
         """The best family, anisotropy and number of structures on one scale."""
         if self.evidence.samples.place_count < _FEWEST_FOR_CHOICE:
             return first
-        noise = pure_nugget(first, self.step())
+        noise = pure_nugget(first, self.step(), first.criterion)
         # An ellipse may only have made up for the wrong family, so simpler forms stay in the race.
         forms = self.forms(first)
         reach = forms[-1].criterion + _CLOSE_FORM * first.dispersion
         forms = [form for form in forms if form.criterion < reach]
-        others = [with_family(f, kind, self.step()) for f in forms for kind in (Spherical, Matern)]
-        single = best_of([*forms, *others])
+        single = best_of(forms)
+        for form, family in itertools.product(forms, (Spherical, Matern)):
+            single = best_of([single, with_family(form, family, self.step(), single.criterion)])
         shaped = next(form for form in forms if form.form == single.form)
         if not _beats_noise(single, noise):
             return noise
-        double = best_of([with_structures(shaped, pair, self.step()) for pair in NESTED_FAMILIES])
-        if double.form == ISOTROPIC and double.criterion < single.criterion + _CLOSE:
+        reach = single.criterion + _CLOSE * (shaped.form == ISOTROPIC)
+        double = best_of(
+            [with_structures(shaped, two, self.step(), reach) for two in NESTED_FAMILIES]
+        )
+        if double.form == ISOTROPIC and double.criterion < reach:
             double = self.forms(double)[-1]
         if best_of([single, double]) is single:
             return single
         families = [type(structure) for structure in double.model.structures]
-        return best_of([double, with_structures(double, [*families, families[-1]], self.step())])
+        triple = with_structures(double, [*families, families[-1]], self.step(), double.criterion)
+        return best_of([double, triple])
 
     def completed(self, first: Candidate, trend: str, grow: bool) -> Candidate:
         """The best model on one scale. A trend must earn its place before and after growing."""

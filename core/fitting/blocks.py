@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -18,23 +18,21 @@ _HOLES, _FROM_A_HOLE, _MOST_SEARCHED = 6, 3, 2000
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The first `given` of `rows` are conditioned on. `products` has a column for each pair of
-    rows, as `lower_triangle` orders them, with its offset's dx², dx·dy, dy² and so on."""
+    """The first `given` of `rows` are conditioned on. The other arrays have an entry for each pair
+    of rows, in the order of a lower triangle with its diagonal, column by column."""
 
     rows: np.ndarray
     given: int
     products: np.ndarray
+    """The offset's dx², dx·dy, dy² and so on: one row each."""
+    distances: np.ndarray
     together: np.ndarray
-    """The pairs that lie at one place."""
+    """1 for a pair that lies at one place, and else 0."""
+    diagonal: np.ndarray
+    """Where each row's pair with itself is."""
     variables: np.ndarray | None = None
     kinds: np.ndarray | None = None
     """With several variables, that of each row, and each pair's flat place in a matrix of sills."""
-
-
-@lru_cache(maxsize=32)
-def lower_triangle(size: int) -> np.ndarray:
-    """The flat positions below the diagonal of a square matrix."""
-    return np.flatnonzero(np.tri(size, k=-1, dtype=bool))
 
 
 def make_blocks(
@@ -49,15 +47,15 @@ def make_blocks(
 
 
 def _block(points: np.ndarray, rows: np.ndarray, given: int, variables: np.ndarray | None) -> Block:
-    first, second = np.divmod(lower_triangle(len(rows)), len(rows))
+    first, second = np.triu_indices(len(rows))
     offsets = [axis[first] - axis[second] for axis in points[rows].T]
-    products = np.array([offsets[i] * offsets[j] for i, j in zip(*np.triu_indices(len(offsets)))])
-    together = np.flatnonzero(~products.any(axis=0))
+    products = np.array([a * b for a, b in combinations_with_replacement(offsets, 2)])
+    distances = np.sqrt(sum(offset**2 for offset in offsets))
+    pairs = products, distances, 1.0 * (distances == 0), np.flatnonzero(first == second)
     if variables is None:
-        return Block(rows, given, products, together)
+        return Block(rows, given, *pairs)
     own = variables[rows]
-    kinds = own[first] * (variables.max() + 1) + own[second]
-    return Block(rows, given, products, together, own, kinds)
+    return Block(rows, given, *pairs, own, own[first] * (variables.max() + 1) + own[second])
 
 
 def subset_rows(

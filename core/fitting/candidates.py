@@ -12,7 +12,7 @@ import numpy as np
 from ..model.families import Exponential
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES, SHAPES, Structure
-from ..progress import Progress
+from ..progress import Progress, split
 from ..samples.transforms import TRANSFORMS
 from .likelihood import Likelihood
 from .maximise import Maximum, cold_starts, maximise, maximise_from
@@ -20,6 +20,8 @@ from .space import Ties
 
 ISOTROPIC, LAYERED, ANISOTROPIC, TILTED = "isotropic", "layered", "anisotropic", "tilted"
 """Forms of anisotropy, which all structures share. Layered: only the vertical range differs."""
+_RIPPLE = 10.0
+"""By how much the criterion may differ between peaks of one structure's likelihood."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,22 +104,35 @@ def _constraints(model: Model, form: str) -> tuple[list[str], Ties]:
     return locked, ties
 
 
-def _grown(parent: Candidate, starts: list[Model], form: str, progress: Progress) -> Candidate:
+def _grown(
+    parent: Candidate, starts: list[Model], form: str, progress: Progress, to_beat: float = math.inf
+) -> Candidate:
+    """A climb that has no hope of a criterion as low as `to_beat` is cut short."""
+
+    def shortfall(maximum: Maximum) -> float:
+        return (replace(parent, maximum=maximum, form=form).criterion - to_beat) / 2
+
     locked, ties = _constraints(starts[0], form)
-    maximum = maximise_from(parent.likelihood, starts, locked, progress, ties)
+    maximum = maximise_from(parent.likelihood, starts, locked, progress, ties, shortfall=shortfall)
     return replace(parent, maximum=maximum, form=form)
 
 
-def first_candidate(likelihood: Likelihood, progress: Progress = None) -> Candidate:
-    """A nugget and one isotropic exponential structure."""
+def first_candidate(
+    likelihood: Likelihood, progress: Progress = None, like: Candidate | None = None
+) -> Candidate:
+    """A nugget and one isotropic exponential structure. That of another scale is a good start."""
     starts = cold_starts(likelihood, Exponential().as_model(), ())
+    if like:
+        starts.append(like.model.scaled(likelihood.variance / like.likelihood.variance))
     maximum = maximise_from(likelihood, starts, progress=progress)
     return Candidate(maximum, ISOTROPIC, maximum.likelihood.dispersion(maximum.model))
 
 
-def pure_nugget(candidate: Candidate, progress: Progress = None) -> Candidate:
+def pure_nugget(
+    candidate: Candidate, progress: Progress = None, to_beat: float = math.inf
+) -> Candidate:
     starts = cold_starts(candidate.likelihood, Model(nugget=1.0), ())
-    return _grown(candidate, starts, ISOTROPIC, progress)
+    return _grown(candidate, starts, ISOTROPIC, progress, to_beat)
 
 
 def refitted(candidate: Candidate, likelihood: Likelihood, progress: Progress = None) -> Candidate:
@@ -126,6 +141,7 @@ def refitted(candidate: Candidate, likelihood: Likelihood, progress: Progress = 
     if likelihood.transform != model.transform:
         model = model.scaled(likelihood.variance / candidate.likelihood.variance)
     locked, ties = _constraints(model, candidate.form)
+    likelihood = likelihood.starting_from(candidate.likelihood)
     return replace(candidate, maximum=maximise(likelihood, model, locked, progress, ties))
 
 
@@ -135,7 +151,10 @@ def _like(family: type[Structure], old: Structure, sill: Any, stretch: float) ->
 
 
 def with_family(
-    candidate: Candidate, family: type[Structure], progress: Progress = None
+    candidate: Candidate,
+    family: type[Structure],
+    progress: Progress = None,
+    to_beat: float = math.inf,
 ) -> Candidate:
     """A candidate of one structure, with another family in its place."""
     model, old = candidate.model, candidate.model.structures[0]
@@ -150,11 +169,27 @@ def with_family(
         for stretch in (0.3, 0.45, 0.67, 1.0)
         for share in (0.1, 1)
     ]
-    return _grown(candidate, starts, candidate.form, progress)
+    climbing, hopping = split(progress, 3, 1)
+    found = _grown(candidate, starts, candidate.form, climbing, to_beat)
+    if not family().compact or found.criterion > to_beat + _RIPPLE:
+        return found
+    # The likelihood has several peaks along the ridge on which the variogram keeps its slope.
+    old = found.model.structures[0]
+    starts = [
+        replace(
+            found.model, structures=(_like(family, old, np.array(old.sill) * stretch, stretch),)
+        )
+        for stretch in (0.65, 0.8, 1.25, 1.55)
+    ]
+    to_beat = min(to_beat, found.criterion)
+    return best_of([found, _grown(candidate, starts, candidate.form, hopping, to_beat)])
 
 
 def with_structures(
-    candidate: Candidate, families: Sequence[type[Structure]], progress: Progress = None
+    candidate: Candidate,
+    families: Sequence[type[Structure]],
+    progress: Progress = None,
+    to_beat: float = math.inf,
 ) -> Candidate:
     """One structure more: one of the candidate's is split in two, or its nugget gives up a short
     one. The result has these families, from short to long."""
@@ -166,8 +201,8 @@ def with_structures(
     for at, (length, sill) in enumerate(parts):
         others = parts[:at] + parts[at + 1 :]
         for short, long, share in ((0.3, 1.5, 0.3), (0.1, 1, 0.15), (0.6, 4, 0.6)):
-            split = [(length * short, sill * share), (length * long, sill * (1 - share))]
-            choices.append((nugget, others + split))
+            halves = [(length * short, sill * share), (length * long, sill * (1 - share))]
+            choices.append((nugget, others + halves))
     for length in np.geomspace(2 * evidence.shortest, min(r for r, _ in parts) / 3, 3):
         taken = 0.6 * nugget + 0.1 * parts[0][1]
         choices.append((0.4 * nugget, [(length, taken), *((r, 0.8 * s) for r, s in parts)]))
@@ -184,10 +219,12 @@ def with_structures(
         )
         for rest, chosen in choices
     ]
-    return _grown(candidate, starts, candidate.form, progress)
+    return _grown(candidate, starts, candidate.form, progress, to_beat)
 
 
-def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Candidate:
+def with_form(
+    candidate: Candidate, form: str, progress: Progress = None, to_beat: float = math.inf
+) -> Candidate:
     """The same structures, flattened into layers, stretched along some azimuth, or tilted."""
     model = candidate.model
     shapes: list[tuple[tuple[float, ...], dict[str, float]]]
@@ -214,7 +251,7 @@ def with_form(candidate: Candidate, form: str, progress: Progress = None) -> Can
         replace(model, structures=tuple(reshaped(s, *shape) for s in model.structures))
         for shape in shapes
     ]
-    return _grown(candidate, starts, form, progress)
+    return _grown(candidate, starts, form, progress, to_beat)
 
 
 def spread_shares(likelihood: Likelihood) -> tuple[float, float]:

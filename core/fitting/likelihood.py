@@ -4,7 +4,6 @@ With K the covariance, F the drift columns and r the residuals from their best f
 
     −2·ℓ = log|K| + rᵀ·K⁻¹·r + n·log 2π,   and for REML   + log|Fᵀ·K⁻¹·F| − p·log 2π.
 
-Each block adds its own rows of an inverse factor of K, so exact and approximate are one code.
 Bounds enter as the stand-ins of expectation propagation (EP).
 """
 
@@ -12,16 +11,15 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..kriging.bounds import Bounds, first_stand_ins, settle
+from ..kriging.bounds import TOLERANCE, Bounds, first_stand_ins, settle
 from ..kriging.drift import Drift, independent_basis
-from ..kriging.observations import Moments, Observations
-from ..linalg import inner, inverse_factor, inverse_from_factor
+from ..kriging.observations import Observations
 from ..messages import SillmarkError
 from ..model.covariance import Points
 from ..model.model import Model
@@ -29,12 +27,12 @@ from ..progress import Progress
 from ..samples.transforms import Transform
 from ..samples.truncated import truncated_normal
 from ..variogram.values import scaled_values
-from .blocks import Block
 from .evidence import Evidence, measured_places, rough_covariance
 from .pair_covariance import PairCovariance
 from .parameters import is_sill
+from .solution import LOG_2PI, Solution
 
-_LOG_2PI = math.log(2 * math.pi)
+_GLANCED_BLOCKS = 12
 _FREE_SILL, _SILL_SPREAD = 1.2, 0.15
 """A restrained total sill is free up to this many times the values' variance. Its log beyond that
 has a half-normal prior with this standard deviation."""
@@ -42,13 +40,14 @@ has a half-normal prior with this standard deviation."""
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A log-likelihood, and its derivative by each parameter that was asked for.
+    """A log-likelihood, and its gradient and information by the parameters that were asked for.
 
     `full` is the unrestricted one, by which alone different trends can be compared.
     """
 
     value: float
     gradient: np.ndarray
+    information: np.ndarray
     full: float
 
 
@@ -112,20 +111,30 @@ class Likelihood:
         Raises `LinAlgError` if the model's covariance is singular at the samples.
         """
         covariance = PairCovariance(model, self._extent, names)
-        solution = self._solve(covariance)
+        return self._evaluation(model, covariance, self._solve(covariance))
+
+    def _evaluation(
+        self, model: Model, covariance: PairCovariance, solution: Solution
+    ) -> Evaluation:
+        names, gradient, information = covariance.names, np.empty(0), np.empty((0, 0))
         if names:
-            for block, factor in zip(solution.blocks, solution.factors):
-                covariance.add(block, solution.sensitivity(block, factor))
+            gradient, information = solution.derivatives(covariance)
         full = solution.full + self._bound_term
         value = full + self.restricted * solution.restriction
-        gradient = covariance.gradient()
-        totals = sum(map(np.diag, model.sills().values()))
-        if model.bounded and (totals > self._free_sills).any():
-            excess = np.log(np.maximum(totals / self._free_sills, 1)) / _SILL_SPREAD
-            value -= float(excess @ excess) / 2
-            price = np.diag(excess / (_SILL_SPREAD * totals)).ravel()
-            gradient -= np.hstack([np.empty(0), *(price if is_sill(n) else 0 for n in names)])
-        return Evaluation(value, gradient, full)
+        for stretch, rates in self.penalties(model, names):
+            if stretch:
+                value -= stretch**2 / 2
+                gradient -= stretch * rates
+                information += np.outer(rates, rates)
+        return Evaluation(value, gradient, information, full)
+
+    def penalties(self, model: Model, names: Sequence[str]) -> Iterator[tuple[float, np.ndarray]]:
+        """Amounts of which half the square is taken from the value, each with its gradient."""
+        totals = sum(map(np.diag, model.sills().values()), np.zeros(len(self.variances)))
+        for index in np.flatnonzero(model.bounded & (totals > self._free_sills)):
+            rate = np.diag(np.eye(len(totals))[index]).ravel() / (_SILL_SPREAD * totals[index])
+            rates = np.hstack([np.empty(0), *(rate if is_sill(name) else 0 for name in names)])
+            yield math.log(totals[index] / self._free_sills[index]) / _SILL_SPREAD, rates
 
     def restrained(self) -> Likelihood:
         """This likelihood, with a price on a total sill far above the values' variance.
@@ -143,6 +152,21 @@ class Likelihood:
         restrained._free_sills = _FREE_SILL * np.maximum(variances, self.variances)
         return restrained
 
+    def starting_from(self, other: Likelihood) -> Likelihood:
+        """This likelihood, with the other's stand-ins if they are for the same values."""
+        warm = copy.copy(self)
+        if self.has_bounds and np.array_equal(self.values, other.values):
+            warm._observations = other._observations
+        return warm
+
+    def at_a_glance(self) -> Likelihood:
+        """With evenly spaced blocks standing for many: enough to tell a good start from a bad."""
+        blocks, glance = self.evidence.blocks, copy.copy(self)
+        if len(self.variances) == 1:
+            step = max(len(blocks) // _GLANCED_BLOCKS, 1)
+            glance.evidence = replace(self.evidence, blocks=blocks[::step])
+        return glance
+
     def dispersion(self, model: Model) -> float:
         """How many times more than normal errors the model's own would sway a fit by chance:
         (kurtosis − 1)/2 of the measured values' leave-one-out errors, and at least 1."""
@@ -154,18 +178,32 @@ class Likelihood:
             return 1.0
         return max(float(np.mean(squares**2) / squares.mean() ** 2 - 1) / 2, 1.0)
 
-    def _solve(self, covariance: PairCovariance) -> _Solution:
+    def _solve(self, covariance: PairCovariance) -> Solution:
         blocks = self.evidence.blocks
-        matrices = [covariance.matrix(block) for block in blocks]
-        return _Solution(blocks, matrices, self.columns, self._observations, self.restricted)
+        packed = [covariance.packed(block) for block in blocks]
+        return Solution(blocks, packed, self.columns, self._observations, self.restricted)
 
     def settled(self, model: Model, progress: Progress = None) -> Likelihood:
         """This likelihood with the stand-ins that the model implies, sought from the last ones."""
         if not self.has_bounds:
             return self
+        return self._settle(self._solve(PairCovariance(model, self._extent)), progress)[0]
+
+    def visit(
+        self, model: Model, names: Sequence[str], progress: Progress, tolerance: float
+    ) -> tuple[Likelihood, Evaluation]:
+        """For a step of a climb: the likelihood settled to this tolerance, and its evaluation."""
+        covariance = PairCovariance(model, self._extent, names)
+        settled, solution = self, self._solve(covariance)
+        if self.has_bounds:
+            settled, solution = self._settle(solution, progress, tolerance)
+        return settled, settled._evaluation(model, covariance, solution)
+
+    def _settle(
+        self, solution: Any, progress: Progress, tolerance: float = TOLERANCE
+    ) -> tuple[Likelihood, Any]:
         bounds = self._bounds
-        solution: Any = self._solve(PairCovariance(model, self._extent))
-        result = settle(solution, self._observations, bounds, progress)
+        result = settle(solution, self._observations, bounds, progress, tolerance)
         mean, variance = result.cavity_mean, result.cavity_variance
         log_mass = truncated_normal(mean, variance, bounds.lower, bounds.upper)[2]
         spread = variance + result.observations.noise[bounds.rows]
@@ -174,71 +212,6 @@ class Likelihood:
         settled._observations = result.observations
         # Each stand-in's density gives way to the probability of its bound.
         settled._bound_term = float(
-            (log_mass + (_LOG_2PI + np.log(spread) + miss**2 / spread) / 2).sum()
+            (log_mass + (LOG_2PI + np.log(spread) + miss**2 / spread) / 2).sum()
         )
-        return settled
-
-
-class _Solution:
-    """The factorised blocks. It also serves `settle` as a neighbourhood."""
-
-    def __init__(
-        self,
-        blocks: list[Block],
-        matrices: list[np.ndarray],
-        columns: np.ndarray,
-        observations: Observations,
-        restricted: bool,
-    ) -> None:
-        self.blocks, self._matrices, self._columns = blocks, matrices, columns
-        self._observations, self._restricted = observations, restricted
-        noise = observations.noise
-        noisy = noise.any()
-        self.factors = [
-            inverse_factor(matrix + np.diag(noise[block.rows]) if noisy else matrix)
-            for block, matrix in zip(blocks, matrices)
-        ]
-        table = np.vstack([columns.T, observations.values])
-        own = [(block, factor[block.given :]) for block, factor in zip(blocks, self.factors)]
-        whitened = np.hstack([inner(table[:, block.rows], rows) for block, rows in own])
-        pivots = np.concatenate([rows.diagonal(block.given) for block, rows in own])
-        # The last row of this factor takes the drift from the values; the others whiten the drift.
-        gram = inner(whitened, whitened)
-        gram[-1, -1] *= 1 + 1e-13
-        small = inverse_factor(gram)
-        quadratic = small[-1, -1] ** -2
-        self.full = float(np.log(pivots).sum() - (quadratic + len(pivots) * _LOG_2PI) / 2)
-        self.restriction = float((np.log(small.diagonal()[:-1]) + _LOG_2PI / 2).sum())
-        small[-1] /= small[-1, -1]
-        self._directions = small @ table
-
-    def sensitivity(self, block: Block, factor: np.ndarray) -> np.ndarray:
-        """Twice the derivative of the log-likelihood by the block's covariance matrix."""
-        given = block.given
-        whitened = inner(self._directions[0 if self._restricted else -1 :, block.rows], factor)
-        whole = np.einsum("ij,jk->ki", whitened, factor)
-        if not given:
-            return inner(whole, whole) - inverse_from_factor(factor)
-        known = np.einsum("ij,jk->ki", whitened[:, :given], factor[:given])
-        taken = np.hstack([known, factor[given:].T])
-        return inner(np.hstack([whole, taken]), np.hstack([whole, -taken]))
-
-    def replace(self, observations: Observations) -> _Solution:
-        return _Solution(self.blocks, self._matrices, self._columns, observations, self._restricted)
-
-    def leave_out(self, rows: np.ndarray) -> Moments:
-        """Each of these rows given all the others, replicates included."""
-        duals, precision = np.zeros(self._directions.shape), np.zeros(len(self._observations))
-        for block, factor in zip(self.blocks, self.factors):
-            own = factor[block.given :]
-            whitened = inner(self._directions[:, block.rows], own)
-            duals[:, block.rows] += np.einsum("ij,jk->ik", whitened, own)
-            precision[block.rows] += np.einsum("ij,ij->j", own, own)
-        if self._restricted:
-            precision -= (duals[:-1] ** 2).sum(axis=0)
-        total = 1 / np.where(precision[rows] > 0, precision[rows], np.nan)
-        return replace(
-            Moments.unknown(len(rows)),
-            mean=self._observations.values[rows] - duals[-1, rows] * total,
-            variance=total - self._observations.noise[rows],
-        )
+        return settled, result.neighbourhood

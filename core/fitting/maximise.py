@@ -7,15 +7,16 @@ import math
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Callable
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..messages import SillmarkError
 from ..model.model import Model
 from ..model.sills import primary_sill, rounded_sill
 from ..parallel import single_threaded_blas
 from ..progress import Progress, part, report, split
+from .climb import Foothold, climb
 from .likelihood import Likelihood
 from .parameters import (
     rounded,
@@ -25,11 +26,14 @@ from .parameters import (
 )
 from .space import ParameterSpace, Ties, sills_and_geometry
 
-_PATIENCE, _TOLERANCE = 3, 0.01
-"""A climb ends when so many steps in all gain less log-likelihood than this."""
-_MOST_EVALUATIONS = 80
-_MOST_ROUNDS, _ROUND_TOLERANCE = 12, 0.02
-"""Of climbing and settling the bounds in turn."""
+_TOLERANCE = 0.005
+"""A climb ends when a step promises less log-likelihood than this."""
+_HOPELESS = 10
+"""It also ends when its shortfall would take more than so many such steps to make up."""
+_MOST_STEPS = 40
+_ON_THE_WAY, _AT_THE_TOP = 0.05, 0.005
+"""The tolerance of stand-ins at each step, and at the last. Each step goes on refining them."""
+_ROUGHNESS = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,11 @@ class Maximum:
     parameter_count: int
     likelihood: Likelihood
 
+    @property
+    def roughness(self) -> float:
+        """How far the log-likelihood may be off while stand-ins are only roughly settled."""
+        return _ROUGHNESS * int(self.likelihood.evidence.samples.censored.sum())
+
     def presented(self, locked: Collection[str] = ()) -> Model:
         """The model as people write it, with its fitted values rounded."""
         model = self.model
@@ -49,12 +58,17 @@ class Maximum:
         return rounded(tidied(model, locked), locked)
 
 
+Shortfall = Callable[[Maximum], float]
+"""How much log-likelihood a model must still gain to be of any use."""
+
+
 def maximise(
     likelihood: Likelihood,
     start: Model,
     locked: Collection[str] = (),
     progress: Progress = None,
     ties: Ties | None = None,
+    shortfall: Shortfall = lambda _: 0.0,
 ) -> Maximum:
     """Climb from `start`, whose `locked` parameters stay as they are."""
     start = replace(
@@ -66,9 +80,16 @@ def maximise(
     space = ParameterSpace(likelihood, start, locked, ties)
     with single_threaded_blas():
         try:
-            if not space.names:
-                return _settled(likelihood, start, 0, part(progress, 0, 0))
-            return _ascend(likelihood, space, space.vector(start), progress)
+            best = Maximum(start, -math.inf, len(space.low), likelihood)
+            if space.names:
+                best = _ascend(best, space, progress, shortfall)
+            if not space.names or (likelihood.has_bounds and shortfall(best) < best.roughness):
+                report(progress, 1)
+                settled, result = best.likelihood.visit(
+                    best.model, (), part(progress, 1, 1), _AT_THE_TOP
+                )
+                best = replace(best, log_likelihood=result.value, likelihood=settled)
+            return _without_trace(best) if "nugget" in space.names else best
         except np.linalg.LinAlgError:
             raise SillmarkError(
                 "The model is too smooth for samples this close together, so it has no"
@@ -77,36 +98,32 @@ def maximise(
 
 
 def _ascend(
-    likelihood: Likelihood, space: ParameterSpace, vector: np.ndarray, progress: Progress
+    start: Maximum, space: ParameterSpace, progress: Progress, shortfall: Shortfall
 ) -> Maximum:
-    """Climb with the stand-ins of any bounds held, settle them anew, and so on.
+    """The stand-ins of any bounds follow each step, from those of the best model so far."""
+    steps = itertools.count()
 
-    Stand-ins hold only near their own model, so a climb may overshoot. It is then cut back.
-    """
-    best = _settled(likelihood, space.model(vector), len(vector), part(progress, 0, 0))
-    for done in range(_MOST_ROUNDS):
-        stage = part(progress, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
-        top, promised = _climb(best.likelihood, space, vector, stage)
-        if not likelihood.has_bounds:
-            value = best.log_likelihood + promised
-            best = replace(best, model=space.model(top), log_likelihood=value)
-            break
-        for share in (1, 0.5, 0.2):
-            trial = vector + share * (top - vector)
-            found = _settled(best.likelihood, space.model(trial), len(vector), part(stage, 1, 1))
-            gain = found.log_likelihood - best.log_likelihood
-            if gain > 0 or promised < _ROUND_TOLERANCE:
-                break
-        if gain > 0:
-            best, vector = found, trial
-        if gain < _ROUND_TOLERANCE:
-            break
-    plain = best.model.variable_count == 1
-    return _without_trace(best) if plain and "nugget" in space.names else best
+    def visit(vector: np.ndarray, near: Maximum) -> Foothold[Maximum]:
+        done, model = 1 - 0.75 ** next(steps), space.model(vector)
+        report(progress, done)
+        stage = part(progress, done, done)
+        settled, result = near.likelihood.visit(model, space.names, stage, _ON_THE_WAY)
+        derivatives = space.derivatives(vector, result.gradient, result.information)
+        found = Maximum(model, result.value, len(vector), settled)
+        return Foothold(vector, result.value, *derivatives, found)
+
+    def tolerance(found: Maximum) -> float:
+        return max(_TOLERANCE, shortfall(found) / _HOPELESS)
+
+    first = visit(space.vector(start.model), start)
+    most = _MOST_STEPS * start.model.variable_count
+    return climb(visit, first, space.low, space.high, tolerance, most, start.roughness).found
 
 
 def _without_trace(best: Maximum) -> Maximum:
     """A climb often stops just short of a zero nugget. Make it zero if that is as likely."""
+    if best.model.variable_count > 1:
+        return best
     if not 0 < primary_sill(best.model.nugget) < 1e-3 * best.model.total_sill:
         return best
     model = replace(best.model, nugget=0.0)
@@ -117,51 +134,6 @@ def _without_trace(best: Maximum) -> Maximum:
     return best
 
 
-def _settled(likelihood: Likelihood, model: Model, count: int, progress: Progress) -> Maximum:
-    report(progress, 0)
-    likelihood = likelihood.settled(model, progress)
-    return Maximum(model, likelihood.evaluate(model).value, count, likelihood)
-
-
-class _Arrived(Exception):
-    """Ends a climb. One small gain is not enough, since a narrow ridge gives those too."""
-
-
-def _climb(
-    likelihood: Likelihood, space: ParameterSpace, start: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, float]:
-    """The top and the gain, by L-BFGS-B, scaled so that its first step is of a fair size."""
-    scale, units = max(len(likelihood.evidence.samples) / 8, 4), space.units(start)
-    rising: list[tuple[float, np.ndarray]] = []
-    calls = itertools.count()
-
-    def loss(steps: np.ndarray) -> tuple[float, np.ndarray]:
-        report(progress, 1 - 0.93 ** next(calls))
-        model = space.model(steps * units)
-        try:
-            result = likelihood.evaluate(model, space.names)
-        except np.linalg.LinAlgError:
-            return 10.0, np.zeros(len(steps))
-        if not rising or result.value > rising[-1][0]:
-            rising.append((result.value, steps * units))
-        if len(rising) > _PATIENCE and rising[-1][0] - rising[-1 - _PATIENCE][0] < _TOLERANCE:
-            raise _Arrived
-        slope = space.gradient(steps * units, result.gradient) * units
-        return (rising[0][0] - result.value) / scale, -slope / scale
-
-    options = {
-        "ftol": 1e-3 * _TOLERANCE / scale,
-        "gtol": 2 * _TOLERANCE / scale,
-        "maxfun": _MOST_EVALUATIONS * len(likelihood.variances),
-        "maxcor": 20,
-        "maxls": 8,
-    }
-    bounds = list(zip(space.low / units, space.high / units))
-    with suppress(_Arrived):
-        minimize(loss, start / units, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return rising[-1][1], rising[-1][0] - rising[0][0]
-
-
 def maximise_from(
     likelihood: Likelihood,
     starts: Iterable[Model],
@@ -169,20 +141,28 @@ def maximise_from(
     progress: Progress = None,
     ties: Ties | None = None,
     climbs: int = 1,
+    shortfall: Shortfall = lambda _: 0.0,
 ) -> Maximum:
     """The highest of `climbs` climbs, from the likeliest of the starts."""
+    chosen = list(dict.fromkeys(starts))
+    # The likelihood of a compact structure has many peaks, which only all the blocks tell apart.
+    rippled = any(structure.compact for structure in chosen[0].structures)
+    glance = likelihood if rippled else likelihood.at_a_glance()
 
     def height(start: Model) -> float:
         report(progress, 0)
         try:
-            return likelihood.evaluate(start).value
+            return glance.evaluate(start).value
         except np.linalg.LinAlgError:
             return -math.inf
 
     with single_threaded_blas():
-        chosen = sorted(dict.fromkeys(starts), key=height, reverse=True)[:climbs]
+        if len(chosen) > 1:
+            chosen = sorted(chosen, key=height, reverse=True)[:climbs]
     stages = split(progress, *[1] * len(chosen))
-    found = [maximise(likelihood, start, locked, s, ties) for start, s in zip(chosen, stages)]
+    found = [
+        maximise(likelihood, start, locked, s, ties, shortfall) for start, s in zip(chosen, stages)
+    ]
     return max(found, key=lambda maximum: round(maximum.log_likelihood, 2))
 
 
@@ -192,7 +172,8 @@ def cold_starts(likelihood: Likelihood, template: Model, locked: Collection[str]
     diagonal = evidence.whole.diagonal
     template = widened(with_power_ranges(template, locked, diagonal / 3), likelihood.covariance)
     sills, geometry = sills_and_geometry(evidence, template, locked)
-    shares = {name: 0.8 / max(len(template.structures), 1) for name in sills} | {"nugget": 0.2}
+    shares = {name: 0.8 / max(len(template.structures), 1) for name in sills}
+    shares["nugget"] = 0.2 if template.structures else 1.0
     matrices = {name: shares[name] * likelihood.covariance for name in sills}
     if "error" in matrices:
         matrices["error"] = 0.1 * np.diag(likelihood.variances * evidence.replicated_variables)

@@ -1,25 +1,30 @@
-"""A model's covariances among the pairs of a block, and the chain rule back to its parameters.
+"""A model's covariances among the pairs of a block, and their derivatives by its parameters.
 
-What makes it fast: only the lower triangle is worked out, and a squared distance in units of the
-range is linear in the stored products of a pair's offset. So one sum over the pairs gives the
-gradient for all of a structure's ranges and angles, whatever its family.
+What makes it fast: only the lower triangle is worked out, in the packed form that BLAS takes, and
+a squared distance in units of the range is linear in the stored products of a pair's offset. So
+one slope of the correlation gives the derivatives by all of a structure's ranges and angles.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg.blas import dspmv
 
 from ..model.anisotropy import reduction
+from ..model.families import Exponential
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
-from .blocks import Block, lower_triangle
+from .blocks import Block
+from .parameters import is_sill
 
-_STEP = 1e-5
-_SHAPE_STEP = 1e-3
+_STEP, _SHAPE_STEP = 1e-5, 1e-3
 _JITTER = 1e-9
+
+Pairs = tuple[np.ndarray, np.ndarray]
+"""The distance of each pair in units of the range, and its correlation."""
 
 
 def _metric(parameters: dict[str, float], dimension: int) -> np.ndarray:
@@ -38,83 +43,72 @@ def _by_pair(sill: np.ndarray, block: Block) -> Any:
     return sill.item() if block.kinds is None else sill.take(block.kinds)
 
 
-def _by_entry(
-    block: Block, pairs: np.ndarray, own: np.ndarray, size: int, among: Any = slice(None)
-) -> np.ndarray:
-    """Sums over some pairs and over the diagonal, for each entry of a flat matrix of sills."""
-    if block.kinds is None or block.variables is None:
-        return np.array([pairs.sum() + own.sum()])
-    diagonal = np.bincount(block.variables * (size + 1), own, size * size)
-    return diagonal + np.bincount(block.kinds[among], pairs, size * size)
-
-
 class _Term:
-    """One structure, and the sums from which its gradient follows."""
+    """One structure. `names` are those of its parameters by which derivatives are wanted."""
 
     def __init__(
-        self, structure: Structure, sill: np.ndarray, dimension: int, wanted: set[str]
+        self, structure: Structure, sill: np.ndarray, dimension: int, names: list[str]
     ) -> None:
-        self.structure, self.sill = structure, sill
-        self._dimension, self._parameters = dimension, structure.parameters()
-        self.metric = _metric(self._parameters, dimension)
-        self._moves = bool(wanted & {*RANGE_NAMES, *ANGLE_NAMES})
-        self._reshaped = None
-        if (shape := structure.shape) and shape.name in wanted:
-            value = self._parameters[shape.name] + _SHAPE_STEP
-            self._reshaped = structure.with_parameters({shape.name: value})
-        self._by_sill, self._by_shape = np.zeros(sill.size), 0.0
-        self._by_metric = np.zeros(len(self.metric))
+        self.structure, self.sill, self.names = structure, sill, names
+        values, self._rates, self._reshaped = structure.parameters(), {}, None
+        self._metric = None if len(structure.ranges) == 1 else _metric(values, dimension)
+        for name in names:
+            if name in structure.shape_names():
+                self._reshaped = structure.with_parameters({name: values[name] + _SHAPE_STEP})
+            elif name != "sill" and self._metric is not None:
+                step = 1e-7 * (values[name] if name in RANGE_NAMES else 100)
+                moved = _metric({**values, name: values[name] + step}, dimension)
+                self._rates[name] = (moved - self._metric) / (2 * step)
 
-    def pairs(self, block: Block) -> tuple[np.ndarray, np.ndarray]:
-        """The distance of each pair in units of the range, and its correlation."""
-        squared = np.einsum("i,ij->j", self.metric, block.products)
-        distance = np.sqrt(np.abs(squared, out=squared), out=squared)
+    def pairs(self, block: Block) -> Pairs:
+        if self._metric is None:
+            distance = block.distances * (1 / self.structure.ranges[0])
+        else:
+            squared = self._metric @ block.products
+            distance = np.sqrt(np.abs(squared, out=squared), out=squared)
         return distance, self.structure.correlation(distance.copy())
 
-    def add(
-        self,
-        block: Block,
-        pairs: tuple[np.ndarray, np.ndarray],
-        weights: np.ndarray,
-        own: np.ndarray,
-    ) -> None:
-        distance, correlation = pairs
-        self._by_sill += _by_entry(block, weights * correlation, own, len(self.sill))
-        weights = weights * _by_pair(self.sill, block)
-        if self._reshaped:
-            change = self._reshaped.correlation(distance.copy()) - correlation
-            self._by_shape += np.einsum("i,i", weights, change) / _SHAPE_STEP
-        if self._moves:
-            change = self.structure.correlation(distance * (1 + _STEP))
-            change -= correlation
-            change *= weights
-            change /= distance * distance + 1e-200
-            self._by_metric += np.einsum("ij,j->i", block.products, change)
+    def _slope(self, distance: np.ndarray, correlation: np.ndarray, factor: Any) -> np.ndarray:
+        """`factor` × the derivative of the correlation by the logarithm of the distance."""
+        if isinstance(self.structure, Exponential):
+            slope = distance * correlation
+            slope *= -3 * factor
+            return slope
+        change = self.structure.correlation(distance * (1 + _STEP))
+        change -= correlation
+        change *= factor / _STEP
+        return change
 
-    def derivative(self, name: str) -> np.ndarray | float:
-        if name == "sill":
-            return self._by_sill
-        if name not in (*RANGE_NAMES, *ANGLE_NAMES):
-            return self._by_shape
-        value = self._parameters[name]
-        step = 1e-7 * (value if name in RANGE_NAMES else 100)
-        change = _metric({**self._parameters, name: value + step}, self._dimension) - self.metric
-        return float(self._by_metric @ change) / step / (2 * _STEP)
+    def derivatives(self, block: Block, pairs: Pairs) -> Iterator[tuple[str, np.ndarray]]:
+        """Of each pair's covariance, by each of the names."""
+        (distance, correlation), sill = pairs, _by_pair(self.sill, block)
+        if self._rates:
+            slope = self._slope(*pairs, sill)
+            slope /= distance * distance + 1e-200
+        for name in self.names:
+            if name == "sill":
+                yield name, correlation
+            elif name in self._rates:
+                yield name, (self._rates[name] @ block.products) * slope
+            elif self._reshaped is None or name == "range":
+                yield name, self._slope(*pairs, -sill / self.structure.ranges[0])
+            else:
+                change = self._reshaped.correlation(distance.copy()) - correlation
+                yield name, change * (sill / _SHAPE_STEP)
 
 
 class PairCovariance:
-    """Call `matrix` for each block; then, for a gradient by `names`, `add` for each block.
+    """Call `packed` for each block; then, for derivatives by `names`, `slopes` for each block.
 
     With several variables, a sill has a derivative for each entry of its matrix, row by row.
     """
 
     def __init__(self, model: Model, extent: np.ndarray, names: Sequence[str] = ()) -> None:
-        self._names = names
+        self.names = names
         self._nugget, error, *sills = model.sills().values()
+        parts = [name.partition(".") for name in names]
         self._terms = [
-            _Term(
-                s, sill, len(extent), {n.partition(".")[2] for n in names if n.startswith(f"{at}.")}
-            )
+            _Term(s, sill, len(extent), [kind for own, _, kind in parts if own == str(at)])
             for at, (s, sill) in enumerate(zip(model.structures, sills), 1)
         ]
         # Contrasts ignore a constant, and a large one makes a power structure's matrix definite.
@@ -125,39 +119,44 @@ class PairCovariance:
         )
         self._shift = sum(shifts, np.zeros(error.shape))
         self._diagonal = np.diag(sum(sills, self._nugget + error) * (1 + _JITTER) + self._shift)
-        self._pairs: dict[Block, list[tuple[np.ndarray, np.ndarray]]] = {}
-        self._by_nugget, self._by_error = np.zeros((2, error.size))
+        self._shifted = not model.bounded
+        self._pairs: dict[Block, list[Pairs]] = {}
 
-    def matrix(self, block: Block) -> np.ndarray:
-        """The lower triangle of the covariance of the block's measurements."""
-        size = len(block.rows)
+    def packed(self, block: Block) -> np.ndarray:
+        """The covariance of each pair of the block's measurements."""
         pairs = [term.pairs(block) for term in self._terms]
-        if self._names:
+        if self.names:
             self._pairs[block] = pairs
-        total = np.full(block.products.shape[1], _by_pair(self._shift, block), dtype=float)
+        total = block.together * _by_pair(self._nugget, block)
         for term, (_, correlation) in zip(self._terms, pairs):
             total += _by_pair(term.sill, block) * correlation
-        kinds = 0 if block.kinds is None else block.kinds[block.together]
-        total[block.together] += self._nugget.take(kinds)
-        matrix = np.zeros(size * size)
-        matrix[lower_triangle(size)] = total
-        matrix[:: size + 1] = self._diagonal[0 if block.variables is None else block.variables]
-        return matrix.reshape(size, size)
+        if self._shifted:
+            total += _by_pair(self._shift, block)
+        total[block.diagonal] = self._diagonal[0 if block.variables is None else block.variables]
+        return total
 
-    def add(self, block: Block, sensitivity: np.ndarray) -> None:
-        """Count in a block whose log-likelihood changes by ½·Σ sensitivity·(change of matrix)."""
-        weights = sensitivity.take(lower_triangle(len(sensitivity)))
-        own, size = sensitivity.diagonal() / 2, len(self._nugget)
-        self._by_error += _by_entry(block, weights[:0], own, size, slice(0))
-        self._by_nugget += _by_entry(block, weights[block.together], own, size, block.together)
-        for term, pairs in zip(self._terms, self._pairs.pop(block)):
-            term.add(block, pairs, weights, own)
-
-    def gradient(self) -> np.ndarray:
-        plain = {"nugget": self._by_nugget, "error": self._by_error}
-        parts = (name.rpartition(".") for name in self._names)
-        slopes = [
-            self._terms[int(at) - 1].derivative(kind) if at else plain[kind]
-            for at, _, kind in parts
-        ]
-        return np.hstack([np.empty(0), *slopes])
+    def slopes(
+        self, block: Block, weights: np.ndarray, vector: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For the derivative D of the block's covariance by each name: the sum over the pairs of
+        `weights` × D, and the product D·`vector`."""
+        count, size = len(vector), len(self._nugget)
+        derivatives = {"nugget": block.together}
+        if "error" in self.names:
+            derivatives["error"] = np.zeros(len(weights))
+            derivatives["error"][block.diagonal] = 1.0
+        for at, (term, pairs) in enumerate(zip(self._terms, self._pairs.pop(block)), 1):
+            derivatives.update((f"{at}.{name}", d) for name, d in term.derivatives(block, pairs))
+        sums: list[float] = []
+        products: list[np.ndarray] = []
+        for name in self.names:
+            derivative = derivatives[name]
+            if block.kinds is None or not is_sill(name):
+                sums.append(derivative @ weights)
+                products.append(dspmv(count, 1.0, derivative, vector, lower=1))
+            else:
+                sums.extend(np.bincount(block.kinds, derivative * weights, size * size))
+                masks = block.variables == np.arange(size)[:, None]
+                each = np.array([dspmv(count, 1.0, derivative, v, lower=1) for v in masks * vector])
+                products.extend((masks[:, None] * each).reshape(-1, count))
+        return np.array(sums), np.array(products)

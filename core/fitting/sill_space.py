@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from ..model.model import Model
 
@@ -35,9 +36,9 @@ class PlainSills:
     def values(self, vector: np.ndarray) -> dict[str, Any]:
         return dict(zip(self.labels, np.maximum(np.expm1(vector), 0) * self._small))
 
-    def gradient(self, vector: np.ndarray, by_sill: np.ndarray) -> np.ndarray:
-        """From the derivatives by the sills to those by the vector."""
-        return by_sill * np.exp(vector) * self._small
+    def rates(self, vector: np.ndarray) -> np.ndarray:
+        """The derivatives of the sills by the vector: one row a sill."""
+        return np.diag(np.exp(vector) * self._small)
 
 
 class LogSills(PlainSills):
@@ -54,8 +55,8 @@ class LogSills(PlainSills):
     def values(self, vector: np.ndarray) -> dict[str, Any]:
         return dict(zip(self.labels, np.exp(vector)))
 
-    def gradient(self, vector: np.ndarray, by_sill: np.ndarray) -> np.ndarray:
-        return by_sill * np.exp(vector)
+    def rates(self, vector: np.ndarray) -> np.ndarray:
+        return np.diag(np.exp(vector))
 
 
 class MatrixSills:
@@ -100,12 +101,24 @@ class MatrixSills:
     def values(self, vector: np.ndarray) -> dict[str, Any]:
         return {name: root @ root.T for name, root in self._roots(vector).items()}
 
-    def gradient(self, vector: np.ndarray, by_sill: np.ndarray) -> np.ndarray:
-        """From the derivatives by each entry of each sill to those by the vector."""
-        entries = []
-        for (name, root), flat in zip(
-            self._roots(vector).items(), np.split(by_sill, len(self._scales) or 1)
+    def rates(self, vector: np.ndarray) -> np.ndarray:
+        """The derivatives of the sills by the vector: one row for each entry of each sill."""
+        parts = [np.empty((0, 0))]
+        for name, root in self._roots(vector).items():
+            rows, columns = np.nonzero(self._free[name])
+            half = self._scales[name][:, None, rows] * root[:, columns]
+            parts.append((half + half.swapaxes(0, 1)).reshape(-1, len(rows)))
+        return block_diag(*parts)
+
+    def bend(self, by_sill: np.ndarray) -> np.ndarray:
+        """The downward curvature that comes from a sill's being a square. Where the best sill is
+        singular, there is no other."""
+        parts = [np.empty((0, 0))]
+        for (name, scale), flat in zip(
+            self._scales.items(), np.split(by_sill, len(self._scales) or 1)
         ):
-            slope = flat.reshape(root.shape)
-            entries += (self._scales[name].T @ (slope + slope.T) @ root)[self._free[name]].tolist()
-        return np.array(entries)
+            slope, (rows, columns) = flat.reshape(scale.shape), np.nonzero(self._free[name])
+            values, axes = np.linalg.eigh(-scale.T @ (slope + slope.T) @ scale)
+            falling = axes * np.maximum(values, 0) @ axes.T
+            parts.append(falling[rows][:, rows] * (columns == columns[:, None]))
+        return block_diag(*parts)

@@ -59,7 +59,7 @@ class ParameterSpace:
             self._sills = MatrixSills(start, sills, likelihood.variances, replicated)
         else:
             self._sills = PlainSills(start, sills, likelihood.variance)
-        self._labels = labels = [*self._sills.labels, *self._geometry.names]
+        labels = [*self._sills.labels, *self._geometry.names]
         self._own = [at for at, name in enumerate(labels) if name not in ties]
         self._spread = np.eye(len(labels))[:, self._own]
         for name, followed in ties.items():
@@ -77,21 +77,18 @@ class ParameterSpace:
         values = {**self._sills.values(sills), **self._geometry.values(others)}
         return self._geometry.template.with_parameters(values)
 
-    def units(self, vector: np.ndarray) -> np.ndarray:
-        """Steps of like effect. The narrower an ellipse, the more a turn of it matters."""
-        structures, units = self.model(vector).structures, np.ones(len(self._labels))
-        for row, name in enumerate(self._labels):
-            at, _, kind = name.partition(".")
-            if kind in ANGLE_NAMES:
-                lengths = structures[int(at) - 1].ranges[: 2 if kind == "azimuth" else 3]
-                units[row] = np.clip(2 * min(lengths) / max(lengths), 0.02, 1)
-        return units[self._own]
-
-    def gradient(self, vector: np.ndarray, by_parameter: np.ndarray) -> np.ndarray:
-        sills, others = np.split(self._spread @ vector, [len(self._sills.labels)])
-        by_sill, by_other = np.split(by_parameter, [len(by_parameter) - len(others)])
+    def derivatives(
+        self, vector: np.ndarray, gradient: np.ndarray, information: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From the gradient and information by the parameters to those by the vector."""
+        count, whole = len(self._sills.labels), self._spread @ vector
         rates = [
             math.degrees(1) if name.partition(".")[2] in ANGLE_NAMES else value
-            for name, value in self._geometry.values(others).items()
+            for name, value in self._geometry.values(whole[count:]).items()
         ]
-        return np.append(self._sills.gradient(sills, by_sill), by_other * rates) @ self._spread
+        of_sills, spread = self._sills.rates(whole[:count]), self._spread[:count]
+        chain = np.vstack([of_sills @ spread, self._spread[count:] * np.reshape(rates, (-1, 1))])
+        information = chain.T @ information @ chain
+        if isinstance(self._sills, MatrixSills):
+            information += spread.T @ self._sills.bend(gradient[: len(of_sills)]) @ spread
+        return gradient @ chain, information

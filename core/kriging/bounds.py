@@ -18,7 +18,7 @@ from .neighbourhoods import Neighbourhood
 from .observations import Observations
 
 _ROUNDS = 60
-_TOLERANCE = 1e-3
+TOLERANCE = 1e-3
 """Settled once no bound's mean is off by more than this share of its standard deviation."""
 _WEAKEST = 1e-6
 """The least precision of a stand-in, as a share of what the other samples already give."""
@@ -66,6 +66,7 @@ def settle(
     observations: Observations,
     bounds: Bounds,
     progress: Progress = None,
+    tolerance: float = TOLERANCE,
 ) -> Settled:
     """Refine all stand-ins at once, from leave-one-out kriging, with damping."""
     rows, damping, last_change = bounds.rows, 0.8, np.inf
@@ -79,7 +80,7 @@ def settle(
 
         now = mean + (values[rows] - mean) * variance / (variance + noise[rows])
         change = float((np.abs(goal - now) / np.sqrt(variance))[known].max(initial=0.0))
-        if (change < _TOLERANCE and round_number) or round_number == _ROUNDS:
+        if (change < tolerance and round_number) or round_number == _ROUNDS:
             break
         damping = max(damping * 0.7, 0.2) if change > last_change else damping
         last_change = change
@@ -93,4 +94,4 @@ def settle(
         observations = replace(observations, values=values, noise=noise)
         neighbourhood = neighbourhood.replace(observations)
         report(progress, 1 - 0.8**round_number)
-    return Settled(observations, neighbourhood, mean, variance, change < 30 * _TOLERANCE)
+    return Settled(observations, neighbourhood, mean, variance, change < 30 * tolerance)

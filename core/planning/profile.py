@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
 
-from ..fitting.likelihood import Evaluation, Likelihood
+from ..fitting.likelihood import Likelihood
 from ..fitting.maximise import cold_starts, maximise, maximise_from
 from ..messages import SillmarkError
 from ..model.model import Model
@@ -69,13 +69,9 @@ class Sprung(Likelihood):
         held.springs = springs
         return held
 
-    def evaluate(self, model: Model, names: Sequence[str] = ()) -> Evaluation:
-        plain = super().evaluate(model, names)
-        value, gradient = plain.value, plain.gradient
-        for spring in self.springs:
-            stretch, rates = spring(model, names)
-            value, gradient = value - stretch**2 / 2, gradient - stretch * rates
-        return Evaluation(value, gradient, plain.full)
+    def penalties(self, model: Model, names: Sequence[str]) -> Iterator[tuple[float, np.ndarray]]:
+        yield from super().penalties(model, names)
+        yield from (spring(model, names) for spring in self.springs)
 
 
 def rippled(model: Model) -> list[int]:

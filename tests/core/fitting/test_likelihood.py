@@ -75,6 +75,30 @@ def test_the_gradient_is_that_of_the_value(text, dimension, restricted, exact_up
     assert likelihood.evaluate(model, names).gradient == pytest.approx(expected, rel=0.01, abs=1e-3)
 
 
+def test_the_information_is_the_plain_average_information():
+    samples, model = field(NESTED, 50, replicates=8), parse_model(NESTED)
+    points, names = samples.coordinates, list(model.parameters())
+    contrasts = null_space(np.column_stack([np.ones(len(points)), points]).T)
+    covariance = contrasts.T @ plain_covariance(model, points) @ contrasts
+    projection = contrasts @ np.linalg.solve(covariance, contrasts.T)
+    slopes = numerical_gradient(lambda other: plain_covariance(other, points), model, names)
+    changes = np.array(slopes) @ projection @ samples.values
+    expected = changes @ projection @ changes.T / 2
+    ours = Likelihood(gather(samples), trend="linear").evaluate(model, names).information
+    units = np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))
+    np.testing.assert_allclose(ours / units, expected / units, atol=0.01)
+
+
+def test_vecchias_blocks_hold_nearly_the_exact_information():
+    truth, names = "0.2 nugget + 1 exponential(40)", ["nugget", "1.sill", "1.range"]
+    samples, model = field(truth, 500), parse_model(truth)
+    exact, approximate = (
+        Likelihood(gather(samples, exact_up_to=most)).evaluate(model, names).information
+        for most in (1000, 0)
+    )
+    np.testing.assert_allclose(approximate, exact, rtol=0.15)
+
+
 def test_vecchias_approximation_finds_nearly_the_exact_maximum():
     truth = "0.2 nugget + 1 exponential(40, 20, azimuth=60)"
     samples = field(truth, 500)

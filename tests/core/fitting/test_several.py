@@ -57,7 +57,8 @@ def test_the_gradient_is_that_of_the_likelihood(exact_up_to):
     likelihood = Likelihood(evidence, secondary_transforms=("none",)).restrained()
     space = ParameterSpace(likelihood, model, ["1.nu"], {})
     vector = space.vector(model)
-    slope = space.gradient(vector, likelihood.evaluate(space.model(vector), space.names).gradient)
+    result = likelihood.evaluate(space.model(vector), space.names)
+    slope = space.derivatives(vector, result.gradient, result.information)[0]
     ends = [
         [likelihood.evaluate(space.model(vector + sign * step)).value for sign in (-1, 1)]
         for step in 1e-5 * np.eye(len(vector))
