@@ -99,7 +99,8 @@ def _sized(cells: Any, count: int | None = None) -> Any:
 def _is_code(values: NDArray[np.float64]) -> Mask:
     codes = np.abs(values) >= HUGE
     suspects = np.flatnonzero((values <= -99) | (values >= 9999))
-    codes[suspects] |= np.isin(values[suspects], NO_DATA_CODES)
+    if len(suspects):
+        codes[suspects] |= np.isin(values[suspects], NO_DATA_CODES)
     return codes
 
 
