@@ -39,7 +39,8 @@ class Contour:
 class Surface:
     """Heights at the centres of `nodes`. They are the values, or else their logarithms.
 
-    It is drawn on the `mapped` cells of `grid`, as far as those lie within the `boundary`.
+    It is drawn on the `mapped` cells of `grid`, as far as those lie within the `boundary` and
+    outside what is left `blank`.
     """
 
     grid: Grid
@@ -48,6 +49,7 @@ class Surface:
     nodes: Grid
     heights: np.ndarray = field(repr=False)
     logarithmic: bool
+    blank: Polygon | None = None
 
     @classmethod
     def of(
@@ -87,6 +89,7 @@ class Surface:
         """True for the points at which the surface is drawn."""
         cells = self.grid.locate(points)
         covered = (cells >= 0) & self.mapped.ravel()[cells]
+        covered = covered & ~self.blank.contains(points) if self.blank else covered
         return covered & self.boundary.contains(points) if self.boundary else covered
 
     def at(self, points: np.ndarray) -> np.ndarray:

@@ -153,8 +153,11 @@ class Site:
         values, below = samples.values, samples.censoring == BELOW
         if self.categories or values.min() < 0:
             return False
+        # A few samples understate the spread of a lognormal, which their logarithms still show.
+        lognormal_spread = np.log(values).var() if values.min() > 0 else 0.0
         return bool(
             values.std() > 1.5 * values.mean()
+            or lognormal_spread > np.log1p(1.5**2)
             or values.max() > 20 * np.median(values)
             or below.mean() > 0.5
         )

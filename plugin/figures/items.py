@@ -23,6 +23,7 @@ from qgis.core import (
     QgsRectangle,
     QgsScaleBarSettings,
     QgsUnitTypes,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF, QSizeF, Qt
 from qgis.PyQt.QtGui import QFontMetricsF
@@ -207,7 +208,7 @@ def fill_legend(item: QgsLayoutItemLegend, layers: Sequence[QgsMapLayer], width:
     item.setWrapString("\n")
     model, room = item.model(), width - item.symbolWidth() - 2 * MARGIN - 3
     model.rootGroup().removeAllChildren()
-    for layer in layers:
+    for layer in sorted(layers, key=_has_heading):  # or one would fall under another's heading
         node = model.rootGroup().addLayer(layer)
         node.setCustomProperty("legend/title-label", literal(wrapped(layer.name(), room, 7, True)))
         for position, entry in enumerate(model.layerLegendNodes(node)):
@@ -216,6 +217,11 @@ def fill_legend(item: QgsLayoutItemLegend, layers: Sequence[QgsMapLayer], width:
                 QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, position, fitted)
         model.refreshLayerLegend(node)
     return QgsLegendRenderer(model, item.legendSettings()).minimumSize().height()
+
+
+def _has_heading(layer: QgsMapLayer) -> bool:
+    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
+    return renderer is None or renderer.type() != "singleSymbol"
 
 
 def scale_bar(item: QgsLayoutItemMap, numeric: bool = False) -> QgsLayoutItemScaleBar:

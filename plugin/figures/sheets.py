@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from ...core.drawing.levels import class_edges
 from ...core.drawing.posting import value_text
 from ...core.messages import with_unit
+from ...core.samples.dates import date_text
 from ...core.samples.samples import BELOW
 from ...core.samples.transforms import TRANSFORMS
 from ...core.workflow.settings.drawing import FigureSettings
+from ...core.workflow.site import Site
 from ...core.workflow.steps.drawing import Drawing
 from ...core.workflow.steps.mapping import Mapper
 from ...ui.plots.bands import band_classes
@@ -26,6 +28,11 @@ from ..write.contours import (
 )
 from ..write.tables import TableSpec
 from .sheet import Entry, Sheet
+
+
+def capitalised(text: str) -> str:
+    """A word with capitals of its own, such as pH, stays as it is."""
+    return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
 
 
 def site_sheet(
@@ -52,7 +59,8 @@ def site_sheet(
         Entry("unit", tr("Unit"), unit),
         Entry("limit", tr("Limit"), "" if limit is None else f"{value_text(limit)} {unit}".strip()),
         Entry("depth", tr("Depth"), depth.removeprefix("depth ")),
-        Entry("method", tr("Method"), method[:1].upper() + method[1:]),
+        Entry("date", tr("Date"), site.date_text),
+        Entry("method", tr("Method"), capitalised(method)),
         Entry("crs", tr("CRS"), crs_name(crs) if crs.isValid() else tr("Not stated")),
         Entry("author", tr("Drawn by"), settings.author),
         Entry("drawn", tr("Drawn on"), datetime.date.today().isoformat()),
@@ -70,7 +78,8 @@ def analyte_sheet(drawing: Drawing, mapper: Mapper | None, settings: FigureSetti
         title = titled(tr("Contours"), unit)
         lines = contour_table(title, drawing.contours, crs, unit, limit)
         words = tr("{}, estimated median") if mapper.shown == "median" else tr("{}, estimated mean")
-        title, edges = titled(words.format(name), unit), class_edges(drawing.values, limit)
+        title = titled(words.format(capitalised(name)), unit)
+        edges = class_edges(drawing.values, limit)
         bands = band_table(title, drawing.surface, edges, band_classes(edges, limit), crs)
         layers += [lines if drawing.contours else None, bands]
         method, notes = kriging_text(mapper), notes + _contour_notes(drawing, mapper)
@@ -79,7 +88,7 @@ def analyte_sheet(drawing: Drawing, mapper: Mapper | None, settings: FigureSetti
     else:
         notes.append(tr("No model could be fitted to these results, so there are no contours."))
     words = tr("{}: results and contours") if drawing.contours else tr("{}: results")
-    title = settings.title or words.format(name[:1].upper() + name[1:])
+    title = settings.title or words.format(capitalised(name))
     return site_sheet(drawing, settings, title, layers, method, notes)
 
 
@@ -92,6 +101,15 @@ def kriging_text(mapper: Mapper) -> str:
     return method
 
 
+def round_text(site: Site) -> str:
+    """The days of the round whose results a site with time shows."""
+    rounds = site.rounds
+    if rounds is None or site.day is None:
+        return ""
+    ends = (date_text(days[int(rounds.of(site.day))]) for days in (rounds.first, rounds.last))
+    return " to ".join(dict.fromkeys(ends))
+
+
 def _posting_notes(drawing: Drawing, posted: str) -> list[str]:
     site, labelled, notes = drawing.site, to_post(drawing, posted), []
     if not labelled.any():
@@ -102,6 +120,8 @@ def _posting_notes(drawing: Drawing, posted: str) -> list[str]:
         notes.append(tr("Results above the limit are in bold."))
     if labelled.all() and drawing.results and (drawing.results.censoring == BELOW).any():
         notes.append(tr("<x is a non-detect with the detection limit x."))
+    if site.rounds is not None:
+        notes.append(tr("The results are those of {}.").format(round_text(site)))
     merged = site.highest is not None and site.highest is not site.as_reported
     if merged or drawing.depth or site.primary.place_count < len(site.primary):
         notes.append(tr("Of several results at one place, the highest is shown."))
@@ -113,6 +133,8 @@ def _contour_notes(drawing: Drawing, mapper: Mapper) -> list[str]:
     if any(contour.inferred for contour in drawing.contours):
         distance = with_unit(drawing.inferred_distance, drawing.site.frame.unit)
         notes.append(tr("Dashed contours are more than {} from any sample.").format(distance))
+    if drawing.surface.blank:
+        notes.append(tr("Ground beyond the samples' reach is left blank."))
     if drawing.honoured and mapper.predictor.model.nugget:
         notes.append(tr("The nugget is drawn as a short structure, to honour the results."))
     return notes

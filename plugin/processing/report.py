@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsProcessingParameterFileDestination
@@ -10,14 +13,27 @@ from ...core.fitting.advice import advise
 from ...core.kriging.verdict import verdict
 from ...core.messages import Note, SillmarkError
 from ...ui.text import tr
+from ..figures.page import INSET
+from ..figures.printer import Printer
 from ..report.findings import Findings
+from ..report.maps import DPI, draw_maps
 from ..report.sections import write_report
+from ..threads import run_on_thread
 from .base import Algorithm
 from .commands import command_line
 from .run import Run
 
 _MOST_CELLS = 1_000_000
+_FOR_MAPS = (
+    *("simulated_area", "scale_warnings", "mapper", "contourer", "no_pattern", "decision"),
+    *("unit_verdicts", "sample_plan"),
+)
+_STATISTICS = (
+    *("screening", "model_reason", "score", "benefit", "model_variograms", "distribution"),
+    *("comparison", "examined", "rule_areas"),
+)
 _DISPENSABLE = {
+    "sample_plan": "No new samples could be planned.",
     "comparison": "No other model could be compared.",
     "examined": "The sampling could not be judged.",
 }
@@ -28,23 +44,21 @@ class ReportAlgorithm(Algorithm):
     doing = "Writing the report"
     summary = (
         "Writes one self-contained HTML file, and on request a PDF, for a reader who must be"
-        " convinced. It has the findings, every warning, the maps, the account of the data, the"
-        " model and those it was compared with, the cross-validation, and the command that"
-        " reproduces it.\nWith a threshold it adds the zones and the area above it; with decision"
-        " units, a table of them."
+        " convinced. It leads with the findings, every warning and the maps. An appendix has the"
+        " results used, the model and those it was compared with, the cross-validation, and the"
+        " command that reproduces it.\nWith a threshold it adds the zones and the area above it;"
+        " with decision units, a table of them; with limits, the screening table; and with a number"
+        " of new samples, a sampling plan."
     )
-    steps = (
-        *(
-            "simulated_area",
-            "scale_warnings",
-            "mapper",
-            "no_pattern",
-            "model_reason",
-            "score",
-            "benefit",
-        ),
-        *("model_variograms", "distribution", "decision", "unit_verdicts", "comparison"),
-        *("examined", "rule_areas", "site"),
+    steps = (*_FOR_MAPS, *_STATISTICS, "site")
+    own_settings = (
+        "title",
+        "site_name",
+        "author",
+        "posted",
+        "drawn_depth",
+        "base_map",
+        "plan_in_report",
     )
     own_cost = 5
 
@@ -58,31 +72,36 @@ class ReportAlgorithm(Algorithm):
             raise SillmarkError("No output was asked for. Give a file for OUTPUT or PDF.")
 
     def work(self, run: Run) -> None:
-        """The rest of a report stands without some of its steps."""
-        results = {}
-        for name in self.steps:
-            skipped = name == "rule_areas" and not run["site"].as_reported.censored.any()
-            try:
-                results[name] = None if skipped else run[name]
-            except SillmarkError as error:
-                if name not in _DISPENSABLE:
-                    raise
-                results[name] = None
-                run.note([Note(f"no-{name}", f"{_DISPENSABLE[name]} {error}")])
-        document = write_report(self._findings(run, results))
+        """Only what the maps need. The statistics are worked out while those are being drawn."""
+        steps = _results(run, (*_FOR_MAPS, "site", "predictor"))
+        steps["simulated"] = steps["decision"] and run["simulated"]
+        names, threshold = {"estimate", "variance", run["mapper"].shown}, run.state.output.threshold
+        mapped = run["mapper"].map(names, threshold, _MOST_CELLS, run.progress())
+        self._found = Findings(run.metadata["LAYER"], run.state, steps, mapped)
+
+    def deliver(self, run: Run, context: Any) -> None:
+        found, settings = self.__dict__.pop("_found"), replace(run.state.figure, paper=INSET)
+        printer = Printer(run.project, settings, run.drawn_layers, run.feedback.isCanceled, dpi=DPI)
+        with printer, ThreadPoolExecutor(1) as pool:
+            statistics = pool.submit(run_on_thread, lambda: _results(run, (*_STATISTICS, "trial")))
+            pictures, notes = draw_maps(found, printer)
+            found = replace(found, steps={**found.steps, **statistics.result()}, pictures=pictures)
+        run.note(notes)
+        run_on_thread(lambda: self._write(run, found))
+        run.deliver(context)
+
+    def _write(self, run: Run, found: Findings) -> None:
+        document = write_report(self._completed(run, found))
         for key, path in run.files.items():
             is_pdf = key == "PDF" or path.suffix.lower() == ".pdf"
             run.batch.write(path, document.as_pdf() if is_pdf else document.as_html().encode())
             run.results[key] = str(path)
 
-    def _findings(self, run: Run, results: dict[str, Any]) -> Findings:
+    def _completed(self, run: Run, found: Findings) -> Findings:
+        """With the last of the notes, and the command."""
         state, model = run.state, run["used_model"]
-        names, threshold = {"estimate", "variance", run["mapper"].shown}, state.output.threshold
-        mapped = run["mapper"].map(names, threshold, _MOST_CELLS, run.progress())
         advice = advise(model, run["model_variograms"][0], run["site"].samples)
-        run.note(
-            (*mapped.notes, *(n for n in advice if n.topic != "few-pairs"), *verdict(run["score"]))
-        )
+        run.note((*(n for n in advice if n.topic != "few-pairs"), *verdict(run["score"])))
         if state.decision.units and state.depth.three_d:
             run.note(
                 [Note("no-units", tr("Decision units are left out, as they are in 2-D only."))]
@@ -94,6 +113,23 @@ class ReportAlgorithm(Algorithm):
         }
         pinned |= {key: path.name for key, path in run.files.items()}
         command = command_line(self, state, run.workflow.sources, pinned)
-        steps = results | {name: run[name] for name in ("predictor", "trial")}
-        steps["simulated"] = steps["decision"] and run["simulated"]
-        return Findings(run.metadata["LAYER"], state, steps, mapped, tuple(run.notes), command)
+        return replace(found, notes=tuple(run.notes), command=command)
+
+
+def _results(run: Run, names: Sequence[str]) -> dict[str, Any]:
+    """The rest of a report stands without some of its steps."""
+    state = run.state
+    wanted = {
+        "rule_areas": run["site"].as_reported.censored.any(),
+        "screening": state["limits"],
+        "sample_plan": state.figure.plan_in_report or state.plan.count is not None,
+    }
+    results = dict.fromkeys(names)
+    for name in names:
+        try:
+            results[name] = run[name] if wanted.get(name, True) else None
+        except SillmarkError as error:
+            if name not in _DISPENSABLE:
+                raise
+            run.note([Note(f"no-{name}", f"{_DISPENSABLE[name]} {error}")])
+    return results

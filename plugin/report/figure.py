@@ -17,6 +17,8 @@ from ...ui.plots.markers import polygon
 INK, GREY = "#222222", "#999999"
 ALIGN = Qt.AlignmentFlag
 _SHARPNESS = 2
+_QUICK_PNG = 70
+"""As a quality, this asks Qt for light compression. Nothing is lost."""
 
 
 class Figure:
@@ -50,14 +52,18 @@ class Figure:
         self.painter.drawPolygon(polygon(points))
 
     def as_html(self, description: str) -> str:
-        """An `img` that holds the picture itself. `description` must be escaped already."""
         self.painter.end()
-        buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-        self._image.save(buffer, "PNG")
-        data = base64.b64encode(bytes(buffer.data())).decode("ascii")
-        size = f'width="{self.width}" height="{self.height}"'
-        return f'<img {size} alt="{description}" src="data:image/png;base64,{data}">'
+        return image_html(self._image, self.width, description)
+
+
+def image_html(image: QImage, width: int, description: str) -> str:
+    """An `img` that holds the picture itself. `description` must be escaped already."""
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.convertToFormat(QImage.Format.Format_RGB32).save(buffer, "PNG", _QUICK_PNG)
+    data = base64.b64encode(bytes(buffer.data())).decode("ascii")
+    size = f'width="{width}" height="{round(width * image.height() / image.width())}"'
+    return f'<img {size} alt="{description}" src="data:image/png;base64,{data}">'
 
 
 class Axes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...core.messages import Note
@@ -21,8 +21,10 @@ class Findings:
     state: State
     steps: Mapping[str, Any]
     map: Map
-    notes: tuple[Note, ...]
-    command: str
+    notes: tuple[Note, ...] = ()
+    command: str = ""
+    pictures: Mapping[str, Any] = field(default_factory=dict)
+    """The maps by name, each with its caption."""
 
     def __getitem__(self, step: str) -> Any:
         return self.steps[step]

@@ -1,92 +1,110 @@
-"""The report's maps, each with its legend, a scale bar and north."""
+"""The report's maps, which are figures at the full width of its text."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QColor, QPen
+from qgis.PyQt.QtGui import QImage
 
-from ...core.messages import number
-from ...core.samples.grid import Grid, round_up
-from ...core.samples.polygons import Polygon
-from ...core.samples.samples import Samples
-from ...ui.plots.colours import Legend
-from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp
-from ...ui.text import tr
-from .figure import ALIGN, GREY, INK, Figure
+from ...core.decisions.zones import ZONE_NAMES
+from ...core.drawing.levels import contour_values
+from ...core.drawing.surface import Surface
+from ...core.messages import Note, with_unit
+from ...core.samples.transforms import scale_label
+from ...core.workflow.steps.drawing import Drawing, notes_on_figure
+from ...ui.plots.bands import band_classes
+from ...ui.plots.colours import RAMPS, ZONES
+from ...ui.text import probability_title, tr
+from ..figures.printer import Printer
+from ..figures.sheet import Sheet
+from ..figures.sheets import analyte_sheet, kriging_text, site_sheet
+from ..threads import run_on_thread
+from ..write.contours import band_table, filled_table, outline_table, result_table, within
+from ..write.tables import TableSpec, table_of
+from ..write.zones import outlines
+from .findings import Findings
 
-_WIDTH, _TALLEST = 326, 330
-_MOST_MARKERS, _MOST_LABELS = 3000, 30
+DPI = 180
+_PER_CENT = (10.0, 30.0, 50.0, 70.0, 90.0)
 
 
-class MapFigure(Figure):
-    def __init__(self, title: str, grid: Grid, samples: Samples) -> None:
-        self._grid, self._samples = grid, samples
-        west, south, east, north = grid.extent
-        self._scale = min((_WIDTH - 16) / (east - west), _TALLEST / (north - south))
-        width, height = self._scale * (east - west), self._scale * (north - south)
-        super().__init__(_WIDTH, round(height) + 104)
-        self._box = QRectF((_WIDTH - width) / 2, 24, width, height)
-        self.text(_WIDTH / 2, 10, title)
+class Picture(NamedTuple):
+    image: QImage
+    caption: str
 
-    def _place(self, points: np.ndarray) -> np.ndarray:
-        offsets = (points[:, :2] - (self._grid.west, self._grid.north)) * (1, -1)
-        return offsets * self._scale + (self._box.left(), self._box.top())
 
-    def draw_cells(self, image: np.ndarray, legend: Legend) -> MapFigure:
-        self.painter.drawImage(self._box, as_image(legend.pixels(image)))
-        self._draw_samples()
-        self._draw_scale()
-        bar = QRectF(30, self.height - 42, _WIDTH - 60, 10)
-        if not legend.classes:
-            fill_with_ramp(self.painter, bar, legend)
-        for position, (words, colour) in enumerate(legend.entries):
-            if legend.classes:
-                left = 24 + position * 90
-                self.painter.fillRect(QRectF(left, bar.top(), 14, 10), QColor(colour))
-                self.text(left + 18, bar.center().y(), words, ALIGN.AlignLeft)
-            else:
-                self.text(bar.left() + position * bar.width() / 4, bar.bottom() + 9, words)
-        return self
+def draw_maps(found: Findings, printer: Printer) -> tuple[dict[str, Picture], list[Note]]:
+    """Any of `results`, `zones`, `probability`, `variance` and `plan`, and notes on them."""
+    sheets, drawing = run_on_thread(lambda: _sheets(found))
+    pictures, notes = {}, [*notes_on_figure(found.map, drawing), *drawing.notes]
+    for page, (name, (sheet, caption)) in enumerate(sheets.items()):
+        printer.add(sheet)  # a result that has no room for its label is in the table of results
+        pictures[name] = Picture(printer.image(page), caption)
+    return pictures, notes
 
-    def draw_outlines(self, shapes: Sequence[Polygon], names: Sequence[str]) -> MapFigure:
-        self.painter.setClipRect(self._box.adjusted(-2, -2, 2, 2))
-        for shape, name in zip(shapes, names):
-            for ring in (ring for part in shape.parts for ring in part):
-                self.line(self._place(ring), INK, 0.8)
-            if len(shapes) <= _MOST_LABELS and shape:
-                x, y = self._place(shape.inner_point()[None])[0]
-                box = self.painter.fontMetrics().boundingRect(name[:14])
-                plate = QRectF(x - box.width() / 2 - 2, y - 7, box.width() + 4, 14)
-                self.painter.fillRect(plate, QColor(255, 255, 255, 190))
-                self.text(x, y, name[:14])
-        self.painter.setClipping(False)
-        return self
 
-    def _draw_samples(self) -> None:
-        samples = self._samples
-        rows = np.flatnonzero(
-            (self._grid.locate(samples.coordinates) >= 0) & (samples.variables == 0)
-        )
-        if len(rows) > _MOST_MARKERS:
-            return
-        self.painter.setPen(QPen(QColor(INK), 0.5))
-        for (x, y), side in zip(
-            self._place(samples.coordinates[rows]).tolist(), samples.censoring[rows].tolist()
-        ):
-            draw_marker(self.painter, x, y, side, 0.6)
+def _sheets(found: Findings) -> tuple[Mapping[str, tuple[Sheet, str]], Drawing]:
+    """Each with its caption."""
+    contourer, mapper, grid = found["contourer"], found["mapper"], found.map.grid
+    settings = replace(found.state.figure, title="")
+    level = contourer.level_to_draw(found.map, settings.drawn_depth)
+    drawing = contourer.draw(found.map, level, figure=True)
+    samples, crs, boundary = found.site.samples, found.site.frame.crs, contourer.boundary
 
-    def _draw_scale(self) -> None:
-        length = round_up(
-            self._box.width() / self._scale / 6 if self._box.width() > 100 else 40 / self._scale
-        )
-        y, right = self._box.bottom() + 16, 30 + length * self._scale
-        self.line([(30, y - 4), (30, y), (right, y), (right, y - 4)], INK, 1.2)
-        self.text(
-            right + 5, y - 2, f"{number(length)} {self._samples.distance_unit}", ALIGN.AlignLeft
-        )
-        x = _WIDTH - 34
-        self.fill([(x - 4, y + 4), (x + 4, y + 4), (x, y - 9)], GREY)
-        self.text(x - 7, y - 2, tr("grid north"), ALIGN.AlignRight)
+    def on_level(image: np.ndarray) -> np.ndarray:
+        return image[level] if grid.levels else image
+
+    def sheet(title: str, method: str, *layers: TableSpec | None) -> Sheet:
+        points = result_table(drawing, found.site.labels, "none", crs, marked=False)
+        return site_sheet(drawing, settings, title, [points, *layers], method)
+
+    caption = tr("The results, and estimates {} cells of {}.").format(
+        tr("as means over") if mapper.block else tr("in"),
+        with_unit(grid.cell_size, samples.distance_unit),
+    )
+    caption = " ".join([caption, *(note.text for note in mapper.notes)])
+    sheets = {"results": (analyte_sheet(drawing, mapper, settings), caption)}
+
+    if decision := found["decision"]:
+        method = tr("indicator kriging") if decision.indicator else found["simulated"].description
+        title = tr("Zones at {:g} % confidence").format(100 * decision.confidence)
+        shapes = outlines(on_level(decision.zones), decision.grid.flat)
+        present = {zone: name for zone, name in ZONE_NAMES.items() if zone in shapes}
+        classes = [(tr(name), ZONES[name]) for name in present.values()]
+        zones = filled_table(title, [within(shapes[z], boundary) for z in present], classes, crs)
+        caption = tr("Where the threshold is exceeded, where it is not, and where that is open.")
+        sheets["zones"] = sheet(title, method, _units(found), zones), caption
+
+        title = probability_title(samples.name, decision.threshold, samples.unit)
+        image = 100 * on_level(decision.image("probability"))
+        surface = Surface.of(image, decision.grid.flat, boundary, smooth=False)
+        classes = band_classes(_PER_CENT, ramp=RAMPS["diverging"])
+        bands = band_table(tr("Probability (%)"), surface, _PER_CENT, classes, crs)
+        caption = tr("The probability of exceeding the threshold, from which the zones are made.")
+        sheets["probability"] = sheet(title, method, bands), caption
+
+    title = tr("Kriging variance of {}").format(scale_label(found.model.transform, samples.name))
+    image = on_level(found.map.images["variance"])
+    known = image[np.isfinite(image)]
+    edges = contour_values(*np.quantile(known, [0.01, 1]).tolist()) if len(known) else ()
+    surface = Surface.of(image, grid.flat, boundary, smooth=False)
+    classes = band_classes(edges, ramp=RAMPS["variance"][:-1])
+    bands = band_table(tr("Kriging variance"), surface, edges, classes, crs)
+    caption = tr("The kriging variance, on the model's scale. It is highest far from samples.")
+    sheets["variance"] = sheet(title, kriging_text(mapper), bands), caption
+
+    if plan := found["sample_plan"]:
+        columns = {"rank": np.arange(1, len(plan) + 1), "replicate": plan.replicate.astype(int)}
+        planned = table_of(tr("Proposed"), columns, points=plan.points, crs=crs, kind="plan")
+        ground = sheets.get("zones", sheets["variance"])[0].layers[-1]
+        caption = tr("The proposed locations, numbered from the most useful.")
+        sheets["plan"] = sheet(tr("Sampling plan"), "", planned, ground), caption
+    return sheets, drawing
+
+
+def _units(found: Findings) -> TableSpec | None:
+    units, crs = found["unit_verdicts"], found.site.frame.crs
+    return units and outline_table(tr("Decision units"), units.shapes, units.names, crs, "outlines")

@@ -1,56 +1,51 @@
-"""The report, in the order that its reader asks: the answer, the doubts, then the evidence."""
+"""The report, in the order that its reader asks: the findings, the warnings, then the evidence."""
 
 from __future__ import annotations
 
 import datetime
-import math
-from dataclasses import replace
 
 import numpy as np
-import scipy
-from qgis.core import Qgis
 
 from ...core.decisions.zones import ZONE_NAMES, Zone
-from ...core.kriging.verdict import verdict
-from ...core.messages import number, with_unit
-from ...core.model.model import Model, range_ratios
-from ...core.model.sills import primary_sill
-from ...core.samples.collect import account
-from ...core.samples.grid import Grid
-from ...core.samples.transforms import scale_label
+from ...core.messages import listed, number, with_unit
+from ...core.screening.table import Screening
 from ...core.workflow.state import OPTIONS, State
 from ...core.workflow.steps.deciding import Decision
-from ...core.workflow.steps.variography import pair_title
-from ...ui.plots.colours import PROBABILITY, ZONES, Legend, ramp_stops
 from ...ui.tables import (
     amount_rows,
-    comparison_rows,
-    distribution_rows,
     rule_rows,
-    score_rows,
+    screening_rows,
     size_scale,
     size_text,
 )
-from ...ui.text import chance_text, percent, probability_title, titled, tr
+from ...ui.text import chance_text, percent, titled, tr
 from ..about import version
-from ..crs import crs_name
-from .charts import decision_chart, validation_chart, variogram_chart
+from ..figures.sheets import capitalised
+from .appendix import write_appendix
+from .charts import decision_chart
 from .document import Document
 from .findings import Findings
-from .maps import MapFigure
-from .resolution import write_resolution
 
 _MOST_ROWS = 200
 
 
 def write_report(found: Findings) -> Document:
-    page = Document(tr("{} in {}").format(found.site.samples.name, found.layer))
-    today = datetime.date.today().isoformat()
-    page.paragraph(
-        tr("Geostatistical report, {}, by Sillmark {}.").format(today, version()), "caption"
+    settings, name = found.state.figure, found.site.samples.name
+    page = Document(
+        settings.title
+        or tr("{} in {}").format(capitalised(name), settings.site_name or found.layer)
     )
-    evidence = _data, _model, write_resolution, _validation, _reproduction
-    for section in (_answer, _warnings, _maps, _units, *evidence):
+    for words, text in (
+        (tr("Site: {}"), settings.site_name),
+        (tr("Depth: {}"), found.site.depth_text),
+        (tr("Date mapped: {}"), found.site.date_text),
+        (tr("Author: {}"), settings.author),
+    ):
+        if text:
+            page.paragraph(words.format(text))
+    text = tr("Geostatistical report, {}, by Sillmark {}.")
+    page.paragraph(text.format(datetime.date.today().isoformat(), version()), "caption")
+    for section in (_answer, _warnings, _screening, _units, _maps, _plan, write_appendix):
         section(page, found)
     return page
 
@@ -62,11 +57,11 @@ def _answer(page: Document, found: Findings) -> None:
         with_unit(f(found.map.images["estimate"]), samples.unit)
         for f in (np.nanmin, np.nanmax, np.nanmean)
     )
-    where = (
-        tr("within the boundary") if found.state.area.boundary else tr("over the mapped rectangle")
-    )
+    where = tr("within the boundary") if found.state.area.boundary else tr("over the mapped ground")
     text = tr("From {:,} samples, estimates {} run from {} to {}, and average {}.")
     page.paragraph(text.format(len(samples), where, low, high, mean))
+    if found["screening"]:
+        page.paragraph(_exceeding_text(found["screening"]))
     if found["no_pattern"]:
         page.paragraph(found["no_pattern"].notes[0].text)
     if decision is None:
@@ -165,58 +160,58 @@ def _warnings(page: Document, found: Findings) -> None:
     page.items(warnings or [tr("None of Sillmark's checks raised a warning.")])
 
 
-def _maps(page: Document, found: Findings) -> None:
-    samples, grid, decision = found.site.samples, found.map.grid, found["decision"]
-    transform, level = found.model.transform, _worst_level(found)
-    page.heading(tr("Maps"), new_page=decision is not None)
-    if level is not None:
-        text = tr("Of {:,} levels, the maps show the one with the highest estimates: {}.")
-        page.paragraph(text.format(grid.levels, found.site.level_name(grid, level)))
-
-    def draw(title: str, image: np.ndarray, legend: Legend, on: Grid = grid) -> MapFigure:
-        if level is not None:
-            image, on = image[level], replace(on, levels=1, top=on.top - level * on.level_height)
-        return MapFigure(title, on, samples).draw_cells(image, legend)
-
-    shown = found["mapper"].shown
-    words = tr("{} median") if shown == "median" else tr("{} estimate")
-    title, image = titled(words.format(samples.name), samples.unit), found.map.images[shown]
-    estimate = draw(title, image, Legend(ramp_stops(image, transform)))
-    title = tr("Kriging variance of {}").format(scale_label(transform, samples.name))
-    variance = draw(
-        title,
-        found.map.images["variance"],
-        Legend(ramp_stops(found.map.images["variance"]), "variance"),
-    )
-    caption = tr("By {}, {} cells of {}. Dots are samples{}.").format(
-        found["predictor"].description,
-        tr("as means over") if found["mapper"].block else tr("in"),
-        with_unit(grid.cell_size, samples.distance_unit),
-        tr(", and triangles are results beyond a limit") if samples.censored.any() else "",
-    )
-    page.figures(
-        [estimate, variance], " ".join([caption, *(n.text for n in found["mapper"].notes)])
-    )
-    if decision is None:
+def _screening(page: Document, found: Findings) -> None:
+    if (screening := found["screening"]) is None:
         return
-    title = probability_title(samples.name, decision.threshold, samples.unit)
-    chance = draw(title, decision.probability, PROBABILITY, decision.grid)
-    zones = draw(
-        tr("Zones at {:g} % confidence").format(100 * decision.confidence),
-        np.where(decision.zones == Zone.OUTSIDE, np.nan, decision.zones - 1.0),
-        Legend(classes=tuple((tr(name), ZONES[name]) for name in ZONE_NAMES.values())),
-        decision.grid,
+    page.heading(tr("Screening"))
+    heading, *rows = screening_rows(screening)
+    limited = [cells for cells, own in zip(rows, screening.rows) if own.limit is not None]
+    page.table([heading, *limited], small=True)
+    text = tr(
+        "The worst come first. “Cannot tell” counts the non-detects whose detection limit is above"
+        " the limit. Each result of the layer counts."
     )
-    if found["unit_verdicts"]:
-        zones.draw_outlines(found["unit_verdicts"].shapes, found["unit_verdicts"].names)
-    method = tr("indicator kriging") if decision.indicator else found["simulated"].description
-    page.figures([chance, zones], tr("By {}.").format(method))
+    more = " " + tr("The appendix lists the analytes that have no limit.")
+    page.paragraph(text + more * (len(limited) < len(rows)), "caption")
 
 
-def _worst_level(found: Findings) -> int | None:
-    if not found.map.grid.levels:
-        return None
-    return int(np.ma.masked_invalid(found.map.images["estimate"]).mean(axis=(1, 2)).argmax())
+def _exceeding_text(screening: Screening) -> str:
+    limited = [row for row in screening.rows if row.limit is not None]
+    above = [row.analyte for row in limited if row.above]
+    text = tr("Of {:,} analytes, {:,} have a limit.").format(len(screening.rows), len(limited))
+    if not above:
+        return f"{text} {tr('No result is above its limit.')}"
+    return f"{text} {tr('These have a result above it: {}.').format(listed(above, 10))}"
+
+
+def _maps(page: Document, found: Findings) -> None:
+    grid, depth = found.map.grid, found.state.figure.drawn_depth
+    page.heading(tr("Maps"))
+    if grid.levels:
+        level = found.site.level_name(grid, found["contourer"].level_to_draw(found.map, depth))
+        which = tr("the one with the highest estimates") if depth is None else tr("one")
+        page.paragraph(
+            tr("Of {:,} levels, the maps show {}: {}.").format(grid.levels, which, level)
+        )
+    for name in ("results", "zones"):
+        if name in found.pictures:
+            page.picture(*found.pictures[name])
+
+
+def _plan(page: Document, found: Findings) -> None:
+    if (plan := found["sample_plan"]) is None:
+        return
+    page.heading(tr("Sampling plan"))
+    page.paragraph(plan.text)
+    rows = [[tr("Rank"), tr("East"), tr("North"), tr("Kind"), tr("Gain so far")]]
+    for at, (east, north) in enumerate(plan.points[:_MOST_ROWS].tolist()):
+        kind = tr("replicate") if plan.replicate[at] else tr("new location")
+        rows.append([str(at + 1), f"{east:.1f}", f"{north:.1f}", kind, percent(plan.gain[at + 1])])
+    page.table(rows, small=True)
+    text = tr("The gain is the expected fall in: {}.").format(plan.measure.lower())
+    more = tr(" The first {} of {:,} locations are listed.").format(_MOST_ROWS, len(plan))
+    page.paragraph(text + more * (len(plan) > _MOST_ROWS), "caption")
+    page.picture(*found.pictures["plan"])
 
 
 def _units(page: Document, found: Findings) -> None:
@@ -231,118 +226,12 @@ def _units(page: Document, found: Findings) -> None:
         + [chance_text(units.probability[at]), tr(units.zone[at] or "–")]
         for at in order[:_MOST_ROWS]
     ]
-    heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % upper limit*")]
-    page.table([[*heading, tr("Chance above"), tr("Zone")], *rows])
+    heading = [tr("Unit"), tr("Samples"), titled(tr("Mean"), unit), tr("95 % UCL*")]
+    page.table([[*heading, tr("Probability of exceeding"), tr("Zone")], *rows])
     text = tr(
-        "* One-sided and model-based, by {}. It is not the design-based limit of a random sample."
-        " A unit is clean only if this limit is below the threshold too. The chance is that of"
-        " a mean above the threshold."
+        "* The upper confidence limit (UCL) of the mean is one-sided and model-based, by {}. It is"
+        " not the design-based UCL of a random sample. A unit is clean only if its UCL is below the"
+        " threshold too. The probability is that of a mean above the threshold."
     )
     more = tr(" The {} highest of {:,} units are shown.").format(_MOST_ROWS, len(order))
     page.paragraph(text.format(units.method) + more * (len(order) > _MOST_ROWS), "caption")
-
-
-def _data(page: Document, found: Findings) -> None:
-    samples, crs = found.site.samples, found.site.frame.crs
-    page.heading(tr("The data"), new_page=found["unit_verdicts"] is None)
-    where = crs_name(crs) if crs.isValid() else tr("no stated CRS")
-    unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
-    text = tr("{} Coordinates are in {}, and distances in {}.")
-    page.paragraph(text.format(account(found.site.primary), where, samples.distance_unit) + unit)
-    page.items(map(found.site.named, samples.notes))
-    samples = found.site.primary
-    page.table(distribution_rows(samples, found.model.transform, found["distribution"].summaries))
-    text = tr("The declustered mean gives less weight to samples that lie close together.")
-    bounds = " " + tr("Non-detects count at their limits in this table only.")
-    page.paragraph(text + bounds * bool(samples.censored.any()), "caption")
-
-
-def _model(page: Document, found: Findings) -> None:
-    samples, model = found.site.samples, found.model
-    page.heading(tr("The variogram model"))
-    page.paragraph(str(model.single()), "code")
-    page.paragraph(found["model_reason"])
-    unit, charts = samples.distance_unit, []
-    for empirical in found["model_variograms"]:
-        scale = pair_title(samples.names, model.transforms, empirical.pair)
-        scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
-        charts.append(variogram_chart(empirical, model, scale, unit))
-    caption = tr(
-        "Dots are the samples' semivariance, larger for more pairs. The bold line is the model,"
-        " coloured dashes are its structures, and grey dashes the sample variance. A model that is"
-        " fitted by likelihood follows the samples themselves, and may pass wide of the dots at"
-        " long distances, which matter little to the map."
-    )
-    page.figures(charts, caption)
-    terms = [(tr("nugget"), model.nugget, "", "")] + [
-        (tr("measurement error"), model.error, "", "")
-    ] * bool(model.error)
-    for structure in model.structures:
-        ranges = " × ".join("∞" if math.isinf(r) else number(r) for r in structure.ranges)
-        angles = structure.azimuth, structure.dip, structure.roll
-        turned = ", ".join(
-            f"{angle:g}°" for angle in angles[: (0, 1, 3)[len(structure.ranges) - 1]]
-        )
-        terms.append((structure.label, structure.sill, ranges, turned))
-    rows = [
-        [n, number(primary_sill(s)), percent(primary_sill(s) / model.total_sill), *rest]
-        for n, s, *rest in terms
-    ]
-    angle = tr("Azimuth") if samples.dimension == 2 else tr("Azimuth, dip, roll")
-    page.table([[tr("Term"), tr("Sill"), tr("Share"), titled(tr("Range"), unit), angle], *rows])
-    text = tr("Ranges are practical ranges, and azimuths are clockwise from grid north.")
-    if ratios := range_ratios(model):
-        text += " " + tr("Ratio between successive ranges: {}.").format(
-            ", ".join(f"{r:.1f}" for r in ratios)
-        )
-    page.paragraph(text, "caption")
-    if found["comparison"]:
-        page.heading(tr("Models compared"), 3, new_page=True)
-        rows = [row[:-1] for row in comparison_rows(found["comparison"])]
-        for row, compared in zip(rows[1:], found["comparison"]):
-            row[0] += tr(" (as used)") * (_form(compared.model) == _form(model))
-        page.table(rows)
-        text = tr(
-            "A standard list, apart from those that the automatic fit tried."
-            " Each is fitted by REML on the same scale, and scored by leaving one sample out at a"
-            " time. The criterion is Hannan and Quinn's, less the lowest: under 2 means little."
-        )
-        page.paragraph(text, "caption")
-
-
-def _form(model: Model) -> list[tuple[str, int]]:
-    return sorted((structure.family, len(structure.ranges)) for structure in model.structures)
-
-
-def _validation(page: Document, found: Findings) -> None:
-    validation = found["score"]
-    page.heading(tr("Cross-validation"))
-    text = tr("Each of {:,} samples {}, with the model above.")
-    helps = tuple(note for note in found.notes if note.topic == "secondary")
-    notes = verdict(validation) + validation.notes + helps
-    page.paragraph(
-        " ".join(
-            [
-                text.format(len(validation.samples), found["trial"].description),
-                *map(found.site.named, notes),
-            ]
-        )
-    )
-    page.table(score_rows(validation))
-    scale = scale_label(found.model.transform, validation.samples.name)
-    caption = tr(
-        "Dashes show the ideal. The model was fitted to these same samples, which flatters it a"
-        " little."
-    )
-    page.figures([validation_chart(validation, scale)], caption)
-
-
-def _reproduction(page: Document, found: Findings) -> None:
-    page.heading(tr("To reproduce this report"))
-    versions = f"Sillmark {version()}, QGIS {Qgis.version()}"
-    versions += f", numpy {np.__version__}, scipy {scipy.__version__}."
-    checksum = tr("The samples as used have the checksum {}.").format(
-        found.site.samples.fingerprint
-    )
-    page.paragraph(f"{versions} {checksum}")
-    page.paragraph(found.command, "code")

@@ -113,6 +113,10 @@ def _valid(polygon: Polygon) -> QgsGeometry:
     return _only_polygons(QgsGeometry.unaryUnion(parts))
 
 
+def within(shape: QgsGeometry, boundary: Polygon | None) -> QgsGeometry:
+    return _only_polygons(shape.intersection(_valid(boundary)) if boundary else shape)
+
+
 def band_table(
     title: str,
     surface: Surface,
@@ -122,10 +126,10 @@ def band_table(
 ) -> TableSpec:
     """The ground below the first edge, between each two, and above the last. `classes` has the
     words and the colour of each."""
-    rest = outlines(surface.mapped, surface.grid).get(1, polygon_geometry(Polygon()))
-    if surface.boundary:
-        rest = _only_polygons(rest.intersection(_valid(surface.boundary)))
-    shapes = []
+    cells = outlines(surface.mapped, surface.grid).get(1, polygon_geometry(Polygon()))
+    rest, shapes = within(cells, surface.boundary), []
+    if surface.blank:
+        rest = _only_polygons(rest.difference(_valid(surface.blank)))
     for edge in edges:
         above = _valid(surface.above(edge))
         shapes.append(_only_polygons(rest.difference(above)))

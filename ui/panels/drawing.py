@@ -39,7 +39,7 @@ class DrawingGroups:
             form("title"),
             form("site_name", "author", "paper", "orientation", "posted", "drawn_depth"),
             form("more_fields"),
-            form("all_exceeding", "base_map"),
+            form("all_exceeding", "base_map", "plan_in_report"),
             form("layout_template"),
         )
 

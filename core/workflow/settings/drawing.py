@@ -117,6 +117,12 @@ class FigureSettings(Settings):
     author: str = option(
         "", Kind.TEXT, "Author", "Who made it, for the title block.", empty="none", main=True
     )
+    plan_in_report: bool = option(
+        False,
+        Kind.FLAG,
+        "Sampling plan in the report",
+        "Propose new sample locations in the report. It does so anyway if their number is given.",
+    )
     base_map: bool = option(
         True,
         Kind.FLAG,

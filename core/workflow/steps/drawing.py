@@ -68,7 +68,7 @@ class Contourer:
     @cached_property
     def _places(self) -> Samples:
         """The places in plan of the samples that the map was made from."""
-        samples = self.site.primary
+        samples = self.site.outline
         return Samples(samples.coordinates[:, :2], samples.values)
 
     @cached_property
@@ -117,6 +117,10 @@ class Contourer:
         )
         image = image[level] if grid.levels else image
         surface = Surface.of(image, grid.flat, self.boundary, predictor.model.transformed, smooth)
+        tree = cKDTree(self._support(grid, level), balanced_tree=False)
+        if figure and "variance" in mapped.images:
+            variance = mapped.images["variance"].reshape(-1, *image.shape)[level]
+            surface = replace(surface, blank=self._unreached(variance, grid.flat, tree))
         results, targets, notes = _results_on(self.site, grid, level), np.empty(0), []
         contoured = bool(self.settings.values or predictor.patterned)
         honour = self.settings.honour_samples in ("always", "figures" * figure) and contoured
@@ -132,7 +136,6 @@ class Contourer:
         if results:
             wrong = disagreeing(results, surface.at(results.coordinates), values)
             notes += _wrong_side_note(results.ids_where(wrong), honour, figure)
-        tree = cKDTree(self._support(grid, level), balanced_tree=False)
         contours = surface.contours(values, lambda at: tree.query(at)[0] > self.inferred_distance)
         return Drawing(
             self.site,
@@ -147,6 +150,16 @@ class Contourer:
             self.site.level_name(grid, level) if grid.levels else "",
             tuple(notes),
         )
+
+    def _unreached(self, variance: np.ndarray, grid: Grid, samples: cKDTree) -> Polygon | None:
+        """The ground that shows little but the site's mean, where a colour would claim too much."""
+        audit = self.mapper.predictor.predict(self.site.primary.coordinates[:1]).audit
+        excess = variance / audit.unreached_from
+        if audit.has_drift or not (samples.n and (excess > 1).any()):
+            return None
+        distance = samples.query(grid.centres())[0].reshape(grid.shape)
+        excess = np.minimum(excess, distance / self.inferred_distance)
+        return Surface.of(excess, grid).above(1.0) if (excess > 1).any() else None
 
     def _at_samples(self, results: Samples) -> np.ndarray:
         """Kriging at a sample's own place keeps its nugget, and filters out measurement error."""
@@ -211,6 +224,11 @@ def joined_notes(drawings: Sequence[Drawing]) -> list[Note]:
     return [*others, *_wrong_side_note(named, any(own.honoured for own in drawings), False)]
 
 
+def notes_on_figure(mapped: Map, drawn: Drawing) -> list[Note]:
+    """The map's notes, but for the advice to blank what this drawing leaves blank."""
+    return [own for own in mapped.notes if not (drawn.surface.blank and own.topic == "unreached")]
+
+
 @step(on_demand=True)
 def contourer(
     mapper: Mapper, region: Region, settings: ContourSettings, threshold: float | None
@@ -232,9 +250,9 @@ def drawing(contourer: Contourer, drawn_depth: float | None, progress: Progress)
         coarse = mapper.map(names, None, _SEARCHED_CELLS, searching)
         top = grid.top - contourer.level_to_draw(coarse, drawn_depth) * grid.level_height
         mapper = replace(mapper, area=replace(mapper.area, grid=replace(grid, levels=1, top=top)))
-    mapped = mapper.map(names, None, _FIGURE_CELLS, kriging)
+    mapped = mapper.map([*names, "variance"], None, _FIGURE_CELLS, kriging)
     drawn = contourer.draw(mapped, figure=True)
-    return replace(drawn, notes=mapped.notes + drawn.notes)
+    return replace(drawn, notes=(*notes_on_figure(mapped, drawn), *drawn.notes))
 
 
 @step(on_demand=True)
