@@ -15,11 +15,14 @@ from qgis.PyQt.QtGui import QImage, QPainter
 
 from ...core.drawing.room import Room, is_crowded
 from ..style.contours import posted_size
-from ..style.layers import KIND
 from ..write.contours import NAME_AND_RESULT, RESULT_ONLY
 from .items import text_size
 
 _ROUNDS = 6
+
+
+def is_posted(layer: QgsVectorLayer) -> bool:
+    return "label_x" in layer.fields().names()
 
 
 class Posting:
@@ -34,7 +37,7 @@ class Posting:
 
     @classmethod
     def among(cls, layers: Sequence[Any]) -> Posting | None:
-        return next((cls(own) for own in layers if own.customProperty(KIND) == "posted"), None)
+        return next((cls(own) for own in layers if is_posted(own)), None)
 
     def is_crowded(self, scale: float) -> bool:
         """At this many map units to a millimetre."""

@@ -25,16 +25,18 @@ from ...core.messages import Note, counted
 from ...core.workflow.settings.drawing import FigureSettings
 from ..crs import UNDEFINED, Crs
 from ..main_thread import on_main_thread, send_to_main_thread
+from ..style.contours import label_posted
 from ..style.layers import KIND, style
 from ..write.batch import Batch
 from ..write.tables import TableSpec, write_to_sink
 from .base_map import base_layers, for_legend, stacked
-from .crowding import Posting
+from .crowding import Posting, is_posted
 from .page import Page, add_note, left_out_text, no_names_text
 from .sheet import Sheet
 from .template import Template
 
 T = TypeVar("T")
+_WELL_LABEL_DISTANCES = {"levels": 1.2, "trends": 2.3}
 
 
 class Printer:
@@ -121,6 +123,8 @@ class Printer:
         layer.setCrs(crs)
         write_to_sink(layer.dataProvider(), source.title, source)
         style(layer, source.kind)
+        if is_posted(layer) and source.kind in _WELL_LABEL_DISTANCES:
+            label_posted(layer, _WELL_LABEL_DISTANCES[source.kind])
         return layer
 
     def image(self, page: int) -> QImage:

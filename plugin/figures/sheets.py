@@ -65,7 +65,9 @@ def site_sheet(
         Entry("author", tr("Drawn by"), settings.author),
         Entry("drawn", tr("Drawn on"), datetime.date.today().isoformat()),
     ]
-    return Sheet(title, tables, extent, crs, entries, [*notes, tr("The arrow shows grid north.")])
+    return Sheet(
+        title, tables, extent, crs, entries, [*notes, tr("The north arrow shows grid north.")]
+    )
 
 
 def analyte_sheet(drawing: Drawing, mapper: Mapper | None, settings: FigureSettings) -> Sheet:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -15,18 +15,21 @@ from ...core.messages import Note, SillmarkError
 from ...ui.text import tr
 from ..figures.page import INSET
 from ..figures.printer import Printer
+from ..figures.wells import level_sheet, levels_beside, maps_levels
+from ..report.document import Document
 from ..report.findings import Findings
-from ..report.maps import DPI, draw_maps
-from ..report.sections import write_report
+from ..report.maps import DPI, Picture, draw_maps
+from ..report.sections import write_level_report, write_report
 from ..threads import run_on_thread
 from .base import Algorithm
 from .commands import command_line
+from .figure import use_limit
 from .run import Run
 
 _MOST_CELLS = 1_000_000
 _FOR_MAPS = (
     *("simulated_area", "scale_warnings", "mapper", "contourer", "no_pattern", "decision"),
-    *("unit_verdicts", "sample_plan"),
+    *("unit_verdicts", "sample_plan", "well_trends"),
 )
 _STATISTICS = (
     *("screening", "model_reason", "score", "benefit", "model_variograms", "distribution"),
@@ -48,9 +51,10 @@ class ReportAlgorithm(Algorithm):
         " results used, the model and those it was compared with, the cross-validation, and the"
         " command that reproduces it.\nWith a threshold it adds the zones and the area above it;"
         " with decision units, a table of them; with limits, the screening table; and with a number"
-        " of new samples, a sampling plan."
+        " of new samples, a sampling plan. With dates it adds the well trends and the plume's"
+        " stability, and with a level field the water levels."
     )
-    steps = (*_FOR_MAPS, *_STATISTICS, "site")
+    steps = (*_FOR_MAPS, *_STATISTICS, "water_table", "site")
     own_settings = (
         "title",
         "site_name",
@@ -73,25 +77,47 @@ class ReportAlgorithm(Algorithm):
 
     def work(self, run: Run) -> None:
         """Only what the maps need. The statistics are worked out while those are being drawn."""
+        if maps_levels(run.state):
+            run["water_table"]
+            return
+        use_limit(run)
         steps = _results(run, (*_FOR_MAPS, "site", "predictor"))
+        steps["water_table"] = levels_beside(run.workflow, run.note)
         steps["simulated"] = steps["decision"] and run["simulated"]
         names, threshold = {"estimate", "variance", run["mapper"].shown}, run.state.output.threshold
         mapped = run["mapper"].map(names, threshold, _MOST_CELLS, run.progress())
         self._found = Findings(run.metadata["LAYER"], run.state, steps, mapped)
 
     def deliver(self, run: Run, context: Any) -> None:
-        found, settings = self.__dict__.pop("_found"), replace(run.state.figure, paper=INSET)
+        settings = replace(run.state.figure, paper=INSET, title="")
         printer = Printer(run.project, settings, run.drawn_layers, run.feedback.isCanceled, dpi=DPI)
-        with printer, ThreadPoolExecutor(1) as pool:
+        with printer:
+            compose = (self._on_levels if maps_levels(run.state) else self._on_results)(
+                run, printer
+            )
+        run_on_thread(lambda: self._write(run, compose()))
+        run.deliver(context)
+
+    def _on_levels(self, run: Run, printer: Printer) -> Callable[[], Document]:
+        """Water levels have one method, and no threshold, so their report is short."""
+        table, state = run["water_table"], run.state
+        printer.add(level_sheet(table, replace(state.figure, title="")))
+        picture = Picture(printer.image(0), table.flow.summary)
+        files = {key: path.name for key, path in run.files.items()}
+        command = command_line(self, state, run.workflow.sources, files)
+        layer = run.workflow.sources("input").name
+        return lambda: write_level_report(table, picture, state.figure, layer, run.notes, command)
+
+    def _on_results(self, run: Run, printer: Printer) -> Callable[[], Document]:
+        found = self.__dict__.pop("_found")
+        with ThreadPoolExecutor(1) as pool:
             statistics = pool.submit(run_on_thread, lambda: _results(run, (*_STATISTICS, "trial")))
             pictures, notes = draw_maps(found, printer)
             found = replace(found, steps={**found.steps, **statistics.result()}, pictures=pictures)
         run.note(notes)
-        run_on_thread(lambda: self._write(run, found))
-        run.deliver(context)
+        return lambda: write_report(self._completed(run, found))
 
-    def _write(self, run: Run, found: Findings) -> None:
-        document = write_report(self._completed(run, found))
+    def _write(self, run: Run, document: Document) -> None:
         for key, path in run.files.items():
             is_pdf = key == "PDF" or path.suffix.lower() == ".pdf"
             run.batch.write(path, document.as_pdf() if is_pdf else document.as_html().encode())

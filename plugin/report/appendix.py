@@ -15,8 +15,10 @@ from ...core.messages import number
 from ...core.model.model import Model, range_ratios
 from ...core.model.sills import primary_sill
 from ...core.samples.collect import account
+from ...core.samples.dates import date_text
 from ...core.samples.samples import BELOW
 from ...core.samples.transforms import scale_label
+from ...core.workflow.site import Site
 from ...core.workflow.steps.variography import pair_title
 from ...ui.tables import (
     comparison_rows,
@@ -38,8 +40,10 @@ _MOST_RESULTS = 600
 def write_appendix(page: Document, found: Findings) -> None:
     page.heading(tr("Appendix"), 1, new_page=True)
     statistics = _model, write_resolution, _validation
-    for section in (_data, _results, _unscreened, *statistics, _reproduction, _maps):
+    for section in (_data, _results, _unscreened, *statistics):
         section(page, found)
+    write_reproduction(page, found.site, found.command)
+    _maps(page, found)
 
 
 def _unscreened(page: Document, found: Findings) -> None:
@@ -53,7 +57,7 @@ def _unscreened(page: Document, found: Findings) -> None:
 
 def _results(page: Document, found: Findings) -> None:
     """Two to a row, to save paper."""
-    site, threshold = found.site, found.state.output.threshold
+    site, threshold = found.site.whole, found.state.output.threshold
     samples = site.as_reported
     if len(samples) > _MOST_RESULTS:
         samples = samples.take(
@@ -61,13 +65,14 @@ def _results(page: Document, found: Findings) -> None:
         )
     exceeds = samples.exceeds(math.inf if threshold is None else threshold)
     heading = [tr("Sample"), tr("East"), tr("North")]
-    heading += [tr("Depth") if site.downward else tr("Elevation")] * (samples.dimension - 2)
+    third = tr("Date") if site.rounds else tr("Depth") if site.downward else tr("Elevation")
+    heading += [third] * (samples.dimension - 2)
     heading += [titled(tr("Result"), samples.unit)]
-    decimals, rows = int(np.clip(4 - math.log10(samples.diagonal or 1), 0, 8)), []
+    decimals, rows = int(np.clip(4 - math.log10(site.outline.diagonal or 1), 0, 8)), []
     for at, result in enumerate(result_texts(samples)):
         key, (east, north, *up) = int(samples.ids[at]), samples.coordinates[at].tolist()
         place = [f"{east:.{decimals}f}", f"{north:.{decimals}f}"]
-        place += [number(site.as_user_height(height), 5) for height in up]
+        place += [date_text(z) if site.rounds else number(site.as_user_height(z), 5) for z in up]
         rows.append([site.labels.get(key, f"id {key}"), *place, "* " * int(exceeds[at]) + result])
     half = (len(rows) + 1) // 2
     pairs = zip_longest(rows[:half], rows[half:], fillvalue=[""] * len(heading))
@@ -93,14 +98,16 @@ def _maps(page: Document, found: Findings) -> None:
 
 
 def _data(page: Document, found: Findings) -> None:
-    samples, crs = found.site.samples, found.site.frame.crs
+    samples, crs = found.site.whole.samples, found.site.frame.crs
     page.heading(tr("The data"))
     where = crs_name(crs) if crs.isValid() else tr("no stated CRS")
     unit = "" if samples.unit else " " + tr("The layer does not state the results' unit.")
     text = tr("{} Coordinates are in {}, and distances in {}.")
-    page.paragraph(text.format(account(found.site.primary), where, samples.distance_unit) + unit)
+    page.paragraph(
+        text.format(account(found.site.whole.primary), where, samples.distance_unit) + unit
+    )
     page.items(map(found.site.named, samples.notes))
-    samples = found.site.primary
+    samples = found.site.whole.primary
     page.table(distribution_rows(samples, found.model.transform, found["distribution"].summaries))
     text = tr("The declustered mean gives less weight to samples that lie close together.")
     bounds = " " + tr("Non-detects count at their limits in this table only.")
@@ -189,12 +196,12 @@ def _validation(page: Document, found: Findings) -> None:
     page.figures([validation_chart(validation, scale)], caption)
 
 
-def _reproduction(page: Document, found: Findings) -> None:
+def write_reproduction(page: Document, site: Site, command: str) -> None:
     page.heading(tr("To reproduce this report"))
     versions = f"Sillmark {version()}, QGIS {Qgis.version()}"
     versions += f", numpy {np.__version__}, scipy {scipy.__version__}."
     checksum = tr("The samples as used have the checksum {}.").format(
-        found.site.samples.fingerprint
+        site.whole.samples.fingerprint
     )
     page.paragraph(f"{versions} {checksum}")
-    page.paragraph(found.command, "code")
+    page.paragraph(command, "code")

@@ -21,6 +21,7 @@ from ...ui.text import probability_title, tr
 from ..figures.printer import Printer
 from ..figures.sheet import Sheet
 from ..figures.sheets import analyte_sheet, kriging_text, site_sheet
+from ..figures.wells import level_sheet, trend_sheet, with_levels
 from ..threads import run_on_thread
 from ..write.contours import band_table, filled_table, outline_table, result_table, within
 from ..write.tables import TableSpec, table_of
@@ -37,7 +38,7 @@ class Picture(NamedTuple):
 
 
 def draw_maps(found: Findings, printer: Printer) -> tuple[dict[str, Picture], list[Note]]:
-    """Any of `results`, `zones`, `probability`, `variance` and `plan`, and notes on them."""
+    """Those that apply, by name, and notes on them."""
     sheets, drawing = run_on_thread(lambda: _sheets(found))
     pictures, notes = {}, [*notes_on_figure(found.map, drawing), *drawing.notes]
     for page, (name, (sheet, caption)) in enumerate(sheets.items()):
@@ -53,12 +54,12 @@ def _sheets(found: Findings) -> tuple[Mapping[str, tuple[Sheet, str]], Drawing]:
     level = contourer.level_to_draw(found.map, settings.drawn_depth)
     drawing = contourer.draw(found.map, level, figure=True)
     samples, crs, boundary = found.site.samples, found.site.frame.crs, contourer.boundary
+    points = result_table(drawing, found.site.labels, "none", crs, marked=False)
 
     def on_level(image: np.ndarray) -> np.ndarray:
         return image[level] if grid.levels else image
 
     def sheet(title: str, method: str, *layers: TableSpec | None) -> Sheet:
-        points = result_table(drawing, found.site.labels, "none", crs, marked=False)
         return site_sheet(drawing, settings, title, [points, *layers], method)
 
     caption = tr("The results, and estimates {} cells of {}.").format(
@@ -66,7 +67,14 @@ def _sheets(found: Findings) -> tuple[Mapping[str, tuple[Sheet, str]], Drawing]:
         with_unit(grid.cell_size, samples.distance_unit),
     )
     caption = " ".join([caption, *(note.text for note in mapper.notes)])
-    sheets = {"results": (analyte_sheet(drawing, mapper, settings), caption)}
+    results, levels = analyte_sheet(drawing, mapper, settings), found["water_table"]
+    if levels and found.state.levels.levels_on_figure:
+        results = with_levels(results, levels)
+    sheets = {"results": (results, caption)}
+    if levels:
+        sheets["levels"] = level_sheet(levels, settings), levels.flow.summary
+    if trends := found["well_trends"]:
+        sheets["trends"] = trend_sheet(trends, drawing, settings), tr("The trend at each well.")
 
     if decision := found["decision"]:
         method = tr("indicator kriging") if decision.indicator else found["simulated"].description

@@ -85,6 +85,7 @@ def _parts(text: QTextDocument) -> Iterator[QTextBlock | QTextTable]:
 
 def _edges(text: QTextDocument, part: QTextBlock | QTextTable) -> tuple[float, float]:
     """The middle of its first line and of its last, or in a long table of one of the first rows."""
+    text.pageCount()  # Qt lays text out lazily
     first = last = part
     if isinstance(part, QTextTable):
         row = part.rows() - 1 if part.rows() <= _SHORT_TABLE else _FIRST_ROWS

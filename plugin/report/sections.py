@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Iterable
 
 import numpy as np
 
 from ...core.decisions.zones import ZONE_NAMES, Zone
-from ...core.messages import listed, number, with_unit
+from ...core.messages import Note, listed, number, with_unit
 from ...core.screening.table import Screening
+from ...core.workflow.settings.drawing import FigureSettings
+from ...core.workflow.site import Site
 from ...core.workflow.state import OPTIONS, State
 from ...core.workflow.steps.deciding import Decision
+from ...core.workflow.steps.water_levels import WaterTable
 from ...ui.tables import (
     amount_rows,
     rule_rows,
@@ -20,33 +24,54 @@ from ...ui.tables import (
 )
 from ...ui.text import chance_text, percent, titled, tr
 from ..about import version
-from ..figures.sheets import capitalised
-from .appendix import write_appendix
+from .appendix import write_appendix, write_reproduction
 from .charts import decision_chart
 from .document import Document
 from .findings import Findings
+from .maps import Picture
+from .wells import write_levels, write_well_findings, write_wells
 
 _MOST_ROWS = 200
 
 
 def write_report(found: Findings) -> Document:
-    settings, name = found.state.figure, found.site.samples.name
-    page = Document(
-        settings.title
-        or tr("{} in {}").format(capitalised(name), settings.site_name or found.layer)
-    )
-    for words, text in (
-        (tr("Site: {}"), settings.site_name),
-        (tr("Depth: {}"), found.site.depth_text),
-        (tr("Date mapped: {}"), found.site.date_text),
-        (tr("Author: {}"), settings.author),
-    ):
-        if text:
-            page.paragraph(words.format(text))
+    site = found.site
+    facts = {tr("Depth"): site.depth_text, tr("Date mapped"): site.date_text}
+    page = _opened(found.state.figure, site.samples.name, found.layer, facts)
+    _answer(page, found)
+    _warnings(page, site, found.notes)
+    for section in (_screening, _units, _maps, write_wells, _plan, write_appendix):
+        section(page, found)
+    return page
+
+
+def write_level_report(
+    table: WaterTable,
+    picture: Picture,
+    settings: FigureSettings,
+    layer: str,
+    notes: Iterable[Note],
+    command: str,
+) -> Document:
+    levels = table.flow.levels
+    page = _opened(settings, tr("Water levels"), layer, {tr("Date"): levels.dated})
+    page.heading(tr("Findings"))
+    page.paragraph(table.flow.summary)
+    _warnings(page, levels.site, notes)
+    write_levels(page, table, picture)
+    write_reproduction(page, levels.site, command)
+    return page
+
+
+def _opened(settings: FigureSettings, subject: str, layer: str, facts: dict[str, str]) -> Document:
+    """With its title, and the facts that are known."""
+    where = settings.site_name or layer
+    page = Document(settings.title or tr("{}: {}").format(where, subject))
+    facts = {tr("Site"): settings.site_name, **facts, tr("Author"): settings.author}
+    if known := [f"{name}: {text}" for name, text in facts.items() if text]:
+        page.paragraph(" · ".join(known))
     text = tr("Geostatistical report, {}, by Sillmark {}.")
     page.paragraph(text.format(datetime.date.today().isoformat(), version()), "caption")
-    for section in (_answer, _warnings, _screening, _units, _maps, _plan, write_appendix):
-        section(page, found)
     return page
 
 
@@ -58,10 +83,13 @@ def _answer(page: Document, found: Findings) -> None:
         for f in (np.nanmin, np.nanmax, np.nanmean)
     )
     where = tr("within the boundary") if found.state.area.boundary else tr("over the mapped ground")
+    if found.site.date_text:
+        where += tr(" on {}").format(found.site.date_text)
     text = tr("From {:,} samples, estimates {} run from {} to {}, and average {}.")
-    page.paragraph(text.format(len(samples), where, low, high, mean))
+    page.paragraph(text.format(len(found.site.whole.primary), where, low, high, mean))
     if found["screening"]:
         page.paragraph(_exceeding_text(found["screening"]))
+    write_well_findings(page, found)
     if found["no_pattern"]:
         page.paragraph(found["no_pattern"].notes[0].text)
     if decision is None:
@@ -71,16 +99,18 @@ def _answer(page: Document, found: Findings) -> None:
         decision.size_above(decision.threshold),
         with_unit(decision.threshold, samples.unit, 6),
     )
+    of_round = tr(" of that round") * bool(found.site.date_text)
     above = int(found.site.as_reported.exceeds(decision.threshold).sum())
     text = tr(
-        "The threshold of {} is exceeded in {:,} of the samples. The {} above it is about {} out"
-        " of {}, and lies between {} and {} with a probability of 90 %."
+        "The threshold of {} is exceeded in {:,} of the samples{}. The {} above it is about {}"
+        " out of {}, and lies between {} and {} with a probability of 90 %."
     )
     figures = area.p50, sum(decision.zone_sizes.values()), area.p5, area.p95
     page.paragraph(
         text.format(
             threshold,
             above,
+            of_round,
             tr(decision.site.measure),
             *(size_text(decision, size) for size in figures),
         )
@@ -154,9 +184,9 @@ def _zones(page: Document, decision: Decision) -> None:
     page.paragraph(text, "caption")
 
 
-def _warnings(page: Document, found: Findings) -> None:
+def _warnings(page: Document, site: Site, notes: Iterable[Note]) -> None:
     page.heading(tr("Warnings"))
-    warnings = [found.site.named(note) for note in found.notes if note.warning]
+    warnings = [site.named(note) for note in notes if note.warning]
     page.items(warnings or [tr("None of Sillmark's checks raised a warning.")])
 
 

@@ -162,13 +162,18 @@ def style_posted(layer: QgsVectorLayer) -> None:
             ),
         ],
     )
+    label_posted(layer, 0.65 * size)
+
+
+def label_posted(layer: QgsVectorLayer, distance: float) -> None:
+    """At this many millimetres from the middle of each symbol."""
     name = f"if(posted = {NAME_AND_RESULT}, coalesce(name || '\\n', ''), '')"
     labels = _labels(
         f"if(posted, {name} || result, NULL)",
         text_format(posted_size(layer), halo=0.55),
         Bold="exceeds",
         Priority="if(exceeds, 9, 7)",
-        LabelDistance=f"{0.65 * size:g} + 0.9 * wrong_side",
+        LabelDistance=f"{distance:g} + 0.9 * wrong_side",
         PositionX="label_x",
         PositionY="label_y",
         Hali="'Center'",

@@ -6,6 +6,7 @@ import struct
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import ogr
@@ -169,7 +170,7 @@ def result_table(
     drawing: Drawing, names: Mapping[int, str], posted: str, crs: Crs, marked: bool = True
 ) -> TableSpec | None:
     """A point for each result, unless they would hide the map. Those on the wrong side of a
-    contour may be `marked`. `label_x` and `label_y` are for a label that is pinned to a place."""
+    contour may be `marked`."""
     results, labelled = drawing.results, to_post(drawing, posted)
     if results is None:
         return None
@@ -185,12 +186,20 @@ def result_table(
         "non_detect": (results.censoring == BELOW).astype(int),
         "exceeds": exceeds[shown].astype(int),
         "wrong_side": (drawing.wrong_side[shown] & marked).astype(int),
-        "posted": NAME_AND_RESULT * labelled[shown].astype(int),
-        "label_x": np.full(len(results), np.nan),
-        "label_y": np.full(len(results), np.nan),
     }
-    points = results.coordinates[:, :2]
-    return table_of(tr("Samples"), columns, points=points, crs=crs, kind="posted")
+    return posted_table(tr("Samples"), columns, results.coordinates, crs, "posted", labelled[shown])
+
+
+def posted_table(
+    title: str, columns: Mapping[str, Any], points: np.ndarray, crs: Crs, kind: str, labelled: Any
+) -> TableSpec:
+    """Points whose `name` and `result` a figure writes beside them, where they are `labelled`.
+    `label_x` and `label_y` are for a label that is pinned to a place."""
+    none, nowhere = np.zeros(len(points), dtype=int), np.full(len(points), np.nan)
+    posting = {"posted": none + NAME_AND_RESULT * labelled, "label_x": nowhere, "label_y": nowhere}
+    columns = {"exceeds": none, "wrong_side": none, **columns, **posting}
+    table = table_of(title, columns, points=points[:, :2], crs=crs, kind=kind)
+    return replace(table, rows=list(table.rows))
 
 
 def drawn_extent(surface: Surface) -> QgsRectangle:

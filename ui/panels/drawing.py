@@ -39,7 +39,7 @@ class DrawingGroups:
             form("title"),
             form("site_name", "author", "paper", "orientation", "posted", "drawn_depth"),
             form("more_fields"),
-            form("all_exceeding", "base_map", "plan_in_report"),
+            form("all_exceeding", "base_map", "plan_in_report", "well_pages"),
             form("layout_template"),
         )
 
@@ -48,6 +48,8 @@ class DrawingGroups:
         for widget in (self.button, self.contours, self.figure):
             widget.setVisible(not session.categorical)
         self.button.setEnabled(session.model is not None)
+        state = session.state
+        panel.reveal(bool(state.time.time_field or state.levels.level_field), "well_pages")
         first = next(iter(session.value("preview_drawings") or ()), None)
         panel.suggest("contour_values", ", ".join(f"{v:g}" for v in first.values) if first else "")
         panel.suggest("inferred_distance", number(first.inferred_distance) if first else "")

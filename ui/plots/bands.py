@@ -9,7 +9,7 @@ import numpy as np
 from ...core.drawing.posting import value_text
 
 LINE, LIMIT_LINE = "#4d4d4d", "#a50f15"
-_BELOW, _ABOVE = ("#b3d3e8", "#eef5fb"), ("#fee8a0", "#fdb863", "#e9743a", "#c4452d")
+_BELOW, _ABOVE = ("#8fbbdb", "#d3e5f3"), ("#fee8a0", "#fdb863", "#e9743a", "#c4452d")
 _RISING = ("#ffffe0", "#fee391", "#feb24c", "#e9743a")
 """All are light enough for black text, and differ in lightness as well as in hue."""
 

@@ -161,6 +161,13 @@ class FigureSettings(Settings):
         scope=Scope.LAYER,
         main=True,
     )
+    well_pages: bool = option(
+        True,
+        Kind.FLAG,
+        "Pages for trends and water levels",
+        "With a date field, add a page of each analyte's well trends. With a level field, add a"
+        " page of the water levels.",
+    )
     all_exceeding: bool = option(
         False,
         Kind.FLAG,

@@ -1,0 +1,64 @@
+"""The report's sections on groundwater: well trends, the plume's stability and water levels."""
+
+from __future__ import annotations
+
+import math
+
+from ...core.drawing.posting import result_texts, value_text
+from ...core.messages import number
+from ...core.samples.dates import date_text
+from ...core.samples.samples import ABOVE, BELOW
+from ...core.workflow.steps.water_levels import WaterTable
+from ...ui.text import titled, tr
+from .document import Document
+from .findings import Findings
+from .maps import Picture
+
+_SIGNS = {BELOW: "<", ABOVE: ">"}
+
+
+def write_well_findings(page: Document, found: Findings) -> None:
+    if trends := found["well_trends"]:
+        page.paragraph(tr("Trends from {}, at {}").format(trends.period, trends.summary))
+    if levels := found["water_table"]:
+        page.paragraph(tr("Water levels: {}").format(levels.flow.summary))
+
+
+def write_wells(page: Document, found: Findings) -> None:
+    _trends(page, found)
+    if found["water_table"]:
+        write_levels(page, found["water_table"], found.pictures["levels"])
+
+
+def _figure(value: float) -> str:
+    return number(value) if math.isfinite(value) else "–"
+
+
+def _trends(page: Document, found: Findings) -> None:
+    if (trends := found["well_trends"]) is None:
+        return
+    page.heading(tr("Well trends"))
+    slope = titled(tr("Sen's slope"), tr("{} a year").format(trends.unit).strip())
+    rows = [[tr("Well"), tr("Results"), tr("Detections"), titled(tr("Latest"), trends.unit)]]
+    rows[0] += [tr("On"), "S", tr("Confidence"), slope, tr("Trend")]
+    for own in trends.trends:
+        well = own.series
+        latest = _SIGNS.get(well.censoring[-1], "") + value_text(well.values[-1])
+        cells = [well.name, str(len(well)), str(well.detections), latest, date_text(well.days[-1])]
+        cells += [str(own.s), f"{own.confidence:.1f} %", _figure(own.slope)]
+        rows.append([*cells, "; ".join(tr(words) for words in (own.verdict, own.remark) if words)])
+    page.table(rows, small=True)
+    page.paragraph(tr("S is the Mann-Kendall statistic, from {}.").format(trends.period), "caption")
+    page.picture(*found.pictures["trends"])
+
+
+def write_levels(page: Document, table: WaterTable, picture: Picture) -> None:
+    site = table.flow.levels.site
+    samples = site.samples
+    page.heading(tr("Water levels"))
+    page.picture(*picture)
+    rows = [[tr("Well"), tr("East"), tr("North"), table.flow.levels.title]]
+    for at, level in enumerate(result_texts(samples)):
+        place = (f"{own:.1f}" for own in samples.coordinates[at].tolist())
+        rows.append([site.labels[int(samples.ids[at])], *place, level])
+    page.table(rows, small=True)
