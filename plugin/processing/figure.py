@@ -43,7 +43,8 @@ class FigureAlgorithm(Algorithm):
     )
     own_settings = (
         *("posted", "title", "site_name", "author", "base_map"),
-        *("paper", "orientation", "layout_template", "more_fields", "all_exceeding", "well_pages"),
+        *("paper", "orientation", "layout_template", "more_fields", "all_exceeding"),
+        *("well_pages", "levels_on_figure"),
     )
     own_cost = 3
 
@@ -127,7 +128,7 @@ def _sheets(
     """An analyte's own, and the water levels of its day."""
     drawing, mapper = _drawing(workflow, note)
     sheets, levels = [analyte_sheet(drawing, mapper, settings)], None
-    overlaid = workflow.state.levels.levels_on_figure
+    overlaid = workflow.state["levels_on_figure"]
     if (overlaid or settings.well_pages) and (levels := levels_beside(workflow, note)) and overlaid:
         sheets = [with_levels(sheets[0], levels)]
     if settings.well_pages and (trends := workflow["well_trends"]):

@@ -33,11 +33,13 @@ _FOR_MAPS = (
 )
 _STATISTICS = (
     *("screening", "model_reason", "score", "benefit", "model_variograms", "distribution"),
-    *("comparison", "examined", "rule_areas"),
+    *("comparison", "examined", "rule_areas", "plume", "well_ranking"),
 )
 _DISPENSABLE = {
     "sample_plan": "No new samples could be planned.",
     "comparison": "No other model could be compared.",
+    "plume": "The plume could not be followed through the rounds.",
+    "well_ranking": "The wells could not be ranked.",
     "examined": "The sampling could not be judged.",
 }
 
@@ -63,6 +65,7 @@ class ReportAlgorithm(Algorithm):
         "drawn_depth",
         "base_map",
         "plan_in_report",
+        "levels_on_figure",
     )
     own_cost = 5
 

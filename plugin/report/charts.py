@@ -6,9 +6,11 @@ import numpy as np
 
 from ...core.kriging.validation import Validation
 from ...core.model.model import Model
+from ...core.samples.dates import DAYS_PER_YEAR
 from ...core.samples.samples import Samples
 from ...core.variogram.curves import EmpiricalVariogram
 from ...core.workflow.steps.deciding import Decision
+from ...core.workflow.steps.plume import Plume
 from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
 from ...ui.plots.curves import direction_title, structure_curves
 from ...ui.tables import size_scale
@@ -61,6 +63,18 @@ def validation_chart(validation: Validation, scale: str) -> Figure:
     axes = Axes(figure, 2, 3, (0, 100), (0, 100), (tr("nominal %"), tr("actual %"), tr("coverage")))
     axes.line((0, 100), (0, 100), GREY, dashed=True)
     axes.line(levels, [100 * validation.coverage(level / 100) for level in levels], _BLUE, 2)
+    return figure
+
+
+def plume_chart(plume: Plume) -> Figure:
+    figure, years = Figure(WIDTH, 210), 1970 + plume.days / DAYS_PER_YEAR
+    amounts = (tr("area"), "m²", plume.areas), (tr("dissolved mass"), plume.mass_unit, plume.masses)
+    for position, (name, unit, (low, middle, high)) in enumerate(amounts):
+        labels = tr("year"), titled(name, unit), ""
+        axes = Axes(figure, position, 2, years, (0, high.max()), labels)
+        axes.band(years, low, high, _PALE_BLUE)
+        axes.line(years, middle, _BLUE, 2)
+        axes.dots(years, middle, _BLUE)
     return figure
 
 

@@ -82,7 +82,7 @@ class Axes:
         for tick in _ticks(self._low[0], self._high[0], box.width() / 55):
             at = self.place([tick], [0])[0, 0]
             figure.line([(at, box.bottom()), (at, box.bottom() + 3)], GREY)
-            figure.text(at, box.bottom() + 11, number(tick))
+            figure.text(at, box.bottom() + 11, number(tick, 6))
         for tick in _ticks(self._low[1], self._high[1], box.height() / 32):
             at = self.place([0], [tick])[0, 1]
             figure.line([(box.left() - 3, at), (box.left(), at)], GREY)

@@ -68,7 +68,7 @@ def _sheets(found: Findings) -> tuple[Mapping[str, tuple[Sheet, str]], Drawing]:
     )
     caption = " ".join([caption, *(note.text for note in mapper.notes)])
     results, levels = analyte_sheet(drawing, mapper, settings), found["water_table"]
-    if levels and found.state.levels.levels_on_figure:
+    if levels and found.state["levels_on_figure"]:
         results = with_levels(results, levels)
     sheets = {"results": (results, caption)}
     if levels:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 
 from ...core.drawing.posting import result_texts, value_text
-from ...core.messages import number
+from ...core.messages import listed, number, with_unit
 from ...core.samples.dates import date_text
 from ...core.samples.samples import ABOVE, BELOW
 from ...core.workflow.steps.water_levels import WaterTable
-from ...ui.text import titled, tr
+from ...ui.text import rough, titled, tr
+from .charts import plume_chart
 from .document import Document
 from .findings import Findings
 from .maps import Picture
@@ -20,11 +21,14 @@ _SIGNS = {BELOW: "<", ABOVE: ">"}
 def write_well_findings(page: Document, found: Findings) -> None:
     if trends := found["well_trends"]:
         page.paragraph(tr("Trends from {}, at {}").format(trends.period, trends.summary))
+    if plume := found["plume"]:
+        page.paragraph(plume.summary)
     if levels := found["water_table"]:
         page.paragraph(tr("Water levels: {}").format(levels.flow.summary))
 
 
 def write_wells(page: Document, found: Findings) -> None:
+    _plume(page, found)
     _trends(page, found)
     if found["water_table"]:
         write_levels(page, found["water_table"], found.pictures["levels"])
@@ -32,6 +36,34 @@ def write_wells(page: Document, found: Findings) -> None:
 
 def _figure(value: float) -> str:
     return number(value) if math.isfinite(value) else "–"
+
+
+def _plume(page: Document, found: Findings) -> None:
+    if (plume := found["plume"]) is None:
+        return
+    page.heading(tr("Plume stability"))
+    caption = tr("The area above {} and the mass that is dissolved there: medians, with P5 to P95.")
+    threshold = with_unit(plume.threshold, found.site.samples.unit, 6)
+    page.figures([plume_chart(plume)], caption.format(threshold))
+    rows = [[tr("Round"), titled(tr("Area"), "m²"), tr("P5 to P95")]]
+    rows[0] += [titled(tr("Mass"), plume.mass_unit), tr("P5 to P95"), tr("East"), tr("North")]
+    rows[0] += [tr("Closed")]
+    for at, day in enumerate(plume.days.tolist()):
+        cells = [date_text(day)]
+        for low, middle, high in (plume.areas[:, at], plume.masses[:, at]):
+            cells += [rough(middle), f"{rough(low)} – {rough(high)}"]
+        cells += [f"{own:.0f}" if math.isfinite(own) else "–" for own in plume.centres[0][at]]
+        rows.append([*cells, tr("no") if plume.simulated.openings[at] else tr("yes")])
+    page.table(rows, small=True)
+    text = tr(
+        "East and north give the centre of mass. A plume is closed if clean wells surround it."
+        " The method is {}."
+    )
+    words = text.format(plume.simulated.description), *(note.text for note in plume.notes)
+    page.paragraph(" ".join(words), "caption")
+    if ranking := found["well_ranking"]:
+        text = tr("The wells that the map needs most, since {}, are {}.")
+        page.paragraph(text.format(date_text(ranking.since), listed(ranking.names[:5])))
 
 
 def _trends(page: Document, found: Findings) -> None:

@@ -74,7 +74,9 @@ def style_arrows(layer: QgsVectorLayer) -> None:
     arrow.setHeadThickness(0.9)
     look = {"color": WATER, "outline_color": "white", "outline_width": "0.1"}
     arrow.setSubSymbol(QgsFillSymbol.createSimple(look))
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol([arrow])))
+    symbol = QgsLineSymbol()
+    symbol.changeSymbolLayer(0, arrow)  # the constructor of QGIS 3.22 would let Python delete it
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
 def style_plume(layer: QgsVectorLayer) -> None:

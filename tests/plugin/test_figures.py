@@ -7,11 +7,13 @@ import pytest
 from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsGeometry,
     QgsLayoutExporter,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
+    QgsPointXY,
     QgsProcessingException,
     QgsProject,
     QgsRasterLayer,
@@ -277,3 +279,17 @@ def test_qgis_process_makes_a_figure(tmp_path, installed):
     words = [f"{key}={value}" for key, value in {**SITE, "OUTPUT": tmp_path / "f.pdf"}.items()]
     installed.qgis_process("run", "sillmark:figure", "--", *words, "POSTED=exceedances")
     assert b"/Font" in (tmp_path / "f.pdf").read_bytes()
+
+
+def test_unsampled_ground_is_left_blank_and_is_not_put_above_the_limit(tmp_path):
+    """Two clusters, with a quarter of the results above the limit, and their mean too."""
+    values = np.tile([3.0, 20, 60, 400], 4)
+    places = [(x + 20 * (at % 4), 20 * (at // 4)) for x in (0, 600) for at in range(8)]
+    layer = point_layer(np.column_stack([places, values]))
+    site = {"INPUT": layer, "FIELD": "v", "MODEL": "log: 0.2 nugget + 3 spherical(60)"}
+    _, layout = figure(tmp_path, **site, THRESHOLD=100, EXTENT="-50,700,-50,70", CELL_SIZE=5)
+    bands = layout.itemById("map").layers()[-1]
+    assert "median" in bands.name() and "left blank" in said(layout, "notes")[0]
+    drawn = QgsGeometry.unaryUnion([own.geometry() for own in bands.getFeatures()])
+    covered = [drawn.contains(QgsPointXY(x, 10)) for x in (30, 70, 130, 330, 590)]
+    assert covered == [True, True, False, False, True]
