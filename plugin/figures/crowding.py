@@ -1,7 +1,8 @@
 """Finding room for posted results. QGIS never lets labels overlap, but leaves some out instead.
 
 Each of those is pinned to a free place nearby, as QGIS's Move Label tool would do, and gets a
-leader line. Places and sizes are in millimetres on the paper.
+leader line. The others are then pinned where they are.
+Places and sizes are in millimetres on the paper.
 """
 
 from __future__ import annotations
@@ -73,10 +74,15 @@ class Posting:
             for key in amiss:
                 centre = room.place(key, points[own[key]], self._size(key[1]))
                 if centre is not None:
-                    east, north = (origin + scale * centre).tolist()
-                    self._set(key[1], label_x=east, label_y=north)
+                    self._pin(key[1], origin + scale * centre)
                     pinned.add(key)
+            # QGIS places labels differently each time, and might next leave out some others.
+            for key in (own.keys() & boxes.keys()) - pinned:
+                self._pin(key[1], found[key].reshape(2, 2).mean(axis=0))
         return len(missing)
+
+    def _pin(self, key: int, centre: np.ndarray) -> None:
+        self._set(key, label_x=float(centre[0]), label_y=float(centre[1]))
 
     def _size(self, key: int) -> tuple[float, float]:
         feature = self.layer.getFeature(key)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...core.drawing.levels import class_edges
 from ...core.drawing.posting import value_text
 from ...core.messages import with_unit
@@ -124,7 +126,8 @@ def _posting_notes(drawing: Drawing, posted: str) -> list[str]:
         notes.append(tr("<x is a non-detect with the detection limit x."))
     if site.rounds is not None:
         notes.append(tr("The results are those of {}.").format(round_text(site)))
-    merged = site.highest is not None and site.highest is not site.as_reported
+    highest, reported = site.highest, site.as_reported
+    merged = highest is not None and not np.array_equal(highest.values, reported.values)
     if merged or drawing.depth or site.primary.place_count < len(site.primary):
         notes.append(tr("Of several results at one place, the highest is shown."))
     return notes

@@ -149,7 +149,8 @@ def _results(run: Run, names: Sequence[str]) -> dict[str, Any]:
     """The rest of a report stands without some of its steps."""
     state = run.state
     wanted = {
-        "rule_areas": run["site"].as_reported.censored.any(),
+        "rule_areas": run["site"].as_reported.censored.any() and not state.time.time_field,
+        "comparison": not state.time.time_field,
         "screening": state["limits"],
         "sample_plan": state.figure.plan_in_report or state.plan.count is not None,
     }

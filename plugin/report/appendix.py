@@ -23,8 +23,10 @@ from ...core.workflow.steps.variography import pair_title
 from ...ui.tables import (
     comparison_rows,
     distribution_rows,
+    rule_rows,
     score_rows,
     screening_rows,
+    size_scale,
 )
 from ...ui.text import percent, titled, tr
 from ..about import version
@@ -39,7 +41,7 @@ _MOST_RESULTS = 600
 
 def write_appendix(page: Document, found: Findings) -> None:
     page.heading(tr("Appendix"), 1, new_page=True)
-    statistics = _model, write_resolution, _validation
+    statistics = _model, write_resolution, _validation, _rules
     for section in (_data, _results, _unscreened, *statistics):
         section(page, found)
     write_reproduction(page, found.site, found.command)
@@ -150,6 +152,8 @@ def _model(page: Document, found: Findings) -> None:
         [[tr("Term"), tr("Partial sill"), tr("Share"), titled(tr("Range"), unit), angle], *rows]
     )
     text = tr("Ranges are practical ranges, and azimuths are clockwise from grid north.")
+    if found.site.rounds:
+        text += " " + tr("The third range is in time, and in days.")
     if ratios := range_ratios(model):
         text += " " + tr("Ratio between successive ranges: {}.").format(
             ", ".join(f"{r:.1f}" for r in ratios)
@@ -194,6 +198,17 @@ def _validation(page: Document, found: Findings) -> None:
         " little."
     )
     page.figures([validation_chart(validation, scale)], caption)
+
+
+def _rules(page: Document, found: Findings) -> None:
+    if not found["rule_areas"]:
+        return
+    size, unit = size_scale(found["decision"])
+    page.heading(tr("How the rule for non-detects matters"))
+    heading = [tr("Above the threshold ({}), with non-detects as").format(unit), "P5", "P50", "P95"]
+    page.table([heading, *(row[:-1] for row in rule_rows(found["rule_areas"], size))])
+    text = tr("Each rule has an automatic fit of its own, which may differ from this report's.")
+    page.paragraph(text, "caption")
 
 
 def write_reproduction(page: Document, site: Site, command: str) -> None:

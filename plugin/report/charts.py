@@ -30,7 +30,12 @@ def variogram_chart(empirical: EmpiricalVariogram, model: Model, scale: str, uni
     quantity = tr("covariance of {}") if empirical.covariance else tr("γ of {}")
     for position, (curve, lags, total) in enumerate(zip(curves, spans, fitted)):
         title = direction_title(curve.direction, empirical.dimension)
-        labels = titled(tr("distance"), unit), quantity.format(scale), title
+        lag = (
+            titled(tr("lag"), tr("days"))
+            if title == tr("in time")
+            else titled(tr("distance"), unit)
+        )
+        labels = lag, quantity.format(scale), title
         axes = Axes(figure, position, len(curves), (0, lags[-1]), heights, labels)
         axes.line(lags[[0, -1]], [empirical.variance] * 2, GREY, dashed=True)
         for index, own in enumerate(structure_curves(model, empirical, curve.direction, lags)):

@@ -17,9 +17,7 @@ from ...core.workflow.steps.deciding import Decision
 from ...core.workflow.steps.water_levels import WaterTable
 from ...ui.tables import (
     amount_rows,
-    rule_rows,
     screening_rows,
-    size_scale,
     size_text,
 )
 from ...ui.text import chance_text, percent, titled, tr
@@ -78,14 +76,17 @@ def _opened(settings: FigureSettings, subject: str, layer: str, facts: dict[str,
 def _answer(page: Document, found: Findings) -> None:
     samples, decision = found.site.primary, found["decision"]
     page.heading(tr("Findings"))
+    shown = found["mapper"].shown
     low, high, mean = (
-        with_unit(f(found.map.images["estimate"]), samples.unit)
+        with_unit(f(found.map.images[shown]), samples.unit)
         for f in (np.nanmin, np.nanmax, np.nanmean)
     )
     where = tr("within the boundary") if found.state.area.boundary else tr("over the mapped ground")
     if found.site.date_text:
         where += tr(" on {}").format(found.site.date_text)
     text = tr("From {:,} samples, estimates {} run from {} to {}, and average {}.")
+    if shown == "median":  # whose average would be no mean
+        text = tr("From {:,} samples, median estimates {} run from {} to {}.")
     page.paragraph(text.format(len(found.site.whole.primary), where, low, high, mean))
     if found["screening"]:
         page.paragraph(_exceeding_text(found["screening"]))
@@ -125,24 +126,6 @@ def _answer(page: Document, found: Findings) -> None:
         " dug first."
     ).format(tr(decision.site.measure))
     page.figures([decision_chart(decision, samples)], caption)
-    if found["rule_areas"]:
-        page.heading(tr("How the rule for non-detects matters"), 3)
-        heading = [
-            tr("Above the threshold ({}), with non-detects as").format(size_scale(decision)[1]),
-            "P5",
-            "P50",
-            "P95",
-        ]
-        page.table(
-            [
-                heading,
-                *(row[:-1] for row in rule_rows(found["rule_areas"], size_scale(decision)[0])),
-            ]
-        )
-        page.paragraph(
-            tr("Each rule has an automatic fit of its own, which may differ from this report's."),
-            "caption",
-        )
 
 
 def _assumptions(state: State) -> list[str]:

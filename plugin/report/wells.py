@@ -88,9 +88,9 @@ def write_levels(page: Document, table: WaterTable, picture: Picture) -> None:
     site = table.flow.levels.site
     samples = site.samples
     page.heading(tr("Water levels"))
-    page.picture(*picture)
     rows = [[tr("Well"), tr("East"), tr("North"), table.flow.levels.title]]
     for at, level in enumerate(result_texts(samples)):
         place = (f"{own:.1f}" for own in samples.coordinates[at].tolist())
         rows.append([site.labels[int(samples.ids[at])], *place, level])
     page.table(rows, small=True)
+    page.picture(*picture)

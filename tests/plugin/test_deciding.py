@@ -113,8 +113,10 @@ def test_the_report_stands_alone_keeps_text_as_text_and_can_be_reproduced(tmp_pa
     again = dict(word.split("=", 1) for word in words[4:])
     again |= {"UNITS": units, "OUTPUT": tmp_path / "again.html", "PDF": None}
     run("report", **again)
-    before_the_command = text[: text.index("qgis_process")]
-    assert again["OUTPUT"].read_text(encoding="utf-8").startswith(before_the_command)
+    # QGIS does not place the labels of a crowded map alike each time.
+    varying = re.compile('alt="The results, and[^>]*|qgis_process[^<]*')
+    first, second = text, again["OUTPUT"].read_text(encoding="utf-8")
+    assert varying.sub("", first).splitlines() == varying.sub("", second).splitlines()
 
 
 @pytest.mark.parametrize(

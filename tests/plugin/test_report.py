@@ -18,7 +18,7 @@ DATES = [f"{year}-03-15" for year in range(2001, 2007)]
 
 def benzene(x, y, year):
     """It halves each year."""
-    return round(1000 * 0.5**year * np.exp(-np.hypot(x - 50, y - 40) / 15), 3)
+    return round(1000 * 0.5**year * float(np.exp(-np.hypot(x - 50, y - 40) / 15)), 3)
 
 
 @pytest.fixture
