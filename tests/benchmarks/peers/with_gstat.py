@@ -24,9 +24,15 @@ def variogram(samples):
     return _answer(call, f"matrix(r$gamma, ncol = {LAGS}, byrow = TRUE)", samples)
 
 
-def krige(samples, grid, nearest):
-    call = f"krige(v ~ 1, d, g, {WALKER_VGM}, nmax = {nearest or 'Inf'}, debug.level = 0)"
+def krige(samples, grid, nearest, model=WALKER_VGM):
+    call = f"krige(v ~ 1, d, g, {model}, nmax = {nearest or 'Inf'}, debug.level = 0)"
     return _answer(call, "rbind(r$var1.pred, r$var1.var)", samples, grid)
+
+
+def fit_and_krige(samples, grid, nearest):
+    """The better of a spherical and an exponential model, fitted to the default variogram."""
+    fit = 'suppressWarnings(fit.variogram(variogram(v ~ 1, d), vgm(c("Sph", "Exp"))))'
+    return krige(samples, grid, nearest, fit)
 
 
 def leave_one_out(samples):
