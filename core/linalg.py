@@ -5,7 +5,8 @@ the interpreter lock, which would stall both the other workers and the GUI. So t
 called through the function pointers that scipy publishes for compiled extensions. Where
 those cannot be had, the wrappers give the same results, on one thread at a time.
 
-Arrays are row-major float64. Fortran sees their transposes, so its "upper" is our "lower".
+Arrays are row-major. Fortran sees their transposes, so its "upper" is our "lower". Results are
+float64, except that a product of two float32 arrays stays in single precision.
 """
 
 from __future__ import annotations
@@ -20,6 +21,10 @@ from scipy.linalg import blas, lapack
 
 
 class _Routines(NamedTuple):
+    """Those of one precision, with pointers to its one and its zero."""
+
+    one: Any
+    zero: Any
     gemm: Any
     gemv: Any
     trmm: Any
@@ -40,25 +45,28 @@ def _routine(library: str, name: str, arguments: int) -> Any:
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
 
 
-def _find_routines() -> _Routines | None:
-    """None if this scipy or this Python does not give the pointers."""
+def _find_routines() -> dict[str, _Routines] | None:
+    """By numpy's letter for the precision. None if scipy or Python does not give the pointers."""
     try:
-        return _Routines(
-            _routine("blas", "dgemm", 13),
-            _routine("blas", "dgemv", 11),
-            _routine("blas", "dtrmm", 11),
-            _routine("lapack", "dlacpy", 7),
-            _routine("lapack", "dpotrf", 5),
-            _routine("lapack", "dtrtri", 6),
-            _routine("lapack", "dlauum", 5),
-        )
+        return {
+            kind: _Routines(
+                ctypes.byref(number(1.0)),
+                ctypes.byref(number(0.0)),
+                _routine("blas", f"{prefix}gemm", 13),
+                _routine("blas", f"{prefix}gemv", 11),
+                _routine("blas", f"{prefix}trmm", 11),
+                _routine("lapack", f"{prefix}lacpy", 7),
+                _routine("lapack", f"{prefix}potrf", 5),
+                _routine("lapack", f"{prefix}trtri", 6),
+                _routine("lapack", f"{prefix}lauum", 5),
+            )
+            for kind, prefix, number in (("d", "d", ctypes.c_double), ("f", "s", ctypes.c_float))
+        }
     except (ImportError, AttributeError, KeyError, OSError, TypeError, ValueError):
         return None
 
 
 _direct = _find_routines()
-_ONE = ctypes.byref(ctypes.c_double(1.0))
-_ZERO = ctypes.byref(ctypes.c_double(0.0))
 
 
 @lru_cache(maxsize=4096)
@@ -71,47 +79,57 @@ def _dense(array: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(array, dtype=np.float64)
 
 
+def _alike(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
+    kind = "f" if left.dtype.char == right.dtype.char == "f" else "d"
+    return np.ascontiguousarray(left, kind), np.ascontiguousarray(right, kind), kind
+
+
+def _wrapper(name: str, like: np.ndarray) -> Any:
+    return blas.get_blas_funcs(name, (like,))
+
+
 def inner(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """`left @ right.T`."""
-    left, right = _dense(left), _dense(right)
+    left, right, kind = _alike(left, right)
     if left.shape[1] != right.shape[1]:
         raise ValueError(f"Rows of unequal length: {left.shape} and {right.shape}")
     if not (left.size and right.size):
         return np.zeros((len(left), len(right)))
     if _direct is None:
-        return blas.dgemm(1.0, right.T, left.T, trans_a=True).T
-    out = np.empty((len(left), len(right)))
+        return _wrapper("gemm", left)(1.0, right.T, left.T, trans_a=True).T
+    out, own = np.empty((len(left), len(right)), kind), _direct[kind]
     rows, columns, depth = _size(len(left)), _size(len(right)), _size(left.shape[1])
-    _direct.gemm(b"T", b"N", columns, rows, depth, _ONE, right.ctypes.data, depth,
-                 left.ctypes.data, depth, _ZERO, out.ctypes.data, columns)  # fmt: skip
+    own.gemm(b"T", b"N", columns, rows, depth, own.one, right.ctypes.data, depth,
+             left.ctypes.data, depth, own.zero, out.ctypes.data, columns)  # fmt: skip
     return out
 
 
 def outer_sum(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """`left.T @ right`, for a few long rows."""
-    left, right = _dense(left), _dense(right)
+    left, right, kind = _alike(left, right)
     if len(left) != len(right):
         raise ValueError(f"Columns of unequal length: {left.shape} and {right.shape}")
     if not (left.size and right.size):
         return np.zeros((left.shape[1], right.shape[1]))
     if _direct is None:
-        return blas.dgemm(1.0, right.T, left.T, trans_b=True).T
-    out = np.empty((left.shape[1], right.shape[1]))
+        return _wrapper("gemm", left)(1.0, right.T, left.T, trans_b=True).T
+    out, own = np.empty((left.shape[1], right.shape[1]), kind), _direct[kind]
     rows, columns = _size(left.shape[1]), _size(right.shape[1])
-    _direct.gemm(b"N", b"T", columns, rows, _size(len(left)), _ONE, right.ctypes.data, columns,
-                 left.ctypes.data, rows, _ZERO, out.ctypes.data, columns)  # fmt: skip
+    own.gemm(b"N", b"T", columns, rows, _size(len(left)), own.one, right.ctypes.data, columns,
+             left.ctypes.data, rows, own.zero, out.ctypes.data, columns)  # fmt: skip
     return out
 
 
 def dots(rows: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """`vectors @ rows.T`. For one or two vectors, this is quicker than a matrix product."""
-    rows, vectors = _dense(rows), _dense(vectors)
+    rows, vectors, kind = _alike(rows, vectors)
     if _direct is None or len(vectors) > 2 or not rows.size or rows.shape[1] != vectors.shape[1]:
         return inner(vectors, rows)
-    out, depth, step = np.zeros((len(vectors), len(rows))), _size(rows.shape[1]), _size(1)
-    for vector, own in zip(vectors, out):
-        _direct.gemv(b"T", depth, _size(len(rows)), _ONE, rows.ctypes.data, depth,
-                     vector.ctypes.data, step, _ZERO, own.ctypes.data, step)  # fmt: skip
+    out, own = np.zeros((len(vectors), len(rows)), kind), _direct[kind]
+    depth, step = _size(rows.shape[1]), _size(1)
+    for vector, result in zip(vectors, out):
+        own.gemv(b"T", depth, _size(len(rows)), own.one, rows.ctypes.data, depth,
+                 vector.ctypes.data, step, own.zero, result.ctypes.data, step)  # fmt: skip
     return out
 
 
@@ -127,8 +145,8 @@ def cholesky(matrix: np.ndarray) -> np.ndarray:
         upper, info.value = lapack.dpotrf(matrix.T)
         factor = upper.T
     else:
-        _direct.lacpy(b"U", size, size, matrix.ctypes.data, size, address, size)
-        _direct.potrf(b"U", size, address, size, ctypes.byref(info))
+        _direct["d"].lacpy(b"U", size, size, matrix.ctypes.data, size, address, size)
+        _direct["d"].potrf(b"U", size, address, size, ctypes.byref(info))
     if info.value:
         raise np.linalg.LinAlgError("The matrix is not positive definite")
     return factor
@@ -146,22 +164,23 @@ def invert_triangle(factor: np.ndarray) -> np.ndarray:
         return factor
     if _direct is None:
         return lapack.dtrtri(factor.T, overwrite_c=True)[0].T
-    _direct.trtri(b"U", b"N", size, factor.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
+    _direct["d"].trtri(b"U", b"N", size, factor.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
     return factor
 
 
 def whiten(factor: np.ndarray, rows: np.ndarray, transpose: bool = False) -> np.ndarray:
     """Each row r of `rows` as W·r (or Wᵀ·r), for a lower triangle W. Overwrites `rows`."""
-    factor, rows = _dense(factor), _dense(rows)
+    factor, rows, kind = _alike(factor, rows)
     if factor.shape != (rows.shape[1],) * 2:
         raise ValueError(f"Shapes {factor.shape} and {rows.shape} do not match")
     if not rows.size:
         return rows
     if _direct is None:
-        return blas.dtrmm(1.0, factor.T, rows.T, trans_a=not transpose, overwrite_b=True).T
-    size = _size(len(factor))
-    _direct.trmm(b"L", b"U", b"N" if transpose else b"T", b"N", size, _size(len(rows)), _ONE,
-                 factor.ctypes.data, size, rows.ctypes.data, size)  # fmt: skip
+        trmm = _wrapper("trmm", rows)
+        return trmm(1.0, factor.T, rows.T, trans_a=not transpose, overwrite_b=True).T
+    size, own = _size(len(factor)), _direct[kind]
+    own.trmm(b"L", b"U", b"N" if transpose else b"T", b"N", size, _size(len(rows)), own.one,
+             factor.ctypes.data, size, rows.ctypes.data, size)  # fmt: skip
     return rows
 
 
@@ -172,6 +191,6 @@ def inverse_from_factor(factor: np.ndarray) -> np.ndarray:
     if _direct is None:
         product = lapack.dlauum(product.T, overwrite_c=True)[0].T
     else:
-        _direct.lauum(b"U", size, product.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
+        _direct["d"].lauum(b"U", size, product.ctypes.data, size, ctypes.byref(ctypes.c_int64(0)))
     product += np.tril(product, -1).T
     return product

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Callable
@@ -29,6 +29,12 @@ class Mixture:
     centre: np.ndarray
     departures: np.ndarray
     deviations: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence[Mixture]) -> Mixture:
+        """One mixture with the targets of all the parts, in turn."""
+        columns = ((part.centre, part.departures, part.deviations) for part in parts)
+        return cls(*map(np.hstack, zip(*columns)))
 
     def _normals(self, columns: slice) -> tuple[np.ndarray, np.ndarray]:
         """The means and the variances at some targets."""

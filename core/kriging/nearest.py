@@ -46,7 +46,7 @@ class Nearest:
         self, model: Model, observations: Observations, drift: Drift, search: Search
     ) -> None:
         self.model, self.observations, self.drift, self.search = model, observations, drift, search
-        self.description = str(search)
+        self.description, self.exact = str(search), True
         numbers = observations.sites.variable_numbers()
         self._finders = [
             Finder(

@@ -18,21 +18,25 @@ from ..progress import Progress, part, report
 from ..samples.parts import compact_parts
 from .drift import Drift, DriftEstimate
 from .observations import Moments, Observations
-from .reach import GROUP, Reach
+from .reach import Reach
 from .regression import Regression, regression_groups, regression_rows
 from .system import System
-from .tiling import Patch, Tiling, isotropic_frame
+from .tiling import Patch, Tiling
 
 _JOB_COVARIANCES = 2_000_000
 """The size of a job: some tens of milliseconds, so that a cancel acts at once."""
 _FACTORISING = 400
 """Factorising a tile takes about as long as this many of its targets."""
+_MANY_TARGETS = 50_000
+"""With fewer, tiles would gain next to nothing from single precision."""
 
 
 class Neighbourhood(Protocol):
     """A way to krige from observations."""
 
     description: str
+    exact: bool
+    """If false, it may give up digits that a raster of 32-bit numbers would hardly keep."""
 
     def replace(self, observations: Observations) -> Neighbourhood:
         """The same neighbourhood, for other values and noise at the same sites."""
@@ -53,7 +57,7 @@ class Neighbourhood(Protocol):
 class AllSamples:
     """One system for every target."""
 
-    description = "all samples"
+    description, exact = "all samples", True
 
     def __init__(self, model: Model, observations: Observations, drift: Drift) -> None:
         with single_threaded_blas():
@@ -72,12 +76,12 @@ class AllSamples:
         each = len(self.system.observations) * (1 if block is None else len(block))
         step = max(_JOB_COVARIANCES // each, 128)
         solver: System | Reach = self.system
-        if Reach.suits(self.system, len(targets)):
+        if Reach.suits(self.system, len(targets), self.exact):
             with single_threaded_blas():
-                solver, size = Reach(self.system), min(GROUP, step)
-                frame = isotropic_frame(self.system.model, targets.coordinates.shape[1])
-                groups = list(compact_parts(dots(targets.coordinates, frame.T).T, size))
-            count = step // size
+                solver = Reach(self.system)
+                size = min(solver.group, 2 * step)
+                groups = list(compact_parts(dots(targets.coordinates, solver.frame.T).T, size))
+            count = max(step // size, 1)
             jobs = [groups[start : start + count] for start in range(0, len(groups), count)]
         else:
             every = np.arange(len(targets))
@@ -115,7 +119,7 @@ class Tiles:
     model has no mean to return to, and there each tile keeps its own.
     """
 
-    description = "blended tiles of nearby samples"
+    description, exact = "blended tiles of nearby samples", True
 
     def __init__(
         self, model: Model, observations: Observations, drift: Drift, progress: Progress = None
@@ -146,7 +150,8 @@ class Tiles:
         progress: Progress = None,
         executor: Executor | None = None,
     ) -> Moments:
-        work = partial(_solve_tiles, self.model, self.drift, self.shared, block)
+        exact = self.exact or len(targets) < _MANY_TARGETS
+        work = partial(_solve_tiles, self.model, self.drift, self.shared, block, exact)
         return self._blend(work, targets, 1 if block is None else len(block), progress, executor)
 
     def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
@@ -200,10 +205,11 @@ def _solve_tiles(
     drift: Drift,
     shared: DriftEstimate | None,
     block: np.ndarray | None,
+    exact: bool,
     job: list[_Task],
 ) -> list[tuple[Patch, Moments]]:
     return [
-        (patch, System(model, observations, drift, shared).solve(targets, block))
+        (patch, System(model, observations, drift, shared).solve(targets, block, exact))
         for patch, observations, targets in job
     ]
 

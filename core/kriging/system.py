@@ -26,6 +26,7 @@ from .stability import stable_factor
 _CHUNK = 200_000
 """Covariances worked on at once: few enough to stay in the processor's cache, and enough that
 threads seldom wait for the interpreter lock."""
+_SINGLE_CONDITION = 100
 
 
 class Covariances:
@@ -53,12 +54,12 @@ class Covariances:
         return self._shifts[own] * (sites.variable_numbers()[:, None] == own)
 
     def towards(
-        self, targets: Points, block: np.ndarray | None = None
+        self, targets: Points, block: np.ndarray | None = None, single: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
         """A row k for each point or block, and its own variance. The nugget averages away within a
         block."""
         if block is None:
-            rows, own = self.to_sites(targets), point_variance(self._model, targets)
+            rows, own = self.to_sites(targets, single=single), point_variance(self._model, targets)
         else:
             moved = (Points(targets.coordinates + offset, targets.variables) for offset in block)
             rows = reduce(iadd, (self.to_sites(each, nugget=False) for each in moved)) / len(block)
@@ -108,15 +109,31 @@ class System:
         pieces = -(-count // max(_CHUNK // len(self.observations), 128))
         return [slice(i * count // pieces, (i + 1) * count // pieces) for i in range(pieces)]
 
-    def solve(self, targets: Points, block: np.ndarray | None = None) -> Moments:
-        """Kriging at points, or over the blocks whose points lie at `block` offsets from them."""
+    def condition(self) -> float:
+        """The most that an observation's variance falls by, as a factor, given all the others."""
+        precisions = np.einsum("ij,ij->j", self.factor, self.factor)
+        return float((precisions * point_variance(self.model, self.observations.sites)).max())
+
+    def solve(
+        self, targets: Points, block: np.ndarray | None = None, exact: bool = True
+    ) -> Moments:
+        """Kriging at points, or over the blocks whose points lie at `block` offsets from them.
+
+        Unless `exact`, a well conditioned system works in single precision, at twice the speed.
+        """
+        single = not exact and self.model.bounded and 1e-20 < self.model.total_sill < 1e20
+        single = single and self.condition() < _SINGLE_CONDITION
+        kind, coefficients = np.float32 if single else float, self.drift_estimate.coefficients
         summary = self.summary()
+        summary[0] -= coefficients.dot(summary[1:])  # so that a large mean costs no digits
+        summary, factor = summary.astype(kind, copy=False), self.factor.astype(kind, copy=False)
         products, unexplained = np.empty((len(summary), len(targets))), np.empty(len(targets))
         for chunk in self._chunks(len(targets)):
-            rows, own = self.covariances.towards(targets.take(chunk), block)
-            rows = whiten(self.factor, rows)
+            rows, own = self.covariances.towards(targets.take(chunk), block, single)
+            rows = whiten(factor, rows.astype(kind, copy=False))
             products[:, chunk] = dots(rows, summary)
             unexplained[chunk] = own - np.einsum("ij,ij->i", rows, rows)
+        products[0] += coefficients.dot(products[1:])
         return self.moments(targets, products, unexplained)
 
     def summary(self) -> np.ndarray:

@@ -22,7 +22,7 @@ _SAME_PLACE = 1e-13
 """Points are one place if they differ only by rounding: this share of their coordinates."""
 _ASLANT = np.array([0.5, 0.2718281828, 0.1414213562])
 """Seen along this direction, the nodes of a grid and the samples of a borehole all lie apart."""
-_EPSILON = float(np.finfo(float).eps)
+_EPSILON, _SINGLE_EPSILON = float(np.finfo(float).eps), float(np.finfo(np.float32).eps)
 
 
 @dataclass(frozen=True)
@@ -90,29 +90,43 @@ class CovarianceTo:
             return total
         return self._mend_same_places(total, self._sites)
 
-    def __call__(self, sites: Points, nugget: bool = True) -> np.ndarray:
-        """One row for each of `sites`. Without `nugget`, that of the structures alone."""
+    def __call__(self, sites: Points, nugget: bool = True, single: bool = False) -> np.ndarray:
+        """One row for each of `sites`. Without `nugget`, that of the structures alone.
+
+        If `single`, they may come in single precision.
+        """
         centred = np.subtract(sites.coordinates.T, self._origin, order="C")
-        distances = (self._squared(centred, index) for index in range(len(self._reduced)))
+        distances = (self._squared(centred, at, single) for at in range(len(self._reduced)))
         total = self._structures(sites, distances)
         return self._mend_same_places(total, sites) if nugget else total
 
-    def in_range(self, sites: Points, block: np.ndarray | None = None) -> np.ndarray:
-        """True for at least those fixed sites that are within a range of any of `sites`, or of a
-        point at one of the `block` offsets from them."""
+    def near(self, sites: Points, margin: float, block: np.ndarray | None = None) -> np.ndarray:
+        """True for at least those fixed sites that are near any of `sites`, or near a point at one
+        of the `block` offsets from them.
+
+        For a structure of compact support, near is within its range. For any other, it is within
+        `margin` times the width of `sites`.
+        """
         centred = np.subtract(sites.coordinates.T, self._origin, order="C")
         near = np.zeros(len(self._sites), dtype=bool)
-        for matrix, reduced in zip(self._reductions, self._reduced):
+        for structure, matrix, fixed in zip(
+            self._model.structures, self._reductions, self._reduced
+        ):
+            own = matrix @ centred
+            reach = 1.0 if structure.compact else margin * np.ptp(own, axis=1).max()
             extra = 0.0 if block is None else np.linalg.norm(block @ matrix.T, axis=1).max()
-            near |= within_reach(matrix @ centred, reduced, reduced, 1.0 + extra)
+            near |= within_reach(own, fixed, fixed, reach + extra)
         return near
 
-    def _squared(self, centred: np.ndarray, index: int) -> np.ndarray:
+    def _squared(self, centred: np.ndarray, index: int, single: bool) -> np.ndarray:
         reduced = self._reductions[index] @ centred
         if (expanded := self._expanded[index]) is None:
             return _exact_squared(reduced, self._reduced[index])
         terms = np.empty((len(expanded), reduced.shape[1]))
         terms[:-2], terms[-2], terms[-1] = reduced, 1.0, (reduced * reduced).sum(axis=0)
+        if single and terms[-1].max() < 1:  # within a range of the origin, few digits are lost
+            terms, expanded = terms.astype(np.float32), expanded.astype(np.float32)
+            expanded[-2] *= 1 + 8 * _SINGLE_EPSILON
         return outer_sum(terms, expanded)
 
     def _structures(self, sites: Points, squared_distances: Iterable[np.ndarray]) -> np.ndarray:

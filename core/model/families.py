@@ -29,7 +29,7 @@ class Spherical(Structure):
     def covariance(self, squared: np.ndarray, sill: Any) -> np.ndarray:
         """As sill·(2 + h·(h² − 3))/2, which takes two passes fewer than going by the distance."""
         # Against a row of ones numpy uses vector instructions; against a scalar it does not.
-        np.minimum(squared, np.ones(squared.shape[-1]), out=squared)
+        np.minimum(squared, np.ones(squared.shape[-1], squared.dtype), out=squared)
         distance = np.sqrt(squared)
         squared -= 3.0
         squared *= distance

@@ -102,6 +102,7 @@ def matern_correlation(distance: np.ndarray, nu: float) -> np.ndarray:
         if nu > 1:
             result *= 1 - distance if nu < 2 else 1 + distance * (distance / 3 - 1)
         return result
+    distance = distance.astype(float, copy=False)
     # Rows of covariances with a kriging system's samples find the table that its matrix made.
     if max(distance.size, distance.shape[-1] ** 2 if distance.ndim == 2 else 0) < _TABLE_FROM:
         return _bessel_form(distance * matern_rate(nu), nu)

@@ -118,7 +118,7 @@ class Structure(Term):
         result *= sill
         return result
 
-    @property
+    @cached_property
     def compact(self) -> bool:
         """Whether the correlation is zero from the range on."""
         return bool(np.abs(self.correlation(np.geomspace(1, 10, 20))).max() < 1e-15)

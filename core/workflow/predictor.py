@@ -13,8 +13,9 @@ from scipy.spatial import ConvexHull
 
 from ..decisions.unit_means import UnitMeans, means_over, unit_means
 from ..kriging.blocks import block_offsets
+from ..kriging.cells import for_rasters, predict_on_lattice, suits_lattice
 from ..kriging.kriging import Kriging
-from ..kriging.mapping import Area
+from ..kriging.mapping import Area, Part
 from ..kriging.prediction import Prediction
 from ..kriging.scrutiny import shows_pattern
 from ..kriging.validation import Validation, cross_validate, validate
@@ -128,6 +129,20 @@ class Predictor:
             block = np.pad(block_offsets(block), ((0, 0), (0, 1)))
         found = self.kriging.predict(points, covariates=covariates, block=block, progress=progress)
         return self._floored(found)
+
+    def predict_cells(self, part: Part, block: Any = None) -> Prediction:
+        """As `predict` at the cells of a map, but with the shortcuts that a large raster allows."""
+        if suits_lattice(self.kriging, part.window, np.count_nonzero(part.mask)):
+            return predict_on_lattice(
+                self.kriging,
+                part.window,
+                part.mask,
+                lambda points, stage: self.predict(points, block, stage),
+                part.progress,
+            )
+        quick = copy(self)
+        quick.kriging = for_rasters(self.kriging)
+        return quick.predict(part.targets, block, part.progress)
 
     def validate(
         self, groups: np.ndarray | None, test: Samples | None, most: int | None, progress: Progress

@@ -32,6 +32,16 @@ def test_kernels_equal_numpy(size, route):
         close(linalg.dots(root, rows[:count]), rows[:count] @ root.T, atol=1e-10)
 
 
+def test_products_keep_single_precision_only_if_both_sides_have_it(route):
+    square = np.tril(np.random.default_rng(0).normal(size=(9, 9))).astype(np.float32)
+    whole = square.astype(float)
+    for product in (linalg.inner, linalg.outer_sum, linalg.dots, linalg.whiten):
+        rows = slice(2 if product is linalg.dots else None)
+        single, mixed = (product(square, own[rows].copy()) for own in (square, whole))
+        assert (single.dtype, mixed.dtype) == (np.float32, np.float64)
+        np.testing.assert_allclose(single, mixed, atol=1e-5)
+
+
 def test_rows_are_whitened_in_place(route):
     rows = np.ones((3, 2))
     linalg.whiten(np.array([[1.0, 0.0], [2.0, 3.0]]), rows)

@@ -148,7 +148,7 @@ class Mapper:
         """Give `each` every window of each quantity, with its first row and column."""
         samples, audits, hidden = self.predictor.site.samples, [], []
         for window in self.area.parts(progress):
-            prediction = self.predictor.predict(window.targets, self.block, window.progress)
+            prediction = self.predictor.predict_cells(window, self.block)
             audits.append(prediction.audit)
             if threshold is not None:
                 shown = window.image(getattr(prediction, self.shown))

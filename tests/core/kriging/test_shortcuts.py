@@ -16,23 +16,6 @@ def scattered(count, dimension=2):
     return Samples(rng.uniform(0, 100, (count, dimension)), rng.normal(5, 1, count))
 
 
-@pytest.fixture
-def spy(monkeypatch):
-    """Collects what a module's function returns, to show that a shortcut was really taken."""
-
-    def watch(module, name):
-        results, original = [], getattr(module, name)
-
-        def watched(*arguments):
-            results.append(original(*arguments))
-            return results[-1]
-
-        monkeypatch.setattr(module, name, watched)
-        return results
-
-    return watch
-
-
 @pytest.mark.parametrize("trend", ["", " + linear trend"])
 def test_skipping_samples_out_of_range_equals_its_plain_twin(trend, spy):
     samples, model = scattered(200), parse_model(SPHERICAL + " + 0.1 error" + trend)
