@@ -178,12 +178,7 @@ class Accumulator:
     def summary(self, checker: Checker, notes: tuple[Note, ...]) -> Summary:
         levels = self._start + self._step * np.arange(_LEVELS + 1)
         levels[[0, -1]] = min(levels[0], self._lowest), max(levels[-1], self._highest)
-        if self._added < _ENOUGH:
-            text = (
-                f"Probabilities and intervals from fewer than {_ENOUGH} realisations are rough:"
-                " make more before you decide."
-            )
-            notes = (*notes, Note("few-realizations", text))
+        notes += too_few_realizations(self._added)
         mean, variance = map(self._image, self._plain.moments())
         scaled_mean, scaled_variance = map(self._image, self._scaled.moments())
         frequency = None if self._threshold is None else self._image(self._above / self._added)
@@ -203,3 +198,11 @@ class Accumulator:
             self._cells_above,
             checker,
         )
+
+
+def too_few_realizations(count: int) -> tuple[Note, ...]:
+    text = (
+        f"Probabilities and intervals from fewer than {_ENOUGH} realisations are rough:"
+        " make more before you decide."
+    )
+    return (Note("few-realizations", text),) if count < _ENOUGH else ()

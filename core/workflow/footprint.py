@@ -23,6 +23,7 @@ from ..screening.combining import (
 )
 from ..screening.table import FEWEST_DETECTIONS, Screening, ScreeningRow
 from ..simulation.guards import check_count
+from ..simulation.summary import too_few_realizations
 from .analyte_maps import AnalyteMapper, MappedAnalyte
 from .graph import settings_of
 from .settings.options import Scope
@@ -86,6 +87,7 @@ def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
     zones = classify_zones(probability, confidence)
     driver = _drivers(mapper.mapped)
     notes = [*area.notes, *mapper.notes(), *_mark_measured(screening, rows, grid, zones, driver)]
+    notes += too_few_realizations(settings.count)
     driver[(zones == Zone.CLEAN) | ~mapper.drawn] = np.nan
     if not ground["region"].outlined and area.max_distance is None:
         text = "These figures are for all the ground that is mapped: set the site's boundary."

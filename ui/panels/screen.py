@@ -88,10 +88,11 @@ class ScreenPanel(Panel):
         session = self.session
         yield from session.problems(*upstream("screening"))
         if screening := session.value("screening"):
-            yield from (note for note in session.host.findings("footprint") if note.topic != "area")
-            for problem in session.problems("site", "automatic_fit"):
-                yield replace(problem, warning=False)
-            yield from (note for note in screening.notes if note.topic != "three-d")
+            problems = (
+                replace(n, warning=False) for n in session.problems("site", "automatic_fit")
+            )
+            notes = *session.host.findings("footprint"), *problems, *screening.notes
+            yield from (note for note in notes if note.topic not in ("area", "three-d"))
 
     def markers(self) -> RatioMarkers | None:
         session, state = self.session, self.session.state

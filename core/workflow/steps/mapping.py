@@ -219,9 +219,11 @@ def threshold_warnings(site: Site, threshold: float) -> tuple[Note, ...]:
     """Those that follow from the threshold and the samples alone."""
     merged, highest = site.as_reported, site.highest or site.as_reported
     named = merged.ids_where(highest.exceeds(threshold) & ~merged.exceeds(threshold))
+    cure = "give the samples' depths, or merge duplicates by their maximum"
+    cure = "view each hole's maximum as well" if site.interval else cure
     text = (
         f"Averaging hides a result above the threshold at {counted(len(named), 'place')}"
-        f" (id {listed(named)}): give the samples' depths, or merge duplicates by their maximum."
+        f" (id {listed(named)}): {cure}."
     )
     return limits_above(merged, threshold) + (Note("averaged-away", text, named),) * bool(named)
 

@@ -72,6 +72,7 @@ def test_two_plumes_and_a_single_detection_each_drive_their_own_ground():
     plumes, spot = 2 * np.pi * 800 * np.log(4 / np.log(10)), np.pi * 5**2
     assert found.area.p50 == pytest.approx(plumes + spot, rel=0.08)
     assert any("Too few detections to krige mercury" in note.text for note in found.notes)
+    assert "few-realizations" in {note.topic for note in found.notes}
 
 
 def test_limits_that_match_nothing_are_refused():
