@@ -26,6 +26,7 @@ from .text import tr
 from .widgets.buttons import button, icon_button, row
 from .widgets.controls import Control
 from .widgets.level_slider import LevelSlider
+from .widgets.round_slider import RoundSlider
 
 PANELS: tuple[type[Panel], ...] = (
     ScreenPanel,
@@ -92,6 +93,8 @@ class Dock(QgsDockWidget):
         footer.setStretchFactor(self.status, 1)
         self.levels = LevelSlider(session)
         column.addWidget(self.levels)
+        self.rounds = RoundSlider(session)
+        column.addWidget(self.rounds)
         column.addLayout(footer)
         self.setWidget(content)
         session.preview = lambda: self.panel.preview()
@@ -159,6 +162,7 @@ class Dock(QgsDockWidget):
         self.plots.refresh()
         self.panel.refresh()
         self.status.setText(f"{session.doing}…" if session.doing else session.host.activity())
+        self.rounds.refresh()
         if session.dragging:
             return
         self.levels.refresh()

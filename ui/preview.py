@@ -44,16 +44,21 @@ class Preview:
 
 
 @lru_cache(maxsize=1)
-def estimate_preview(mapped: Map, samples: Samples, transform: str, patterned: bool) -> Preview:
-    """Of the median if that was mapped too. With no pattern it is blank, under the samples."""
+def estimate_preview(
+    mapped: Map, samples: Samples, transform: str, patterned: bool, date: str = ""
+) -> Preview:
+    """Of the median if that was mapped too. With no pattern it is blank, under the samples.
+
+    In time, the colours are the same on every date.
+    """
     words, image = tr("{} estimate"), mapped.images["estimate"]
     if "median" in mapped.images:
         words, image = tr("{} median"), mapped.images["median"]
-    values = image if patterned else samples.variable(0).values
+    values = image if patterned and not samples.timed else samples.variable(0).values
     legend = value_legend(values, transform, samples.lowest_reported)
     if not patterned:
         words, image = tr("{} results, with no spatial pattern"), np.full(image.shape, np.nan)
-    title = titled(words.format(samples.name), samples.unit)
+    title = titled(words.format(samples.name), samples.unit) + f", {date}" * bool(date)
     return Preview("krige", "map_preview", mapped.grid, image, legend, title)
 
 
@@ -69,6 +74,7 @@ def category_preview(mapped: Map, categories: CategorySamples) -> Preview:
 def probability_preview(decision: Decision) -> Preview:
     samples, image = decision.site.samples, decision.image("probability")
     title = probability_title(samples.name, decision.threshold, samples.unit)
+    title += f", {decision.site.date_text}" * bool(decision.site.rounds)
     return Preview(
         "decide", "decision", decision.grid, image, PROBABILITY, title, shows_values=False
     )

@@ -114,7 +114,7 @@ class Results(QObject):
             if provisional := self.value("provisional_fit"):
                 self._values[name] = provisional.model
         elif name == "hurried":
-            self._values[name] = state.fit.model != self.history.state.fit.model
+            self._values[name] = any(state[n] != self.history.state[n] for n in ("model", "date"))
         elif name == "drawing_model" and model and self.value(name):
             # Non-detects are drawn under the model as last fitted, so the points stay put in edits.
             subject = state.layer.input, state.data.field, model.transforms
@@ -167,6 +167,15 @@ class Results(QObject):
         return self.state.depth.three_d
 
     @property
+    def in_time(self) -> bool:
+        return bool(self.state.time.time_field)
+
+    @property
+    def three_axes(self) -> bool:
+        """Whether the model has a third axis, of depth or of time."""
+        return self.three_d or self.in_time
+
+    @property
     def fit_mark(self) -> str:
         """What an automatic model is fitted to."""
         samples, settings = self.samples, self.state.fit
@@ -191,17 +200,19 @@ class Results(QObject):
     def directions(self, count: int) -> tuple[Direction, ...]:
         """One direction for all, or two or four. In 3-D, any count but one gives all the axes."""
         plotted = self.value("plotted") if count > 1 else None
-        return plotted[: None if self.three_d else count] if plotted else (Direction(),)
+        return plotted[: None if self.three_axes else count] if plotted else (Direction(),)
 
     def empirical(self, count: int | None = None) -> EmpiricalVariogram | None:
         """The variogram in `count` directions, by default those on show."""
         settings = self.state.variogram
-        count = count or (4 if self.three_d else _COUNTS[settings.directions])
+        count = count or (4 if self.three_axes else _COUNTS[settings.directions])
         pairs = self.value(
-            "pairs" if settings.bandwidth is None or self.three_d else "banded_pairs"
+            "pairs" if settings.bandwidth is None or self.three_axes else "banded_pairs"
         )
         return pairs and self._variogram(pairs, self.directions(count))
 
     def empirical_to_fit(self) -> EmpiricalVariogram | None:
         """Four directions for an anisotropic model, and all as one otherwise."""
-        return self.empirical(4 if self.three_d or (self.model and self.model.anisotropic) else 1)
+        return self.empirical(
+            4 if self.three_axes or (self.model and self.model.anisotropic) else 1
+        )

@@ -114,7 +114,7 @@ class Session(Results):
         if samples is None or model is None:
             return
         # The three axes that are plotted in 3-D could not fix an ellipsoid's angles.
-        by_eye = settings.method == "wls" and not self.three_d
+        by_eye = settings.method == "wls" and not self.three_axes
         empirical = self.empirical_to_fit() if by_eye else None
         work = partial(
             fit_model,

@@ -87,10 +87,11 @@ def _alike(first: Structure, second: Structure) -> bool:
 
 
 def _on_site(model: Model, samples: Samples) -> Iterator[Note]:
+    site = samples.in_plan() if samples.timed else samples
     for at, structure in _active(model):
-        longest = max(filter(math.isfinite, structure.ranges))
-        if structure.bounded and longest > samples.diagonal:
-            across = f"{number(samples.diagonal)} {samples.distance_unit}".strip()
+        longest = max(filter(math.isfinite, structure.ranges[: 3 - samples.timed]), default=0)
+        if structure.bounded and longest > site.diagonal:
+            across = f"{number(site.diagonal)} {samples.distance_unit}".strip()
             cure = "try a linear trend" if model.trend == "constant" else "sample a wider area"
             yield Note(
                 "long-range",

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..lab.dates import AmbiguousDate, read_dates
 from ..messages import SillmarkError
-from .samples import Samples
+from .samples import Samples, group_rows
 
 DAYS_PER_YEAR = 365.25
 
@@ -119,6 +119,22 @@ def by_rounds(samples: Samples) -> Samples:
     rounds = group_rounds(days, samples.hole_numbers)
     moved = np.column_stack([samples.coordinates[:, :2], rounds.days[rounds.of(days)]])
     return replace(samples, coordinates=moved)
+
+
+def revisited_share(places: np.ndarray, dates: np.ndarray) -> float:
+    """The share of rows whose place was sampled again in another round. Unreadable dates give 0."""
+    try:
+        days = day_numbers(dates)
+    except SillmarkError:
+        return 0.0
+    known = np.isfinite(days + places.sum(axis=1))
+    if not known.any():
+        return 0.0
+    wells, days = group_rows(places[known]), days[known]
+    first, last = np.full(wells.max() + 1, np.inf), np.full(wells.max() + 1, -np.inf)
+    np.minimum.at(first, wells, days)
+    np.maximum.at(last, wells, days)
+    return float(np.mean((last - first)[wells] > _ONE_VISIT))
 
 
 def _usual_return(days: np.ndarray, wells: np.ndarray) -> float:

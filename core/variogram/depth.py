@@ -21,7 +21,7 @@ _TOLERANCE = 22.5
 _COURSES = 12
 _LAYERS = 20
 """By default, a pair along a flat direction lies within this share of the site's thickness."""
-_SAME_DAY = 0.5
+_SAME_DAY = 1e-6
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def direction_name(direction: Direction) -> str:
     if isinstance(direction, DownHole):
         return "in time" if isinstance(direction, InTime) else "down-hole"
     if direction.is_omnidirectional:
-        return "all directions"
+        return "in space" if isinstance(direction, Layered) else "all directions"
     if abs(direction.dip) == 90:
         return "vertical"
     return f"{direction.azimuth:.4g}°" + (f", dip {direction.dip:.3g}°" if direction.dip else "")
@@ -177,10 +177,18 @@ def depth_directions(
     return (*directions[: 3 - alike], holes)
 
 
+def time_directions(samples: Samples, level: Sequence[Direction] = ()) -> tuple[Direction, ...]:
+    """Within a round, along the `level` directions or else all together; and then in time."""
+    revisited = len(hole_spans(samples.variable(0))[0]) > 0
+    return (*(level or [aimed(samples, 0, tolerance=90)]), *[InTime(0.0, dip=90.0)] * revisited)
+
+
 def directions_to_fit(samples: Samples, tilted: bool = True) -> tuple[Direction, ...]:
     """Enough directions in 3-D to fix an ellipsoid: four level ones, the vertical, down the
     holes, and if `tilted` four that dip through the site."""
     level = [aimed(samples, azimuth) for azimuth in (0, 45, 90, 135)]
+    if samples.timed:
+        return time_directions(samples, level)
     if not thickness(samples):
         return tuple(level)
     dip = float(np.clip(round(math.degrees(2 * thickness(samples) / samples.diagonal)), 5, 45))

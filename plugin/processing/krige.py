@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsProcessing
@@ -10,14 +11,15 @@ from qgis.core import QgsProcessing
 from ...core.drawing.levels import class_edges
 from ...core.limits import MAX_CONTOURED_CELLS
 from ...core.messages import Note, with_unit
-from ...core.progress import Progress, split
-from ...core.samples.grid import Grid
+from ...core.progress import Progress, split, staged
+from ...core.workflow.every_round import draw_rounds, joined_round_notes, round_mappers
 from ...core.workflow.site import Site
-from ...core.workflow.steps.drawing import Drawing, joined_notes
-from ...core.workflow.steps.mapping import Map
+from ...core.workflow.steps.drawing import joined_notes
+from ...core.workflow.steps.mapping import Map, Mapper
 from ...ui.text import titled, tr
 from ..write.contours import stacked_contour_table
 from ..write.rasters import RasterSet
+from ..write.rounds import dated_contour_table
 from ..write.tables import TableSpec, table_of
 from .base import Algorithm
 from .estimates import quantity_rasters
@@ -37,10 +39,11 @@ class KrigeAlgorithm(Algorithm):
         " the settings.\nWhere the results are strongly skewed, the median is loaded on top of the"
         " estimate. Where they show no spatial pattern, the results themselves are.\n"
         "The contours are those of the map that is on top, and are dashed where they are inferred"
-        " far from samples. As DXF, each value has a CAD layer of its own."
+        " far from samples. As DXF, each value has a CAD layer of its own.\nWith a date field, all"
+        " sampling rounds inform the map of one date, or of every round."
     )
     steps = ("area", "model_warnings", "threshold_warnings", "no_pattern", "contourer", "mapper")
-    own_settings = ("classed",)
+    own_settings = ("classed", "every_round")
     own_cost = 10
 
     def add_outputs(self) -> None:
@@ -68,48 +71,77 @@ class KrigeAlgorithm(Algorithm):
             run.add_beside("ESTIMATE", "SAMPLES", ".gpkg")
         if "SAMPLES" in run.wanted:
             run.tables["SAMPLES"] = _results_table(site)
-        grid, contoured = mapper.area.grid, "CONTOURS" in run.wanted or run.state.figure.classed
-        kept = contoured and grid.cell_count <= MAX_CONTOURED_CELLS
-        shown = np.full(grid.shape if kept else 0, np.nan)
+        mappers = [mapper]
+        if run.state.time.every_round:
+            mappers = round_mappers(mapper, run.state.grid.cell_size)
+        days = [own.predictor.site.day for own in mappers if own.predictor.site.day is not None]
+        contoured = "CONTOURS" in run.wanted or run.state.figure.classed
         kriging, contouring = split(run.progress(), 10, contoured)
-        with run.rasters(offered, grid, site) as rasters:
-
-            def write(name: str, image: np.ndarray, row: int, column: int) -> None:
-                rasters.write(name.upper(), image, row, column)
-                if kept and name == mapper.shown:
-                    rows, columns = image.shape[-2:]
-                    shown[..., row : row + rows, column : column + columns] = image
-
-            if names := {key.lower() for key in run.raster_paths} | (
-                {mapper.shown} if kept else set()
-            ):
-                run.note(mapper.write(names, threshold, write, kriging))
+        with run.rasters(offered, mappers[0].area.grid, site, days) as rasters:
+            maps = [
+                _write(run, own, rasters, band, contoured, len(mappers), stage)
+                for band, (own, stage) in enumerate(staged(kriging, mappers), 1)
+            ]
+            run.note(joined_round_notes([own.notes for own in maps], days))
             if contoured:
-                mapped = Map(grid, {mapper.shown: shown}, ()) if kept else _coarser(run, contouring)
-                drawings = run["contourer"].draw_levels(
-                    mapped, progress=contouring if kept else None
-                )
-                _offer_contours(run, drawings, mapped.grid, rasters)
+                _offer_contours(run, mappers, maps, days, rasters, contouring)
 
 
-def _coarser(run: Run, progress: Progress) -> Map:
-    """In place of a map that is too large to contour."""
-    mapper = run["mapper"]
-    mapped = mapper.map([mapper.shown], None, MAX_CONTOURED_CELLS, progress)
+def _write(
+    run: Run,
+    mapper: Mapper,
+    rasters: RasterSet,
+    band: int,
+    contoured: bool,
+    count: int,
+    progress: Progress,
+) -> Map:
+    """One of `count` maps. What is shown is kept if it is to be `contoured`."""
+    grid, most = mapper.area.grid, MAX_CONTOURED_CELLS // count
+    kept = contoured and grid.cell_count <= most
+    shown = np.full(grid.shape if kept else 0, np.nan)
+
+    def write(name: str, image: np.ndarray, row: int, column: int) -> None:
+        rasters.write(name.upper(), image, row, column, band)
+        if kept and name == mapper.shown:
+            rows, columns = image.shape[-2:]
+            shown[..., row : row + rows, column : column + columns] = image
+
+    names = {key.lower() for key in run.raster_paths} | ({mapper.shown} if kept else set())
+    writing, coarser = split(progress, 10 * bool(names), contoured and not kept)
+    notes = mapper.write(names, run.state.output.threshold, write, writing) if names else ()
+    if kept or not contoured:
+        return Map(grid, {mapper.shown: shown}, notes)
+    mapped = mapper.map([mapper.shown], None, most, coarser)
     size = with_unit(mapped.grid.cell_size, run["site"].frame.unit)
     text = f"The map is too large to contour whole, so the contours are from cells of {size}."
     run.note([Note("coarser-contours", text, warning=False)])
-    return mapped
+    return replace(mapped, notes=notes)
 
 
-def _offer_contours(run: Run, drawings: list[Drawing], grid: Grid, rasters: RasterSet) -> None:
+def _offer_contours(
+    run: Run,
+    mappers: list[Mapper],
+    maps: list[Map],
+    days: list[float],
+    rasters: RasterSet,
+    progress: Progress,
+) -> None:
     """As lines, and as the edges of the rasters' colour classes."""
+    if days:
+        drawings = draw_rounds(run["contourer"], mappers, maps, progress)
+    else:
+        drawings = run["contourer"].draw_levels(maps[0], progress=progress)
     values, limit = drawings[0].values, drawings[0].limit
     if run.state.figure.classed and values:
         for key in run.raster_paths.keys() - {"VARIANCE", "PROBABILITY"}:
             rasters.describe(key, {"CLASSES": json.dumps([class_edges(values, limit), limit])})
     if "CONTOURS" in run.wanted:
-        run.tables["CONTOURS"] = stacked_contour_table(drawings, grid, run["site"])
+        run.tables["CONTOURS"] = (
+            dated_contour_table(drawings, days)
+            if days
+            else stacked_contour_table(drawings, maps[0].grid, run["site"])
+        )
         run.note(joined_notes(drawings))
 
 

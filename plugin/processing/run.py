@@ -26,6 +26,7 @@ from ..about import version
 from ..crs import Crs
 from ..read.sources import open_source
 from ..write.rasters import RasterSet, RasterSpec, levels_text, with_levels
+from ..write.rounds import periods_text, with_days
 from ..write.tables import TableSpec, joined_fields, table_of
 from .outputs import Outputs
 from .parameters import read_settings, vector_layer
@@ -112,9 +113,8 @@ class Run(Outputs):
             }
             if samples.lowest_reported is not None:
                 self.metadata["LOWEST_REPORTED"] = repr(samples.lowest_reported)
-        elif step == "site" and result.rounds:
+        elif step == "site" and result.rounds and not self.state.time.every_round:
             self.say(f"The date is {result.date_text}.")
-            self.metadata["DATE"] = result.date_text
         elif step == "test_samples":
             self.say(f"Test layer: {account(result)}")
         elif isinstance(result, Fit):
@@ -149,10 +149,17 @@ class Run(Outputs):
 
     @contextmanager
     def rasters(
-        self, offered: Mapping[str, Raster], grid: Grid, site: Site | None = None
+        self,
+        offered: Mapping[str, Raster],
+        grid: Grid,
+        site: Site | None = None,
+        days: Sequence[float] = (),
     ) -> Iterator[RasterSet]:
         """Those of the `offered` rasters that were asked for, to fill. Writing to another does
-        nothing. Each records the model, the settings and the warnings of this run."""
+        nothing. Each records the model, the settings and the warnings of this run.
+
+        With time they are of the site's day, or have a band for each of several `days`.
+        """
         specs = {
             key: RasterSpec(Path(self.raster_paths[key]), *raster)
             for key, raster in offered.items()
@@ -162,6 +169,8 @@ class Run(Outputs):
             self.say(f"Grid: {grid_text(grid, site.frame.unit)}.")
         if site and grid.levels:
             specs = {key: with_levels(spec, grid, site) for key, spec in specs.items()}
+        if site and site.day is not None:
+            specs = {key: with_days(spec, days or [site.day]) for key, spec in specs.items()}
         settings = {
             name.upper(): value
             for name, value in self.settings.items()
@@ -173,8 +182,9 @@ class Run(Outputs):
             record = {"SETTINGS": json.dumps(settings, ensure_ascii=False), "WARNINGS": warnings}
             for key in specs:
                 rasters.describe(key, {**self.metadata, **record})
+        levels = periods_text(days) if len(days) > 1 else levels_text(grid)
         for key, spec in specs.items():
-            self._written(key, self.raster_paths[key], spec.title, spec.kind, levels_text(grid))
+            self._written(key, self.raster_paths[key], spec.title, spec.kind, levels)
 
     def with_columns(
         self, title: str, layer: str, ids: Iterable[int], columns: Mapping[str, Any], kind: str = ""

@@ -17,7 +17,8 @@ class VariogramAlgorithm(Algorithm):
         " taken together.\nThe automatic transform is the one that an automatic fit would choose,"
         " and the field “scale” names it. Choose “none” for the values as they are. A trend is"
         " removed only if you choose “linear”.\nIn 3-D, with no azimuths or dips, it gives north,"
-        " east, the vertical and down-hole. Secondary fields add direct and cross variograms."
+        " east, the vertical and down-hole. Secondary fields add direct and cross variograms.\nWith"
+        " a date field, it gives the pairs within a round, and those in time, whose lags are in days."
     )
     steps = ("asked_variograms",)
 

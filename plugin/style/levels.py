@@ -7,11 +7,17 @@ import math
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 
+from .bands import show_band
+from .rounds import mark_rounds
+
 _PROPERTY = "sillmark/levels"
 
 
 def mark_levels(layer: QgsMapLayer, text: str) -> None:
     """Let `show_level` find this layer, also once the project has been saved and opened."""
+    if isinstance(stored := json.loads(text), dict):  # rounds take the place of levels
+        mark_rounds(layer, stored["periods"])
+        return
     layer.setCustomProperty(_PROPERTY, text)
     _turn(layer, math.inf)
 
@@ -30,16 +36,4 @@ def _turn(layer: QgsMapLayer, height: float) -> None:
     if not isinstance(layer, QgsRasterLayer):
         layer.setSubsetString(f'"level" = {level + 1}')
         return
-    renderer = layer.renderer().clone()
-    band = (renderer.usesBands()[0] - 1) // count * count + level + 1
-    if band == renderer.usesBands()[0]:
-        return
-    if hasattr(renderer, "setInputBand"):  # from QGIS 3.38
-        renderer.setInputBand(band)
-    elif hasattr(renderer, "setBand"):
-        renderer.setInput(layer.dataProvider())
-        renderer.setBand(band)
-    elif hasattr(renderer, "classes"):
-        renderer = type(renderer)(layer.dataProvider(), band, renderer.classes())
-    layer.setRenderer(renderer)
-    layer.triggerRepaint()
+    show_band(layer, (layer.renderer().usesBands()[0] - 1) // count * count + level + 1)

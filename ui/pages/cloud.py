@@ -43,6 +43,10 @@ class CloudPage(Page):
         layout.addWidget(self.plot, 1)
         layout.addLayout(row(self.hint, self.leave_out, None, self.along.widget, self.lag))
 
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return super().applies(session) and not session.in_time
+
     def refresh(self) -> bool:
         session = self.session
         samples, cloud, pairs = session.samples, session.value("cloud"), session.value("pairs")

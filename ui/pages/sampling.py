@@ -26,7 +26,7 @@ class _SamplingPage(Page):
 
     @classmethod
     def applies(cls, session: Session) -> bool:
-        return super().applies(session) and not session.three_d
+        return super().applies(session) and not session.three_axes
 
     def refresh(self) -> bool:
         result, samples = self.session.value(self.steps[-1]), self.session.samples

@@ -62,7 +62,7 @@ class VariogramMapPage(VariogramPage):
 
     @classmethod
     def applies(cls, session: Session) -> bool:
-        return super().applies(session) and not session.three_d
+        return super().applies(session) and not session.three_axes
 
     def _turn(self, azimuth: float, tolerance: float, going: bool) -> None:
         shown = self.session.state.variogram.directions
@@ -125,7 +125,7 @@ class CrossPage(VariogramPage):
         samples, model, binned = session.samples, session.model, session.value("cross_pairs")
         if not (samples and model and binned) or model.variable_count != samples.variable_count:
             return False
-        directions = session.directions(2) + session.directions(1) * (not session.three_d)
+        directions = session.directions(2) + session.directions(1) * (not session.three_axes)
         if not model.anisotropic:
             directions = directions[-1:] + directions[:-1]
         titles = [direction_title(direction, samples.dimension) for direction in directions]

@@ -62,6 +62,14 @@ class DataPanel(Panel):
         self.group(
             tr("Depth and boreholes"), self.form(*_DEPTHS, "terrain", z_field=self._choose_depths)
         )
+        dates = self.form(
+            "time_field",
+            "aquifer_field",
+            "aquifer",
+            time_field=self._choose_dates,
+            aquifer_field=lambda name: session.set(aquifer_field=name, aquifer=""),
+        )
+        self.group(tr("Dates and aquifers"), dates)
         self.others = self.group(
             tr("Other variables"),
             self.form(
@@ -90,6 +98,9 @@ class DataPanel(Panel):
     def _choose_depths(self, name: str) -> None:
         cleared = {"z_end_field": "", **_NO_INTERVAL}
         self.session.set(False, z_field=name, **({} if name else cleared))
+
+    def _choose_dates(self, name: str) -> None:
+        self.session.set(time_field=name, date="", every_round=False)
 
     def refresh(self) -> None:
         super().refresh()

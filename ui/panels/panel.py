@@ -86,7 +86,11 @@ class Panel(QScrollArea):
         samples, model, mapped = session.samples, session.model, session.shown("map_preview")
         if not (samples and model and mapped):
             return None
-        return estimate_preview(mapped, samples, model.transform, not session.value("no_pattern"))
+        patterned, date = (
+            not session.value("no_pattern"),
+            session.site.date_text if session.site else "",
+        )
+        return estimate_preview(mapped, samples, model.transform, patterned, date)
 
     def markers(self) -> RatioMarkers | None:
         """The samples by their ratio to a limit, to draw on the map while this step is open."""
@@ -106,12 +110,15 @@ class Panel(QScrollArea):
         for name, control in self.controls.items():
             control.refresh()
             if control.option.only:
-                self.reveal(
-                    control.option.suits(self.session.categorical, self.session.three_d), name
-                )
+                data = self.session.categorical, self.session.three_d, self.session.in_time
+                self.reveal(control.option.suits(*data), name)
             if control.option.kind is Kind.LENGTH:
                 unit = samples.distance_unit if samples and len(samples.distance_unit) < 6 else ""
                 self._labels[name].setText(titled(tr(control.option.label), unit))
+
+    def relabel(self, name: str, text: str) -> None:
+        """Until the next `refresh`, which labels each length as it is declared."""
+        self._labels[name].setText(text)
 
     def add(self, item: QWidget | QLayout, into: QVBoxLayout | None = None) -> Any:
         column = self.column if into is None else into

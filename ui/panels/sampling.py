@@ -24,6 +24,8 @@ class _Group(QWidget):
 
     title: ClassVar[str]
     steps: ClassVar[tuple[str, ...]]
+    undated: ClassVar[bool] = False
+    """Whether it is hidden for samples in time."""
 
     def __init__(self, panel: Panel) -> None:
         super().__init__()
@@ -54,7 +56,7 @@ class _Group(QWidget):
         return [Note("busy", text, warning=False)] if busy else [*self.session.problems(step)]
 
     def _follow(self) -> None:
-        self.box.setVisible(not self.session.three_d)
+        self.box.setVisible(not (self.session.three_d or (self.undated and self.session.in_time)))
         if self.isVisible() and not self.session.dragging:
             self.refresh()
 
@@ -70,6 +72,7 @@ class _Group(QWidget):
 class ResolutionGroup(_Group):
     title = "What the samples can resolve"
     steps = ("diagnosis",)
+    undated = True
 
     def build(self) -> list:
         session = self.session
@@ -108,6 +111,7 @@ class ResolutionGroup(_Group):
 class NuggetGroup(_Group):
     title = "Inside the nugget"
     steps = ("nugget_split", "micro_scale_preview")
+    undated = True
 
     def build(self) -> list:
         panel, session = self.panel, self.session

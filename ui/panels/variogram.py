@@ -69,6 +69,12 @@ class VariogramPanel(Panel):
         self.resolution, self.nugget = ResolutionGroup(self), NuggetGroup(self)
         self.group(tr("Model text"), self.form("model", model=exchange.take_text))
 
+    def refresh(self) -> None:
+        super().refresh()
+        if self.session.in_time:
+            self.relabel("vertical_lag_width", tr("Lag (days)"))
+            self.relabel("vertical_max_lag", tr("Maximum (days)"))
+
     def notes(self) -> Iterable[Note]:
         session = self.session
         yield from session.problems(
@@ -105,7 +111,7 @@ class VariogramPanel(Panel):
         self.automatic.setEnabled(samples is not None and not session.state.fit.automatic)
         self.suggest("lag_width", number(empirical.lag_width) if empirical else "")
         self.suggest("max_lag", number(empirical.max_lag) if empirical else "")
-        self.reveal(not session.three_d, "directions")
+        self.reveal(not session.three_axes, "directions")
         if not (samples and model):
             return
         self.table.show_model(model, samples)

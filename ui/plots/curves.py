@@ -6,9 +6,9 @@ import numpy as np
 
 from ...core.model.model import Model
 from ...core.variogram.curves import EmpiricalVariogram, curve_offsets
-from ...core.variogram.depth import direction_name, is_steep
+from ...core.variogram.depth import InTime, direction_name, is_steep
 from ...core.variogram.directions import Direction
-from ..text import tr
+from ..text import titled, tr
 
 
 def direction_title(direction: Direction, dimension: int) -> str:
@@ -16,6 +16,10 @@ def direction_title(direction: Direction, dimension: int) -> str:
     if name[0].isalpha():
         return tr(name)
     return name if dimension == 3 and is_steep(direction) else f"{name} ± {direction.tolerance:g}°"
+
+
+def lag_title(direction: Direction, unit: str) -> str:
+    return tr("time (days)") if isinstance(direction, InTime) else titled(tr("distance"), unit)
 
 
 def structure_curves(

@@ -64,7 +64,9 @@ def drag_structure(
         structure = replace(stretchable(structure, dimension, azimuth), dip=first.dip)
     ranges = np.array(structure.ranges)
     scaled: Any = slice(None)
-    if len(ranges) > 1 and not direction.is_omnidirectional:
+    if direction.is_omnidirectional:
+        scaled = slice(2)
+    elif len(ranges) > 1:
         frame = axes(structure.azimuth, structure.dip, structure.roll)[: len(ranges), :dimension]
         scaled = np.abs(frame @ direction.vector(dimension)).argmax()
     ranges[scaled] = np.vectorize(tidy)(ranges[scaled] * factor)

@@ -13,7 +13,7 @@ from ...core.variogram.curves import EmpiricalVariogram
 from ...core.workflow.steps.variography import pair_title
 from ..text import titled, tr
 from .colours import ACCENT, structure_colour
-from .curves import direction_title
+from .curves import direction_title, lag_title
 from .limits import Limits
 from .model_plot import ModelPlot
 from .variogram_panel import VariogramPanel
@@ -53,7 +53,9 @@ class VariogramPlot(ModelPlot):
                 first, last = position % columns == 0, position >= len(curves) - columns
                 left = "γ" if rows > 1 else tr("γ of {}").format(scale)
                 self._axis(panel, "left", first, left * first)
-                self._axis(panel, "bottom", last or not flat, titled(tr("distance"), unit) * last)
+                self._axis(
+                    panel, "bottom", last or not flat, lag_title(curve.direction, unit) * last
+                )
             names = {"dip": [curve.dip for curve in curves]} if not flat else {}
             self.limits.draw(self.directions, unit)
             self._describe(model, reference and reference[1], names)

@@ -35,7 +35,7 @@ _HELP = {
     " directions.",
     "azimuth": "The direction of the first range, in degrees clockwise from grid north.",
     "third_range": "The range along the third axis, which is vertical unless there is a dip or a"
-    " roll.",
+    " roll. With dates, it is the range in time, in days.",
     "dip": "How far the first range points below the horizontal, in degrees.",
     "roll": "How far the second range is lifted on the left, about the first, in degrees.",
 }
@@ -68,6 +68,7 @@ class StructureTable(QWidget):
         shape = (
             samples.distance_unit,
             samples.dimension,
+            samples.timed,
             names,
             model.transforms,
             bool(model.error),
@@ -101,9 +102,10 @@ class StructureTable(QWidget):
             tr("Across"),
             tr("Azimuth °"),
         ]
-        if self._dimension == 3:
-            for column, beneath in enumerate((tr("third"), tr("dip °"), tr("roll °")), 1):
-                headings[column] += f",\n{beneath}"
+        third = 1 if samples.timed else 3 * (self._dimension == 3)
+        words = (tr("in days") if samples.timed else tr("third"), tr("dip °"), tr("roll °"))
+        for column, beneath in enumerate(words[:third], 1):
+            headings[column] += f",\n{beneath}"
         self.pair = self.pair if self.pair[1] < len(names) else (0, 0)
         if len(names) > 1:
             self.grid.addWidget(self._pair_box(names, model), 0, 0, 1, 2)
@@ -132,7 +134,7 @@ class StructureTable(QWidget):
                 label = QLabel(tr(shape.label))
                 self.grid.addWidget(label, line + 1, 1, Qt.AlignmentFlag.AlignRight)
                 self._add_edit(f"{index + 1}.{shape.name}", line + 1, 2)
-            for column, kind in enumerate(_BENEATH * (self._dimension == 3), 3):
+            for column, kind in enumerate(_BENEATH[:third], 3):
                 self._add_edit(f"{index + 1}.{kind}", line + 1, column)
             remove = icon_button(
                 "/symbologyRemove.svg", tr("Remove this structure."), partial(self._remove, index)

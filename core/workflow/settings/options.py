@@ -59,7 +59,7 @@ class Option:
     scope: Scope | None = None
     """By default, that of its group."""
     only: tuple[str, ...] = ()
-    """Any of `results`, `categories` and `3-D`, if it applies only to such data."""
+    """Any of `results`, `categories`, `3-D` and `third axis` (depth or time), if it applies only to such data."""
     main: bool = False
     """Whether Processing shows it outside the advanced parameters."""
     hidden: bool = False
@@ -67,8 +67,9 @@ class Option:
     refits: bool = False
     """Whether a change makes the model unfit, so that a new one is chosen."""
 
-    def suits(self, categorical: bool, three_d: bool) -> bool:
-        return set(self.only) <= {"categories" if categorical else "results", "3-D" * three_d}
+    def suits(self, categorical: bool, three_d: bool, in_time: bool = False) -> bool:
+        axes = "3-D" * three_d, "third axis" * (three_d or in_time)
+        return set(self.only) <= {"categories" if categorical else "results", *axes}
 
 
 def option(default: Any, kind: Kind, label: str, help: str, **details: Any) -> Any:

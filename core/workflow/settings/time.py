@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from ...messages import SillmarkError
 from .options import Kind, Scope, Settings, option
 
+DATE_FIELD = "date"
+"""The field in which an imported layer has its dates."""
+
 
 @dataclass(frozen=True)
 class TimeSettings(Settings):
@@ -43,6 +46,14 @@ class TimeSettings(Settings):
         "The aquifer to map, as the aquifer field names it.",
         empty="the one with most wells",
         refits=True,
+    )
+    every_round: bool = option(
+        False,
+        Kind.FLAG,
+        "Map every round",
+        "Write a band for each sampling round, and contours for each, in place of one date. The"
+        " slider or QGIS's temporal controller steps through them.",
+        only=("results",),
     )
 
     def check(self) -> None:

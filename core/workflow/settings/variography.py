@@ -34,17 +34,19 @@ class LagSettings(Settings):
         None,
         Kind.LENGTH,
         "Vertical lag",
-        "In 3-D, the lag width for steep directions and down the holes.",
+        "In 3-D, the lag width for steep directions and down the holes. With dates, it is that in"
+        " time, in days.",
         empty="automatic",
-        only=("3-D",),
+        only=("third axis",),
     )
     vertical_max_lag: float | None = option(
         None,
         Kind.LENGTH,
         "Vertical maximum",
-        "In 3-D, the longest distance to show for steep directions and down the holes.",
+        "In 3-D, the longest distance to show for steep directions and down the holes. With"
+        " dates, it is the longest time, in days.",
         empty="automatic",
-        only=("3-D",),
+        only=("third axis",),
     )
     estimator: str = option(
         "matheron",

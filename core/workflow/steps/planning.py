@@ -169,12 +169,13 @@ def ground(region: Region, exclusions: PolygonSource | None, extent: ExtentSourc
 @step("Planning samples", cost=6, flat=True, on_demand=True)
 def sample_plan(
     ground: Ground,
+    site: Site,
     used_model: Model,
     settings: PlanSettings,
     threshold: float | None,
     progress: Progress,
 ) -> Plan:
-    site, points = ground.region.site, ground.candidates()
+    points = ground.candidates()
     plan = plan_samples(
         site.drift_samples,
         used_model,

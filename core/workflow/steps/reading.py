@@ -13,7 +13,7 @@ from ...categories.collect import collect_categories, holds_names
 from ...messages import Note, SillmarkError, counted, listed
 from ...progress import Progress, split
 from ...samples.combine import combine_samples
-from ...samples.dates import Rounds, date_text, day_number, group_rounds
+from ...samples.dates import Rounds, date_text, day_number, group_rounds, revisited_share
 from ...samples.samples import Samples
 from ..fields import ResultField
 from ..graph import step
@@ -22,7 +22,7 @@ from ..heights import read_ground_levels
 from ..rows import Rows, read_rows
 from ..settings.data import DataSettings
 from ..settings.depth import DepthSettings
-from ..settings.time import TimeSettings
+from ..settings.time import DATE_FIELD, TimeSettings
 from ..site import Site
 from ..sources import Frame, PointSource, RasterSource
 from .left_out import LeftOut
@@ -61,7 +61,14 @@ def survey(
     other_names = [name for other in others for name in other.names]
     first, second = split(progress, input.count, secondary.count if secondary else 0)
     fields = [*own.names, *other_names * (not secondary), label, depth.ground_field * depth.three_d]
-    rows = read_rows(input, fields, depth, first, time=time)
+    unused_dates = DATE_FIELD in input.fields and not (time_field or depth.given)
+    rows = read_rows(input, [*fields, DATE_FIELD * unused_dates], depth, first, time=time)
+    if unused_dates and revisited_share(rows.points, rows.cells[DATE_FIELD]) >= 0.5:
+        text = (
+            "Most places were sampled on several dates, and this map mixes them: choose"
+            f" “{DATE_FIELD}” as the date field."
+        )
+        rows = replace(rows, notes=(*rows.notes, Note("mixed-dates", text)))
     time = replace(time, aquifer=rows.aquifer)
     excluded = left_out.ids if left_out else ()
     rows = replace(rows, notes=rows.notes + (left_out.notes if left_out else ()))

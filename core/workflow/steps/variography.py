@@ -19,7 +19,7 @@ from ...samples.summary import Summary, summaries
 from ...samples.transforms import scale_label
 from ...variogram.cloud import Cloud, variogram_cloud
 from ...variogram.curves import EmpiricalVariogram, Pair
-from ...variogram.depth import depth_directions
+from ...variogram.depth import aimed, depth_directions, time_directions
 from ...variogram.directions import Direction
 from ...variogram.empirical import BinnedPairs, asked_directions, bin_all_pairs, make_directions
 from ..graph import step
@@ -55,10 +55,15 @@ def completed(samples: Samples, drawing_model: Model | None, progress: Progress)
 def axis_angles(
     samples: Samples, used_model: Model, azimuth: float | None, dip: float | None
 ) -> Angles | None:
-    """In 3-D, the plotted directions follow the model's main ellipsoid, unless they are given."""
+    """In 3-D, the plotted directions follow the model's main ellipsoid, unless they are given.
+
+    In time there are none for a model that is round in plan, since wells are few.
+    """
     if samples.dimension == 2:
         return None
     shape = main_ellipsoid(used_model)
+    if samples.timed and azimuth is None and len(set(shape.ranges[:2])) == 1:
+        return None
     if (azimuth, dip) == (None, None):
         return shape.azimuth, shape.dip, shape.roll
     tilt = 0.0 if samples.timed else dip or 0.0
@@ -67,9 +72,11 @@ def axis_angles(
 
 @step("Pairing samples", cost=0.1)
 def axes(
-    survey: Site, axis_angles: Angles, tolerance: float | None, bandwidth: float | None
-) -> Directions:
-    """Three axes, and the holes."""
+    survey: Site, axis_angles: Angles | None, tolerance: float | None, bandwidth: float | None
+) -> Directions | None:
+    """Three axes, and the holes; or space and time."""
+    if axis_angles is None:
+        return time_directions(survey.primary) if survey.rounds else None
     frame = Spherical(1, (1, 1, 1), *axis_angles).as_model()
     return depth_directions(survey.primary, frame, tolerance=tolerance, bandwidth=bandwidth)
 
@@ -198,7 +205,10 @@ def asked_variograms(
             completed(samples, drawing_model(samples, model), None),
         )
     samples = by_rounds(samples) if samples.timed else samples
-    if samples.dimension == 3 and not any(angles):
+    if samples.timed:
+        level = [aimed(samples, azimuth, 0, tolerance, bandwidth) for azimuth in angles[0]]
+        directions = time_directions(samples, level)
+    elif samples.dimension == 3 and not any(angles):
         directions = depth_directions(samples, None, tolerance=tolerance, bandwidth=bandwidth)
     else:
         directions = asked_directions(samples, *angles, tolerance=tolerance, bandwidth=bandwidth)
