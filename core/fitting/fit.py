@@ -12,7 +12,7 @@ from ..model.families import Spherical
 from ..model.file import as_model
 from ..model.model import TRENDS, Model, Nugget, Term
 from ..model.text import agreed_transform
-from ..progress import Progress, report, split
+from ..progress import Progress, part, report, split
 from ..samples.collect import check_varies
 from ..samples.dates import by_rounds
 from ..samples.samples import Samples
@@ -22,6 +22,7 @@ from ..variogram.depth import directions_to_fit, thickness
 from ..variogram.empirical import bin_all_pairs, make_directions
 from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples
 from .average import average_model, likeliest_scale, member_count
+from .between_wells import with_wide_structure
 from .coregionalisation import check_enough, fit_matrix, secondary_scales, template_for
 from .evidence import Evidence, gather, gather_all, replicate_error
 from .least_squares import fit_least_squares, weighted_error
@@ -71,6 +72,7 @@ def fit_model(
     if samples.variable_count > 1:
         check_enough(samples)
     start, axis = _start(template, transform, trend, locked), TimeAxis.of(samples)
+    given = samples
     if samples.timed and not empirical:
         samples = axis.stretched(by_rounds(samples) if method == "wls" else samples)
         start = start and axis.to_fit(start)
@@ -88,12 +90,22 @@ def fit_model(
         result = _fit_automatically(samples, method, transform, trend, progress)
     else:
         result = _fit_template(samples, start, method, locked, progress)
+    if not empirical:
+        result = replace(result, model=axis.in_days(result.model))
+    if start is None and method == "auto":
+        result = _widened(result, given, part(progress, 1, 1))
     report(progress, 1)
     about = {"method": result.method, "field": samples.name, "samples": len(samples.variable(0))}
     record = {**about, "locked": sorted(locked), "reason": result.reason, **result.record}
-    return replace(
-        result, model=result.model if empirical else axis.in_days(result.model), record=record
-    )
+    return replace(result, record=record)
+
+
+def _widened(fitted: Fit, samples: Samples, progress: Progress) -> Fit:
+    model = with_wide_structure(fitted.model, samples, progress)
+    if model is fitted.model:
+        return fitted
+    text = " Single rounds show a wider pattern between wells, so a longer structure was added."
+    return replace(fitted, model=model, reason=fitted.reason + text)
 
 
 def _start(

@@ -18,7 +18,7 @@ class VariogramAlgorithm(Algorithm):
         " and the field “scale” names it. Choose “none” for the values as they are. A trend is"
         " removed only if you choose “linear”.\nIn 3-D, with no azimuths or dips, it gives north,"
         " east, the vertical and down-hole. Secondary fields add direct and cross variograms.\nWith"
-        " a date field, it gives the pairs within a round, and those in time, whose lags are in days."
+        " a date field, it gives the pairs within a round, and those in time, with lags in days."
     )
     steps = ("asked_variograms",)
 

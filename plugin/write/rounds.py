@@ -15,7 +15,7 @@ from .tables import TableSpec
 
 
 def periods(days: Sequence[float]) -> list[tuple[float, float]]:
-    """Each map is shown from its day until the next one, and the last for as long as the one before."""
+    """Each map is shown from its day until the next; the last, as long as the one before."""
     last = days[-1] + (days[-1] - days[-2] if len(days) > 1 else 1)
     return list(zip(days, [*days[1:], last]))
 

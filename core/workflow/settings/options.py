@@ -59,7 +59,8 @@ class Option:
     scope: Scope | None = None
     """By default, that of its group."""
     only: tuple[str, ...] = ()
-    """Any of `results`, `categories`, `3-D` and `third axis` (depth or time), if it applies only to such data."""
+    """Any of `results`, `categories`, `3-D` and `third axis` (depth or time), if it
+    applies only to such data."""
     main: bool = False
     """Whether Processing shows it outside the advanced parameters."""
     hidden: bool = False
