@@ -20,6 +20,7 @@ from qgis.core import (
 
 from sillmark.plugin.about import EXAMPLE
 from sillmark.plugin.read.features import is_null
+from tests.monitoring import monitored
 from tests.support import wave_field
 
 MEUSE = str(EXAMPLE / "meuse.geojson")
@@ -140,6 +141,13 @@ def borehole_layer(holes=25, seed=1):
     rows = [(*row, value) for row, value in zip(rows, values.tolist())]
     fields = "hole:string from_m:double to_m:double lead:double"
     return point_layer(rows, fields=fields, name="boreholes"), points, values
+
+
+def well_layer():
+    """Twelve wells over eight rounds, with the fields of an imported layer."""
+    points, columns = monitored()
+    rows = [(*point, *cells) for point, *cells in zip(points.tolist(), *columns.values())]
+    return point_layer(rows, fields=" ".join(f"{name}:string" for name in columns), name="wells")
 
 
 def write_raster(path, cells, west, north, size, crs=None):
