@@ -30,7 +30,9 @@ def declustering_weights(samples: Samples, cell_size: float | None = None) -> np
     The default cell is the spacing of the thinnest sampling, so that a cell there holds about one
     sample. Unlike a search for the lowest mean, this does not look at the values. The weights are
     averaged over several origins of the cells.
+    In time the cells are flat, since days are no distance.
     """
+    samples = samples.in_plan() if samples.timed else samples
     size = cell_size or sparse_spacing(samples) or 1.0
     position = (samples.coordinates - samples.coordinates.min(axis=0)) / size
     weights = np.zeros(len(samples))

@@ -35,6 +35,7 @@ from .overlay import Overlay, Scene
 from .ratio_overlay import RatioOverlay
 from .section_tool import SectionTool
 from .tasks import AlgorithmTask, add_outputs, output_files, output_folder, shows_results
+from .temporal import TemporalLink
 
 SCOPE, KEY = "sillmark", "state"
 _MADE_FROM = "sillmark/made_from"
@@ -57,6 +58,7 @@ class Workbench(QObject):
         self.layers.edited.connect(self._mark_outdated)
         self.overlay = Overlay(iface.mapCanvas())
         self.ratio_overlay = RatioOverlay(iface.mapCanvas(), self.overlay)
+        self.temporal = TemporalLink(iface.mapCanvas(), self.session)
         self.section_tool = SectionTool(iface.mapCanvas())
         self.section_tool.drawn.connect(self._section_drawn)
         self.dock = Dock(self.session, iface.mainWindow())
@@ -65,6 +67,8 @@ class Workbench(QObject):
         iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
         self._connections = [
             (self.session.changed, self._follow),
+            (self.session.changed, self.temporal.turn_layers),
+            (iface.mapCanvas().temporalRangeChanged, self.temporal.controller_moved),
             (self.session.settled, self._store),
             (self.dock.visibilityChanged, self._follow),
             (self.project.layerTreeRoot().visibilityChanged, self._follow),
@@ -145,6 +149,8 @@ class Workbench(QObject):
     def _is_mapped(self, preview: Preview) -> bool:
         made = self._mapped.get(preview.of, {})
         names = [name for name in settings_of(preview.step) if name in made]
+        if made.get("every_round") == Version(True):
+            names = [name for name in names if name != "date"]
         return bool(names) and all(made[name] == self.layers.version(name) for name in names)
 
     def _mark_outdated(self, edited: set[str]) -> None:
@@ -278,6 +284,7 @@ class Workbench(QObject):
                 lead = "probability" if task.key == "footprint" else ""
                 group = add_outputs(task.outputs, title, state.layer.input, lead)
                 group.setCustomProperty(_MADE_FROM, sorted(layer_ids(state, task.options)))
+                self.temporal.turn_layers()
                 if self.session.three_d:
                     self.session.show_level(self.session.level)
             self._mapped[task.key], self._findings[task.key] = task.versions, task.notes

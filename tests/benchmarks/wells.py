@@ -35,18 +35,23 @@ def _series(places, rows):
 
 
 def gwsdat(site, analyte):
-    """The wells of the main aquifer. Results are in µg/l."""
-    wells = _rows(f"gwsdat/{site}_wells.csv")
-    places = {w["WellName"]: (w["XCoord"], w["YCoord"]) for w in wells if not w["Aquifer"]}
+    """The wells of the main aquifer, with NAPL where one held free product. Results are in µg/l."""
+
+    def well(row):
+        return row["WellName"].replace(" ", "")
 
     def result(row):
         sign, _, value = row["Result"].rpartition("<")
         factor = 1000 if row["Units"].lower() == "mg/l" else 1
         return f"{'<' * bool(sign)}{float(value) * factor:g}"
 
-    rows = _rows(f"gwsdat/{site}_results.csv")
+    wells, rows = _rows(f"gwsdat/{site}_wells.csv"), _rows(f"gwsdat/{site}_results.csv")
+    places = {well(row): (row["XCoord"], row["YCoord"]) for row in wells if not row["Aquifer"]}
     own = (row for row in rows if row["Constituent"].strip().lower() == analyte)
-    return _series(places, [(row["WellName"], row["SampleDate"], result(row)) for row in own])
+    found = [(well(row), row["SampleDate"], result(row)) for row in own]
+    napl = (row for row in rows if row["Constituent"] == "NAPL" and float(row["Result"]))
+    holding = {(well(row), row["SampleDate"]) for row in napl} - {row[:2] for row in found}
+    return _series(places, found + [(*visit, "NAPL") for visit in sorted(holding)])
 
 
 def idaho(analyte):
