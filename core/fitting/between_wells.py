@@ -28,12 +28,15 @@ _ROUNDS, _MOST_SAMPLES = 8, 600
 _SHARES = (0.3, 0.5, 0.7, 0.85, 0.95)
 _RANGES = 2.0 ** -np.arange(8)
 """As shares of the site's diagonal."""
-_PARAMETERS = 2
 
 
 def with_wide_structure(model: Model, samples: Samples, progress: Progress = None) -> Model:
-    """The model in days, with part of its sill moved to a longer range in plan if that lowers the
-    AIC of the average round. Otherwise it is the same model."""
+    """The model in days, with part of its sill moved to a longer range in plan if single rounds are
+    likelier so. Otherwise it is the same model.
+
+    No penalty is asked of the longer range. Plumes are continuous, and a needlessly short range
+    gives a spot round each well, and far too narrow an interval for an area.
+    """
     if not (samples.timed and model.structures) or model.averaged or model.variable_count > 1:
         return model
     drawing, weighing = split(progress, 1, 1)
@@ -50,11 +53,11 @@ def with_wide_structure(model: Model, samples: Samples, progress: Progress = Non
     wider = [_split(model, *own) for own in product(_SHARES, ranges) if own[1] > 3 * longest]
     with single_threaded_blas():
         heights = [
-            likelihood.evaluate(TimeAxis(1e-9).to_fit(own)).value / count
+            likelihood.evaluate(TimeAxis(1e-9).to_fit(own)).value
             for own, _ in staged(weighing, [model, *wider])
         ]
     best = int(np.argmax(heights))
-    return wider[best - 1] if heights[best] - heights[0] > _PARAMETERS else model
+    return wider[best - 1] if best else model
 
 
 def _few_rounds(samples: Samples) -> tuple[Samples, int]:

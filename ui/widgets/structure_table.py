@@ -103,7 +103,7 @@ class StructureTable(QWidget):
             tr("Azimuth °"),
         ]
         third = 1 if samples.timed else 3 * (self._dimension == 3)
-        words = (tr("in days") if samples.timed else tr("third"), tr("dip °"), tr("roll °"))
+        words = (tr("in time") if samples.timed else tr("third"), tr("dip °"), tr("roll °"))
         for column, beneath in enumerate(words[:third], 1):
             headings[column] += f",\n{beneath}"
         self.pair = self.pair if self.pair[1] < len(names) else (0, 0)
@@ -112,7 +112,8 @@ class StructureTable(QWidget):
         for column, heading in enumerate([*headings, tr("Share")], 2):
             self.grid.addWidget(QLabel(heading), 0, column)
         if unit:  # which would make the heading too wide
-            self.grid.addWidget(QLabel(tr("in {}").format(unit)), 1, 3, 1, 2)
+            units = tr("in {}, and days") if samples.timed else tr("in {}")
+            self.grid.addWidget(QLabel(units.format(unit)), 1, 3, 1, 2)
         for column, stretch in enumerate((0, 1, 12, 10, 10, 8)):
             self.grid.setColumnStretch(column, stretch)
         add = icon_button("/symbologyAdd.svg", tr("Add a structure."), self._add)

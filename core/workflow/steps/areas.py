@@ -148,7 +148,7 @@ def _doubts_about(ground: Ground, site: Site) -> Iterator[Note]:
             yield Note("above-ground", text, named)
 
 
-@step("Reading the boundary", cost=0.1)
+@step("Reading the boundary", cost=0.1, in_drag="hold")
 def region(
     site: Site,
     ground_surface: Ground | None,

@@ -170,7 +170,13 @@ def _with_rounds(samples: Samples) -> tuple[Samples, Rounds]:
             " one: if they are in different aquifers, choose the aquifer field."
         )
         notes.append(Note("nested-wells", text, named))
-    return replace(samples, notes=(*notes, *samples.notes)), rounds
+    product = next((note.ids for note in samples.notes if note.topic == "free-product"), None)
+    for note in samples.notes:
+        if note.topic == "missing":  # not everything is measured at every visit
+            notes.append(replace(note, warning=False))
+        elif not (note.topic == "above-range" and product and set(note.ids) <= set(product)):
+            notes.append(note)
+    return replace(samples, notes=tuple(notes)), rounds
 
 
 def _boreholes(rows: Rows, depth: DepthSettings, label: str) -> Boreholes:
