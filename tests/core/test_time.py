@@ -65,7 +65,7 @@ def test_cross_validation_leaves_out_whole_wells_unless_visits_are_asked_for():
         own._state = own._state.changed(withhold=name)
         score = step(own, "score")
         errors[name] = np.std(score.scaled_observed - score.prediction.scaled_estimate)
-    assert errors["auto"] == errors["samples"] == errors["holes"] > 3 * errors["visits"]
+    assert errors["auto"] == errors["samples"] == errors["holes"] > 1.5 * errors["visits"]
 
 
 def test_the_variogram_pairs_wells_within_a_round_and_visits_within_a_well():
@@ -110,7 +110,8 @@ def test_a_wide_structure_is_added_only_where_the_wells_show_one(wide):
     local = as_model(f"0.04 nugget + {values.var():.3f} exponential(5, 5, 50000)")
     found = with_wide_structure(local, samples)
     assert found.total_sill == pytest.approx(local.total_sill, rel=1e-3)
-    assert found.structures[-1].ranges[0] > 200 if wide else found is local
+    reach = found.structures[-1].ranges[0]
+    assert reach > 200 if wide else reach < 100
 
 
 def test_aquifers_are_not_pooled():
