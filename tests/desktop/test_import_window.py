@@ -116,10 +116,10 @@ def test_samples_in_columns_are_recognised_and_can_be_turned_back(user, window):
 
 
 def test_a_local_grid_is_mapped_with_no_complaint_from_qgis(user, window):
-    rows = "".join(f"{x},{y},{1 + x + y}\n" for x in range(0, 50, 10) for y in range(0, 40, 10))
+    rows = "".join(f"{x},{y},{100 + x + y}\n" for x in range(0, 50, 10) for y in range(0, 40, 10))
     pick(window, user.folder / "a.csv", f"x_ft,y_ft,Cd\n{rows}")
     user.press(window.start)
-    assert len(user.make_map()) == 2
+    assert {"Cd estimate", "Cd kriging variance"} <= set(user.make_map())
     pause(0.5)
     assert "transform" not in user.told()
 
@@ -149,7 +149,7 @@ def test_it_fits_a_small_screen_and_explains_every_control(window):
     assert len(shown) > 15 and [c for c in shown if not c.toolTip()] == []
 
 
-def test_boreholes_open_in_3d_and_the_next_file_starts_afresh(user, window):
+def test_boreholes_open_with_their_depths_and_the_next_file_starts_afresh(user, window):
     header = "Borehole,x,y,From (cm),To (cm),Lithology,Lead (mg/kg)\n"
     rows = [
         f"BH{hole},{hole * 37 % 100},{hole * 61 % 90},{top},{top + 50},{soil},{hole * 9 + top + 1}"
@@ -160,6 +160,9 @@ def test_boreholes_open_in_3d_and_the_next_file_starts_afresh(user, window):
     window.set(crs="EPSG:32631")
     says(window)
     (layer,) = user.press(window.start).values()
+    assert len(user.session.samples) == 12  # in plan, since the holes have few samples
+    user.session.set(depth_view="3d")
+    user.wait()
     assert user.session.site.span == (-1.5, 0) and len(user.session.samples) == 36
 
     user.dock.pick_field("Lithology")

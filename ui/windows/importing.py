@@ -107,7 +107,7 @@ class ImportWindow(QDialog):
         lines = QVBoxLayout(account)
         lines.setContentsMargins(0, 0, 0, 0)
         lines.addWidget(_scrolling(self.notes), 1)
-        lines.addWidget(self.unfolded)
+        lines.addWidget(self.unfolded, 0, Qt.AlignmentFlag.AlignLeft)
         right = {self.tabs: 1100, result: 800, account: 1100}
         halves = {_scrolling(self.form): 1000, _split(Qt.Orientation.Vertical, right): 1900}
         again = icon_button("/mActionRefresh.svg", tr("Read the files again."), self.read_again)
