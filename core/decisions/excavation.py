@@ -33,14 +33,14 @@ class Excavation:
             f"Under {number(100 * self.open_share, 2)} % of the area to dig, the lowest level is"
             " not clean, so the depth there is only a minimum: sample deeper."
         )
-        notes = (Note("open-at-depth", text),) if self.open_share else ()
+        notes = [Note("open-at-depth", text)] if self.open_share else []
         if (rest := self.dug - self.soil - self.cover) > 1e-6 * self.dug:
             text = (
                 f"{number(100 * rest / self.dug, 2)} % of the volume to dig lies above the highest"
                 " level, and is counted neither as contaminated nor as clean: raise the map's top."
             )
-            notes += (Note("above-levels", text),)
-        return notes
+            notes.append(Note("above-levels", text))
+        return tuple(notes)
 
 
 def excavation(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -46,7 +46,7 @@ class Snapshot:
         self.name, self.context, self.crs = layer.name(), context, crs_of(layer)
         self.definitions, self.wkb_type = layer.fields(), layer.wkbType()
         self.fields = self.definitions.names()
-        self.text_fields = [field.name() for field in self.definitions if not field.isNumeric()]
+        self.text_fields: Sequence[str] = [f.name() for f in self.definitions if not f.isNumeric()]
         self._ids = layer.selectedFeatureIds() if selected_only else None
         self.count = layer.featureCount() if self._ids is None else len(self._ids)
         self._limit, self._expression = limit, expression

@@ -1,4 +1,6 @@
-"""The algorithm `screen`, and one run over several analytes."""
+"""The algorithms `screen` and `footprint`, and one run over several analytes."""
+
+import json
 
 import pytest
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
@@ -66,6 +68,24 @@ def test_limits_are_optional_and_bad_ones_are_refused(layer, tmp_path):
     assert [row["analyte"] for row in rows] == ["Lead", "BaP"] and not rows[0]["limit"]
     with pytest.raises(QgsProcessingException, match="Cannot read"):
         run("screen", INPUT=layer, LIMITS=tmp_path / "none.csv", OUTPUT="memory:")
+
+
+def test_a_footprint_names_its_drivers_and_keeps_rare_detections(tmp_path):
+    """Neither analyte can be kriged. Each hot spot is a cone, reaching to the next sample."""
+    rows = [
+        (x, y, "9" if (x, y) == (20, 20) else "<1", "9" if (x, y) == (60, 60) else "<1")
+        for x in range(0, 81, 20)
+        for y in range(0, 81, 20)
+    ]
+    given = {"INPUT": point_layer(rows, fields="lead:string zinc:string"), "CELL_SIZE": 2}
+    files = {key: tmp_path / f"{key}.tif" for key in ("PROBABILITY", "DRIVER")}
+    done = run("footprint", **given, LIMITS="Pb = 5; Zn = 5", ZONES="memory:", **files)
+    driver, chance = done.raster("DRIVER"), done.raster("PROBABILITY")
+    names = json.loads(driver.metadata["SILLMARK_CATEGORIES"])
+    assert [names[f"{driver.at(at, at):.0f}"] for at in (21, 59)] == ["lead", "zinc"]
+    assert chance.at(20, 30) == pytest.approx(0.5, abs=0.08) and chance.at(20, 60) == 0
+    assert 0 < done["AREA_P5"] < done["AREA_P50"] < done["AREA_P95"] < 2 * 3.1416 * 20**2
+    assert "contaminated" in {row["zone"] for row in table(done, "ZONES")}
 
 
 def test_several_analytes_are_mapped_from_one_read(layer, monkeypatch):
