@@ -33,10 +33,13 @@ def until(condition):
     return ticks[-1] - ticks[0], np.diff(ticks).max()
 
 
-def dragging(user):
-    samples = walker_drawn(500)
+def dragging(user, count, model=None):
+    """With no model, the drag starts from the automatic one."""
+    samples = walker_drawn(count)
+    QgsProject.instance().clear()
     user.pick(point_layer(np.column_stack([samples.coordinates, samples.values])), "v")
-    user.use_model(WALKER_MODEL)
+    if model:
+        user.use_model(model)
     plot, session = user.dock.plots.page.plot, user.session
     panel = plot.directions[0]
     start = panel.item.getViewBox().mapViewToScene(panel.handles[0].pos())
@@ -54,7 +57,7 @@ def dragging(user):
         assert session.model != before
     send(plot, QEvent.Type.MouseButtonRelease, start, LEFT, NONE)
     user.wait()
-    yield "A drag with 500 samples: curves redrawn (median)", np.median(redraws), 0.016
+    yield f"A drag with {count} samples: curves redrawn (median)", np.median(redraws), 0.016
     yield "The same: preview and score (median)", np.median(results), 0.15
 
 
@@ -100,7 +103,8 @@ with tempfile.TemporaryDirectory() as folder:
     person = User(Path(folder))
     rows = [
         ("Loading the plugin, the first time", loading, 0.05),
-        *dragging(person),
+        *dragging(person, 40),
+        *dragging(person, 500, WALKER_MODEL),
         *a_million(person),
     ]
     show(["In the QGIS window", "Seconds", "Target"], rows)
