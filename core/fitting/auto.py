@@ -33,7 +33,14 @@ from .candidates import (
 from .evidence import Evidence, measured_places
 from .likelihood import Likelihood
 from .maximise import Maximum
-from .scales import clearly_better, inflates_the_mean, possible_transforms, suits_normal_scores
+from .scales import (
+    clearly_better,
+    inflates_the_mean,
+    possible_transforms,
+    suits_normal_scores,
+    with_bounded_tail,
+    worth_normal_scores,
+)
 from .trend import can_show_trend, prefers_trend, with_trend
 
 SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
@@ -165,10 +172,20 @@ class _Search:
             return self._made_safe(best, trend, grow)
         return best, []
 
+    def _or_scores(self, logs: Candidate) -> Candidate:
+        """The same structures for normal scores, if logarithms significantly overestimate."""
+        if not worth_normal_scores(self.evidence, logs.model, self.pause(), standard_errors=2):
+            return logs
+        scale = self.likelihood(NormalScore.name, logs.model.trend).restrained()
+        scores = refitted(logs, scale, self.step())
+        bounded = with_bounded_tail(logs.model, self.evidence.whole)
+        better = clearly_better(self.evidence, scores.model, bounded, self.pause(), share=1)
+        return scores if better else logs
+
     def _made_safe(self, logs: Candidate, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
         """The model for logs, unless its estimates would be absurd."""
         if not inflates_the_mean(self.evidence, logs.model, self.pause()):
-            return logs, []
+            return self._or_scores(logs), []
         if trend == "auto" and logs.model.trend == "linear":
             level = self.restrained(with_trend(logs, "constant", self.step()))
             return self._made_safe(level, trend, grow)

@@ -78,7 +78,7 @@ def average_model(
     first, second, comparing = split(progress, 4, 4, 1)
     found = _averaged(likeliest_scale(evidence, transform, trend), first)
     model, samples = found[0], evidence.samples
-    if transform != "auto" or not worth_normal_scores(samples, model):
+    if transform != "auto" or not worth_normal_scores(evidence, model):
         return found
     scores = _averaged(likeliest_scale(evidence, NormalScore.name, model.trend), second)
     better = clearly_better(evidence, scores[0], with_bounded_tail(model, samples), comparing)

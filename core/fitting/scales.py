@@ -53,21 +53,26 @@ def possible_transforms(samples: Samples) -> list[str]:
     return names if names and (samples.censoring == BELOW).any() else [Transform.name, *names]
 
 
-def worth_normal_scores(samples: Samples, model: Model) -> bool:
+def worth_normal_scores(
+    evidence: Evidence, model: Model, progress: Progress = None, standard_errors: float = 0.0
+) -> bool:
     """Whether the values are skewed and enough for a table of scores, and logarithms do not serve.
 
     They do not where some values have none, or where the upper tail is shorter than a lognormal
-    one, so that the estimates at left-out samples average more than the samples do.
+    one, so that the estimates at left-out samples average more than the samples do, by at least
+    this many `standard_errors`.
     """
-    values = samples.values
+    samples, values = evidence.samples, evidence.samples.values
     if measured_places(samples) < _FEWEST_FOR_SCORES or not suits_normal_scores(samples):
         return False
     if values.min() <= 0:
         return not _needs_no_transform(samples)
     if TRANSFORMS[model.transform].power != 0:
         return False
-    left_out = cross_validate(Kriging(samples, with_bounded_tail(model, samples)))
-    return bool(np.nansum(left_out.prediction.estimate) > _INFLATED * values.sum())
+    kriging = Kriging(samples, with_bounded_tail(model, evidence.whole), progress=progress)
+    excess = np.nan_to_num(cross_validate(kriging, progress=progress).prediction.estimate - values)
+    chance = standard_errors * excess.std() / len(excess) ** 0.5
+    return bool(excess.mean() > max((_INFLATED - 1) * values.mean(), chance))
 
 
 def _needs_no_transform(samples: Samples) -> bool:
@@ -118,14 +123,18 @@ def suits_normal_scores(samples: Samples) -> bool:
 
 
 def clearly_better(
-    evidence: Evidence, first: Model, second: Model, progress: Progress = None
+    evidence: Evidence,
+    first: Model,
+    second: Model,
+    progress: Progress = None,
+    share: float = _CLEARLY_BETTER,
 ) -> bool:
     """By the leave-one-out CRPS, which is in the data's units and so compares any two scales."""
     own, other = (
         cross_validate(Kriging(evidence.samples, model, progress=stage), progress=stage).crps
         for model, stage in ((first, part(progress, 0, 0)), (second, part(progress, 1, 1)))
     )
-    return own < _CLEARLY_BETTER * other
+    return own < share * other
 
 
 def with_bounded_tail(model: Model, samples: Samples) -> Model:

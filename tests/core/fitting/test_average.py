@@ -104,13 +104,14 @@ def test_the_longest_text_takes_under_half_of_a_command_on_windows():
     assert len(model.members) == 20 and model.error and len(str(model)) < 8191 / 2
 
 
-def test_the_mean_does_not_balloon_where_the_values_level_off():
+@pytest.mark.parametrize("count", [60, 150])
+def test_the_mean_does_not_balloon_where_the_values_level_off(count):
     ratios = []
     for seed in range(4):
         points, scores = field(460, seed, parse_model("0.5 nugget + 0.5 exponential(30)"))
         values = 30 / (1 + np.exp(3.5 - 2.5 * scores))
-        samples = Samples(points[:60], values[:60])
-        estimate = Kriging(samples, fit(samples)).predict(points[60:]).estimate
+        samples = Samples(points[:count], values[:count])
+        estimate = Kriging(samples, fit(samples)).predict(points[count:]).estimate
         ratios.append(estimate.mean() / samples.values.mean())
     assert max(ratios) < 1.2
 
