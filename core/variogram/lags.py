@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from ..limits import MAX_LAGS
 from ..messages import SillmarkError, number
@@ -13,6 +14,11 @@ from ..samples.spacing import neighbour_distances
 from .depth import DownHole, hole_spans, is_steep, thickness
 from .directions import Direction
 from .pairs import Lags
+
+SOUND_PAIRS = 30
+"""The usual rule: a lag with fewer pairs than this says little."""
+_FEWEST_LAGS, _MOST_LAGS = 4, 15
+_MOST_COUNTED = 200
 
 
 def default_lags(
@@ -37,7 +43,7 @@ def default_lags(
     if width is None or maximum is None:
         closest = float(np.quantile(_gaps(samples), 0.1))
         reach = maximum or max(_reach(samples, direction), 2.1 * closest)
-        count = min(max(round(1.3 * len(samples) ** 0.5), 4), 15, max(int(reach / closest), 1))
+        count = min(_lag_count(samples, reach), max(int(reach / closest), 1))
         if maximum is not None:
             width = maximum / count
         else:
@@ -49,6 +55,16 @@ def default_lags(
             f" Use a width of at least {number(1.01 * maximum / MAX_LAGS)}."
         )
     return Lags(width, maximum)
+
+
+def _lag_count(samples: Samples, reach: float) -> int:
+    """Few samples get so few lags that each holds, on average, half as many pairs again as it
+    needs. The first holds fewer than the rest."""
+    count = round(1.3 * len(samples) ** 0.5)
+    if len(samples) <= _MOST_COUNTED and samples.dimension == 2:
+        pairs = np.count_nonzero(pdist(samples.coordinates) <= reach)
+        count = min(count, int(pairs / (1.5 * SOUND_PAIRS)))
+    return min(max(count, _FEWEST_LAGS), _MOST_LAGS)
 
 
 def _gaps(samples: Samples) -> np.ndarray:

@@ -19,6 +19,11 @@ def scaled_values(
     values = make_transform(transform, samples).forward(samples.values)
     if samples.censored.any():
         values = _with_bounds_drawn(values, samples.censoring)
+    return residuals(samples, values, trend)
+
+
+def residuals(samples: Samples, values: np.ndarray, trend: str) -> np.ndarray:
+    """Values at the samples, less any plane and external drifts. Each column is taken alone."""
     columns = samples.covariates
     if choose(trend, TRENDS, "trend") == "linear":
         columns = np.hstack([columns, samples.coordinates])
@@ -26,7 +31,7 @@ def scaled_values(
         return values
     columns = columns - columns.mean(axis=0)
     columns = columns / np.maximum(np.abs(columns).max(axis=0), 1e-300)
-    return values - columns @ lstsq(columns, values - values.mean(), cond=1e-6)[0]
+    return values - columns @ lstsq(columns, values - values.mean(axis=0), cond=1e-6)[0]
 
 
 def _with_bounds_drawn(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
