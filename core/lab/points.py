@@ -122,9 +122,10 @@ def mixing_notes(
             lines.update(*(lines_at(index, chosen) for index in indices))
         years = sorted({p.date for p, place in zip(points, places) if place in mixed} - {""})
         span = f" ({years[0]} to {years[-1]})" if what == "dates" and years[1:] else ""
-        cure = {"depths": "after the import, choose each hole's maximum, an interval or 3-D"}.get(
-            what, f"import one range of {what} at a time"
-        )
+        cure = {
+            "depths": "after the import, choose each hole's maximum, an interval or 3-D",
+            "dates": "after the import, map them in time, with “date” as the date field",
+        }[what]
         text = (
             f"At {counted(len(mixed), 'place')} an analyte has results from several {what}{span}, "
             f"which one map would merge; {cure}."

@@ -83,6 +83,12 @@ class Predictor:
         if tail := self.kriging.model.tail:
             topic = "tail" if self.ceiling is None else "ceiling"
             notes += (Note(topic, tail.in_words(self.site.samples.unit), warning=False),)
+        if self.site.rounds and any(len(own.ranges) == 1 for own in self.model.structures):
+            text = (
+                "The model has no range in time, so a day counts as one unit of distance: give"
+                " three ranges, of which the third is in days."
+            )
+            notes += (Note("no-time-range", text),)
         if self.floor is not None:
             text = f"Any value below {self.floor:g} was raised to it."
             notes += (Note("floor", text, warning=False),)

@@ -12,7 +12,7 @@ from ...core.variogram.curves import EmpiricalVariogram
 from ...core.workflow.steps.deciding import Decision
 from ...core.workflow.steps.plume import Plume
 from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
-from ...ui.plots.curves import direction_title, structure_curves
+from ...ui.plots.curves import direction_title, lag_title, structure_curves
 from ...ui.tables import size_scale
 from ...ui.text import titled, tr
 from .figure import GREY, INK, Axes, Figure
@@ -30,12 +30,7 @@ def variogram_chart(empirical: EmpiricalVariogram, model: Model, scale: str, uni
     quantity = tr("covariance of {}") if empirical.covariance else tr("γ of {}")
     for position, (curve, lags, total) in enumerate(zip(curves, spans, fitted)):
         title = direction_title(curve.direction, empirical.dimension)
-        lag = (
-            titled(tr("lag"), tr("days"))
-            if title == tr("in time")
-            else titled(tr("distance"), unit)
-        )
-        labels = lag, quantity.format(scale), title
+        labels = lag_title(curve.direction, unit), quantity.format(scale), title
         axes = Axes(figure, position, len(curves), (0, lags[-1]), heights, labels)
         axes.line(lags[[0, -1]], [empirical.variance] * 2, GREY, dashed=True)
         for index, own in enumerate(structure_curves(model, empirical, curve.direction, lags)):

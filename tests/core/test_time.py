@@ -155,6 +155,13 @@ def test_a_map_that_mixes_the_rounds_earns_a_warning():
     assert "mixed-dates" not in topics(study(*monitored(rounds=1), **flat))
 
 
+def test_a_model_with_no_range_in_time_earns_a_warning():
+    def warned(model):
+        return "no-time-range" in {n.topic for n in step(study(model=model), "predictor").notes}
+
+    assert warned("log: 6 exponential(150)") and not warned(MODEL)
+
+
 def test_one_round_with_dates_gives_a_map():
     points, columns = monitored(rounds=1)
     columns["date"] = ["2020-05-01"] * len(points)
