@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Future
+from functools import cache
+from threading import Event, Thread
 from typing import Any
 
 import numpy as np
@@ -21,8 +24,25 @@ _WIDEST_FOR_UTM = 6.0
 
 
 _EARTH_RADIUS, _MOST_DISTORTION = 6.371e6, 0.02
-UNDEFINED = 'LOCAL_CS["Undefined Cartesian SRS"]'
+UNDEFINED = 'WKT:LOCAL_CS["Undefined Cartesian SRS"]'
 """No CRS, in a GeoPackage. The default is its geographic twin, which QGIS takes as degrees."""
+
+
+@cache
+def lasting_crs(definition: str) -> Crs:
+    """From a code such as `EPSG:4326`, or from text after `PROJ:` or `WKT:`.
+
+    QGIS empties a CRS, and may empty its cached copy, when the thread that made it ends. A
+    transform to it then changes nothing, without an error. So this thread never ends.
+    """
+    made: Future[Crs] = Future()
+
+    def keep() -> None:
+        made.set_result(Crs(definition))
+        Event().wait()
+
+    Thread(target=keep, name="CRS keeper", daemon=True).start()
+    return made.result()
 
 
 def crs_of(source: Any) -> Crs:
@@ -115,7 +135,7 @@ def working_crs(
         crs.isValid() and (crs.isGeographic() or crs.projectionAcronym() in ("merc", "webmerc"))
     ):
         return crs, _doubts(crs, points) or _distortion(crs, points, context)
-    wgs84 = Crs("EPSG:4326")
+    wgs84 = lasting_crs("EPSG:4326")
     degrees = transformed(points[:: 1 + len(points) // 5000], transformer(crs, wgs84, context))
     on_earth = (np.abs(degrees) <= (360, 90)).all(axis=1)
     if on_earth.mean() < 0.5:
@@ -123,7 +143,7 @@ def working_crs(
             f"The layer's CRS is {crs_name(crs)}, but coordinates such as ({points[0, 0]:g},"
             f" {points[0, 1]:g}) do not fit it. Set the layer's true CRS in its properties."
         )
-    local = _lasting(_local_crs(*degrees[on_earth].T))
+    local = _local_crs(*degrees[on_earth].T)
     text = f"Distances are measured, and rasters made, in {crs_name(local)}."
     notes = _distortion(
         local, transformed(degrees[on_earth], transformer(wgs84, local, context)), context
@@ -139,9 +159,9 @@ def _local_crs(longitudes: np.ndarray, latitudes: np.ndarray) -> Crs:
     reach = np.quantile(np.abs(eastward - np.median(eastward)), 0.8, method="lower")
     if reach <= _WIDEST_FOR_UTM / 2 and -80 < latitude < 84:
         zone = min(int((longitude + 180) // 6) + 1, 60)
-        return Crs(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}")
-    return Crs.fromProj(
-        f"+proj=laea +lat_0={latitude:.1f} +lon_0={longitude:.1f} +x_0=0 +y_0=0"
+        return lasting_crs(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}")
+    return lasting_crs(
+        f"PROJ:+proj=laea +lat_0={latitude:.1f} +lon_0={longitude:.1f} +x_0=0 +y_0=0"
         " +datum=WGS84 +units=m +no_defs"
     )
 
@@ -168,7 +188,7 @@ def _distortion(
 ) -> tuple[Note, ...]:
     """A step east and a step north at some of the points, against their length on the ground."""
     metres = metres_per_unit(crs)
-    if not metres or not (to_degrees := transformer(crs, Crs("EPSG:4326"), context)):
+    if not metres or not (to_degrees := transformer(crs, lasting_crs("EPSG:4326"), context)):
         return ()
     starts = points[:: 1 + len(points) // 200]
     ends = (starts[:, None] + np.array([(0, 0), (10, 0), (0, 10)]) / metres).reshape(-1, 2)

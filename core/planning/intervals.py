@@ -79,6 +79,17 @@ def diagnose(
 
     The model gives the form: its families, anisotropy, transform and trend.
     """
+    return _diagnose(samples, model, locked, progress, banded=True)
+
+
+def diagnose_parameters(samples: Samples, model: Model, progress: Progress = None) -> Diagnosis:
+    """For a table of the intervals. It is far quicker, since it finds no band around the curve."""
+    return replace(_diagnose(samples, model, (), progress, banded=False), _plausible=())
+
+
+def _diagnose(
+    samples: Samples, model: Term | str, locked: Collection[str], progress: Progress, banded: bool
+) -> Diagnosis:
     samples, notes = first_variable(samples)
     averaged, model = primary_model(model, with_marks=True).averaged, primary_model(model)
     free_parameters(model, locked)  # refuses unknown locks before the slow work
@@ -94,7 +105,7 @@ def diagnose(
         named = parameter_quantities(model, profiler.best.model, locked, likelihood)
         for name in (f"{at}.range" for at in rippled(model) if f"{at}.range" in named):
             profiler.sweep(named[name], sweeping)
-        ends = _all_ends(profiler, model, likelihood, seen, profiling)
+        ends = _all_ends(profiler, model, likelihood, seen if banded else None, profiling)
         hidden, favoured = _hidden_range(profiler, likelihood, probing)
     intervals = judge(ends, samples, model, likelihood.variance, seen, hidden)
     notes += _notes(samples, likelihood, intervals, favoured, averaged)
@@ -117,12 +128,18 @@ def _of_depth(model: Model) -> list[str]:
 
 
 def _all_ends(
-    profiler: Profiler, model: Model, likelihood: Sprung, seen: Resolution, progress: Progress
+    profiler: Profiler,
+    model: Model,
+    likelihood: Sprung,
+    seen: Resolution | None,
+    progress: Progress,
 ) -> dict[str, Ends]:
+    """Given the distances that are `seen`, the curve is profiled at some of them too."""
     share = 0.0
     for attempts_left in (2, 1, 0):
         named = parameter_quantities(model, profiler.best.model, profiler.locked, likelihood)
-        quantities, found = [*named.values(), *_band_quantities(profiler, likelihood, seen)], []
+        curve = _band_quantities(profiler, likelihood, seen) if seen else []
+        quantities, found = [*named.values(), *curve], []
         for done, quantity in enumerate(quantities):
             stage = part(progress, share, share)
             found.append([profiler.end(quantity, side, stage) for side in (-1, 1)])

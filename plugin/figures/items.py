@@ -137,11 +137,15 @@ def round_scale(extent: QgsRectangle, size: QSizeF, crs: Crs) -> float:
 
 
 def show_map(
-    item: QgsLayoutItemMap, layers: Sequence[QgsMapLayer], extent: QgsRectangle, crs: Crs
+    item: QgsLayoutItemMap,
+    layers: Sequence[QgsMapLayer],
+    extent: QgsRectangle,
+    crs: Crs,
+    rounded: bool = True,
 ) -> None:
-    """Centre the extent in a map item at a round scale, and space any grids to suit."""
+    """Centre the extent in a map item, at a scale that may be round, and space any grids."""
     size, centre = item.rect().size(), extent.center()
-    scale = round_scale(extent, size, crs)
+    scale = round_scale(extent, size, crs) if rounded else needed_scale(extent, size)
     across, up = scale * size.width() / 2, scale * size.height() / 2
     item.setCrs(crs)
     item.setMapRotation(0)

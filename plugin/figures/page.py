@@ -64,7 +64,7 @@ class Page:
         key = f"map {self._number + 1}" if self._number else "map"
         item = items.framed(self._place(QgsLayoutItemMap(self.layout), boxes["map"], key), 0.3)
         items.add_grid(item)
-        items.show_map(item, layers, self.sheet.extent, self.sheet.crs)
+        items.show_map(item, layers, self.sheet.extent, self.sheet.crs, paper != INSET)
         items.fill_legend(self._legend, self._listed, boxes["legend"].width())
         self._place(self._legend, boxes["legend"], "legend").setLinkedMap(item)
         self._scale(item, boxes["scale"], paper)

@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QImage
 from ...core.files import unwritable
 from ...core.messages import Note, counted
 from ...core.workflow.settings.drawing import FigureSettings
-from ..crs import UNDEFINED, Crs
+from ..crs import UNDEFINED, Crs, lasting_crs
 from ..main_thread import on_main_thread, send_to_main_thread
 from ..style.contours import label_posted
 from ..style.layers import KIND, style
@@ -161,7 +161,7 @@ class Printer:
             options.layerOptions = ["SPATIAL_INDEX=NO"]
             if draft.exists():
                 options.actionOnExistingFile = actions.CreateOrOverwriteLayer
-            layer.setCrs(crs if crs.isValid() else Crs.fromWkt(UNDEFINED))
+            layer.setCrs(crs if crs.isValid() else lasting_crs(UNDEFINED))
             error, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
                 layer, str(draft), layer.transformContext(), options
             )

@@ -7,7 +7,7 @@ from qgis.core import QgsProcessing
 
 from ...core.messages import Note
 from ...ui.text import tr
-from ..crs import Crs, transformed, transformer
+from ..crs import lasting_crs, transformed, transformer
 from ..write.tables import table_of
 from .base import Algorithm
 from .run import Run
@@ -36,7 +36,7 @@ class PlanSamplesAlgorithm(Algorithm):
         degrees = np.full(plan.points.shape, np.nan)
         if crs.isValid():
             degrees = transformed(
-                plan.points, transformer(crs, Crs("EPSG:4326"), run.transform_context)
+                plan.points, transformer(crs, lasting_crs("EPSG:4326"), run.transform_context)
             )
         if np.isnan(degrees).any():
             text = "Longitude and latitude are left empty: set the layer's true CRS to get them."

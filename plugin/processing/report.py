@@ -33,14 +33,14 @@ _FOR_MAPS = (
 )
 _STATISTICS = (
     *("screening", "model_reason", "score", "benefit", "model_variograms", "distribution"),
-    *("comparison", "examined", "rule_areas", "plume", "well_ranking"),
+    *("comparison", "examined_briefly", "rule_areas", "plume", "well_ranking"),
 )
 _DISPENSABLE = {
     "sample_plan": "No new samples could be planned.",
     "comparison": "No other model could be compared.",
     "plume": "The plume could not be followed through the rounds.",
     "well_ranking": "The wells could not be ranked.",
-    "examined": "The sampling could not be judged.",
+    "examined_briefly": "The sampling could not be judged.",
 }
 
 

@@ -9,7 +9,7 @@ from .findings import Findings
 
 
 def write_resolution(page: Document, found: Findings) -> None:
-    if (examined := found["examined"]) is None:
+    if (examined := found["examined_briefly"]) is None:
         return
     page.heading(tr("What the sampling can resolve"))
     page.paragraph(" ".join(examined.summary))

@@ -117,7 +117,7 @@ def style_contours(layer: QgsVectorLayer) -> None:
     labels.placement, labels.repeatDistance = QgsPalLayerSettings.Placement.Line, 70
     labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
     labels.lineSettings().setMergeLines(True)
-    labels.thinningSettings().setMinimumFeatureSize(14)
+    labels.thinningSettings().setMinimumFeatureSize(22)
     labels.obstacleSettings().setFactor(0.2)
     _show(layer, labels)
 

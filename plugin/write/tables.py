@@ -27,7 +27,7 @@ from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
 
 from ...core.files import csv_cell, unwritable
 from ...core.messages import SillmarkError
-from ..crs import UNDEFINED, Crs
+from ..crs import UNDEFINED, Crs, lasting_crs
 from .batch import Batch
 from .files import gdal_checked
 
@@ -163,7 +163,7 @@ def _without_formulas(table: TableSpec) -> TableSpec:
 def _write_draft(draft: Path, path: Path, table: TableSpec, context: Any) -> None:
     crs = table.crs or Crs()
     if not crs.isValid() and draft.suffix.lower() == ".gpkg":
-        crs = Crs.fromWkt(UNDEFINED)
+        crs = lasting_crs(UNDEFINED)
     sink, _ = QgsProcessingUtils.createFeatureSink(
         str(draft), context, table.fields, table.geometry, crs
     )

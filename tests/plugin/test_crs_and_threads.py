@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
-from sillmark.plugin.crs import Crs, crs_of, working_crs
+from sillmark.plugin.crs import Crs, crs_of, transformed, transformer, working_crs
 
 
 def made_on_a_thread(work):
@@ -29,3 +29,13 @@ def test_the_local_crs_of_a_site_in_degrees_lasts():
 def test_a_layer_whose_crs_was_emptied_is_still_mapped_in_it():
     crs = made_on_a_thread(lambda: Crs("EPSG:32708"))
     assert "UTM zone 8S" in definition(crs_of(SimpleNamespace(sourceCrs=lambda: crs)))
+
+
+def test_a_crs_that_a_figure_shares_with_a_thread_still_transforms_when_that_has_ended():
+    given = Crs("EPSG:4326"), np.array([(-129.0, -50.0)]), QgsCoordinateTransformContext()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(working_crs, *given).result()
+        assert "UTM zone 9S" in definition(Crs("EPSG:32709"))  # as a layout does, meanwhile
+    time.sleep(0.1)
+    east, _ = transformed(given[1], transformer(given[0], Crs("EPSG:32709"), given[2]))[0]
+    assert round(east) == 500_000
