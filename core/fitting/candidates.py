@@ -181,7 +181,7 @@ def with_family(
         )
         for stretch in (0.65, 0.8, 1.25, 1.55)
     ]
-    to_beat = min(to_beat, found.criterion)
+    to_beat = min(to_beat, found.criterion - 1)  # a climb back to the same peak need not end
     return best_of([found, _grown(candidate, starts, candidate.form, hopping, to_beat)])
 
 

@@ -26,7 +26,7 @@ from .parameters import (
 )
 from .space import ParameterSpace, Ties, sills_and_geometry
 
-_TOLERANCE = 0.005
+_TOLERANCE, _WITH_BOUNDS = 0.005, 0.02
 """A climb ends when a step promises less log-likelihood than this."""
 _HOPELESS = 10
 """It also ends when its shortfall would take more than so many such steps to make up."""
@@ -113,7 +113,8 @@ def _ascend(
         return Foothold(vector, result.value, *derivatives, found)
 
     def tolerance(found: Maximum) -> float:
-        return max(_TOLERANCE, shortfall(found) / _HOPELESS)
+        least = _WITH_BOUNDS if found.likelihood.has_bounds else _TOLERANCE
+        return max(least, shortfall(found) / _HOPELESS)
 
     first = visit(space.vector(start.model), start)
     most = _MOST_STEPS * start.model.variable_count

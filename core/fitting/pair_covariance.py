@@ -156,7 +156,7 @@ class PairCovariance:
                 products.append(dspmv(count, 1.0, derivative, vector, lower=1))
             else:
                 sums.extend(np.bincount(block.kinds, derivative * weights, size * size))
-                masks = block.variables == np.arange(size)[:, None]
+                masks = np.eye(size)[:, block.variables]
                 each = np.array([dspmv(count, 1.0, derivative, v, lower=1) for v in masks * vector])
                 products.extend((masks[:, None] * each).reshape(-1, count))
         return np.array(sums), np.array(products)

@@ -29,6 +29,11 @@ def _own_rows(size: int, given: int) -> np.ndarray:
     return np.eye(size - given, size, given, order="F")
 
 
+def _sums(inverse: np.ndarray, whitened: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What some rows of an inverse factor add to the diagonal of K⁻¹, and to K⁻¹ × the table."""
+    return np.einsum("ij,ij->j", inverse, inverse), dgemm(1.0, inverse, whitened, trans_a=1)
+
+
 class Solution:
     """For the `packed` covariances of each block. It also serves `settle` as a neighbourhood.
 
@@ -54,7 +59,7 @@ class Solution:
                 pairs = pairs.copy()
                 pairs[block.diagonal] += noise[block.rows]
             matrix = dtpttr(len(block.rows), pairs, uplo="L")[0]
-            factor, failed = dpotrf(matrix, lower=1, clean=not block.given, overwrite_a=1)
+            factor, failed = dpotrf(matrix, lower=1, overwrite_a=1)
             if failed:
                 raise np.linalg.LinAlgError("The covariance is not positive definite")
             whitened = dtrsm(1.0, factor, table.take(block.rows, axis=0), lower=1)
@@ -122,17 +127,28 @@ class Solution:
         return Solution(self._blocks, self._packed, self._columns, observations, self._restricted)
 
     def leave_out(self, rows: np.ndarray) -> Moments:
-        """Each of these rows given all the others, replicates included."""
-        precision = np.zeros(len(self._observations))
-        duals = np.zeros((len(precision), self._directions.shape[1]))
-        for block, inverse, whitened in zip(self._blocks, self._inverses, self._whitened):
-            own = whitened[block.given :] @ self._directions
-            duals[block.rows] += dgemm(1.0, inverse, own, trans_a=1)
-            precision[block.rows] += np.einsum("ij,ij->j", inverse, inverse)
+        """Each of these rows given all the others, replicates included.
+
+        Of several blocks, each adds what its own samples tell of a row beyond what its given ones
+        do. That is summed without the row's own noise, which could leave a variance below zero.
+        """
+        parts = []
+        for block, factor, inverse, whitened in zip(
+            self._blocks, self._factors, self._inverses, self._whitened
+        ):
+            given, whitened = block.given, whitened @ self._directions
+            precision, duals = _sums(inverse, whitened[given:])
+            if given:
+                known = _sums(dtrtri(factor[:given, :given], lower=1)[0], whitened[:given])
+                precision[:given] += known[0]
+                duals[:given] += known[1]
+                parts.append((block.rows[:given], np.full(given, -1.0), *known))
+            parts.append((block.rows, np.ones(len(precision)), precision, duals))
+        at, signs, precision, duals = map(np.concatenate, zip(*parts))
         precision -= (duals[:, :-1] ** 2).sum(axis=1)
-        total = 1 / np.where(precision[rows] > 0, precision[rows], np.nan)
-        return replace(
-            Moments.unknown(len(rows)),
-            mean=self._observations.values[rows] - duals[rows, -1] * total,
-            variance=total - self._observations.noise[rows],
-        )
+        total = 1 / np.where(precision > 0, precision, np.nan)
+        weights = signs / np.maximum(total - self._observations.noise[at], 1e-12 * total)
+        variance = 1 / np.bincount(at, weights)[rows]
+        miss = np.bincount(at, weights * duals[:, -1] * total)[rows] * variance
+        mean = self._observations.values[rows] - miss
+        return replace(Moments.unknown(len(rows)), mean=mean, variance=variance)

@@ -19,7 +19,8 @@ from .observations import Observations
 
 _ROUNDS = 60
 TOLERANCE = 1e-3
-"""Settled once no bound's mean is off by more than this share of its standard deviation."""
+"""Settled once no bound's mean or standard deviation is off by this share of what the other
+samples leave open."""
 _WEAKEST = 1e-6
 """The least precision of a stand-in, as a share of what the other samples already give."""
 
@@ -68,8 +69,9 @@ def settle(
     progress: Progress = None,
     tolerance: float = TOLERANCE,
 ) -> Settled:
-    """Refine all stand-ins at once, from leave-one-out kriging, with damping."""
+    """Refine all stand-ins at once, from leave-one-out kriging, with damping and extrapolation."""
     rows, damping, last_change = bounds.rows, 0.8, np.inf
+    last: tuple[np.ndarray, np.ndarray] | None = None
     for round_number in range(_ROUNDS + 1):
         cavity = neighbourhood.leave_out(rows)
         known = np.isfinite(cavity.mean + cavity.variance)
@@ -78,20 +80,48 @@ def settle(
         variance = np.where(known, np.maximum(cavity.variance, 1e-12 * noise[rows]), noise[rows])
         goal, goal_variance, _ = truncated_normal(mean, variance, bounds.lower, bounds.upper)
 
-        now = mean + (values[rows] - mean) * variance / (variance + noise[rows])
-        change = float((np.abs(goal - now) / np.sqrt(variance))[known].max(initial=0.0))
+        trust = variance / (variance + noise[rows])
+        misses = (
+            (goal - mean - (values[rows] - mean) * trust) / np.sqrt(variance),
+            np.sqrt(goal_variance / variance) - np.sqrt(1 - trust),
+        )
+        change = float(np.abs(misses)[:, known].max(initial=0.0))
         if (change < tolerance and round_number) or round_number == _ROUNDS:
             break
-        damping = max(damping * 0.7, 0.2) if change > last_change else damping
+        if change > last_change:
+            damping, last = max(damping * 0.7, 0.2), None
         last_change = change
 
+        held = np.array([1 / noise[rows], values[rows] / noise[rows]])
         precision = np.maximum(1 / goal_variance - 1 / variance, _WEAKEST / variance)
-        pull = goal * precision + (goal - mean) / variance
-        step = damping * known
-        precision = step * precision + (1 - step) / noise[rows]
-        values[rows] = (step * pull + (1 - step) * values[rows] / noise[rows]) / precision
-        noise[rows] = 1 / precision
+        wanted = np.array([precision, goal * precision + (goal - mean) / variance])
+        step = damping * known * (wanted - held)
+        this = held + step, step
+        precision, pull = _extrapolated(last, this, goal, goal_variance) if last else this[0]
+        last = this
+        values[rows], noise[rows] = pull / precision, 1 / precision
         observations = replace(observations, values=values, noise=noise)
         neighbourhood = neighbourhood.replace(observations)
         report(progress, 1 - 0.8**round_number)
     return Settled(observations, neighbourhood, mean, variance, change < 30 * tolerance)
+
+
+def _extrapolated(
+    last: tuple[np.ndarray, np.ndarray],
+    this: tuple[np.ndarray, np.ndarray],
+    mean: np.ndarray,
+    variance: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Anderson's acceleration, which halves the number of rounds.
+
+    Each round has its result, as precision and precision × value, and the step that led there.
+    The two are mixed so that their steps would move the bounds' `mean` and `variance` least.
+    """
+    before, now = (
+        np.append(step[0] * variance, (step[1] - step[0] * mean) * np.sqrt(variance))
+        for _, step in (last, this)
+    )
+    share = np.clip(now @ (before - now) / (np.square(before - now).sum() + 1e-300), -0.5, 5)
+    mixed, pull = this[0] + share * (this[0] - last[0])
+    precision = np.maximum(mixed, this[0][0] / 4)
+    return precision, pull + (precision - mixed) * mean

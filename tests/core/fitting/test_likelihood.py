@@ -132,6 +132,19 @@ def test_stand_ins_give_the_gradient_of_the_censored_likelihood():
     assert ours == pytest.approx(expected, rel=0.02)
 
 
+def test_bounds_on_a_smooth_field_settle_under_vecchias_approximation_as_they_do_exactly():
+    truth = "0.02 nugget + 2 matern(40, nu=1.5)"
+    samples, model, names = field(truth, 450), parse_model(truth), ["nugget", "1.sill", "1.range"]
+    censored = Samples(samples.coordinates, samples.values.clip(0), -1 * (samples.values < 0))
+    steps, rounds = [], []
+    for most in (1000, 0):
+        likelihood = Likelihood(gather(censored, exact_up_to=most)).settled(model, rounds.append)
+        result = likelihood.evaluate(model, names)
+        steps.append(np.linalg.solve(result.information, result.gradient))
+    errors = np.sqrt(np.linalg.inv(result.information).diagonal())
+    assert len(rounds) < 30 and (np.abs(steps[1] - steps[0]) < errors / 2).all()
+
+
 def test_a_subset_keeps_both_the_extent_and_the_short_distances():
     points = np.random.default_rng(0).uniform(0, 1000, (40_000, 2))
     kept = points[subset_rows(points, 400)]
