@@ -47,7 +47,7 @@ def missouri_row():
     points = np.column_stack([table["x_ft"], table["y_ft"]])
     start = time.perf_counter()
     model = fit(Samples(points, table["tcdd"], -table["non_detect"]))
-    return f"`{model}`", time.perf_counter() - start
+    return f"`{model.to_text(4)}`", time.perf_counter() - start
 
 
 def main():

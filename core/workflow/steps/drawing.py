@@ -84,10 +84,8 @@ class Contourer:
             return ()
         known = np.concatenate([array[np.isfinite(array)] for array in arrays])
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-        if (
-            _reported(self.site).censoring == BELOW
-        ).any():  # nothing is known below the lowest limit
-            low = max(low, float(_reported(self.site).values.min()) * (1 - 1e-9))
+        if (lowest := _reported(self.site).lowest_reported) is not None:
+            low = max(low, lowest * (1 - 1e-9))
         return contour_values(low, high, self.limit, self.mapper.predictor.model.transformed)
 
     def draw_levels(
