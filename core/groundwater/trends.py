@@ -23,6 +23,7 @@ VERDICTS = (
     "probably decreasing",
     "decreasing",
 )
+NEVER_DETECTED, UNTESTED = "never detected", "not tested"
 FEWEST_RESULTS = 4
 """With fewer, not even a steady rise reaches a confidence of 90 %."""
 
@@ -67,6 +68,13 @@ class Trend:
     verdict: str
     remark: str
 
+    @property
+    def kind(self) -> str:
+        """How it is shown: by its verdict, or as `NEVER_DETECTED` or `UNTESTED`."""
+        if not self.verdict:
+            return UNTESTED
+        return self.verdict if self.series.detections else NEVER_DETECTED
+
 
 def well_trend(series: Series) -> Trend:
     if len(series) > MAX_SERIES:
@@ -81,7 +89,7 @@ def well_trend(series: Series) -> Trend:
     variation = _variation(values, censoring)
     verdict, remark = verdict_of(s, confidence, variation), ""
     if not series.detections:
-        remark = "never detected"
+        remark = NEVER_DETECTED
     elif censoring[-1] == ABOVE:
         remark = "last result above the range, or free product"
     if len(series) < FEWEST_RESULTS:

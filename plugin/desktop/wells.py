@@ -14,7 +14,7 @@ from ...core.workflow.steps.trends import WellTrends
 from ...core.workflow.steps.water_levels import WaterTable
 from ...ui.dock import Dock
 from ...ui.plots.markers import polygon
-from ...ui.plots.verdicts import LOOKS, WATER, Look, shown_as
+from ...ui.plots.verdicts import LOOKS, WATER, Look
 from ...ui.text import tr
 from .overlay import Overlay
 
@@ -73,14 +73,15 @@ class WellMarks(Overlay):
 
     def _paint_trends(self, painter: QPainter, found: WellTrends) -> None:
         wells = list(zip(found.trends, self.well_pixels(found).tolist()))
-        for trend, (x, y) in sorted(wells, key=lambda well: LOOKS[shown_as(well[0])].size):
-            _paint_look(painter, x, y, LOOKS[shown_as(trend)])
+        for trend, (x, y) in sorted(wells, key=lambda well: LOOKS[well[0].kind].size):
+            _paint_look(painter, x, y, LOOKS[trend.kind])
         for x, y in (at for trend, at in wells if trend is self.chosen):
             painter.setBrush(Qt.BrushStyle.NoBrush)
             for colour, width in (("white", 4), ("black", 1.6)):
                 painter.setPen(QPen(QColor(colour), width))
                 painter.drawEllipse(QPointF(x, y), 15, 15)
-        self._paint_key(painter, [key for key in LOOKS if key in map(shown_as, found.trends)])
+        kinds = {trend.kind for trend in found.trends}
+        self._paint_key(painter, [key for key in LOOKS if key in kinds])
 
     def _paint_key(self, painter: QPainter, keys: list[str]) -> None:
         """In the one corner that the preview's legend never takes."""

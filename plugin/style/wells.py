@@ -16,7 +16,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...ui.plots.verdicts import LOOKS, NEVER_DETECTED, UNTESTED, WATER, Look
+from ...core.groundwater.trends import NEVER_DETECTED, UNTESTED
+from ...ui.plots.verdicts import LOOKS, WATER, Look
 from ...ui.text import tr
 from .contours import _set_rules, style_contours, text_format
 

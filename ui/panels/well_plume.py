@@ -42,6 +42,7 @@ class PlumePart(Part):
         self.groups = [
             panel.group(tr("Dissolved mass"), panel.form("porosity", "thickness")),
             panel.group(tr("What each well is worth"), self.ranking),
+            panel.group(tr("Simulation"), panel.form("realizations", "seed", "compact_plume")),
         ]
 
     def notes(self) -> Iterable[Note]:

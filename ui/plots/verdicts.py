@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...core.groundwater.trends import Trend
+from ...core.groundwater.trends import NEVER_DETECTED, UNTESTED, Trend
 from ...core.messages import number
 from ..text import tr
 from .colours import RAMPS
 
 WATER = "#0b5cad"
 """The colour of water-level contours and flow arrows."""
-NEVER_DETECTED, UNTESTED = "never detected", "not tested"
 
 
 class Look(NamedTuple):
@@ -33,13 +32,6 @@ LOOKS = {
     NEVER_DETECTED: Look("square", "#ffffff", 2.2),
     UNTESTED: Look("circle", "#444444", 1.6),
 }
-
-
-def shown_as(trend: Trend) -> str:
-    """Its key among the `LOOKS`."""
-    if not trend.verdict:
-        return UNTESTED
-    return trend.verdict if trend.series.detections else NEVER_DETECTED
 
 
 def trend_cells(trend: Trend) -> tuple[str, ...]:

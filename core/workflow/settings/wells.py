@@ -32,6 +32,14 @@ class WellSettings(Settings):
         empty=str(POROSITY),
         main=True,
     )
+    compact_plume: bool = option(
+        True,
+        Kind.FLAG,
+        "Compact plume",
+        "Count only the ground that is joined to a well, and allow for an edge that is steeper than"
+        " the variogram suggests. Turn it off for diffuse contamination, or to count all ground"
+        " above the threshold as the Decide step does.",
+    )
     levels_on_figure: bool = option(
         True,
         Kind.FLAG,

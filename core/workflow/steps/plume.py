@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...groundwater.compact import compacted
 from ...groundwater.flow import compass
 from ...groundwater.network import Opening, latest_rows, losses_without_each, openings
 from ...groundwater.plume import Change, PlumeDraws, mass_unit, percentiles
@@ -68,9 +69,8 @@ def plume_ground(
     area = ground.on(Grid.covering(ground.extent, cell_size or float(f"{size:.2g}")), touching=True)
     mask, shares, notes = area.mask(), area.cell_shares(), area.notes
     sizes = area.grid.cell_measure * survey.in_metres * (mask if shares is None else shares)[mask]
-    if not ground.outlined and max_distance is None:
-        text = "These figures are for all the ground that is mapped: set the site's boundary."
-        notes += (Note("no-boundary", text),)
+    if not mask.any():
+        raise SillmarkError("No cell is left to map. Check the boundary, the extent and the cells.")
     return PlumeGround(days, area, area.grid.centres()[mask.ravel()], sizes, notes)
 
 
@@ -91,6 +91,7 @@ def simulated_plume(
     whole_predictor: Predictor,
     well_visits: Visits,
     threshold: float,
+    compact_plume: bool,
     settings: SimulationSettings,
     locked: tuple[str, ...],
     progress: Progress,
@@ -98,9 +99,12 @@ def simulated_plume(
     ground, days, site = plume_ground, plume_ground.days, whole_predictor.site
     preparing, drawing = split(progress, 1, 9)
     prepared = whole_predictor.simulation(ground.area, settings, True, preparing, locked, days)
-    stacks = (each[:, prepared.mask[0]] for each in prepared.realizations(settings.count, drawing))
-    draws = PlumeDraws.of(stacks, days, ground.centres, ground.sizes, threshold)
-    wells, rounds = well_visits.series(), site.rounds
+    wells, rounds, mask = well_visits.series(), site.rounds, prepared.mask[0]
+    stacks = prepared.realizations(settings.count, drawing)
+    if compact_plume:
+        stacks = compacted(stacks, mask, ground.centres, wells, threshold, prepared.seed)
+    cells = (stack[:, mask] for stack in stacks)
+    draws = PlumeDraws.of(cells, days, ground.centres, ground.sizes, threshold)
     found = (
         tuple(
             openings(
@@ -113,6 +117,13 @@ def simulated_plume(
     )
     notes = (*_not_closed(found, days), *prepared.notes, *threshold_warnings(site, threshold))
     description = simulation_method_text(prepared.description, settings)
+    if compact_plume:
+        description += "; only ground that is joined to a well, with an edge that may be steeper"
+        text = (
+            "The plume is the ground above the threshold that is joined to a well, and its edge may"
+            " be steeper than the model's. So it is smaller than the area in the Decide step."
+        )
+        notes += (Note("compact-plume", text, warning=False),)
     return SimulatedPlume(site, draws, found, description, ground.notes + notes)
 
 
@@ -124,8 +135,8 @@ def _not_closed(found: tuple[list[Opening], ...], days: np.ndarray) -> list[Note
     sides = list(dict.fromkeys(compass(o.azimuth) for o in last if np.isfinite(o.azimuth)))
     where = f"to the {listed(sides, 8)} of" if sides else "beyond"
     text = (
-        f"The plume is not closed by clean wells in {len(rounds):,} of {len(days):,} rounds, so it"
-        f" may be larger than these figures: on {date_text(days[rounds[-1]])}, a clean well was"
+        f"The plume is not closed by clean wells in {len(rounds):,} of {len(days):,} rounds, so its"
+        f" size is largely the model's guess: on {date_text(days[rounds[-1]])}, a clean well was"
         f" lacking {where} {listed([own.well for own in last], 3)}."
     )
     return [Note("plume-open", text)]
@@ -178,7 +189,7 @@ class Plume:
     def summary(self) -> str:
         period = f"From {date_text(self.days[0])} to {date_text(self.days[-1])}"
         if not self.areas[1].any():
-            return f"{period}, there is probably no ground above the threshold."
+            return f"{period}, there is probably no plume above the threshold."
         verdict = self.area_change.verdict or "neither clearly shrinking nor clearly growing"
         area, mass = (_chance(own.falling) for own in (self.area_change, self.mass_change))
         return (

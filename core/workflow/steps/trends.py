@@ -7,7 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...groundwater.trends import FEWEST_RESULTS, VERDICTS, Trend, well_trend
+from ...groundwater.trends import (
+    FEWEST_RESULTS,
+    NEVER_DETECTED,
+    UNTESTED,
+    VERDICTS,
+    Trend,
+    well_trend,
+)
 from ...messages import Note, SillmarkError, counted, listed
 from ...progress import Progress, staged
 from ...samples.dates import date_text, day_number
@@ -56,8 +63,9 @@ class WellTrends:
     @property
     def summary(self) -> str:
         """Such as `11 wells: 2 decreasing, 9 stable.`"""
-        counts = Counter(own.verdict for own in self.trends)
-        words = {**dict(zip(VERDICTS, VERDICTS)), "no trend": "with no trend", "": "not tested"}
+        counts = Counter(own.kind for own in self.trends)
+        words = dict(zip(VERDICTS, VERDICTS)) | {"no trend": "with no trend"}
+        words |= {NEVER_DETECTED: NEVER_DETECTED, UNTESTED: UNTESTED}
         parts = [f"{counts[verdict]:,} {words[verdict]}" for verdict in words if counts[verdict]]
         return f"{counted(len(self.trends), 'well')}: {', '.join(parts)}."
 

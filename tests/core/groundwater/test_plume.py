@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from sillmark.core import Kriging, Samples, SillmarkError
+from sillmark.core.groundwater.compact import compacted, edge_depths
 from sillmark.core.groundwater.network import losses_without_each, openings
 from sillmark.core.groundwater.plume import Change, PlumeDraws, mass_unit
 from sillmark.core.groundwater.trends import Series
 from sillmark.core.model.covariance import Points
+from tests.known_plumes import known_plume
 from tests.studies import box, study_of
 
 MODEL = "0.01 nugget + 400 gaussian(150, 150, 3000)"
@@ -78,7 +80,9 @@ def test_masses_are_in_the_unit_that_the_concentration_implies():
 
 
 def well(name, place, value, side=0, day=10.0):
-    return Series(name, place, np.array([day]), np.array([value]), np.array([side]), np.zeros(1))
+    return Series(
+        name, place, np.array([day]), np.full(1, value, float), np.array([side]), np.zeros(1)
+    )
 
 
 def test_only_recent_results_below_the_threshold_close_a_plume():
@@ -107,3 +111,32 @@ def test_the_loss_without_a_well_is_that_of_kriging_again():
     for number, loss in found.items():
         after = Kriging(samples.take(wells != number), model).predict(targets).probability(3)
         assert loss == pytest.approx(abs(after - before), abs=1e-9)
+
+
+def test_a_compact_plume_is_joined_to_a_well_and_fades_towards_clean_ones():
+    centres = np.mgrid[:5, :11].reshape(2, -1).T[:, ::-1].astype(float)
+    wells = [well("source", (0, 2), 1000), well("clean", (10, 2), 1, -1)]
+    depths = edge_depths(wells, np.array([(0, 2), (5, 2), (10, 2)]), 5)
+    assert depths == pytest.approx(np.log(1000) * np.array([0, 0.25, 1]))
+    assert not edge_depths(wells, centres, 0.5).any()  # whose limit is too high to show that
+
+    stack = np.ones((2, 5, 11))
+    stack[0, :, :6], stack[1, :, 4:6] = 900, 900  # a plume, and then an island where it was
+    mask = np.ones((5, 11), dtype=bool)
+    (kept,) = compacted([stack], mask, centres, wells[:1], 5, 0)
+    assert np.isfinite(kept).sum(axis=(1, 2)).tolist() == [30, 0]
+    faded = np.array(list(compacted([stack] * 500, mask, centres, wells, 5, 0)))[:, 0, 2]
+    assert (faded[:, 0] == 900).all()
+    assert np.median(np.nan_to_num(faded[:, 5])) == pytest.approx(
+        900 / 1000 ** (np.log(2) / 4), 0.2
+    )
+
+
+@pytest.mark.parametrize("kind", ["growing", "shrinking"])
+def test_a_plume_of_known_truth_is_held_and_its_trend_found(kind):
+    """The quick version of the benchmark `plumes`."""
+    known = known_plume(kind, 100, wells=20, rounds=5)
+    plume = known.study(cell_size=12, realizations=40).plume()
+    low, _, high = plume.areas
+    assert np.mean((low <= known.areas) & (known.areas <= high)) >= 0.8
+    assert plume.area_change.verdict == kind
