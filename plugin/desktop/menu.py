@@ -49,6 +49,7 @@ class SillmarkPlugin:
             "Import lab results…": self.open_import,
             "Sampling experiment…": self.open_experiment,
             "Open the example": self.open_example,
+            "Open the groundwater example": self.open_groundwater_example,
             "Manual": self.open_manual,
         }
         for text, slot in entries.items():
@@ -118,6 +119,12 @@ class SillmarkPlugin:
             from .example import open_example
 
             open_example(workbench)
+
+    def open_groundwater_example(self) -> None:
+        if workbench := self.open_dock():
+            from .example import open_groundwater_example
+
+            open_groundwater_example(workbench)
 
     def open_experiment(self) -> None:
         if workbench := self.open_dock():
