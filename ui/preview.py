@@ -12,6 +12,7 @@ from ..core.drawing.levels import class_edges
 from ..core.planning.plan import Plan
 from ..core.samples.grid import Grid
 from ..core.samples.samples import Samples
+from ..core.workflow.site import Site
 from ..core.workflow.steps.deciding import Decision
 from ..core.workflow.steps.drawing import Drawing
 from ..core.workflow.steps.mapping import Map
@@ -37,6 +38,8 @@ class Preview:
     """Proposed locations to mark, by rank."""
     drawings: tuple[Drawing, ...] = ()
     """The contours of each level."""
+    site: Site | None = None
+    """Whose samples to mark, if not those of the mapped field."""
 
     def level(self, index: int) -> np.ndarray:
         """One level in 3-D, or else the whole image."""

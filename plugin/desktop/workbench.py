@@ -134,7 +134,8 @@ class Workbench(QObject):
         if area and self.dock.plots.chooser.currentData() == "section":
             line = tuple(section_line(area.grid, session.state.area.section).ravel().tolist())
         markers = self.dock.panel.markers() if shown and session.state.output.preview else None
-        scene = site, preview, session.level, session.highlighted, line
+        other = preview.site if preview else None
+        scene = other or site, preview, session.level, () if other else session.highlighted, line
         self.overlay.display(Scene(*scene, marks_samples=not markers, opaque=shows_results()))
         self.ratio_overlay.display(markers)
 

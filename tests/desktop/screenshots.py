@@ -8,6 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QDockWidget
 
+from tests.desktop import groundwater_tutorial
 from tests.desktop.tutorial import follow
 from tests.desktop.user import User
 from tests.mouse import pause
@@ -36,3 +37,5 @@ with tempfile.TemporaryDirectory() as folder:
     look("example", user.iface.mainWindow(), 1366)
     QgsProject.instance().clear()
     follow(user, look)
+    QgsProject.instance().clear()
+    groundwater_tutorial.follow(user, look)

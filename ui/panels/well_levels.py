@@ -26,7 +26,7 @@ def _level_preview(table: WaterTable) -> Preview:
     image, title = table.mapped.images["estimate"], table.flow.levels.title
     legend = Legend(ramp_stops(image))
     preview = Preview("waterlevels", "water_table", table.mapped.grid, image, legend, title)
-    return replace(preview, shows_values=False, drawings=(table.drawing,))
+    return replace(preview, drawings=(table.drawing,), site=table.flow.levels.site)
 
 
 class LevelPart(Part):

@@ -106,21 +106,20 @@ class PlumePlot(Plot):
 
     def show_plume(self, plume: Plume, day: float | None) -> None:
         frame, days = plume.simulated.site.frame, plume.days
+        ground = ("km²", 1e6) if plume.areas.max() > 1e5 else ("m²", 1)
         shown = {
-            "area": (titled(tr("area"), "m²"), plume.areas),
-            "mass": (titled(tr("mass"), plume.mass_unit), plume.masses),
-            "shift": (titled(tr("shift of the centre"), frame.unit), plume.shifts),
+            "area": (tr("area"), *ground, plume.areas),
+            "mass": (tr("mass"), plume.mass_unit, 1, plume.masses),
+            "shift": (tr("shift of the centre"), frame.unit, 1, plume.shifts),
         }
         self.table = {"date": list(map(date_text, days))}
         for panel, band, line, name in zip(self.panels, self._bands, self._days, shown):
-            title, rows = shown[name]
+            title, unit, size, rows = shown[name]
             known = np.isfinite(rows[1])
-            top = rows[:, known].max(initial=0.0)
-            power = 3 * int(np.log10(top) // 3) if top >= 1e4 else 0
-            band.show(days[known], rows[:, known] / 10**power)
+            band.show(days[known], rows[:, known] / size)
             line.setValue(day)
-            _show_days(panel, days, [0, top / 10**power or 1.0], most=3)
-            self.label(panel, "left", title.replace("(", f"({10**power:,} ", 1) if power else title)
+            _show_days(panel, days, [0, rows[:, known].max(initial=0.0) / size or 1.0], most=3)
+            self.label(panel, "left", titled(title, unit))
             self.table |= {f"{name}_{p}": row for p, row in zip(("p5", "p50", "p95"), rows)}
         self.set_caption(
             ("━", _BLUE, tr("median, with 90 % band")), ("┊", ACCENT, tr("on the map"))
