@@ -15,7 +15,7 @@ from qgis.core import QgsLayoutItemMap, QgsMapRendererCustomPainterJob, QgsVecto
 from qgis.PyQt.QtGui import QImage, QPainter
 
 from ...core.drawing.room import Room, is_crowded
-from ..style.contours import posted_size
+from ..style.contours import PADDING, posted_size, show_pinned
 from ..write.contours import NAME_AND_RESULT, RESULT_ONLY
 from .items import text_size
 
@@ -76,9 +76,12 @@ class Posting:
                 if centre is not None:
                     self._pin(key[1], origin + scale * centre)
                     pinned.add(key)
-            # QGIS places labels differently each time, and might next leave out some others.
-            for key in (own.keys() & boxes.keys()) - pinned:
+        if pinned:  # QGIS places labels differently each time, and might next leave out others
+            for key in own.keys() & found.keys():
                 self._pin(key[1], found[key].reshape(2, 2).mean(axis=0))
+            for key in missing:
+                self._set(key[1], posted=0)
+            show_pinned(self.layer)
         return len(missing)
 
     def _pin(self, key: int, centre: np.ndarray) -> None:
@@ -87,7 +90,8 @@ class Posting:
     def _size(self, key: int) -> tuple[float, float]:
         feature = self.layer.getFeature(key)
         named = feature["posted"] == NAME_AND_RESULT and feature["name"]
-        lines = [feature["name"], feature["result"]] if named else [feature["result"]]
+        lines = [feature["name"], feature["result"]] if named else [PADDING + feature["result"]]
+        lines = [line + PADDING for line in lines]
         return text_size(lines, posted_size(self.layer), bool(feature["exceeds"]))
 
     def _set(self, key: int, **values: float) -> None:

@@ -215,7 +215,6 @@ def _plan(page: Document, found: Findings) -> None:
     if (plan := found["sample_plan"]) is None:
         return
     page.heading(tr("Sampling plan"))
-    page.paragraph(plan.text)
     rows = [[tr("Rank"), tr("East"), tr("North"), tr("Kind"), tr("Gain so far")]]
     for at, (east, north) in enumerate(plan.points[:_MOST_ROWS].tolist()):
         kind = tr("replicate") if plan.replicate[at] else tr("new location")
@@ -224,6 +223,7 @@ def _plan(page: Document, found: Findings) -> None:
     text = tr("The gain is the expected fall in: {}.").format(plan.measure.lower())
     more = tr(" The first {} of {:,} locations are listed.").format(_MOST_ROWS, len(plan))
     page.paragraph(text + more * (len(plan) > _MOST_ROWS), "caption")
+    page.paragraph(plan.text)
     page.picture(*found.pictures["plan"])
 
 

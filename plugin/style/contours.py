@@ -32,6 +32,8 @@ from ...ui.text import tr
 from ..write.contours import NAME_AND_RESULT
 
 BAND_OPACITY = 0.7
+PADDING = "\N{NO-BREAK SPACE}"
+"""Beside a label, or two that touch could be read as one number."""
 _MANY = 100
 _PROPERTY = QgsPalLayerSettings.Property
 
@@ -167,9 +169,9 @@ def style_posted(layer: QgsVectorLayer) -> None:
 
 def label_posted(layer: QgsVectorLayer, distance: float) -> None:
     """At this many millimetres from the middle of each symbol."""
-    name = f"if(posted = {NAME_AND_RESULT}, coalesce(name || '\\n', ''), '')"
+    named = f"if(posted = {NAME_AND_RESULT}, name || '{PADDING}\\n' || result || '{PADDING}', NULL)"
     labels = _labels(
-        f"if(posted, {name} || result, NULL)",
+        f"if(posted, coalesce({named}, '{PADDING}' || result || '{PADDING}'), NULL)",
         text_format(posted_size(layer), halo=0.55),
         Bold="exceeds",
         Priority="if(exceeds, 9, 7)",
@@ -191,12 +193,20 @@ def label_posted(layer: QgsVectorLayer, distance: float) -> None:
     _show(layer, labels)
 
 
+def show_pinned(layer: QgsVectorLayer) -> None:
+    """Never leave out a label that is pinned, even where it touches its neighbour."""
+    labels, pinned = layer.labeling().settings(), QgsProperty.fromExpression("label_x IS NOT NULL")
+    labels.dataDefinedProperties().setProperty(_PROPERTY.AlwaysShow, pinned)
+    _show(layer, labels)
+
+
 def style_outlines(layer: QgsVectorLayer, width: float) -> None:
     """Hollow polygons, with their names."""
     look = {"style": "no", "outline_color": "#666666", "outline_width": str(width)}
     layer.renderer().setSymbol(QgsFillSymbol.createSimple(look))
     labels = _labels("name", text_format(7, halo=0.6))
     labels.placement = QgsPalLayerSettings.Placement.Horizontal
+    labels.priority = 10  # a polygon full of samples has its name too
     labels.obstacleSettings().setIsObstacle(False)
     _show(layer, labels)
 

@@ -229,7 +229,7 @@ def test_the_layout_keeps_text_as_text_lies_over_the_users_layers_and_is_saved(s
     layout = project.layoutManager().layoutByName(done["LAYOUT"])
     assert said(layout, "site") == [text] and said(layout, "limit") == ["50 mg/kg"]
     names = [layer.name().partition(",")[0] for layer in layout.itemById("map").layers()]
-    assert names == ["Samples", "Contours (mg/kg)", "roads", "lead", "geology"]
+    assert names == ["Samples", "Contours (mg/kg)", "roads", "Lead", "geology"]
     assert "<2" in {feature["result"] for feature in results_of(layout).getFeatures()}
     assert results_of(layout).labelsEnabled()
 
