@@ -19,6 +19,8 @@ from .interval import DepthInterval
 from .settings.time import TimeSettings
 from .sources import Frame
 
+_NOISE = 0.01
+"""Results this little below zero, as a share of the highest, are noise, as in radioactive counts."""
 NO_FORECAST = (
     "Kriging does not forecast, but drifts back to the site's mean:"
     " choose a date within the record."
@@ -151,7 +153,7 @@ class Site:
         """Whether a small chance of a huge value rules the mean, so that maps show the median."""
         samples = self.whole.as_reported
         values, below = samples.values, samples.censoring == BELOW
-        if self.categories or values.min() < 0:
+        if self.categories or values.min() < -_NOISE * values.max():
             return False
         # A few samples understate the spread of a lognormal, which their logarithms still show.
         lognormal_spread = np.log(values).var() if values.min() > 0 else 0.0

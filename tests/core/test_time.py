@@ -162,6 +162,13 @@ def test_a_model_with_no_range_in_time_earns_a_warning():
     assert warned("log: 6 exponential(150)") and not warned(MODEL)
 
 
+def test_counts_just_below_zero_do_not_hide_the_skew():
+    points, columns = monitored()
+    columns["benzene"] = [cell.replace("<", "-") for cell in columns["benzene"]]
+    own = study(points, columns, model="normalscore: 1 exponential(150, 150, 20000)")
+    assert step(own, "samples").values.min() < 0 and step(own, "mapper").shown == "median"
+
+
 def test_one_round_with_dates_gives_a_map():
     points, columns = monitored(rounds=1)
     columns["date"] = ["2020-05-01"] * len(points)
