@@ -1,4 +1,4 @@
-"""Writing files safely: a failure spares the earlier file, and text in a CSV stays text."""
+"""Writing files safely. A failed write keeps the earlier file, and text in a CSV stays text."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import Any
 from .messages import SillmarkError
 
 DRAFT = ".sillmark-part"
-"""How the name of a folder of drafts ends."""
+"""The end of the name of a temporary folder that holds unfinished outputs."""
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 # A signed number, perhaps with a unit or a qualifier after it; or dashes for a missing result.
@@ -41,7 +41,7 @@ def unwritable(path: Path, reason: object) -> SillmarkError:
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A draft to write, which takes the place of `path` only if all goes well."""
+    """A temporary path to write to. It replaces `path` only if no error occurs."""
     target = Path(path)
     draft = target.with_name(f"{target.stem}.{uuid.uuid4().hex[:8]}.part{target.suffix}")
     try:

@@ -12,7 +12,7 @@ MAX_NEIGHBOURS = 10_000
 """Samples in one kriging system, whose matrix then takes 800 MB."""
 MAX_TABLE_BYTES = 200_000_000
 MAX_ANALYTES = 900
-"""With their units, these fit the 2,000 columns of a GeoPackage."""
+"""With a column for each unit too, these fit within the 2,000 columns of a GeoPackage."""
 MAX_LIMITS = 5_000
 """Rows in a table of limits, which a project keeps as text."""
 MAX_MODEL_BYTES = 1_000_000
@@ -27,7 +27,7 @@ MAX_FOOTPRINT_VALUES = 2_000_000_000
 """Cells times realisations times analytes, each of which takes a byte or two."""
 MAX_BLOCK_POINTS = 4096
 MAX_UNITS = 20_000
-"""Decision units at once, each of which keeps 16 kB of draws."""
+"""Decision units in one run. Each keeps 16 kB of simulated means."""
 MAX_CANDIDATES = 5_000_000
 MAX_PLANNED = 1_000
 MAX_PLANNED_FOR_VARIOGRAM = 200

@@ -21,7 +21,7 @@ from scipy.linalg import blas, lapack
 
 
 class _Routines(NamedTuple):
-    """Those of one precision, with pointers to its one and its zero."""
+    """The routines for one precision, and pointers to the constants 1 and 0 in that precision."""
 
     one: Any
     zero: Any
@@ -46,7 +46,7 @@ def _routine(library: str, name: str, arguments: int) -> Any:
 
 
 def _find_routines() -> dict[str, _Routines] | None:
-    """By numpy's letter for the precision. None if scipy or Python does not give the pointers."""
+    """The routines by numpy type code, or None if scipy or Python does not give the pointers."""
     try:
         return {
             kind: _Routines(
@@ -71,7 +71,8 @@ _direct = _find_routines()
 
 @lru_cache(maxsize=4096)
 def _size(value: int) -> Any:
-    """64 bits wide, which a little-endian BLAS reads rightly at either integer width."""
+    """A pointer to a size. It is 64 bits wide, which a little-endian BLAS reads correctly whether
+    its own integers have 32 or 64 bits."""
     return ctypes.byref(ctypes.c_int64(max(value, 1)))
 
 

@@ -19,8 +19,8 @@ class Cancelled(Exception):
 class Note:
     """A plain sentence about a result, with the ids of the rows that it concerns.
 
-    `topic` is a stable name for programs; `text` is for people, and may be reworded.
-    A note that is no `warning` only says what was done.
+    `topic` is a stable name for programs. `text` is for people, and may be reworded. If `warning`
+    is false, the note only says what was done.
     """
 
     topic: str
@@ -57,5 +57,6 @@ def listed(items: Sequence[object], most: int = 5) -> str:
 def choose(value: str, choices: Collection[str], what: str) -> str:
     """`value`, if it is one of `choices`."""
     if value not in choices:
-        raise SillmarkError(f"“{value}” is not a {what}. Use one of: {', '.join(choices)}.")
+        article = "an" if what[0] in "aeio" else "a"
+        raise SillmarkError(f"“{value}” is not {article} {what}. Use one of: {', '.join(choices)}.")
     return value

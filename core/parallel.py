@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 
 _MOST_WORKERS = 8
 """More threads than this only queue for the interpreter lock."""
-_LARGE_BLOCK = 16_000_000
+_LARGE_ALLOCATION = 16_000_000
 _lock = threading.Lock()
 _holders = 0
 _saved: list[int] = []
@@ -70,7 +70,7 @@ def _thread_controls() -> list[tuple[Any, Any]]:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """Keep BLAS on the calling thread: on small matrices its own threads only compete with ours."""
+    """Keep BLAS on the calling thread. On small matrices, its threads only compete with ours."""
     global _holders
     _keep_freed_memory()
     with _lock:
@@ -90,9 +90,12 @@ def single_threaded_blas() -> Iterator[None]:
 
 
 def _keep_freed_memory() -> None:
-    """glibc hands freed arrays back to the system, and faulting their pages in again can take a
-    fifth of the time. Once it has freed one large block, it keeps those that are smaller."""
-    np.empty(_LARGE_BLOCK, dtype=np.uint8)
+    """Make glibc keep freed arrays for reuse.
+
+    It normally returns them to the system, and getting their pages back can take a fifth of the
+    time. After it has freed one large allocation, it keeps all smaller ones.
+    """
+    np.empty(_LARGE_ALLOCATION, dtype=np.uint8)
 
 
 def _run_elsewhere(work: Callable[[Job], Result], job: Job) -> Result:

@@ -12,9 +12,8 @@ from .messages import Cancelled
 
 Item = TypeVar("Item")
 Progress = Optional[Callable[[float], object]]
-"""Called with the share done, from 0 to 1. It returns True, or numpy's, to cancel the work.
-
-Any other value is ignored, so that a callback may end in a call such as `sys.stdout.write`."""
+"""Called with the fraction done, from 0 to 1. It returns True (Python's or numpy's) to cancel the
+work. Any other value is ignored, so a callback may end in a call such as `sys.stdout.write`."""
 
 
 def report(progress: Progress, share: float) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from ..lab.cells import Status, as_text, read_cell
 from ..limits import MAX_CATEGORIES
 from ..messages import Note, SillmarkError, counted, listed
+from ..samples.collect import leave_out_rows, stray_notes
 from ..samples.samples import Samples, as_coordinates, check_sample_count, group_rows
 from .samples import CategorySamples
 
@@ -25,14 +26,14 @@ _FEWEST_PLACES, _FEWEST_OF_A_KIND = 3, 5
 
 
 def label_key(label: str) -> str:
-    """What spellings of one label share: no case, no stray spaces, and 2 for 2.0."""
+    """The form in which spellings of a label are compared: lower case, trimmed, and 2 for 2.0."""
     text = " ".join(unicodedata.normalize("NFC", label).translate(_INVISIBLE).split()).casefold()
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text
 
 
 def holds_names(cells: Sequence[object] | np.ndarray) -> bool:
-    """Whether a field holds names that recur, rather than results. In doubt it holds results.
+    """Whether a field holds names that recur, rather than results. If unclear, it holds results.
 
     >>> holds_names(["Clay", "Sand", "Clay", "Sand"]), holds_names(["<0.05", "ND", "dry", "lost"])
     (True, False)
@@ -72,16 +73,7 @@ def collect_categories(
     if {len(cells), len(row_ids), len(cells if holes is None else holes)} != {len(points)}:
         raise SillmarkError("Give one label, one id and any hole for each point.")
     texts, keys = _read(cells)
-    used, notes = np.ones(len(points), dtype=bool), []
-    for topic, out, why in (
-        ("excluded", np.isin(row_ids, list(excluded)), "by your choice"),
-        ("no-place", ~np.isfinite(points).all(axis=1), "no usable position"),
-        ("missing", keys == "", "no label"),
-    ):
-        if named := tuple(row_ids[out & used].tolist()):
-            text = f"{counted(len(named), 'row')} left out: {why} (id {listed(named)})."
-            notes.append(Note(topic, text, named, topic != "excluded"))
-        used &= ~out
+    used, notes = leave_out_rows(points, row_ids, excluded, {"missing": (keys == "", "no label")})
     rows = np.flatnonzero(used)
     labels, codes = _numbered(texts[rows], keys[rows], name)
     notes += _spelling_notes(texts[rows], np.array(labels, dtype=object)[codes], row_ids[rows])
@@ -96,7 +88,7 @@ def collect_categories(
         holes=None if holes is None else _hole_numbers(_read(holes)[1][rows], points[rows]),
         name=name,
         distance_unit=distance_unit,
-        notes=(*notes, *_doubts(points[rows], labels, codes, row_ids[rows])),
+        notes=(*notes, *_warnings(points[rows], labels, codes, row_ids[rows])),
         rows_read=len(points),
     )
     return CategorySamples(samples, tuple(labels))
@@ -196,18 +188,15 @@ def _check_enough(places: int, labels: list[str], name: str, notes: list[Note]) 
         )
 
 
-def _doubts(
+def _warnings(
     points: np.ndarray, labels: list[str], codes: np.ndarray, ids: np.ndarray
 ) -> list[Note]:
     notes, rare = [], np.bincount(codes) < _FEWEST_OF_A_KIND
     if rare.any():
         names = listed([f"“{label}”" for label, few in zip(labels, rare) if few])
         text = (
-            f"There are fewer than {_FEWEST_OF_A_KIND} samples of {names}, too few to show a shape:"
-            " check the spelling, or group rare categories with others."
+            f"There are fewer than {_FEWEST_OF_A_KIND} samples of {names}, which is too few to fit"
+            " a variogram: check the spelling, or group rare categories with others."
         )
         notes.append(Note("rare-categories", text, tuple(ids[rare[codes]].tolist())))
-    if named := tuple(ids[Samples(points, codes).strays].tolist()):
-        text = f"Some points lie far from all others (id {listed(named)}): check their coordinates."
-        notes.append(Note("strays", text, named))
-    return notes
+    return [*notes, *stray_notes(Samples(points, codes, ids=ids))]

@@ -20,8 +20,8 @@ _BEAM = 8
 _BLUNDERS = 1e-3
 """The share of pairs that may be anything, so that one slip in a log cannot veto a rule."""
 _SEEN_BUT_FORBIDDEN = 0.25
-"""What a pair loses in log-likelihood if only an unseen body between them can explain it. Without
-this, a rare category would serve as a film that parts any two others."""
+"""The penalty in log-likelihood for a pair of neighbours whose contact the rule forbids. Without
+it, a rare category could act as a thin film between any two others."""
 
 
 @dataclass(frozen=True)
@@ -111,8 +111,10 @@ def _shape(part: Part) -> str:
 
 
 def _score(rule: ContactRule, labels: list[str], contacts: np.ndarray) -> float:
-    """The mean log-likelihood of a pair of neighbours, at the two latent correlations that suit the
-    rule best. A thin category may hide between neighbours, so a forbidden pair is only unlikely."""
+    """The mean log-likelihood of a pair of neighbours, at the best two latent correlations.
+
+    A thin body may lie unseen between neighbours, so a forbidden pair is unlikely but possible.
+    """
     shares = (contacts.sum(axis=1) + 0.5) / (contacts.sum() + 0.5 * len(labels))
     seen = np.nonzero(np.triu(contacts + np.eye(len(labels))))
     rectangles = rule.rectangles(labels, shares)

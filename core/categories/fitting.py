@@ -1,7 +1,7 @@
 """Models for the indicators, and for the latent fields, fitted to the indicator variograms.
 
-Each curve lies along one axis of the model, so it decides that axis's range alone. Every range on
-a ladder is tried, which needs no start and cannot end in a local minimum.
+Each curve lies along one axis of the model, so it decides that axis's range alone. A grid of
+ranges is searched, which needs no starting value and cannot end in a local minimum.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from .rules import ContactRule
 from .truncation import ANGLES, pair_probabilities, thresholds
 from .variograms import VERTICAL, IndicatorVariograms
 
-_RUNGS = 96
+_GRID_POINTS = 96
 _NUGGETS = np.linspace(0, 0.95, 20)
 _FEWEST_FOR_A_SHAPE = 10
 _SMOOTH, _ROUGH = Matern(nu=1.5), Exponential()
@@ -39,7 +39,7 @@ class _Axis:
         observed = np.array([curves[axis].semivariance for curves in variograms.curves])
         self.observed = observed / variograms.variances[:, None]
         # Ranges below the first lag all look alike.
-        self.ranges = np.geomspace(self.lags[0], 20 * self.lags[-1], _RUNGS)
+        self.ranges = np.geomspace(self.lags[0], 20 * self.lags[-1], _GRID_POINTS)
 
     def correlations(self, family: Structure) -> np.ndarray:
         """`[range, lag]`"""
@@ -80,10 +80,12 @@ def fit_indicators(variograms: IndicatorVariograms) -> tuple[Model, ...]:
     return tuple(models)
 
 
-def _staying(bounds: np.ndarray, correlations: np.ndarray) -> np.ndarray:
-    """`[category, ...]`: the chance that both of two values of a field are within its bounds."""
-    angles, table = np.arccos(np.clip(correlations, 0, 1)), pair_probabilities(bounds)
-    return np.array([np.interp(angles, ANGLES, table[code, code]) for code in range(len(bounds))])
+def _staying(intervals: np.ndarray, correlations: np.ndarray) -> np.ndarray:
+    """`[category, ...]`: the probability that two values of a field both lie in its interval."""
+    angles, table = np.arccos(np.clip(correlations, 0, 1)), pair_probabilities(intervals)
+    return np.array(
+        [np.interp(angles, ANGLES, table[code, code]) for code in range(len(intervals))]
+    )
 
 
 def fit_latent(
@@ -91,12 +93,12 @@ def fit_latent(
 ) -> tuple[Model, ...]:
     """A model for each field that the rule cuts, such that the truncated fields have the indicator
     variograms. It has no nugget, which would let any category touch any other."""
-    bounds, axes = thresholds(rule.rectangles(variograms.labels, proportions)), _axes(variograms)
+    intervals, axes = thresholds(rule.rectangles(variograms.labels, proportions)), _axes(variograms)
     shares, fits = np.asarray(proportions)[:, None, None, None], []
     for family, handicap in ((_SMOOTH, _ROUGH_MUST_GAIN), (_ROUGH, 1.0)):
         total, ranges = 0.0, []
         for axis in axes:
-            first, second = (_staying(own, axis.correlations(family)) for own in bounds)
+            first, second = (_staying(own, axis.correlations(family)) for own in intervals)
             curves = (shares - first[:, :, None] * second[:, None]) / (shares * (1 - shares))
             misfits = (curves - axis.observed[:, None, None]) ** 2 @ axis.weights
             misfit = np.einsum("c,cab->ab", variograms.variances, misfits)
@@ -117,11 +119,11 @@ def implied_curves(
     dimension: int,
 ) -> np.ndarray:
     """`[category, lag]`: the indicator variograms that latent models give under a rule."""
-    bounds = thresholds(rule.rectangles(labels, proportions))
+    intervals = thresholds(rule.rectangles(labels, proportions))
     staying = np.ones((len(proportions), len(lags)))
     for field, model in zip(rule.fields, models):
         semivariance = model_curve(model, direction, lags, dimension)
-        staying *= _staying(bounds[field], 1 - semivariance / model.total_sill)
+        staying *= _staying(intervals[field], 1 - semivariance / model.total_sill)
     return np.asarray(proportions)[:, None] - staying
 
 
@@ -137,7 +139,8 @@ def unresolved(variograms: IndicatorVariograms, models: Sequence[Model]) -> tupl
         names += [f"“{label}”"] if min(nearest) > 0.9 * model.total_sill else []
     what = "holes" if variograms.dimension == 3 else "samples"
     text = (
-        f"Even neighbouring {what} hardly agree on {listed(names)}, so between them the map shows"
-        " little more than the proportions: sample closer together, or group the categories."
+        f"Even neighbouring {what} show almost no correlation for {listed(names)}, so between them"
+        " the map shows little more than the proportions: sample closer together, or group the"
+        " categories."
     )
     return (Note("unresolved", text),) if names else ()

@@ -90,7 +90,10 @@ def check_cells(grid: Grid) -> None:
 
 
 def as_probabilities(estimates: np.ndarray, proportions: np.ndarray) -> np.ndarray:
-    """Mend estimates (a row a category) in place. If none is above zero, the proportions hold."""
+    """Clip and rescale estimates (a row a category) in place, so that they sum to 1.
+
+    Where none is above zero, the proportions are used.
+    """
     np.maximum(estimates, 0, out=estimates)
     estimates[:, estimates.sum(axis=0) == 0] = proportions[:, None]
     estimates /= estimates.sum(axis=0)

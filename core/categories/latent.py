@@ -1,9 +1,9 @@
 """Values of a latent Gaussian field at the samples, each within its category's thresholds.
 
-To the field, a sample is a bounded value like a non-detect, and `settle` gives it a stand-in with a
-noise of its own. The samples are then drawn in turn, each within its bounds, given the values drawn
-so far and the stand-ins of those still to come. The stand-ins steer each draw towards what later
-bounds will need, so there is no Markov chain to run in.
+To the field, a sample is an interval-censored value. Expectation propagation gives it a
+pseudo-observation, as it does for a non-detect. The samples are then drawn in turn, each within its
+interval, given the values drawn so far and the pseudo-observations of the rest. These steer each
+draw towards what the later intervals need, so no Markov chain or burn-in is needed.
 """
 
 from __future__ import annotations
@@ -30,8 +30,8 @@ from ..samples.parts import compact_parts
 from ..samples.truncated import draw_truncated
 
 _KNOWN_MEAN = Drift(True, False, 1)
-_BLOCK, _WITH_HALO = 300, 600
-"""Samples are drawn in compact blocks, each given the others around it."""
+_GROUP, _WITH_HALO = 300, 600
+"""Samples are drawn in compact groups, each given the others around it."""
 
 
 class LatentValues:
@@ -55,70 +55,73 @@ class LatentValues:
         )
         reduced = (points - points[0]) @ isotropic_frame(model, points.shape[1])
         order = np.random.default_rng(0).permutation(rows)
-        blocks = [order[own] for own in compact_parts(reduced[order], _BLOCK)]
-        neighbourhood: Any = _Blocks(model, start, [(own, _around(reduced, own)) for own in blocks])
+        groups = [order[own] for own in compact_parts(reduced[order], _GROUP)]
+        neighbourhood: Any = _Groups(model, start, [(own, _around(reduced, own)) for own in groups])
         settling, solving = split(progress, 9, 1)
         settled = settle(neighbourhood, start, bounds, settling)
-        self._stand_ins, self.converged = settled.observations, settled.converged
+        self._pseudo, self.converged = settled.observations, settled.converged
 
         self._turn = np.empty(len(points), dtype=np.intp)
-        for turn, block in enumerate(blocks):
-            self._turn[block] = turn
-        self._blocks = run_all(self._solve, neighbourhood.blocks, solving)
+        for turn, group in enumerate(groups):
+            self._turn[group] = turn
+        self._groups = run_all(self._solve, neighbourhood.groups, solving)
 
     def _solve(self, job: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, ...]:
-        """A block, the samples that inform it, their weights, and the factor of its covariance."""
-        block, near = job
-        given, sites = self._stand_ins.take(near), self._stand_ins.sites.take(block)
-        given = replace(given, noise=given.noise * (self._turn[near] >= self._turn[block[0]]))
+        """A group, the samples that inform it, their weights, and the factor of its covariance."""
+        group, near = job
+        given, sites = self._pseudo.take(near), self._pseudo.sites.take(group)
+        given = replace(given, noise=given.noise * (self._turn[near] >= self._turn[group[0]]))
         system = System(self._model, given, _KNOWN_MEAN)
         whitened = system.whitened(sites)[0]
         covariance = CovarianceTo(self._model, sites).among() - inner(whitened, whitened)
-        covariance.flat[:: len(block) + 1] += primary_sill(self._model.error)
+        covariance.flat[:: len(group) + 1] += primary_sill(self._model.error)
         weights = whiten(system.factor, whitened, transpose=True)
-        return block, near, weights, stable_factor(covariance, self._model.total_sill)[0]
+        return group, near, weights, stable_factor(covariance, self._model.total_sill)[0]
 
     def draw(self, count: int, rng: np.random.Generator, progress: Progress = None) -> np.ndarray:
         """One row for each of `count` realisations."""
-        stand_ins, bounds = self._stand_ins, self._bounds
-        values = np.tile(stand_ins.values, (count, 1))
-        for done, (block, near, weights, factor) in enumerate(self._blocks):
-            report(progress, done / len(self._blocks))
-            means, steps = inner(weights, values[:, near]), np.zeros((len(block), count))
-            for at, row in enumerate(block):
+        pseudo, bounds = self._pseudo, self._bounds
+        values = np.tile(pseudo.values, (count, 1))
+        for done, (group, near, weights, factor) in enumerate(self._groups):
+            report(progress, done / len(self._groups))
+            means, steps = inner(weights, values[:, near]), np.zeros((len(group), count))
+            for at, row in enumerate(group):
                 mean, variance = means[at] + factor[at] @ steps, factor[at, at] ** 2
-                # The bounds take the place of the sample's own stand-in, so that is divided out.
-                own = min(variance / stand_ins.noise[row], 0.99)
-                free = (mean - own * stand_ins.values[row]) / (1 - own), variance / (1 - own)
+                # The interval replaces the sample's own pseudo-observation, so divide that out.
+                own = min(variance / pseudo.noise[row], 0.99)
+                free = (mean - own * pseudo.values[row]) / (1 - own), variance / (1 - own)
                 values[:, row] = draw_truncated(*free, bounds.lower[row], bounds.upper[row], rng)
                 steps[at] = (values[:, row] - mean) / factor[at, at]
         return values
 
 
-def _around(points: np.ndarray, block: np.ndarray) -> np.ndarray:
-    """The rows of a block and of the points nearest to it, in order."""
-    return np.sort(np.argsort(cKDTree(points[block]).query(points)[0])[:_WITH_HALO])
+def _around(points: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """The rows of a group and of the points nearest to it, in order."""
+    return np.sort(np.argsort(cKDTree(points[group]).query(points)[0])[:_WITH_HALO])
 
 
 @dataclass(frozen=True)
-class _Blocks:
-    """As much of a neighbourhood as `settle` needs. Kriging's own tiles are too small for it: along
-    a hole, a smooth field is bound by samples far beyond them."""
+class _Groups:
+    """The part of a neighbourhood that expectation propagation needs.
+
+    Kriging's own tiles are too small here. Along a borehole, a smooth field is constrained by
+    samples far outside them.
+    """
 
     model: Model
     observations: Observations
-    blocks: list[tuple[np.ndarray, np.ndarray]]
+    groups: list[tuple[np.ndarray, np.ndarray]]
 
-    def replace(self, observations: Observations) -> _Blocks:
+    def replace(self, observations: Observations) -> _Groups:
         return replace(self, observations=observations)
 
     def leave_out(self, rows: np.ndarray) -> Moments:
         def solve(job: tuple[np.ndarray, np.ndarray]) -> Moments:
-            block, near = job
+            group, near = job
             system = System(self.model, self.observations.take(near), _KNOWN_MEAN)
-            return system.leave_out(near).take(near.searchsorted(block))
+            return system.leave_out(near).take(near.searchsorted(group))
 
         moments = Moments.unknown(len(self.observations))
-        for (block, _), own in zip(self.blocks, run_jobs(solve, self.blocks)):
-            moments.put(block, own)
+        for (group, _), own in zip(self.groups, run_jobs(solve, self.groups)):
+            moments.put(group, own)
         return moments.take(rows)

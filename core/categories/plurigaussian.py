@@ -30,7 +30,7 @@ from .simulation import CategorySimulation
 from .truncation import thresholds, truncate
 from .variograms import indicator_variograms
 
-MAX_BOUNDED_SAMPLES = 20_000
+MAX_LATENT_SAMPLES = 20_000
 """Each keeps 8 kB of weights for each field."""
 _BATCH_VALUES, _BATCH_REALIZATIONS = 25_000_000, 128
 _TRACE = 1e-6
@@ -38,8 +38,8 @@ _TRACE = 1e-6
 _MANY_SKIPS = 0.02
 _UNSETTLED = Note(
     "unsettled",
-    "The latent models barely allow the samples' contacts, so realisations may be distorted near"
-    " them: try another rule, or shorter latent ranges.",
+    "The latent models make the samples' contacts very unlikely, so realisations may be distorted"
+    " near them: try another rule, or shorter latent ranges.",
 )
 
 
@@ -64,9 +64,9 @@ class PluriGaussianSimulation(CategorySimulation):
         progress: Progress = None,
     ) -> None:
         super().__init__(categories, grid, mask, proportions, seed)
-        if len(self._known) > MAX_BOUNDED_SAMPLES:
+        if len(self._known) > MAX_LATENT_SAMPLES:
             raise SillmarkError(
-                f"Pluri-Gaussian simulation takes up to {MAX_BOUNDED_SAMPLES:,} samples, with those"
+                f"Pluri-Gaussian simulation takes up to {MAX_LATENT_SAMPLES:,} samples, with those"
                 f" in one cell counted as one, and here there are {len(self._known):,}. Use larger"
                 " cells, fewer samples, or sequential indicator simulation."
             )
@@ -85,9 +85,11 @@ class PluriGaussianSimulation(CategorySimulation):
         self.models = tuple(map(_standardised, checked_models(models, count, "latent field")))
         self._fields = []
         for field, (model, stage) in zip(self.rule.fields, staged(conditioning, self.models)):
-            bounds = self.thresholds[field, self._known.values.astype(np.intp)]
+            intervals = self.thresholds[field, self._known.values.astype(np.intp)]
             self._fields.append(
-                _Field(model, self._lattice, self._nodes, self._known, self._sampled, bounds, stage)
+                _Field(
+                    model, self._lattice, self._nodes, self._known, self._sampled, intervals, stage
+                )
             )
         self.notes += () if all(own.values.converged for own in self._fields) else (_UNSETTLED,)
 
@@ -138,7 +140,7 @@ def _standardised(model: Model) -> Model:
 
 class _Field:
     """One latent field at some `nodes` of a lattice. The first of the `known` samples lie at the
-    `sampled` ones among those, and each sample has a row of `bounds`."""
+    `sampled` ones among those, and each sample has a row of `intervals`."""
 
     def __init__(
         self,
@@ -147,13 +149,15 @@ class _Field:
         nodes: np.ndarray,
         known: Samples,
         sampled: np.ndarray,
-        bounds: np.ndarray,
+        intervals: np.ndarray,
         progress: Progress,
     ) -> None:
-        bounded = np.isfinite(bounds).any(axis=1)  # the other samples say nothing of this field
-        self._nodes, self._sampled = nodes, sampled[bounded[: len(sampled)]]
+        constrained = np.isfinite(intervals).any(
+            axis=1
+        )  # the other samples say nothing of this field
+        self._nodes, self._sampled = nodes, sampled[constrained[: len(sampled)]]
         self._targets = Points(lattice.points(nodes))
-        points, (lower, upper) = known.coordinates[bounded], bounds[bounded].T
+        points, (lower, upper) = known.coordinates[constrained], intervals[constrained].T
         # Single precision must not carry a sample over its threshold.
         lower, upper = lower + _TRACE, upper - _TRACE
         traced, (settling, embedding) = replace(model, error=_TRACE), split(progress, 9, 1)

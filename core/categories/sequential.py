@@ -76,11 +76,12 @@ class IndicatorSimulation(CategorySimulation):
             sizes[1] > limits.MAX_SEQUENTIAL_NEIGHBOURS
             or np.prod(sizes, dtype=float) > _MOST_WEIGHTS
         ):
+            product = " × ".join(f"{size:,}" for size in sizes)
             raise SillmarkError(
                 f"Sequential indicator simulation takes up to {limits.MAX_SEQUENTIAL_NEIGHBOURS}"
-                f" neighbours, and {_MOST_WEIGHTS:,} cells times neighbours times categories, but"
-                f" here there are {' × '.join(f'{size:,}' for size in sizes)}. Use fewer of any,"
-                " or pluri-Gaussian simulation."
+                f" neighbours, and {_MOST_WEIGHTS:,} for the product of the numbers of cells,"
+                f" neighbours and categories, but here there are {product}. Reduce one of them, or"
+                " use pluri-Gaussian simulation."
             )
 
     def _weigh(self, points: np.ndarray, progress: Progress) -> None:
@@ -127,9 +128,9 @@ class IndicatorSimulation(CategorySimulation):
     ) -> np.ndarray:
         """A category for each cell of a wave, from `near[cell, neighbour, realisation]`.
 
-        Kriged chances are unbiased, but clipping them and scaling them to 1 is not. What that has
-        taken from each category so far is `owed`, and is paid back over the next `term` cells: so
-        slowly that no cell stands out.
+        Kriged probabilities are unbiased, but clipping them and rescaling them to sum to 1 adds a
+        bias. `owed` is what each category has lost in this way so far. It is given back over the
+        next `term` cells, slowly enough that no cell stands out.
         """
         chances = np.empty((len(self.models), len(rows), near.shape[2]), dtype=np.float32)
         for code, own in enumerate(chances):

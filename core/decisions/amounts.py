@@ -23,7 +23,7 @@ class Interval:
 
     @classmethod
     def of(cls, draws: np.ndarray) -> Interval:
-        """At Weibull's positions, so that one more draw falls between the ends 9 times in 10."""
+        """Percentiles at Weibull plotting positions, so that the interval's coverage is 90 %."""
         count = len(draws)
         ranks = np.array([0.05, 0.5, 0.95]) * (count + 1) - 1
         low, middle, high = np.interp(ranks, np.arange(count), np.sort(draws)).tolist()
@@ -58,11 +58,13 @@ def amounts(
     unit_cost: float | None = None,
     cost_basis: str = "mass",
 ) -> Amounts:
-    """From each realisation's area, in squares of a linear unit that is `metres_per_unit` long.
+    """Areas, volumes, masses and costs, from each realisation's area above the threshold.
 
-    In 3-D give `volumes`, in cubes of that unit, in place of areas and a thickness.
-    `thickness` is in metres whatever that unit is, and `density` in tonnes per m³. `unit_cost` is
-    for a tonne, a m³ or a m², as `cost_basis` says. All three are taken as exact.
+    `areas` are in the square of a map unit that is `metres_per_unit` long. In 3-D, give `volumes`
+    in the cube of that unit, instead of areas and a thickness.
+
+    `thickness` is always in metres, and `density` in tonnes per m³. `unit_cost` is per tonne, m³ or
+    m², as `cost_basis` says. All three are taken as exact.
     """
     choose(cost_basis, COST_BASES, "basis for the cost")
     given = {
@@ -86,8 +88,8 @@ def amounts(
     elif volumes is not None and areas is None:
         if thickness or (unit_cost and cost_basis == "area"):
             raise SillmarkError(
-                "Volumes in 3-D take no thickness, and have no area to put a cost on. Leave the"
-                " thickness out, and give a cost for a tonne or a m³."
+                "A volume in 3-D takes no thickness, and no cost per m². Leave the thickness out,"
+                " and give a cost per tonne or per m³."
             )
         volume = Interval.of(volumes).times(metres_per_unit**3)
     else:

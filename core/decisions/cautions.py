@@ -1,4 +1,5 @@
-"""What a map of a threshold can hide: hot samples, high detection limits, the non-detects' rule."""
+"""What a map can hide: high samples, high detection limits, and the effect of the non-detect
+rule."""
 
 from __future__ import annotations
 
@@ -11,7 +12,7 @@ from ..fitting.fit import fit_model
 from ..kriging.checks import check_threshold
 from ..messages import Note, SillmarkError, counted, listed, number
 from ..model.model import Model
-from ..progress import Progress, split
+from ..progress import Progress, split, staged
 from ..samples.collect import NON_DETECT_RULES, treat_non_detects
 from ..samples.grid import Grid
 from ..samples.samples import BELOW, Samples
@@ -39,14 +40,16 @@ def hidden_note(samples: Samples, rows: Any, threshold: float) -> tuple[Note, ..
         return ()
     text = (
         f"The smooth map stays below {number(threshold)} at {counted(len(named), 'sample')} above"
-        f" it (id {listed(named)}): the estimate hides hot spots, so decide by the zones."
+        f" it (id {listed(named)}): the estimate hides hot spots, so base decisions on the zones."
     )
     return (Note("hidden-exceedances", text, named),)
 
 
 def limits_above(samples: Samples, threshold: float) -> tuple[Note, ...]:
-    """A warning for the non-detects that cannot show compliance. Give samples read as `censored`,
-    since the other rules forget which they were."""
+    """Warn of non-detects whose limit is above the threshold, since they cannot show compliance.
+
+    Give samples that were read with the rule `censored`. The other rules do not mark non-detects.
+    """
     check_threshold(threshold)
     samples = samples.variable(0)
     named = samples.ids_where((samples.censoring == BELOW) & (samples.values > threshold))
@@ -94,11 +97,11 @@ def areas_by_rule(
     check_dimensions(samples, grid)
     if not samples.censored.any():
         raise SillmarkError(
-            "The samples have no non-detects to compare rules for. Choose a field that has some,"
-            " such as <0.05."
+            "The samples have no non-detects, so there are no rules to compare. Choose a field"
+            " that has results such as <0.05."
         )
     results, failures = [], []
-    for rule, stage in zip(NON_DETECT_RULES, split(progress, *[1] * len(NON_DETECT_RULES))):
+    for rule, stage in staged(progress, NON_DETECT_RULES):
         fitting, preparing, simulating = split(stage, 2, 1, 2)
         try:
             treated = treat_non_detects(samples, rule)

@@ -13,7 +13,7 @@ _MARGIN = 1000
 
 
 def mass_fraction(unit: str) -> float | None:
-    """The grams in a gram of soil that one of this unit is, if it is such a unit as mg/kg."""
+    """The mass fraction that one of this unit stands for: 1e-6 for mg/kg. None for other kinds."""
     found = read_unit(unit)
     return found.size if found.kind == "g/g" else None
 

@@ -13,12 +13,12 @@ from .zones import Zone
 
 @dataclass(frozen=True, eq=False)
 class Excavation:
-    """Digging from the surface, with vertical walls, until all ground beneath is zoned as clean.
+    """An excavation with vertical walls, deep enough that all ground below is zoned as clean.
 
-    `depth` is an image in the grid's unit, which is zero where nothing is dug. The volume that is
-    `dug` holds the contaminated and the uncertain `soil`, and the clean `cover` that lies on it.
-    Any rest is ground above the grid's top. `open_share` is the share of the area dug in which the
-    lowest level is not clean.
+    `depth` is an image in the grid's unit, and is zero where nothing is dug. The volume `dug`
+    consists of contaminated and uncertain `soil`, the clean `cover` above that, and any ground
+    above the grid's top. `open_share` is the fraction of the dug area in which the lowest level is
+    not clean.
     """
 
     depth: np.ndarray = field(repr=False)

@@ -12,7 +12,7 @@ from ..kriging.checks import check_threshold
 from ..kriging.indicator import IndicatorKriging, indicators
 from ..kriging.search import Search
 from ..messages import SillmarkError, number
-from ..progress import Progress, part
+from ..progress import Progress, staged
 from ..samples.samples import Samples
 from ..samples.transforms import NormalScore, Transform
 
@@ -31,8 +31,9 @@ def fit_indicators(
 ) -> IndicatorKriging:
     """Indicator kriging with a fitted model for the threshold and for each of the `cutoffs`.
 
-    By default those are the declustered 10, 30, 50, 70 and 90 % quantiles, as far as the samples
-    tell them apart. They serve the median and the bounds: for a probability alone, give `()`.
+    The default cut-offs are the declustered 10, 30, 50, 70 and 90 % quantiles, if enough samples
+    lie between them. They are needed for the median and the interval. For a probability alone, give
+    `()`.
     """
     samples = samples.variable(0)
     chosen = {*([] if threshold is None else [threshold]), *([] if cutoffs is None else cutoffs)}
@@ -56,9 +57,9 @@ def fit_indicators(
             indicators(samples, cutoff),
             transform=Transform.name,
             trend="constant",
-            progress=part(progress, at / len(chosen), (at + 1) / len(chosen)),
+            progress=stage,
         ).single()
-        for at, cutoff in enumerate(sorted(chosen))
+        for cutoff, stage in staged(progress, sorted(chosen))
     ]
     return IndicatorKriging(samples, sorted(chosen), models, search=search)
 

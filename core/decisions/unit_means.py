@@ -1,4 +1,4 @@
-"""Decision units: the mean over each of some polygons, and the doubt about it.
+"""Decision units: the mean over each of some polygons, and its uncertainty.
 
 Each unit is worked out alone, on points of its own, so units may overlap or be of any size. The
 nugget averages away within a unit, as in block kriging.
@@ -36,12 +36,12 @@ from ..simulation.uncertainty import PlausibleModels, with_uncertainty
 
 _DRAWS = 2000
 _MOST_POINTS = 400
-"""The doubt about a unit's mean is worked out on this many of its points, evenly spread."""
+"""The uncertainty of a unit's mean is computed from this many of its points, evenly spread."""
 _MOST_SAMPLES = 800
 _FIXED_MODEL = Note(
     "fixed-model",
-    "With secondary variables the model is taken as exact, so the upper limits may be too low:"
-    " compare them with those from the mapped variable alone.",
+    "With secondary variables the model is taken as exact, so the upper confidence limits (UCLs)"
+    " may be too low: compare them with those from the mapped variable alone.",
 )
 
 
@@ -67,7 +67,7 @@ class UnitMeans:
 
     @property
     def upper_limit(self) -> np.ndarray:
-        """The one-sided 95 % upper limit of each mean."""
+        """The one-sided 95 % upper confidence limit (UCL) of each mean."""
         return self.quantile(0.95)
 
     def quantile(self, share: float) -> np.ndarray:
@@ -116,13 +116,14 @@ def unit_means(
     seed: int = 0,
     progress: Progress = None,
 ) -> UnitMeans:
-    """By block kriging, or after a transform by simulation. Other settings are as in `Simulation`.
+    """The mean of each decision unit, and its distribution.
 
-    Each unit is a table of points spread evenly over it, a hundred or more, with a table of
-    `covariates` if the samples have external drifts. Notes name units by their `ids`.
-    Model uncertainty is on by default, since without it the upper limit is too often too low.
-    The mean, the limits and the probabilities are all those of one distribution.
-    With secondary variables the model is taken as exact, and a note says so.
+    It uses block kriging, or simulation if the model has a transform. Each unit is a table of a
+    hundred or more points, spread evenly over it, with a table of `covariates` if the samples have
+    external drifts. Notes name units by their `ids`. Other settings are as in `Simulation`.
+
+    Variogram uncertainty (`model_uncertainty`) is on by default, because the UCL is too often too
+    low without it. With secondary variables the model is taken as exact, and a note says so.
     """
     if any(len(points) and np.shape(points)[-1] < samples.dimension for points in units):
         raise SillmarkError(
@@ -130,7 +131,9 @@ def unit_means(
             " interval in 2-D, or simulate the volume above the threshold."
         )
     if len(units) > MAX_UNITS:
-        raise SillmarkError(f"There are over {MAX_UNITS:,} decision units. Take some at a time.")
+        raise SillmarkError(
+            f"There are over {MAX_UNITS:,} decision units. Divide them among several runs."
+        )
     if any(given is not None and len(given) != len(units) for given in (covariates, ids)):
         raise SillmarkError("Give one id, and one table of external drifts, for each unit.")
     seed, kriging = checked_seed(seed), Kriging(samples, model, mean=mean)
@@ -168,8 +171,8 @@ def means_over(
     if simulated:
         draws = table[..., 1:].reshape(len(units), len(members) * each)
         return UnitMeans(means, "simulation", (), draws, None)
-    blocks = UnitMeans(means, "block kriging", (), table[..., 1], table[..., 2])
-    return blocks.between(None, kriging.model.tail.limit if kriging.model.tail else None)
+    kriged = UnitMeans(means, "block kriging", (), table[..., 1], table[..., 2])
+    return kriged.between(None, kriging.model.tail.limit if kriging.model.tail else None)
 
 
 def _empty_units(means: np.ndarray, ids: Sequence[int] | None) -> tuple[Note, ...]:
@@ -182,16 +185,16 @@ def _empty_units(means: np.ndarray, ids: Sequence[int] | None) -> tuple[Note, ..
 
 
 def _prepare(kriging: Kriging, units: Sequence[Any], covariates: Sequence[Any]) -> list[_Unit]:
-    # A hair's breadth away, a point that lies on a sample no longer shares its nugget.
-    hair = 1e-11 * np.abs(kriging.samples.coordinates).max()
-    hair *= any(member.model.nugget for member in kriging.members)
+    # A tiny shift stops a point that lies on a sample from sharing that sample's nugget.
+    shift = 1e-11 * np.abs(kriging.samples.coordinates).max()
+    shift *= any(member.model.nugget for member in kriging.members)
     found = []
     for index, (points, drifts) in enumerate(zip(units, covariates)):
         if not len(points):
             continue
         sites, usable = kriging.target_sites(points, drifts)
         if usable.all():
-            moved = replace(sites, coordinates=sites.coordinates + hair)
+            moved = replace(sites, coordinates=sites.coordinates + shift)
             found.append(_Unit(index, moved, _spread(sites.coordinates)))
     return found
 
@@ -266,7 +269,7 @@ class _Errors:
         draws = whiten(stable_factor(covariance, model.total_sill)[0], noise)
         draws += centre
         means = _with_nugget(self._transform, draws, primary_sill(model.nugget)).mean(axis=1)
-        # Put right what the chosen points miss of the whole unit.
+        # Correct for the difference between the chosen points and the whole unit.
         if means.min() >= 0 and mean_at_sites > 0:
             return np.append(mean, means * (mean / mean_at_sites))
         return np.append(mean, means + (mean - mean_at_sites))

@@ -57,10 +57,10 @@ def zone_areas(
 
 @dataclass(frozen=True, eq=False)
 class DigCurve:
-    """Digging the likeliest cells first, from none to all.
+    """The effect of digging cells in order of their probability, from none to all.
 
-    With the area `dug`, the expected area above the threshold that is `left` in the ground, and
-    the highest `probability` of a cell that is left. In 3-D both are volumes.
+    For each area `dug`, `left` is the expected area above the threshold that remains, and
+    `probability` is the highest of any remaining cell. In 3-D, both areas are volumes.
     """
 
     dug: np.ndarray = field(repr=False)
@@ -101,16 +101,19 @@ def doubt_measured(
     zones.flat[cells[above]] = Zone.UNCERTAIN
     named = samples.ids_where(above)
     text = (
-        f"Despite {counted(len(named), 'result')} above the threshold (id {listed(named)}), the"
-        " model takes the ground there as clean. Those cells are zoned as uncertain: sample around"
-        " them, since a small hot spot may be missed."
+        f"The model takes the ground as clean at {counted(len(named), 'result')} above the"
+        f" threshold (id {listed(named)}). Those cells are zoned as uncertain: sample around them,"
+        " because there may be a small hot spot."
     )
     return (Note("measured-in-clean", text, named),) if named else ()
 
 
 def classify_units(means: UnitMeans, threshold: float, confidence: float) -> np.ndarray:
-    """The `Zone` of each decision unit. It is clean only if its mean and its UCL are below the
-    threshold too: under a long tail the mean can be the higher of the two."""
+    """The `Zone` of each decision unit.
+
+    A unit is clean only if both its mean and its UCL are at or below the threshold. With a
+    long-tailed distribution, the mean can be higher than the UCL.
+    """
     zones = classify_zones(means.probability(threshold), confidence)
     zones[(zones == Zone.CLEAN) & (np.fmax(means.mean, means.upper_limit) > threshold)] = (
         Zone.UNCERTAIN

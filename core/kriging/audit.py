@@ -1,4 +1,4 @@
-"""Checks on finished estimates, so that a plausible wrong map never goes out in silence."""
+"""Checks on finished estimates, which warn of a map that looks plausible but is wrong."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _COUNTS = (
 
 @dataclass(frozen=True)
 class Audit:
-    """The samples' range on the model's scale, and counts of the estimates that need a word."""
+    """The samples' range on the model's scale, and counts of the estimates that need a warning."""
 
     lowest: float
     highest: float
@@ -31,7 +31,7 @@ class Audit:
     total_sill: float
     has_drift: bool
     unreached_from: float
-    """The kriging variance from which an estimate owes next to nothing to nearby samples."""
+    """The kriging variance above which nearby samples have almost no effect on an estimate."""
     placeless: int = 0
     targets: int = 0
     unestimated: int = 0
@@ -47,7 +47,10 @@ class Audit:
         return max(self.highest - self.lowest, 1e-6 * self.total_sill**0.5)
 
     def counting(self, moments: Moments, estimate: np.ndarray, median: np.ndarray) -> Audit:
-        """The audit of these estimates. One is wild if it lies half a span beyond the samples."""
+        """The audit of these estimates.
+
+        An estimate is `wild` if it lies outside the samples' range by more than half of that range.
+        """
         beyond = np.abs(moments.mean - (self.lowest + self.highest) / 2) > self.span
         return replace(
             self,
@@ -70,13 +73,19 @@ class Audit:
             "wild": "far outside the range of the samples: "
             + ("map closer to the samples, drop the trend, or " if self.has_drift else "")
             + nugget,
-            "negative": "negative, though no sample is: use a log or square-root transform, or set"
-            " a floor of zero",
-            "unestimated": "left empty, for too few samples within the search: widen it, or lower"
-            " its minimum count",
-            "without_drift": "made without part of the trend, because the samples in reach are too"
-            " few or lie on one line",
-            "stabilised": f"from a nearly singular system, which was steadied: {nugget}",
+            "negative": (
+                "negative, though no sample is: use a log or square-root transform, or set a"
+                " floor of zero"
+            ),
+            "unestimated": (
+                "left empty, because the search neighbourhood holds too few samples: widen it, or"
+                " lower its minimum count"
+            ),
+            "without_drift": (
+                "made without part of the trend, because the samples in the neighbourhood are too"
+                " few or lie on one line"
+            ),
+            "stabilised": f"from a nearly singular kriging system, which was stabilised: {nugget}",
         }
         return tuple(
             Note(
@@ -89,14 +98,18 @@ class Audit:
         )
 
     def map_notes(self, nearby: bool = False) -> tuple[Note, ...]:
-        """The notes, for estimates that make up a map, which may be of `nearby` ground only."""
+        """The notes for a whole map. `nearby` says that it covers only the ground near samples."""
         cure = "set a boundary, or blank the cells far from samples"
         texts = {
-            "unreached": "lies beyond the samples' reach, and shows little but the"
-            f" {'trend' if self.has_drift else 'mean'}:"
-            f" {'take more samples in the gaps' if nearby else cure}",
-            "inflated": "is so uncertain that the estimate, a mean, is over three times the median:"
-            " judge it by the median and the probability, or blank the cells far from samples",
+            "unreached": (
+                "lies beyond the samples' reach, so it shows little more than the"
+                f" {'trend' if self.has_drift else 'mean'}:"
+                f" {'take more samples in the gaps' if nearby else cure}"
+            ),
+            "inflated": (
+                "is so uncertain that the estimate (the mean) is over three times the median: use"
+                " the median and the probability instead, or blank the cells far from samples"
+            ),
         }
         return self.notes() + tuple(
             Note(key, f"{100 * count / self.targets:.0f} % of the map {text}.")

@@ -47,12 +47,12 @@ def block_variance(model: Model, offsets: np.ndarray) -> float:
 
 
 def variance_within(model: Model, offsets: np.ndarray) -> float:
-    """How much points vary about the mean of their block, with the whole nugget."""
+    """The variance of points about the mean of their block, including the nugget."""
     whole = float(point_variance(model, Points(offsets))[0])
     return max(whole - block_variance(model, offsets), 0.0)
 
 
-class Averaged(Transform):
+class BlockMean(Transform):
     """From a block's mean on the model's scale to its mean in the data's units.
 
     The points of a block are taken as normal about its mean, with the variance `within`. For logs

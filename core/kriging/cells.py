@@ -28,15 +28,16 @@ _HALVINGS = 3
 _MIDPOINT = np.array([150, -25, 3]) / 256
 """The weights of the nearest three nodes on each side, for the quintic through all six."""
 _MARGIN = len(_MIDPOINT) - 1
-_MOST_SURPRISE = 0.02
-"""A lattice is fine enough where that of twice its step missed its nodes by less than this share of
-the kriging standard deviation. Its own error is then several times smaller."""
+_TOLERANCE = 0.02
+"""A lattice is fine enough where interpolation from the next coarser lattice misses its nodes by
+less than this fraction of the kriging standard deviation. Its own error is then several times
+smaller."""
 _NARROW = 0.15
 _FEWEST_CELLS, _CELLS_A_SAMPLE = 20_000, 300
 
 
 def for_rasters(kriging: Kriging) -> Kriging:
-    """The same kriging, which may give up the last digits of a large map."""
+    """A copy of the kriging that may trade a little precision for speed on a large map."""
     if kriging.model.averaged:
         return kriging
     quick = copy(kriging)
@@ -126,7 +127,10 @@ class _Lattices:
 
 @dataclass(frozen=True, eq=False)
 class _Interpolated:
-    """A mixture at the nodes, as one at the cells. Each quantity goes by its smoothest form."""
+    """A mixture at the lattice's nodes, interpolated to the cells.
+
+    Each quantity is interpolated in the form in which it is smoothest.
+    """
 
     nodes: Mixture
     spread: Callable[[np.ndarray], np.ndarray]
@@ -140,8 +144,11 @@ class _Interpolated:
         return self.spread(means)
 
     def above(self, level: float, rounding: float) -> np.ndarray:
-        """By the level's normal score. If the probability falls within a narrow band of cells,
-        the lattice is too coarse for it, and those cells are kriged."""
+        """The probability above a level, interpolated as a normal score.
+
+        If the probability drops within a narrow band of cells, the lattice is too coarse there, and
+        those cells are kriged exactly.
+        """
         if not np.isfinite(level):
             return self.spread(self.nodes.above(level, rounding))
         scores = self.nodes.scores(np.full(len(self.nodes.centre), level))
@@ -182,7 +189,7 @@ def predict_on_lattice(
         part = predict(level.points(grid, nodes), stage)
         exact = np.array([part.scaled_estimate, np.sqrt(part.variance)])
         rough = level.nearest(grid, places)
-        rough[nodes] |= np.abs(exact - images[:, nodes]).max(axis=0) >= _MOST_SURPRISE * exact[1]
+        rough[nodes] |= np.abs(exact - images[:, nodes]).max(axis=0) >= _TOLERANCE * exact[1]
         images[:, nodes], rough = exact, maximum_filter(rough, 2 * _MARGIN + 2, origin=-1)
         parts.append(part)
     mean, variance = images[0, mask], images[1, mask] ** 2

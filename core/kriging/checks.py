@@ -1,4 +1,4 @@
-"""What may be asked of any predicted distribution."""
+"""Checks on the arguments of `probability` and `quantile`, for any predicted distribution."""
 
 import math
 
@@ -12,4 +12,4 @@ def check_threshold(threshold: float) -> None:
 
 def check_share(share: float) -> None:
     if not 0 < share < 1:
-        raise SillmarkError("A quantile needs a share between 0 and 1, such as 0.95.")
+        raise SillmarkError("A quantile needs a probability between 0 and 1, such as 0.95.")

@@ -39,10 +39,11 @@ class Collocation:
 
 
 def collocate(model: Model, observations: Observations, typical: np.ndarray) -> Collocation:
-    """Regress by generalised least squares, which is the likelihood's estimate under this model.
+    """Regress the values on the covariates by generalised least squares.
 
-    The plain correlation would credit a smooth raster with explaining the short distances too,
-    and so understate every variance. It is measured on the `typical` rows, a mask, since the others
+    Under this model, that is the maximum-likelihood estimate. The ordinary correlation would assume
+    that a smooth raster also explains the short-range variation, and so would understate every
+    variance. The correlation is measured on the `typical` rows (a mask), because the other rows
     were chosen for their extreme covariates.
     """
     sites = observations.sites
@@ -61,8 +62,8 @@ def collocate(model: Model, observations: Observations, typical: np.ndarray) -> 
     freedom = typical.sum() - len(coefficients)
     if not added.any() or freedom < 2:
         raise SillmarkError(
-            "The samples cannot show how the values follow the covariate: they are too few, or it"
-            " is the same at all of them. Choose another, or none."
+            "The relation to the covariate cannot be estimated: there are too few samples, or the"
+            " covariate is the same at all of them. Choose another covariate, or none."
         )
     fitted = np.array([coefficients, coefficients * ~added]) @ regression.directions
     left, whole = ((regression.values - fitted)[:, typical[regression.rows]] ** 2).sum(axis=1)

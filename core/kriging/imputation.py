@@ -1,7 +1,7 @@
-"""Joint draws of the values behind non-detects: one set for each model of an average.
+"""Joint draws of the unknown values of non-detects: one set for each model of an average.
 
 Expectation propagation gives a non-detect a normal distribution, part of which lies above its
-limit. After a log transform that part can rule the mean. Draws never pass their limits.
+limit. After a log transform, that part can dominate the mean. A draw never exceeds the limit.
 """
 
 from __future__ import annotations

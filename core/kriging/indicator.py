@@ -1,4 +1,4 @@
-"""Indicator kriging: probabilities from where the samples exceed, with no normal distribution."""
+"""Indicator kriging, which gives probabilities without assuming a normal distribution."""
 
 from __future__ import annotations
 
@@ -25,8 +25,9 @@ _LARGE_CORRECTION = 0.1
 def indicators(samples: Samples, cutoff: float) -> Samples:
     """1 for each sample above the cut-off, and 0 for the others.
 
-    A bound that leaves this open gets the share of the site's values within the bound that are
-    above the cut-off. Leaving it out would bias the map, since it is the low values that go.
+    If a censored value could lie on either side of the cut-off, it gets the probability that it is
+    above, from the distribution of all the samples. Leaving such values out would bias the map
+    upwards, because most of them are low.
     """
     samples = samples.variable(0)
     values, below, above = samples.values, samples.censoring == BELOW, samples.censoring == ABOVE
@@ -42,8 +43,11 @@ def indicators(samples: Samples, cutoff: float) -> Samples:
 
 
 def order_corrected(exceedance: np.ndarray) -> np.ndarray:
-    """Probabilities (a row a cut-off) kept from 0 to 1 and never rising with the cut-off: the mean
-    of an upward and a downward pass, as in GSLIB."""
+    """Correct the order relations of probabilities, which have one row for each cut-off.
+
+    The result lies from 0 to 1, and never rises with the cut-off. It is the mean of an upward and a
+    downward pass, as in GSLIB.
+    """
     clipped = np.clip(exceedance, 0.0, 1.0)
     return (np.minimum.accumulate(clipped) + np.maximum.accumulate(clipped[::-1])[::-1]) / 2
 

@@ -22,7 +22,7 @@ from ..samples.samples import Samples, as_coordinates
 from ..samples.transforms import Transform, scale_label
 from ..samples.truncated import draw_truncated, truncated_normal
 from .audit import Audit
-from .blocks import Averaged, as_block, variance_within
+from .blocks import BlockMean, as_block, variance_within
 from .bounds import Bounds, Settled, first_stand_ins, settle
 from .collocation import Collocation, collocate
 from .drift import Drift
@@ -42,13 +42,15 @@ _IMPUTED_UP_TO = 400
 
 
 class Kriging:
-    """Ordinary kriging; simple kriging given a `mean` on the model's scale; kriging with a trend
-    if the model has one; and with external drifts or secondary variables if the samples have them.
-    If `collocated`, the samples' covariates are secondary variables, known at every target too,
-    and the model is that of the first variable alone.
+    """Kriging of some samples under a model.
 
-    Without a `search`, all samples are used where that is cheap, and blended tiles beyond.
-    Under an averaged model, a prediction is the mixture of those of its members.
+    It is ordinary kriging by default, and simple kriging if a `mean` on the model's scale is given.
+    It includes the model's trend, and the samples' external drifts or secondary variables. If
+    `collocated` is true, the samples' covariates are secondary variables that are known at every
+    target, and the model is that of the first variable alone.
+
+    Without a `search` neighbourhood, it uses all samples if there are up to 1,000, and blended
+    tiles otherwise. Under an averaged model, a prediction is the mixture of those of its members.
 
     >>> from sillmark.core import Samples
     >>> samples = Samples([(0, 0), (10, 0), (0, 10)], [1.0, 2.0, 4.0])
@@ -74,7 +76,7 @@ class Kriging:
         self.system_model = self.collocation.residual if self.collocation else self.model
         """The model of the `observations`, from which any known part has been taken."""
         self.back_transform = self.transforms[0]
-        """The way from the model's scale to the data's units, with any bounded tail."""
+        """The back-transform to the data's units, with any capped tail."""
         if tail := self.model.tail:
             self.back_transform = Capped(self.transforms[0], tail.start, tail.limit)
         self._known = np.zeros(len(samples)) + self._known_part(samples.covariates)
@@ -94,7 +96,7 @@ class Kriging:
             self.observations = self.settled.observations
             self.neighbourhood = self.settled.neighbourhood
             scaled = np.append(
-                scaled, self._bound_means()[samples.variables[self.bounds.rows] == 0]
+                scaled, self._censored_means()[samples.variables[self.bounds.rows] == 0]
             )
         if mean is not None:
             self._check_scale_of_mean(mean, scaled)
@@ -108,14 +110,17 @@ class Kriging:
             _unreached_from(self.model),
         )
 
-    def _like(self, samples: Samples, model: Model) -> Kriging:
-        collocated = self.collocation is not None
-        return Kriging(samples, model, mean=self.mean, search=self.search, collocated=collocated)
-
     @cached_property
     def censored_members(self) -> tuple[Kriging, ...]:
-        """Kriging under each model of an average, or else this one, with non-detects as bounds."""
-        return tuple(self._like(self.samples, model) for model in self.model.members) or (self,)
+        """One kriging for each model of an average, with non-detects as censored values.
+
+        Without an average, it is this kriging alone.
+        """
+        collocated = self.collocation is not None
+        return tuple(
+            Kriging(self.samples, model, mean=self.mean, search=self.search, collocated=collocated)
+            for model in self.model.members
+        ) or (self,)
 
     @cached_property
     def members(self) -> tuple[Kriging, ...]:
@@ -134,7 +139,7 @@ class Kriging:
         return tuple(member._with_values(own) for member, own in zip(members, draws))
 
     def _with_values(self, drawn: np.ndarray) -> Kriging:
-        """This kriging, with these values on the system's scale in place of the bounds."""
+        """A copy in which these values, on the system's scale, replace the censored values."""
         values = self._exact.values.copy()
         values[self.bounds.rows] = drawn
         result = copy(self)
@@ -150,16 +155,17 @@ class Kriging:
         others = self.samples.variable_count > 1 or self.samples.covariates.size
         if self.model.trend != "constant" or others or not self.model.bounded:
             raise SillmarkError(
-                "A known mean cannot go with a trend, a drift, a second variable or a power"
-                " structure. Leave the mean out, and kriging will estimate it."
+                "A known mean cannot be used with a trend, an external drift, a secondary"
+                " variable or a power structure. Leave the mean out, and kriging will estimate"
+                " it."
             )
 
     def _collocate(self, observations: Observations) -> Collocation:
         samples = self.samples
         if samples.variable_count > 1:
             raise SillmarkError(
-                "Collocated co-kriging cannot go with secondary variables. Use the covariates as"
-                " an external drift, or leave the secondary variables out."
+                "Collocated co-kriging cannot be used with secondary variables. Use the"
+                " covariates as an external drift, or leave the secondary variables out."
             )
         rows, scattered = regression_rows(observations)
         observations = observations.take(rows)
@@ -184,7 +190,7 @@ class Kriging:
                 " Give the mean on that scale, not in the data's units."
             )
 
-    def _bound_means(self) -> np.ndarray:
+    def _censored_means(self) -> np.ndarray:
         settled, bounds = self.settled, self.bounds
         if settled is None:
             return np.empty(0)
@@ -210,7 +216,7 @@ class Kriging:
         """Warnings that hold for any targets."""
         notes = []
         models = self.model.members or (self.model,)
-        if all(model.origin >= 0.99 * model.total_sill and model.bounded for model in models):
+        if all(model.pure_nugget for model in models):
             only = "trend" if self._audit.has_drift else "mean"
             text = (
                 f"The model is a pure nugget, so away from the samples the map is only the {only}:"
@@ -221,7 +227,7 @@ class Kriging:
             text = "The model has no measurement error, so replicates are averaged."
             notes.append(Note("replicates", text, warning=False))
         if self.settled and not self.settled.converged:
-            text = "The treatment of non-detects did not fully settle: add a small nugget."
+            text = "The estimates of the non-detects did not fully converge: add a small nugget."
             notes.append(Note("unsettled", text))
         return tuple(notes)
 
@@ -285,7 +291,11 @@ class Kriging:
         block: np.ndarray | None = None,
         covariates: np.ndarray | None = None,
     ) -> Prediction:
-        """Each member's moments, as one prediction. `placeless` targets were never asked for."""
+        """Combine the members' moments into one prediction.
+
+        `placeless` counts the targets that were skipped because a coordinate or a covariate is
+        missing.
+        """
         parts = [moments] if isinstance(moments, Moments) else moments
         members = (self,) if isinstance(moments, Moments) else self.censored_members
         if self.mean is not None or self.collocation:
@@ -294,14 +304,16 @@ class Kriging:
         transform = self.back_transform
         if block is not None and self.model.transformed:
             within = np.mean([variance_within(member.system_model, block) for member in members])
-            transform = Averaged(transform, float(within))
+            transform = BlockMean(transform, float(within))
         whole, mixture = mix(parts, len(members))
         return Prediction(whole, transform, replace(self._audit, placeless=placeless), mixture)
 
     def completed(self, seed: int = 0) -> Samples:
-        """The samples, with each bound replaced by a draw from what the model says of it.
+        """The samples, with each censored value replaced by a draw from its conditional
+        distribution.
 
-        A draw, unlike a mean, keeps the variance, so these serve for empirical variograms.
+        Unlike a mean, a draw keeps the variance, so these samples can be used for empirical
+        variograms.
         """
         if self.settled is None:
             return self.samples
@@ -316,13 +328,12 @@ class Kriging:
 
 
 def _unreached_from(model: Model) -> float:
-    """All but a twentieth of the structures' variance. A pure nugget has a warning of its own."""
+    """The nugget plus 95 % of the partial sills. A pure nugget has a warning of its own."""
     if model.averaged:
         return float(np.mean([_unreached_from(member) for member in model.members]))
-    patterned = model.total_sill - model.origin
-    if not model.bounded or patterned <= 0.01 * model.total_sill:
+    if not model.bounded or model.pure_nugget:
         return np.inf
-    return primary_sill(model.nugget) + 0.95 * patterned
+    return primary_sill(model.nugget) + 0.95 * (model.total_sill - model.origin)
 
 
 def choose_neighbourhood(
@@ -332,7 +343,7 @@ def choose_neighbourhood(
     search: Search | None = None,
     progress: Progress = None,
 ) -> Neighbourhood:
-    """The search if there is one, unless it would find every sample anyway."""
+    """The search neighbourhood if there is one, unless it would hold every sample anyway."""
     count = len(observations)
     if search is None:
         if count <= ALL_SAMPLES_UP_TO:

@@ -31,9 +31,9 @@ class Area:
     shares: Callable[[Grid], np.ndarray] | None = None
     """The share of each cell that counts in areas and volumes. By default, all of it."""
     sparseness: float = 1.0
-    """How many times the usual count of cells it takes, since most of them are not mapped."""
+    """The factor by which the grid has more cells than usual, because most are not mapped."""
     underground: Callable[[Grid], np.ndarray] | None = None
-    """In 3-D, true for the cells that do not lie in the air."""
+    """In 3-D, true for the cells below the ground surface."""
 
     def __post_init__(self) -> None:
         if self.max_distance is not None and not self.max_distance > 0:

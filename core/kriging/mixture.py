@@ -91,7 +91,7 @@ def mix(parts: Iterable[Moments], count: int) -> tuple[Moments, Mixture | None]:
 def chance_above(excess: np.ndarray, variance: np.ndarray, rounding: float) -> np.ndarray:
     """The probability that a normal value with the mean `excess` is above zero.
 
-    At a sample the variance is zero but for `rounding`, and equal is not above.
+    At a sample, the variance is zero apart from `rounding`. A value equal to zero is not above it.
     """
     deviation = np.sqrt(variance)
     with np.errstate(divide="ignore", invalid="ignore"):

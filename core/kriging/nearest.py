@@ -1,4 +1,4 @@
-"""Kriging with a search: one small system for each target, solved in batches.
+"""Kriging with a search neighbourhood: one small system for each target, solved in batches.
 
 What makes it fast: nearby targets are taken together, so the covariances among all of their
 neighbours are computed once and then only gathered, and the closest targets share the elimination
@@ -79,9 +79,9 @@ class Nearest:
         return result
 
     def leave_out(self, rows: np.ndarray, progress: Progress = None) -> Moments:
-        withheld = self.observations.take(rows)
-        moments = self.solve(withheld.sites, progress=progress, barred=withheld.places)
-        return moments.measured(own_sills(self.model.error, withheld.sites))
+        left_out = self.observations.take(rows)
+        moments = self.solve(left_out.sites, progress=progress, barred=left_out.places)
+        return moments.measured(own_sills(self.model.error, left_out.sites))
 
     def _batches(self, targets: Points, barred: np.ndarray | None) -> Iterator[_Batch]:
         width = min(self.search.max_samples * len(self._finders), len(self.observations))
@@ -155,7 +155,7 @@ def _solve_batch(
 def _solve_groups(
     table: np.ndarray, groups: Groups, basis: np.ndarray, sizes: np.ndarray
 ) -> tuple[np.ndarray, ...]:
-    """Each target's estimate, its solution times its right side, its μ, and if it was stabilised.
+    """For each target: the estimate, solution · right side, μ, and whether a jitter was added.
 
     `basis` makes each target's drift columns independent. An empty slot, or a column that the
     basis drops, has a row of the identity.

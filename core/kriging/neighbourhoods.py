@@ -36,7 +36,7 @@ class Neighbourhood(Protocol):
 
     description: str
     exact: bool
-    """If false, it may give up digits that a raster of 32-bit numbers would hardly keep."""
+    """If false, it may trade precision for speed, at about the precision of a 32-bit raster."""
 
     def replace(self, observations: Observations) -> Neighbourhood:
         """The same neighbourhood, for other values and noise at the same sites."""
@@ -113,10 +113,10 @@ class Tiles:
     The blended variance is the mean of the tiles' variances, which is never less than the true
     variance of the blend.
 
-    Far from samples kriging returns to the mean, and tiles with means of their own would show as
-    patches there. So all share one drift, from a `regression`. Evenly spread samples suffice for a
-    constant or a plane, but a covariate may matter anywhere, and takes many more. An unbounded
-    model has no mean to return to, and there each tile keeps its own.
+    Far from samples, kriging returns to the mean. If each tile had its own mean, the tiles would
+    show as patches there, so all share one drift, estimated by a `regression`. Evenly spread
+    samples are enough for a constant or a plane. A covariate may matter anywhere, and needs many
+    more. Under an unbounded model, each tile estimates its own drift.
     """
 
     description, exact = "blended tiles of nearby samples", True
@@ -217,7 +217,8 @@ def _solve_tiles(
 def _leave_out_tiles(
     model: Model, drift: Drift, shared: DriftEstimate | None, rows: np.ndarray, job: list[_Task]
 ) -> list[tuple[Patch, Moments]]:
-    """A tile holds every sample that it reaches, but for surplus replicates at a single place."""
+    """Leave-one-out in each tile. A tile holds all samples in its reach, except excess
+    replicates."""
     solved = []
     for patch, observations, _ in job:
         moments = System(model, observations, drift, shared).leave_out(observations.places)

@@ -16,9 +16,12 @@ from ..samples.transforms import Transform, make_transform
 
 @dataclass(frozen=True)
 class Observations:
-    """Values on the model's scale, each with `noise`: a variance of its own on top of the model's
-    measurement error. A non-detect enters as a stand-in value with a large noise. Rows share
-    their number in `places` if they are replicates, and in `holes` if they are of one borehole."""
+    """Values on the model's scale, as a kriging system takes them.
+
+    `noise` is each row's own variance, in addition to the model's measurement error. A non-detect
+    enters as a pseudo-observation with a large noise. Replicates share their number in `places`,
+    and the rows of one borehole share their number in `holes`.
+    """
 
     sites: Points
     values: np.ndarray
@@ -41,7 +44,7 @@ class Observations:
 
 
 class Fallback(IntFlag):
-    """What a system had to give up."""
+    """What a system did to stay solvable: it dropped part of the drift, or added a jitter."""
 
     DRIFT = 1
     STABILISED = 2
@@ -51,9 +54,10 @@ class Fallback(IntFlag):
 class Moments:
     """Kriging's result at some targets, on the model's scale.
 
-    `spread` is the variance of the truth less that of the estimate: what smoothing took away, and
-    so what an unbiased back-transform must put back. With a known mean it equals `variance`;
-    otherwise it differs by twice the Lagrange term. `fallbacks` holds `Fallback` bits.
+    `spread` is the variance of the true value minus the variance of the estimate. Smoothing removes
+    this much, so an unbiased back-transform must add it back. With a known mean it equals
+    `variance`, and otherwise it differs by twice the Lagrange term. `fallbacks` holds `Fallback`
+    bits.
     """
 
     mean: np.ndarray
@@ -82,7 +86,8 @@ class Moments:
 
 
 def observe(samples: Samples, model: Model) -> tuple[Observations, tuple[Transform, ...]]:
-    """The samples on the model's scales, with bounds still at their limits, and those scales."""
+    """The samples on the model's scales, and the transforms. Censored values are at their
+    limits."""
     if samples.variable_count != model.variable_count:
         raise SillmarkError(
             f"The model is for {counted(model.variable_count, 'variable')}, and the samples have"

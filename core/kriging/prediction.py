@@ -47,9 +47,9 @@ class Prediction:
     def estimate(self) -> np.ndarray:
         """The mean, back-transformed without bias.
 
-        For logs this is exp(estimate + variance/2 − μ), with μ the Lagrange term. Where that term
-        outweighs the variance, as when a trend is carried far, it is the median.
-        Under an averaged model it is the mean of the mixture.
+        For logarithms this is exp(estimate + variance/2 − μ), where μ is the Lagrange term. If μ
+        exceeds variance/2, as when a trend is extrapolated far, the median is given instead. Under
+        an averaged model it is the mean of the mixture.
         """
         if self._mixture:
             return self._mixture.mean(self._transform)
@@ -94,7 +94,7 @@ class Prediction:
 
     @cached_property
     def audit(self) -> Audit:
-        """Counts of what went wrong. Those of a map's parts add up."""
+        """Counts of the estimates that need a warning. The audits of a map's parts can be added."""
         centre = self._transform.backward(self._moments.mean)  # the median, or close to it
         return self._audit.counting(self._moments, self.estimate, centre)
 

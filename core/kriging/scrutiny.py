@@ -1,4 +1,5 @@
-"""A quick look at whether a model suits its samples, for work that does not validate it."""
+"""Quick checks that a model suits its samples, for work that runs no cross-validation of its
+own."""
 
 from __future__ import annotations
 
@@ -21,7 +22,7 @@ _FEWEST_TO_TELL = 10
 
 
 def scrutinise(kriging: Kriging, progress: Progress = None) -> tuple[Note, ...]:
-    """The warnings of leaving out one sample at a time, where that is cheap."""
+    """The warnings from leave-one-out cross-validation, if there are few enough samples."""
     if len(kriging.samples) > ALL_SAMPLES_UP_TO:
         return ()
     validation = cross_validate(kriging, progress=progress)
@@ -31,15 +32,15 @@ def scrutinise(kriging: Kriging, progress: Progress = None) -> tuple[Note, ...]:
 def shows_pattern(kriging: Kriging) -> bool:
     """Whether the map is more than the samples' mean.
 
-    An averaged model always has some structure. It shows no pattern if it makes neighbouring
-    samples hardly alike, and estimates left-out samples no better than their mean does.
-    A handful of measured values cannot tell, and their map at least shows where they lie.
+    An averaged model always has some structure. It shows no pattern if neighbouring samples are
+    only weakly correlated, and cross-validation does no better than their mean. With fewer than ten
+    measured values this cannot be judged, so the answer is true.
     """
     model, samples = kriging.model, kriging.samples
     if model.trend != "constant" or samples.covariates.size or not model.bounded:
         return True
     if not model.averaged:
-        return model.origin < 0.99 * model.total_sill
+        return not model.pure_nugget
     places = np.unique(samples.coordinates, axis=0)
     if min(len(places), np.count_nonzero(~samples.censored)) < _FEWEST_TO_TELL:
         return True
@@ -56,7 +57,7 @@ def shows_pattern(kriging: Kriging) -> bool:
 
 
 def wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:
-    """The values' variance is about the model's mean semivariance between pairs of them."""
+    """Warn if the variance of the values is far from the model's mean semivariance between them."""
     rng = np.random.default_rng(0)
     samples = samples.take(rng.permutation(len(samples))[:_MOST_SAMPLES])
     seen = float(make_transform(model.transform, samples).forward(samples.values).var())
@@ -68,8 +69,8 @@ def wrong_scale(samples: Samples, model: Model) -> tuple[Note, ...]:
         return ()
     text = (
         f"The model implies a variance of {number(expected)}, but that of"
-        f" {scale_label(model.transform, samples.name)} is {number(seen)}, so its bounds and"
-        " probabilities mean nothing: check its prefix, such as log:, or fit again."
+        f" {scale_label(model.transform, samples.name)} is {number(seen)}, so the map's intervals"
+        " and probabilities are wrong: check the model's prefix, such as log:, or fit again."
     )
     if too_high and model.transformed and expected > _FAR_APART:
         raise SillmarkError(text)  # the estimates would be wrong too, or overflow

@@ -17,7 +17,7 @@ from ..samples.samples import group_rows
 
 @dataclass(frozen=True)
 class Search:
-    """Krige each target from its own nearest samples.
+    """A search neighbourhood: each target is kriged from its own nearest samples.
 
     With `radii` (one, two or three, oriented like a structure's ranges), only samples inside that
     ellipse count, and nearness is measured in its units. `sectors` divides it into equal angles,
@@ -37,19 +37,27 @@ class Search:
     def __post_init__(self) -> None:
         object.__setattr__(self, "radii", tuple(float(r) for r in np.atleast_1d(self.radii)))
         if not 1 <= self.max_samples <= MAX_NEIGHBOURS:
-            raise SillmarkError(f"Use from 1 to {MAX_NEIGHBOURS:,} samples in a search.")
+            raise SillmarkError(
+                f"Use from 1 to {MAX_NEIGHBOURS:,} samples in a search neighbourhood."
+            )
         if not 1 <= self.min_samples <= self.max_samples:
             raise SillmarkError(
-                f"The search's minimum count must be from 1 to its maximum, {self.max_samples}."
+                "The search neighbourhood's minimum count must be from 1 to its maximum,"
+                f" {self.max_samples}."
             )
         if len(self.radii) > 3 or not all(0 < radius < np.inf for radius in self.radii):
-            raise SillmarkError("A search takes up to three finite radii, each above zero.")
+            raise SillmarkError(
+                "A search neighbourhood takes up to three finite radii, each above zero."
+            )
         if not np.isfinite([self.azimuth, self.dip, self.roll]).all():
-            raise SillmarkError("A search needs finite angles, in degrees.")
+            raise SillmarkError("A search neighbourhood needs finite angles, in degrees.")
         if not 1 <= self.sectors <= self.max_samples:
-            raise SillmarkError("Use from one sector up to as many as the search has samples.")
+            raise SillmarkError(
+                "Use at least one sector, and no more sectors than the search neighbourhood has"
+                " samples."
+            )
         if self.max_per_hole is not None and self.max_per_hole < 1:
-            raise SillmarkError("Allow at least one sample from each hole, or set no cap.")
+            raise SillmarkError("Allow at least one sample from each borehole, or set no maximum.")
         if self.sectors > 1 and not self.radii:
             raise SillmarkError("Sectors divide a search ellipse. Give its radius as well.")
 

@@ -31,8 +31,8 @@ def sound_factor(matrix: np.ndarray, scale: np.ndarray | float) -> np.ndarray | 
 def stable_factor(matrix: np.ndarray, scale: np.ndarray | float) -> tuple[np.ndarray, float]:
     """The Cholesky factor, and the share of `scale` that had to be added to the diagonal."""
     for jitter in _JITTERS:
-        steadied = matrix + jitter * scale * np.eye(len(matrix)) if jitter else matrix
-        if (factor := sound_factor(steadied, scale)) is not None:
+        jittered = matrix + jitter * scale * np.eye(len(matrix)) if jitter else matrix
+        if (factor := sound_factor(jittered, scale)) is not None:
             return factor, jitter
     raise SillmarkError(
         "The kriging system cannot be solved, because the model is too smooth for samples this"

@@ -74,7 +74,7 @@ class System:
     """The factorised system of some observations.
 
     Given a `shared` estimate of the drift, it uses that in place of its own, and counts that
-    estimate's doubt in the variance.
+    estimate's uncertainty in the variance.
     """
 
     def __init__(
@@ -110,7 +110,7 @@ class System:
         return [slice(i * count // pieces, (i + 1) * count // pieces) for i in range(pieces)]
 
     def condition(self) -> float:
-        """The most that an observation's variance falls by, as a factor, given all the others."""
+        """The largest ratio of an observation's variance to its variance given all the others."""
         precisions = np.einsum("ij,ij->j", self.factor, self.factor)
         return float((precisions * point_variance(self.model, self.observations.sites)).max())
 

@@ -31,7 +31,7 @@ _RINGS = {2: {0: 14, 1: 14}, 3: {0: 28, 1: 28}}
 """By dimension, how many samples a tile takes from each lattice, whose cells are up to 2^key times
 the radius of its nearest samples."""
 _GAP_RINGS = {2: {-3: 64, -2: 48, -1: 24, 2: 14}, 3: {}}
-"""More for a tile in a gap. The nearest samples all lie on one shore, and these go round it."""
+"""Extra rings for a tile in a gap. Its nearest samples lie on one side, and these surround it."""
 _LOPSIDED = 0.25
 """A tile is in a gap if the middle of its nearest samples is this share of their radius away."""
 _OVERVIEW = 900
@@ -108,7 +108,7 @@ class Tiling:
             self._centres.append(pairs.reshape(-1, self._dimension))
 
     def patches(self, coordinates: np.ndarray) -> Iterator[Patch]:
-        """The tiles that reach any of these targets. The outermost ones go on for ever."""
+        """The tiles that reach any of these targets. The outermost tiles extend without limit."""
         points = self._frame.T @ (coordinates - self._origin).T
         for axis, row in enumerate(points):
             half = self._root[axis]

@@ -1,4 +1,4 @@
-"""How well kriging estimates samples that it has not seen."""
+"""Cross-validation, and validation against separate samples."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _CRPS_SHARES = (np.arange(50) + 0.5) / 50
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Withheld `samples`, and the `prediction` for each.
+    """The `samples` that were left out, and the `prediction` for each.
 
     Variances include the measurement error, since it is measurements that are estimated. A
     non-detect has an estimate but no residual, so the scores are those of the detections.
@@ -85,10 +85,10 @@ class Validation:
         return np.where(np.isfinite(self.residual), 2 * loss / len(_CRPS_SHARES), np.nan)
 
     def coverage(self, level: float = 0.9) -> float:
-        """The share of samples inside their central interval of this probability.
+        """The fraction of samples that lie inside their central interval of this probability.
 
-        A bound counts by the chance that the value behind it is inside. Leaving non-detects out
-        instead would keep only the high samples, and understate the coverage.
+        A censored value counts by the probability that its true value is inside. Leaving
+        non-detects out would keep only the high samples, and so would understate the coverage.
         """
         z = self.prediction._scores(self.scaled_observed)
         with np.errstate(invalid="ignore"):
@@ -103,12 +103,15 @@ class Validation:
         """What the scores leave out."""
         notes = []
         if named := self.samples.ids_where(self.samples.censored):
-            text = f"The errors leave out {counted(len(named), 'result')} known only as a bound."
+            text = (
+                f"The error statistics leave out {counted(len(named), 'censored value')}, such as"
+                " non-detects."
+            )
             notes.append(Note("unscored", text, named, warning=False))
         if named := self.samples.ids_where(np.isnan(self.prediction.estimate)):
             text = (
-                f"{counted(len(named), 'sample')} could not be estimated from the others:"
-                " widen the search, or drop the trend."
+                f"{counted(len(named), 'sample')} could not be estimated from the others: widen"
+                " the search neighbourhood, or drop the trend."
             )
             notes.append(Note("unestimated", text, named))
         return tuple(notes)
@@ -122,12 +125,12 @@ def cross_validate(
     secondaries_too: bool = False,
     progress: Progress = None,
 ) -> Validation:
-    """Estimate each sample from those at other places, or from those outside its group.
+    """Leave out each sample, or each group of samples, and estimate it from the others.
 
     `groups` has a label for each sample, such as `spatial_blocks` or `whole_holes` gives. Secondary
-    variables stay known, unless `secondaries_too` withholds those in the group or at the point.
-    Where one system does not hold all samples, the groups are dealt into ten folds, and a fold is
-    withheld at a time. `max_withheld` saves time on large data, by scoring only a random subset.
+    variables stay known, unless `secondaries_too` leaves out those in the group or at the point.
+    With tiles or a search neighbourhood, the groups are divided into ten folds, which are left out
+    in turn. `max_withheld` saves time on large data by scoring only a random subset.
     """
     samples = kriging.samples
     first = samples.variables == 0
@@ -175,9 +178,9 @@ def _left_out(
     for fold, stage in staged(progress, np.unique(folds[rows]).tolist()):
         kept = kriging.observations.take(np.flatnonzero(folds != fold))
         rest = choose_neighbourhood(kriging.system_model, kept, kriging.drift, kriging.search)
-        withheld = rows[folds[rows] == fold]
-        estimated = rest.solve(kriging.observations.sites.take(withheld), progress=stage)
-        moments.put(withheld, estimated.measured(primary_sill(kriging.model.error)))
+        left_out = rows[folds[rows] == fold]
+        estimated = rest.solve(kriging.observations.sites.take(left_out), progress=stage)
+        moments.put(left_out, estimated.measured(primary_sill(kriging.model.error)))
     return moments.take(rows)
 
 
@@ -203,10 +206,15 @@ def spatial_blocks(samples: Samples, size: float | None = None) -> np.ndarray:
 
 
 def whole_holes(samples: Samples) -> np.ndarray:
-    """The borehole of each sample, as groups. Neighbours in its own hole flatter an estimate."""
+    """The borehole of each sample, as groups for cross-validation.
+
+    Leaving out single samples is too optimistic in 3-D, since close neighbours in the hole remain.
+    """
     holes = samples.hole_numbers
     if not np.ptp(holes[samples.variables == 0]):
-        raise SillmarkError("All samples are of one hole. Withhold one sample at a time instead.")
+        raise SillmarkError(
+            "All samples are from one borehole. Leave out one sample at a time instead."
+        )
     return holes
 
 

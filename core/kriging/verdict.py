@@ -1,4 +1,4 @@
-"""What a validation means, in plain words."""
+"""What a cross-validation means, in plain words."""
 
 from __future__ import annotations
 
@@ -27,17 +27,17 @@ def verdict(validation: Validation) -> tuple[Note, ...]:
 
     coverage = validation.coverage()
     if abs(coverage - 0.9) > 0.02 + 2 * (0.09 / len(validation.samples)) ** 0.5:
-        fault = "too sure of itself" if coverage < 0.9 else "more cautious than it need be"
+        fault = "too narrow" if coverage < 0.9 else "wider than they need to be"
         text = (
-            f"The 90 % intervals hold {100 * coverage:.0f} % of the samples, so the map is {fault}:"
+            f"The 90 % intervals cover {100 * coverage:.0f} % of the samples, so they are {fault}:"
             " fit again, or try another transform."
         )
         notes.append(Note("coverage", text))
     far = scored & (np.abs(validation.zscore) > -ndtri(0.005 / count))
     if named := validation.samples.ids_where(far):
         text = (
-            f"The neighbours do not explain {counted(len(named), 'sample')} (id {listed(named)}):"
-            " look for a hot spot or an error."
+            f"Cross-validation finds {counted(len(named), 'sample')} very different from the"
+            f" samples nearby (id {listed(named)}): look for a hot spot or an error."
         )
         notes.append(Note("outliers", text, named))
     return tuple(notes)

@@ -18,10 +18,11 @@ from ..samples.parts import within_reach
 from .model import Model
 from .sills import Sill, sill_matrix
 
-_SAME_PLACE = 1e-13
+SAME_PLACE = 1e-13
 """Points are one place if they differ only by rounding: this share of their coordinates."""
-_ASLANT = np.array([0.5, 0.2718281828, 0.1414213562])
-"""Seen along this direction, the nodes of a grid and the samples of a borehole all lie apart."""
+_OBLIQUE = np.array([0.5, 0.2718281828, 0.1414213562])
+"""A direction on which the nodes of a grid, or the samples of a borehole, project to distinct
+points."""
 _EPSILON, _SINGLE_EPSILON = float(np.finfo(float).eps), float(np.finfo(np.float32).eps)
 
 
@@ -74,8 +75,8 @@ class CovarianceTo:
         # One row for each axis, since numpy is slow along rows of two or three.
         axes = np.ascontiguousarray(sites.coordinates.T)
         self._origin = axes.sum(axis=1, keepdims=True) / len(sites)
-        self._tolerance = _SAME_PLACE * float(np.abs(axes).max())
-        self._keys = np.sort(_ASLANT[: len(axes)].dot(axes))
+        self._tolerance = SAME_PLACE * float(np.abs(axes).max())
+        self._keys = np.sort(_OBLIQUE[: len(axes)].dot(axes))
         self._reductions = [s.reduction(len(axes)).T for s in model.structures]
         centred = axes - self._origin
         self._reduced = [matrix @ centred for matrix in self._reductions]
@@ -88,7 +89,7 @@ class CovarianceTo:
         if (self._keys[1:] - self._keys[:-1]).min(initial=np.inf) > self._tolerance:
             total.flat[:: len(total) + 1] += own_sills(self._model.nugget, self._sites)
             return total
-        return self._mend_same_places(total, self._sites)
+        return self._add_nugget_at_same_places(total, self._sites)
 
     def __call__(self, sites: Points, nugget: bool = True, single: bool = False) -> np.ndarray:
         """One row for each of `sites`. Without `nugget`, that of the structures alone.
@@ -98,7 +99,7 @@ class CovarianceTo:
         centred = np.subtract(sites.coordinates.T, self._origin, order="C")
         distances = (self._squared(centred, at, single) for at in range(len(self._reduced)))
         total = self._structures(sites, distances)
-        return self._mend_same_places(total, sites) if nugget else total
+        return self._add_nugget_at_same_places(total, sites) if nugget else total
 
     def near(self, sites: Points, margin: float, block: np.ndarray | None = None) -> np.ndarray:
         """True for at least those fixed sites that are near any of `sites`, or near a point at one
@@ -142,7 +143,7 @@ class CovarianceTo:
 
     def same_places(self, sites: Points) -> tuple[np.ndarray, np.ndarray]:
         """The pairs (one of `sites`, one of the fixed sites) that coincide."""
-        keys = sites.coordinates.dot(_ASLANT[: len(self._origin)])
+        keys = sites.coordinates.dot(_OBLIQUE[: len(self._origin)])
         following = self._keys.take(self._keys.searchsorted(keys - self._tolerance), mode="clip")
         rows = (np.abs(following - keys) <= self._tolerance).nonzero()[0]
         if not len(rows):
@@ -151,7 +152,7 @@ class CovarianceTo:
         among_rows, columns = np.nonzero(apart <= self._tolerance)
         return rows[among_rows], columns
 
-    def _mend_same_places(self, total: np.ndarray, sites: Points) -> np.ndarray:
+    def _add_nugget_at_same_places(self, total: np.ndarray, sites: Points) -> np.ndarray:
         """Where two sites coincide, put the exact sum of the sills, with the nugget."""
         rows, columns = self.same_places(sites)
         if len(rows):

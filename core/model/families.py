@@ -106,7 +106,7 @@ class Matern(Structure):
         fitted=(0.2, 5.0),
         label="smoothness",
         help="Smoothness: 0.5 is as rough as the exponential, and larger is smoother.",
-        unresolved="only close pairs can show how smooth the site is",
+        unresolved="only closely spaced samples can show how smooth the site is",
     )
 
     def correlation(self, distance: np.ndarray) -> np.ndarray:

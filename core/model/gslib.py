@@ -25,7 +25,9 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]+)?
 def to_gslib(model: Model) -> str:
     """The block. GSLIB has no measurement error, so that is added to the nugget."""
     if model.variable_count > 1:
-        raise SillmarkError("One GSLIB block holds one variable. Export a model of a single one.")
+        raise SillmarkError(
+            "A GSLIB block holds only one variable. Export the model of a single variable."
+        )
     rows = [([len(model.structures), model.origin], "nst, nugget effect")]
     for structure in model.structures:
         if structure.gslib_type is None:
@@ -47,7 +49,7 @@ def from_gslib(text: str, dimension: int = 2) -> Model:
 
 
 def read_gslib(text: str, dimension: int) -> tuple[Model, list[Note]]:
-    """As `from_gslib`, with a note if that drops a vertical range which says something."""
+    """As `from_gslib`, with a note if a vertical range that differs from the others is dropped."""
     lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip()]
     labelled = [at for at, line in enumerate(lines) if re.search(r"\bnst\b", line, re.I)]
     if len(labelled) > 1:
@@ -65,8 +67,8 @@ def read_gslib(text: str, dimension: int) -> tuple[Model, list[Note]]:
         lengths = _numbers(lines, line + 1, 3, "three ranges")
         if code not in types:
             raise SillmarkError(
-                f"GSLIB's structure type {code:g} cannot be read. Types 1 to 4 can; its hole"
-                " effect (5) is a cosine, which is no valid model in more than one direction."
+                f"GSLIB's structure type {code:g} cannot be read. Use types 1 to 4. GSLIB's hole"
+                " effect (type 5) is a cosine, which is a valid model in one direction only."
             )
         kind = types[int(code)]
         ranges, shape = kind.from_gslib_lengths(

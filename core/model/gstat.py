@@ -1,4 +1,5 @@
-"""A model as a call of R gstat's `vgm`, whose ranges are scale parameters and not practical."""
+"""A model as a call to `vgm` in R's gstat, whose ranges are scale parameters, not practical
+ranges."""
 
 from __future__ import annotations
 
@@ -13,7 +14,9 @@ _ZONAL = 1e15
 def to_gstat(model: Model) -> str:
     """The `vgm` call. It is for the model's scale, so give gstat the transformed values."""
     if model.variable_count > 1:
-        raise SillmarkError("One vgm call holds one variable. Export a model of a single one.")
+        raise SillmarkError(
+            "A vgm call holds only one variable. Export the model of a single variable."
+        )
     call = f'vgm({model.nugget!r}, "Nug", 0' + (f", Err = {model.error!r})" if model.error else ")")
     for structure in model.structures:
         call = f"vgm({_arguments(structure)}, add.to = {call})"
@@ -29,7 +32,8 @@ def _arguments(structure: Structure) -> str:
         ranges, azimuth = ranges[::-1], azimuth + 90
     if ranges[0] < max(ranges):
         raise SillmarkError(
-            "gstat needs the first of three ranges to be the longest. Turn the axes."
+            "gstat needs the first of three ranges to be the longest. Put the longest range"
+            " first, and change the angles to match."
         )
     text = structure.gstat_arguments(ranges[0])
     if len(ranges) > 1:

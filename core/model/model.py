@@ -40,9 +40,9 @@ class Model(Term):
     (measurement error). `trend` is the form of the mean. For several variables each sill is a
     matrix, and `secondary_transforms` names the scales of the variables after the first.
 
-    An automatic fit may add two marks. With `members`, predictions are the average over those
-    models, and this one is only displayed. A `tail` bounds the highest values. Any edited copy
-    has neither mark, so it is used exactly as it reads.
+    An automatic fit may add `members` and a `tail`. With `members`, predictions are averaged over
+    those models, and this model is only displayed. A `tail` caps the highest values. An edited copy
+    has neither, so it is used exactly as it reads.
 
     >>> from sillmark.core import Nugget, Spherical
     >>> str(Nugget(0.05) + Spherical(0.3, (150, 80), azimuth=30))
@@ -81,7 +81,9 @@ class Model(Term):
             choose(transform, TRANSFORMS, "transform")
         choose(self.trend, TRENDS, "trend")
         if not np.diag(sum(sill_matrix(sill, size) for sill in self._sills)).all():
-            raise SillmarkError("Every sill of the model is zero. Raise at least one.")
+            raise SillmarkError(
+                "The nugget and every partial sill of the model are zero. Raise at least one."
+            )
 
     @property
     def averaged(self) -> bool:
@@ -89,19 +91,19 @@ class Model(Term):
         return bool(self.members)
 
     def single(self) -> Model:
-        """The displayed model alone, with neither averaging nor a bounded tail."""
+        """The displayed model alone, without averaging and without a capped tail."""
         return replace(self) if self.members or self.tail else self
 
     def marked(self, members: Sequence[Model] = (), tail: Tail | None = None) -> Model:
-        """A copy with these marks. The members take this model's transform and trend."""
+        """A copy with these members and this tail. The members take its transform and trend."""
         if len(members) > MAX_MEMBERS:
             raise SillmarkError(f"Average at most {MAX_MEMBERS} models, not {len(members):,}.")
         if members and any(model.variable_count > 1 for model in (self, *members)):
             raise SillmarkError("Only models of one variable can be averaged. Give a single model.")
         if tail and TRANSFORMS[self.transform].outside_domain(np.array([tail.start])).any():
             raise SillmarkError(
-                f"The {self.transform} transform cannot take an upper bound of {tail.start:g}."
-                " Give one above zero, in the data's units."
+                f"The {self.transform} transform cannot take a ceiling of {tail.start:g}. Give one"
+                " above zero, in the data's units."
             )
         copy = replace(self)
         alike = (replace(m, transform=self.transform, trend=self.trend) for m in members)
@@ -133,8 +135,13 @@ class Model(Term):
         return all(structure.bounded for structure in self.structures)
 
     @property
+    def pure_nugget(self) -> bool:
+        """Whether the structures have at most 1 % of the total sill."""
+        return self.bounded and self.origin >= 0.99 * self.total_sill
+
+    @property
     def origin(self) -> float:
-        """Where the variogram meets the axis: nugget plus error."""
+        """The variogram's intercept: the nugget plus the measurement error."""
         return primary_sill(self.nugget) + primary_sill(self.error)
 
     @property
@@ -149,7 +156,8 @@ class Model(Term):
 
     @property
     def main_azimuth(self) -> float:
-        """That of the anisotropic structure with the largest sill, in whole degrees below 180."""
+        """The azimuth of the anisotropic structure with the largest partial sill, from 0° to
+        179°."""
         stretched = [structure for structure in self.structures if len(structure.ranges) > 1]
         if not stretched:
             return 0.0
@@ -174,9 +182,9 @@ class Model(Term):
         return {name: sill_matrix(sill, size) for name, sill in zip(names, self._sills)}
 
     def with_sill(self, name: str, pair: tuple[int, int], value: float) -> Model:
-        """A copy with one entry of one of its `sills` changed, which stays positive semi-definite.
+        """A copy with one entry of a sill matrix changed. The matrix stays positive semi-definite.
 
-        A direct sill takes its cross sills along. A cross sill stops at its limit.
+        Changing a direct sill rescales its cross sills. A cross sill is clipped to its valid range.
         """
         size = self.variable_count
         for index in pair:

@@ -35,8 +35,9 @@ def as_sill(value: Any, what: str) -> Any:
         raise SillmarkError(f"The {what} must be a symmetric matrix.")
     if not _is_definite(matrix, 1e-9):
         raise SillmarkError(
-            f"The {what} is not positive semi-definite. Use direct sills of zero or more, and"
-            " cross sills no larger than the root of their product."
+            f"The {what} is not positive semi-definite. Make each direct sill zero or more, and"
+            " each cross sill no larger than the square root of the product of its two direct"
+            " sills."
         )
     return tuple(map(tuple, ((matrix + matrix.T) / 2).tolist()))
 
@@ -60,8 +61,8 @@ def primary_sill(sill: Sill) -> float:
 def with_entry(sill: Sill, size: int, pair: tuple[int, int], value: float) -> Any:
     """The sill with one entry set, as nearly as a positive semi-definite matrix allows.
 
-    A direct sill always gets its value, and takes its cross sills along, so that the correlations
-    stay. A cross sill stops at the limit that the other entries set.
+    A direct sill always gets the value, and its cross sills are rescaled to keep the correlations.
+    A cross sill is clipped to the range that the other entries allow.
     """
     matrix, (first, second) = np.array(sill_matrix(sill, size), dtype=float), pair
     if first == second:
@@ -85,7 +86,8 @@ def with_entry(sill: Sill, size: int, pair: tuple[int, int], value: float) -> An
 
 
 def rounded_sill(sill: Sill, digits: int) -> Any:
-    """To so many significant figures. Cross sills give way if rounding would break the matrix."""
+    """The sill to `digits` significant figures. Cross sills shrink if that is needed for
+    validity."""
     matrix = np.atleast_2d(sill)
     for shrink in (0.0, *10.0 ** np.arange(-digits, 1)):
         shrunk = np.where(np.eye(len(matrix)), matrix, matrix * (1 - shrink))

@@ -25,9 +25,9 @@ SHAPES: dict[str, Shape] = {}
 
 @dataclass(frozen=True)
 class Shape:
-    """A family's own parameter: the values that are valid, and those that a fit tries.
+    """A family's shape parameter, with its valid interval and the interval that a fit searches.
 
-    `unresolved` says why the samples may leave it open.
+    `unresolved` tells the user why the samples may fail to determine it.
     """
 
     name: str
@@ -44,9 +44,9 @@ class Structure(Term):
 
     All else about a family has a default here, worked out from the correlation where it can be.
 
-    `sill` is this structure's own contribution. `ranges` are practical ranges: one if isotropic,
-    else along the major, minor and third axes; `inf` makes an axis zonal. `azimuth` is that of the
-    first range, clockwise from north. `dip` is below the horizontal. Angles are in degrees.
+    `sill` is the partial sill. `ranges` are practical ranges: one if the structure is isotropic, or
+    else along the major, minor and third axes; `inf` makes an axis zonal. `azimuth` is that of
+    the first range, clockwise from north. `dip` is below the horizontal. Angles are in degrees.
     """
 
     sill: Sill = 1.0
@@ -75,7 +75,7 @@ class Structure(Term):
             SHAPES[cls.shape.name] = cls.shape
 
     def __post_init__(self) -> None:
-        self._set("sill", as_sill(self.sill, f"sill of the {self.family} structure"))
+        self._set("sill", as_sill(self.sill, f"partial sill of the {self.family} structure"))
         try:
             self._set("ranges", tuple(float(length) for length in np.atleast_1d(self.ranges)))
             for name in (*ANGLE_NAMES, *self.shape_names()):
@@ -106,7 +106,7 @@ class Structure(Term):
         object.__setattr__(self, name, value)
 
     def _invalid(self, need: str) -> SillmarkError:
-        return SillmarkError(f"A {self.family} structure {need}.")
+        return SillmarkError(f"The {self.family} structure {need}.")
 
     def correlation(self, distance: np.ndarray) -> np.ndarray:
         """1 − γ/sill, at distances in units of the range. It may overwrite `distance`."""
@@ -125,7 +125,8 @@ class Structure(Term):
 
     @property
     def smooth(self) -> bool:
-        """Whether the variogram starts like a parabola, as that of a field with slopes does."""
+        """Whether the variogram is parabolic at the origin, as that of a differentiable field
+        is."""
         near, further = 1 - self.correlation(np.array([1e-3, 2e-3]))
         return bool(further > 3.5 * near)
 

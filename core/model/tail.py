@@ -1,4 +1,4 @@
-"""A bound on the upper tail of the predicted distribution."""
+"""A cap on the upper tail of the predicted distribution."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ class Tail:
         if self.start == self.limit:
             return f"Any value above {limit} was lowered to it."
         return (
-            f"Values above {with_unit(self.start, unit)} are damped and never exceed {limit}, since"
-            " the samples support no more: set a ceiling to use another bound."
+            f"Values above {with_unit(self.start, unit)} are reduced and never exceed {limit},"
+            " because the samples give no evidence of higher values: set a ceiling to use another"
+            " maximum."
         )

@@ -2,7 +2,7 @@
 
     log: 0.02 error + 0.03 nugget + 0.6 matern(1100, 500, azimuth=30, nu=1.3) + linear trend
 
-Text is version 1 unless it starts with another mark. Version 2 may end with a bounded tail, and
+Text is version 1 unless it starts with `v2:`. Version 2 may end with a capped tail, and
 with the models to average:
 
     v2: log: 1 exponential(90) with tail(500, 5000) averaging 1 exponential(60) or 2 spherical(150)
@@ -81,7 +81,7 @@ def _plain_model(text: str, transform: str) -> Model:
 
 
 def agreed_transform(stated: str | None, asked: str) -> str:
-    """The scale to use, when a model states one or not, and the user asks for one or for `auto`."""
+    """The transform to use, given the one that the model states, if any, and the one asked for."""
     choose(asked, ("auto", *TRANSFORMS), "transform")
     if asked == "auto":
         return stated or Transform.name
@@ -147,5 +147,5 @@ def _structure(family: str, sill: str, arguments: str | None) -> Structure:
                 f" {family}(750, 300, azimuth=30)."
             )
         else:
-            named[choose(name, names, f"setting of a {family} structure")] = _number(value)
+            named[choose(name, names, f"setting of the {family} structure")] = _number(value)
     return kind(_sill(sill), tuple(ranges), **named)

@@ -1,4 +1,4 @@
-"""One simulated field, sampled at several spacings, to show what each would make of it."""
+"""The sampling experiment: one simulated field, sampled at several spacings."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..model.families import Matern
 from ..model.matern import matern_rate
 from ..model.model import Model, Term
 from ..model.spectrum import horizontal_ranges
-from ..progress import Progress, report, split
+from ..progress import Progress, report, split, staged
 from ..samples.grid import Grid, round_up
 from ..samples.samples import Samples
 from ..simulation.fields import Fields
@@ -146,10 +146,11 @@ def _field_model(given: Term | str) -> Model:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """The field as one spacing sees it.
+    """The result of sampling the field at one spacing.
 
-    `apparent_nugget` is the intercept of `fitted`: the long structures, with their true shapes,
-    and a nugget. `expected_nugget` is the same for the true variogram, and so is free of chance.
+    `fitted` has a nugget and the long structures, whose shapes are held at their true values.
+    `apparent_nugget` is its intercept. `expected_nugget` is the same for a fit to the true
+    variogram, so it has no sampling error.
     """
 
     spacing: float
@@ -193,10 +194,9 @@ def run_experiment(
         chosen = np.s_[::-stride, ::stride]  # from the south-west corner
         return Samples(nodes[chosen].reshape(-1, 2), measured[chosen].ravel())
 
-    stages = split(surveying, *[1] * len(experiment.spacings))
     surveys = tuple(
         _survey(experiment, spacing, sampled(spacing), stage)
-        for spacing, stage in zip(experiment.spacings, stages)
+        for spacing, stage in staged(surveying, experiment.spacings)
     )
     targets, comparison = experiment.grid(experiment.prediction_step), None
     if experiment.micro_range:

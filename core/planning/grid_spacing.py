@@ -46,7 +46,7 @@ def _lattice(along: np.ndarray) -> Points:
 
 
 def _errors(model: Model, side: float, across: int) -> tuple[float, float]:
-    """Mean and worst, in the middle cell of a grid with so many samples along this side."""
+    """The mean and the worst error in the middle cell of a grid with `across` samples a side."""
     spacing, used = side / across, min(across, _NEAREST_ACROSS)
     sites = _lattice((np.arange(used) - (used - 1) // 2) * spacing)
     zeros = np.zeros(len(sites))

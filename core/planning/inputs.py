@@ -14,7 +14,7 @@ Z_90 = 1.6448536269514722
 
 
 def primary_model(model: Term | str, with_marks: bool = False) -> Model:
-    """The displayed model of the mapped variable alone; if asked, with its members and its tail."""
+    """The displayed model of the mapped variable. With `with_marks`, it keeps members and tail."""
     whole = as_model(model)
     return whole.variable(0).marked(whole.members, whole.tail) if with_marks else whole.variable(0)
 
@@ -23,8 +23,8 @@ def first_variable(samples: Samples) -> tuple[Samples, list[Note]]:
     """The samples of the mapped variable, with a note if others are set aside. 3-D is refused."""
     if samples.dimension == 3:
         raise SillmarkError(
-            "Sampling is judged and planned in 2-D only, and these samples are in 3-D."
-            " Leave out the depth, and take one depth interval at a time."
+            "Sampling is assessed and planned in 2-D only, and these samples are in 3-D. Leave"
+            " out the depth, and take one depth interval at a time."
         )
     text = f"Only “{samples.name}” is considered here, without the secondary variables."
     notes = [Note("first-variable", text, warning=False)] if samples.variable_count > 1 else []

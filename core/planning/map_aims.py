@@ -1,4 +1,4 @@
-"""Samples that improve the map: by its mean kriging variance, or by its doubt at a threshold."""
+"""Choosing samples to reduce the mean kriging variance, or the misclassification at a threshold."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from scipy.special import ndtri, owens_t
 from ..kriging.kriging import Kriging
 from ..messages import SillmarkError
 from ..model.covariance import Points
-from ..progress import Progress, split
+from ..progress import Progress, split, staged
 from .posterior import make_patches, spread_evenly
 
 _WATCHED = 1500
@@ -35,9 +35,12 @@ class Aim(Protocol):
 
 
 def misclassification(distance: np.ndarray, explained: np.ndarray) -> np.ndarray:
-    """The chance that a place will be mapped on the wrong side of a threshold, once results yet
-    unknown have `explained` a share ρ² of its variance. Its estimate now lies `distance` standard
-    deviations from the threshold. This is 2·T(distance, √(1/ρ² − 1)), with Owen's T."""
+    """The probability that a place will be mapped on the wrong side of a threshold.
+
+    Its estimate now lies `distance` standard deviations from the threshold, and future results will
+    have `explained` a fraction ρ² of its variance. The probability is then 2·T(distance, √(1/ρ² −
+    1)), where T is Owen's T function.
+    """
     return 2 * owens_t(distance, np.sqrt(1 / np.clip(explained, 1e-30, 1) - 1))
 
 
@@ -70,12 +73,12 @@ class MapAim:
                 chance = np.clip(mapped.probability(threshold), 1e-15, 1 - 1e-15)
                 self._distance = np.abs(ndtri(chance))
 
-        # Places in doubt are watched more closely, and the others still a little.
-        doubt = self._losses(self._variance) if level is not None else np.ones(len(sites))
-        doubt = doubt + doubt.mean() / 20 + 1e-12
+        # Uncertain places are watched more densely, but the others are not ignored.
+        density = self._losses(self._variance) if level is not None else np.ones(len(sites))
+        density = density + density.mean() / 20 + 1e-12
         self._counts = np.zeros(len(sites))
-        for patch, stage in zip(self._patches, split(watching, *[1] * len(self._patches))):
-            own, counts = spread_evenly(self.points[patch.rows], doubt[patch.rows], _WATCHED)
+        for patch, stage in staged(watching, self._patches):
+            own, counts = spread_evenly(self.points[patch.rows], density[patch.rows], _WATCHED)
             self._counts[patch.rows[own]] = counts
             patch.watch(own, stage)
         self._gains, self._stale = np.empty(len(sites)), self._patches
@@ -86,7 +89,8 @@ class MapAim:
         return misclassification(self._distance[rows], 1 - variance / self._first[rows])
 
     def gains(self) -> np.ndarray:
-        """Each watched place's loss is taken as straight in its variance, over a typical step."""
+        """The gains, with each watched place's loss linearised in its variance over a typical
+        step."""
         for patch in self._stale:
             weights = self._counts[patch.rows] / self._first.mean()
             if self._distance is None:
@@ -96,7 +100,7 @@ class MapAim:
                 rows = patch.rows[watched]
                 now = self._variance[rows] + 1e-12 * self._first[rows]
                 fall = self._losses(now, rows) - self._losses(now * (1 - _TYPICAL_SHARE), rows)
-                # Where no doubt is left at all, the variance decides.
+                # If no place can be misclassified any more, the variance decides.
                 weights[watched] *= fall / now * self._first.mean() + 1e-12
             self._gains[patch.rows] = patch.gains(weights)
         self._stale = []
@@ -116,7 +120,7 @@ def _scaled(kriging: Kriging, threshold: float) -> float:
     level = float(kriging.back_transform.forward(np.array(threshold, dtype=float)))
     if not np.isfinite(level):
         raise SillmarkError(
-            f"A threshold of {threshold:g} is beyond any value that the model allows, so there is"
-            " no doubt to settle. Check the threshold and its unit."
+            f"A threshold of {threshold:g} is beyond any value that the model allows, so no new"
+            " sample can change the decision. Check the threshold and its unit."
         )
     return level

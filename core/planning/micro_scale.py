@@ -1,4 +1,4 @@
-"""A micro-scale structure, beside the inflated nugget that stands in for it."""
+"""Comparing a micro-scale structure with the inflated nugget that replaces it."""
 
 from __future__ import annotations
 

@@ -46,7 +46,9 @@ def split_nugget(
     """
     model = as_model(model)
     if model.variable_count > 1:
-        raise SillmarkError("Only one variable's nugget can be split. Give a model of one.")
+        raise SillmarkError(
+            "The nugget can be split for one variable only. Give the model of a single variable."
+        )
     samples, interval = samples.variable(0), None
     if precision is None:
         error, interval, notes = _from_replicates(samples, model.transform)
@@ -56,8 +58,9 @@ def split_nugget(
     unresolved, unit = float(f"{max(total - error, 0.0):.4g}"), variance_unit(samples, model)
     if error < total:
         text = (
-            f"Of the nugget of {with_unit(total, unit)}, {100 * error / total:.0f} % is measurement"
-            " error, and the rest is real variation between samples, too fine for their spacing."
+            f"Of the nugget of {with_unit(total, unit)}, {100 * error / total:.0f} % is"
+            " measurement error, and the rest is real variation over distances shorter than the"
+            " sample spacing."
         )
     else:
         text = f"Measurement error, at {with_unit(error, unit)}, accounts for the whole nugget."
@@ -93,7 +96,10 @@ def _from_replicates(
     if left := samples.ids_where(
         samples.censored & (np.bincount(samples.places) > 1)[samples.places]
     ):
-        text = f"The error leaves out {counted(len(left), 'replicate')} known only as a limit."
+        text = (
+            f"The estimate of the error leaves out {counted(len(left), 'censored replicate')},"
+            " such as non-detects."
+        )
         notes.append(Note("censored-replicates", text, left, warning=False))
     lower, upper = (float(freedom * error / chdtri(freedom, tail)) for tail in (0.05, 0.95))
     return error, (lower, upper), notes
@@ -118,9 +124,9 @@ def _from_precision(
     least, most = np.quantile(variances, [0.1, 0.9])
     if most > 10 * least:
         text = (
-            "On the model's scale this precision differs more than threefold among the results, and"
-            " the model takes its mean: a relative precision suits logarithms, and an absolute one"
-            " suits untransformed values."
+            "On the model's scale this precision differs more than threefold among the results,"
+            " but the model can use only its mean: give a relative precision for logarithms, and"
+            " an absolute one for untransformed values."
         )
         notes.append(Note("uneven-error", text))
     return float(variances.mean()), notes

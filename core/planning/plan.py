@@ -208,12 +208,16 @@ def _notes(
         )
         yield Note("plan-short", text)
     if aim != "variogram" and expected[-1] >= 0.99 * expected[0]:
-        text = "These samples would gain less than 1 %: plan more, or choose another aim."
+        text = (
+            "These samples would improve the map by less than 1 %: plan more, or choose another"
+            " aim."
+        )
         yield Note("plan-futile", text)
     if aim == "variogram" and distance:
         text = (
-            f"No new pair is closer than {with_unit(distance, samples.distance_unit)}, replicates"
-            " apart: shorten the minimum distance to resolve finer structure."
+            "Apart from replicates, no new pair is closer than"
+            f" {with_unit(distance, samples.distance_unit)}: shorten the minimum distance to"
+            " resolve finer structure."
         )
         yield Note("plan-closest", text, warning=False)
     if aim == "variogram" and len(samples) > MOST_SAMPLES:
@@ -235,7 +239,7 @@ def _summary(
             TRANSFORMS[model.transform].error_in_words(v**0.5, samples.unit) for v in ends
         )
     else:
-        what = "the doubt about the nugget"
+        what = "the uncertainty of the nugget"
         before, after = ("±" + with_unit(v, variance_unit(samples, model)) for v in ends)
     new = counted(count, "new sample")
-    return f"If the model holds, {new} should take {what} from {before} to {after}."
+    return f"If the model holds, {new} should reduce {what} from {before} to {after}."

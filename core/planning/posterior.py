@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..kriging.kriging import Kriging
 from ..kriging.system import System
+from ..kriging.tiling import isotropic_frame
 from ..linalg import inner
 from ..model.covariance import CovarianceTo, Points, point_variance
 from ..progress import Progress, report, split
@@ -120,13 +121,16 @@ class Patch:
 
 
 def make_patches(kriging: Kriging, sites: Points, progress: Progress) -> list[Patch]:
-    """One patch; or with many samples, compact ones that each use their nearest samples, and whose
-    errors are taken to be independent of one another's."""
+    """Group the candidates into patches, each with its own kriging system.
+
+    With few samples there is one patch. With many, each compact patch uses its nearest samples, and
+    the errors of different patches are taken as independent.
+    """
     observations, everyone = kriging.observations, np.arange(len(sites))
     if len(observations) <= _ONE_SYSTEM_UP_TO:
         groups = [(everyone, np.arange(len(observations)))]
     else:
-        frame = _search_frame(kriging)
+        frame = isotropic_frame(kriging.model, 2)
         tree = cKDTree(observations.sites.coordinates @ frame, 64, False, balanced_tree=False)
         report(progress, 0)
         points = sites.coordinates @ frame
@@ -136,12 +140,6 @@ def make_patches(kriging: Kriging, sites: Points, progress: Progress) -> list[Pa
         system = System(kriging.model, observations.take(used), kriging.drift)
         patches.append(Patch(system, sites.take(rows), rows, stage))
     return patches
-
-
-def _search_frame(kriging: Kriging) -> np.ndarray:
-    """Nearness is measured in the units of the largest structure that has no zonal axis."""
-    usable = [s for s in kriging.model.structures if np.isfinite(s.ranges).all()]
-    return max(usable, key=lambda s: s.sill).reduction(2) if usable else np.eye(2)
 
 
 def _groups(

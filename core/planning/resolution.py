@@ -19,16 +19,17 @@ from ..samples.spacing import sparse_spacing
 from .inputs import check_positive, first_variable, primary_model
 
 _PAIRS = 10
-"""So many pairs give a semivariance to about ±45 %, and fewer say next to nothing."""
+"""Ten pairs give a semivariance to about ±45 %. Fewer give almost no information."""
 _MOST_PLACES = 100_000
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """The variogram is unseen below `smallest_lag`, within which only a few pairs lie.
+    """The finest detail that the samples can show.
 
-    `spacing` is that of the thinly sampled ground, and limits the detail of a map. Close pairs
-    shorten the first and leave the second as it is. On a square grid both are its spacing.
+    Too few pairs are closer than `smallest_lag` to show the variogram there. `spacing` is that of
+    the thinly sampled ground, and limits the detail of a map. Close pairs shorten the smallest lag,
+    but not the spacing. On a square grid, both equal the grid's spacing.
     """
 
     smallest_lag: float
@@ -51,9 +52,9 @@ def resolution(samples: Samples, progress: Progress = None) -> Resolution:
     report(spanning, 0)
     spacing = sparse_spacing(samples)
     text = (
-        f"The variogram is unseen below {with_unit(lag, samples.distance_unit)}, the lag that takes"
-        f" in {counted(pairs, 'pair')}. Over most of the site, samples are up to"
-        f" {with_unit(spacing, samples.distance_unit)} apart."
+        f"The samples cannot show the variogram below {with_unit(lag, samples.distance_unit)},"
+        f" since fewer than {counted(pairs, 'pair')} are closer than that. Over most of the site,"
+        f" samples are up to {with_unit(spacing, samples.distance_unit)} apart."
     )
     return Resolution(lag, spacing, text)
 
@@ -118,8 +119,8 @@ def model_spectrum(model: Term | str, spacing: float, distance_unit: str = "") -
         amount = f"{100 * share:.0f} % of the site's variance"
     amount += ", nugget included," * bool(model.nugget)
     text = (
-        f"{amount} lies in features less than {with_unit(2 * spacing, distance_unit)} from crest to"
-        f" crest, which samples {with_unit(spacing, distance_unit)} apart cannot map."
+        f"{amount} lies at wavelengths below {with_unit(2 * spacing, distance_unit)}, which"
+        f" samples {with_unit(spacing, distance_unit)} apart cannot map."
     )
     return Spectrum(frequencies, parts, nyquist, beyond, share, text, tuple(_exceptions(model)))
 

@@ -101,7 +101,8 @@ def _working_model(model: Model, spacing: float) -> Model:
 
 
 def _prior_deviation(model: Model, name: str) -> float:
-    """A vague prior keeps finite what no sample can show: a parameter may be off by its size."""
+    """A vague prior, which keeps every variance finite: a parameter may be wrong by its own
+    size."""
     if is_sill(name):
         return model.total_sill
     return 45.0 if name.partition(".")[2] in ANGLE_NAMES else model.parameters()[name]
@@ -110,7 +111,7 @@ def _prior_deviation(model: Model, name: str) -> float:
 def _loss(
     model: Model, names: list[str], units: np.ndarray, spacing: float, reach: float
 ) -> np.ndarray:
-    """The matrix whose product with the parameters' covariance sums the squared errors."""
+    """The matrix that turns the parameters' covariance into a sum of squared relative errors."""
     lags = np.array([0, 1e-12 * spacing, *np.geomspace(spacing / 20, reach, 8)])
     offsets = curve_offsets(Direction(), lags, 2)
     heights = np.maximum(model.semivariance(offsets), model.origin)
@@ -127,8 +128,11 @@ def _pool(
     allowed: Allowed,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """Candidates spread over the site; and at and around some anchors, places for replicates and
-    close pairs. The anchors are existing samples where those may be sampled again."""
+    """The places to choose from: spread-out candidates, replicates and close pairs.
+
+    Replicates and close pairs lie at and around some anchors. Existing samples serve as anchors
+    where they may be sampled again.
+    """
 
     def spread(points: np.ndarray, most: int) -> np.ndarray:
         return points[spread_evenly(points, np.ones(len(points)), most)[0]]

@@ -20,6 +20,7 @@ _NEGLIGIBLE, _NARROW = 0.1, 0.3
 _WORDS = {
     "error": "measurement error",
     "origin": "nugget with measurement error",
+    "sill": "partial sill",
     "minor_range": "minor range",
     "ratio": "anisotropy ratio",
 }
@@ -75,7 +76,7 @@ def judge(
         unit = "°" if kind in ANGLE_NAMES else samples.distance_unit if kind in RANGE_NAMES else ""
         if is_sill(name) or name == "origin":
             unit = variance_unit(samples, model)
-        if kind in ("sill", "minor_range") and _may_be_endless(all_ends, position):
+        if kind in ("sill", "minor_range") and _may_be_unbounded(all_ends, position):
             ends = replace(ends, upper=math.inf, closed=False)
         if position:
             resolved, meaning = _on_structure(kind, ends)
@@ -91,9 +92,11 @@ def judge(
     return tuple(intervals)
 
 
-def _may_be_endless(all_ends: Mapping[str, Ends], position: str) -> bool:
-    """A range without end allows a sill without end, and a minor range too, unless it is the
-    ellipse's elongation that has no end."""
+def _may_be_unbounded(all_ends: Mapping[str, Ends], position: str) -> bool:
+    """Whether the partial sill and the minor range have no upper limit.
+
+    That follows if the range has none, unless the anisotropy ratio has none either.
+    """
     length, ratio = (all_ends.get(f"{position}.{name}") for name in ("range", "ratio"))
     return bool(length and math.isinf(length.upper) and not (ratio and math.isinf(ratio.upper)))
 
@@ -105,11 +108,13 @@ def _within_factor(ends: Ends) -> bool:
 def _span(kind: str, ends: Ends, unit: str) -> str:
     if kind in ANGLE_NAMES:
         if not ends.closed:
-            return "could be any"
+            return "could have any value"
         return f"lies between {ends.lower:.0f}° and {ends.upper:.0f}°"
     has_floor = ends.lower > (kind == "ratio")
     if math.isinf(ends.upper):
-        return f"is at least {with_unit(ends.lower, unit)}" if has_floor else "could be anything"
+        return (
+            f"is at least {with_unit(ends.lower, unit)}" if has_floor else ("could have any value")
+        )
     if not has_floor:
         return f"is at most {with_unit(ends.upper, unit)}"
     return f"lies between {number(ends.lower)} and {with_unit(ends.upper, unit)}"
@@ -122,11 +127,11 @@ def _on_structure(kind: str, ends: Ends) -> tuple[bool, str]:
     if _within_factor(ends):
         return True, ""
     if kind == "ratio" and ends.lower <= 1:
-        return False, "the samples cannot tell this structure from an isotropic one"
+        return False, "the samples cannot distinguish this structure from an isotropic one"
     if kind == "sill" and not ends.lower:
         return False, "the samples do not show that this structure exists"
     if kind in RANGE_NAMES and not ends.lower:
-        return False, "the structure cannot be told from a nugget without closer samples"
+        return False, "the structure cannot be distinguished from a nugget without closer samples"
     if kind in (*RANGE_NAMES, "sill") and math.isinf(ends.upper):
         return False, "the samples do not show where the variogram levels off"
     if kind in SHAPES:
@@ -143,5 +148,5 @@ def _on_nugget(
     if hidden_range is None:
         return narrow, "" if narrow else "close pairs would narrow it"
     length = with_unit(hidden_range, samples.distance_unit)
-    meaning = f"it cannot be told from a structure shorter than {length}"
+    meaning = f"it cannot be distinguished from a structure shorter than {length}"
     return narrow and hidden_range < seen.spacing / 2, meaning

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +20,7 @@ _FEWEST_PLACES = 3
 _FEWEST_FOR_SKEWNESS = 15
 """With fewer results, their span says more about their skew than their moments do."""
 _RULE_TEXT = {
-    "censored": "used as an upper bound",
+    "censored": "treated as a censored value below its limit",
     "half": "set to half the limit",
     "limit": "set to the limit",
     "drop": "left out, which biases the map upwards",
@@ -42,11 +42,12 @@ def collect_samples(
 ) -> Samples:
     """Samples from rows as a laboratory or a layer gives them.
 
-    `cells` are numbers, None, or text such as `<0.05`. A row with no place has NaN coordinates.
-    `excluded` holds the ids of rows that the user chose to leave out. The result's `notes` say
-    what became of each row that is not used just as it stands. Zeros among skewed positive results
-    are read as non-detects, unless `zeros` is `measured`.
-    If `timed`, the third coordinate is the day.
+    `cells` are numbers, None, or text such as `<0.05`. A row with no position has NaN coordinates.
+    `excluded` holds the ids of rows that the user chose to leave out. The result's `notes` list
+    each row that was left out, changed or merged.
+
+    Zeros among skewed positive results are read as non-detects, unless `zeros` is `measured`. If
+    `timed` is true, the third coordinate is the day number.
     """
     choose(non_detects, NON_DETECT_RULES, "rule for non-detects")
     choose(duplicates, DUPLICATE_RULES, "rule for duplicates")
@@ -80,11 +81,11 @@ def collect_samples(
     samples = _zeros_as_non_detects(samples) if zeros == "auto" else samples
     samples = _merge_duplicates(treat_non_detects(samples, non_detects), duplicates)
     _check_enough(samples)
-    return replace(samples, notes=samples.notes + _stray_notes(samples))
+    return replace(samples, notes=samples.notes + stray_notes(samples))
 
 
 def account(samples: Samples) -> str:
-    """One line: rows read, samples used, and how many of those are bounds."""
+    """One line that counts the rows read, the samples used, and the censored values among them."""
     samples = samples.drawn_from or samples
     parts = [f"{counted(len(samples), 'sample')} used"]
     if samples.rows_read is not None:
@@ -98,30 +99,45 @@ def account(samples: Samples) -> str:
 def _usable_rows(
     points: np.ndarray, column: Column, ids: np.ndarray, excluded: Collection[int]
 ) -> tuple[np.ndarray, tuple[Note, ...]]:
-    """Which rows have both a place and a value, and why each of the others has not."""
-    reasons = (
-        ("excluded", np.isin(ids, list(excluded)), "by your choice", False),
-        ("no-place", ~np.isfinite(points).all(axis=1), "no usable position", True),
-        ("missing", column.status == Status.MISSING, "no value", True),
-        ("rejected", column.status == Status.REJECTED, "rejected by the validator", True),
-        ("unreadable", ~np.isfinite(column.values), "the text is not a result", True),
-    )
-    used = np.ones(len(points), dtype=bool)
-    own_topics = {topic for topic, *_ in reasons}
-    notes = [note for note in column.notes if note.topic not in own_topics]
-    for topic, rows, why, warning in reasons:
+    """A mask of the rows that have a position and a value, and notes on the other rows."""
+    reasons = {
+        "missing": (column.status == Status.MISSING, "no value"),
+        "rejected": (column.status == Status.REJECTED, "rejected by the validator"),
+        "unreadable": (~np.isfinite(column.values), "the text is not a result"),
+    }
+    used, left_out = leave_out_rows(points, ids, excluded, reasons)
+    return used, (*(note for note in column.notes if note.topic not in reasons), *left_out)
+
+
+def leave_out_rows(
+    points: np.ndarray,
+    ids: np.ndarray,
+    excluded: Collection[int],
+    reasons: Mapping[str, tuple[np.ndarray, str]],
+) -> tuple[np.ndarray, list[Note]]:
+    """A mask of the rows to use, and notes that list each other row under its first reason.
+
+    Excluded rows and rows with no position are always left out. `reasons` adds a mask and a text
+    for each further topic.
+    """
+    always = {
+        "excluded": (np.isin(ids, list(excluded)), "by your choice"),
+        "no-place": (~np.isfinite(points).all(axis=1), "no usable position"),
+    }
+    used, notes = np.ones(len(points), dtype=bool), []
+    for topic, (rows, why) in {**always, **reasons}.items():
         if named := tuple(ids[rows & used].tolist()):
             text = f"{counted(len(named), 'row')} left out: {why} (id {listed(named)})."
-            notes.append(Note(topic, text, named, warning))
+            notes.append(Note(topic, text, named, warning=topic != "excluded"))
         used &= ~rows
-    return used, tuple(notes)
+    return used, notes
 
 
 def _zeros_as_non_detects(samples: Samples) -> Samples:
-    """No concentration is exactly zero, but many files write a non-detect so.
+    """Read zeros as non-detects, since many files write a non-detect as 0.
 
-    The limit is the lowest positive value or limit. Results that can be negative, or that are not
-    skewed, may well be zero.
+    Their limit is the lowest positive value or limit. Zeros are kept if the results include
+    negative values or are not skewed, because zero may then be a real measurement.
     """
     zero, positive = samples.values == 0, samples.values[samples.values > 0]
     zero &= samples.censoring != ABOVE
@@ -159,7 +175,11 @@ def treat_non_detects(samples: Samples, rule: str) -> Samples:
         text = f"{counted(int(below.sum()), 'non-detect')}, each {_RULE_TEXT[rule]}."
         notes.append(Note("non-detects", text, samples.ids_where(below), rule == "drop"))
     if above.any():
-        how = "used as a lower bound" if rule == "censored" else "set to the limit"
+        how = (
+            "treated as a censored value above its limit"
+            if rule == "censored"
+            else "set to the limit"
+        )
         text = f"{counted(int(above.sum()), 'result')} above the measuring range, each {how}."
         notes.append(Note("above-range", text, samples.ids_where(above), rule != "censored"))
     if len(notes) == len(samples.notes):
@@ -172,7 +192,8 @@ def treat_non_detects(samples: Samples, rule: str) -> Samples:
 
 
 def _merge_duplicates(samples: Samples, rule: str) -> Samples:
-    """One row a place. A detection outranks a non-detect there, and `>` outranks both."""
+    """Merge the rows at each place. Detections are used in preference to non-detects, and the
+    merged row is censored from above if any of its rows is."""
     places, count = samples.places, samples.place_count
     if count == len(samples):
         return samples
@@ -197,7 +218,7 @@ def _merge_duplicates(samples: Samples, rule: str) -> Samples:
     text = f"{what}: merged by their {rule}."
     if not counts.all():
         text = f"{what}: merged by their {rule}, with detections taken before non-detects"
-        text += f" ({np.count_nonzero(~counts):,} of those are thus not used)."
+        text += f" ({counted(np.count_nonzero(~counts), 'non-detect')} not used)."
     note = Note("duplicates", text, samples.ids_where(shared))
     # A maximum keeps the id of the row that it comes from.
     rank = np.where(counts, -samples.values, np.inf) if rule == "maximum" else np.zeros(len(places))
@@ -235,12 +256,12 @@ def check_varies(samples: Samples) -> None:
         )
 
 
-def _stray_notes(samples: Samples) -> tuple[Note, ...]:
+def stray_notes(samples: Samples) -> tuple[Note, ...]:
     named = samples.ids_where(samples.strays)
     if not named:
         return ()
     text = (
-        f"{counted(len(named), 'point')} far from all the others (id {listed(named)}) will not"
-        " set the lags or the extent: check the coordinates."
+        f"{counted(len(named), 'point')} far from all the others (id {listed(named)}) will be"
+        " ignored in choosing the lags and the extent: check the coordinates."
     )
     return (Note("strays", text, named),)

@@ -14,10 +14,11 @@ from .samples import Samples, group_rows
 
 
 def combine_samples(primary: Samples, *secondaries: Samples) -> Samples:
-    """The variable to be mapped, and others that may help, measured at any places.
+    """Combine the variable to be mapped with secondary variables, which may lie at other places.
 
-    Rows keep their ids, and the secondaries' notes say whose they are. Only the primary's
-    covariates are kept. Rows of different variables are of one hole if they share a point.
+    Rows keep their ids, and each note about a secondary variable starts with its name. Only the
+    primary variable's covariates are kept. Boreholes of different variables are taken as one
+    borehole if they share a point.
 
     >>> zinc = Samples([(0, 0), (9, 0), (0, 9)], [1.0, 2.0, 4.0], name="zinc")
     >>> combine_samples(zinc, Samples([(0, 0), (5, 5)], [3.0, 7.0], name="lead")).names
@@ -60,15 +61,18 @@ def _overlap(one: Samples, other: Samples) -> bool:
 
 
 def _off_site(other: Samples) -> Note:
-    text = f"All samples of “{other.name}” lie off the site, so can hardly help: check its CRS."
+    text = (
+        f"All samples of “{other.name}” lie outside the site, so they add little to the map: check"
+        " the layer's CRS."
+    )
     return Note("secondary-off-site", text)
 
 
 def _check(parts: list[Samples]) -> None:
     if len(parts) > MAX_VARIABLES:
         raise SillmarkError(
-            f"There are {len(parts)} variables, and the limit is {MAX_VARIABLES}."
-            " Keep those most like the one to be mapped."
+            f"There are {len(parts)} variables, and the limit is {MAX_VARIABLES}. Keep those that"
+            " are most strongly correlated with the variable to be mapped."
         )
     first = parts[0]
     for other in parts[1:]:

@@ -18,9 +18,9 @@ DAYS_PER_YEAR = 365.25
 
 _DAY_ZERO = date(1970, 1, 1)
 _LONGEST_ROUND = 92.0
-"""In days. Visits further apart than a season are never one round, however rare the visits."""
+"""In days. Visits further apart than this never belong to one round."""
 _ONE_VISIT = 3.0
-"""In days. A return to a well this soon is a repeated sample, and no new round."""
+"""In days. A return to a well within this time is a repeated sample, not a new round."""
 
 
 def day_numbers(cells: Sequence[object] | np.ndarray, name: str = "date") -> np.ndarray:
@@ -33,9 +33,9 @@ def day_numbers(cells: Sequence[object] | np.ndarray, name: str = "date") -> np.
     try:
         dates = read_dates(texts)
     except AmbiguousDate as error:
-        doubt = str(error).partition(";")[0]
+        ambiguity = str(error).partition(";")[0]
         raise SillmarkError(
-            f"{doubt}. Write the dates of “{name}” as in 2024-03-15, or use a field of dates."
+            f"{ambiguity}. Write the dates of “{name}” as in 2024-03-15, or use a field of dates."
         ) from None
     days = {text: (day - _DAY_ZERO).days if day else math.nan for text, day in dates.items()}
     return np.array([days[text] for text in texts], dtype=float)
@@ -93,9 +93,9 @@ class Rounds:
 
 
 def group_rounds(days: np.ndarray, wells: np.ndarray) -> Rounds:
-    """Rounds from each sample's day and the number of its well.
+    """Group the samples into rounds, given each sample's day number and well number.
 
-    The closest dates are joined first, for as long as a round lasts less than half the usual time
+    The closest dates are joined first. Joining stops when a round would last half of the usual time
     between two visits to a well.
     """
     distinct = np.unique(days)

@@ -144,7 +144,7 @@ class Grid:
 
 
 def site_extent(samples: Samples) -> Extent:
-    """The samples' extent, strays apart, with a margin of a twentieth, and never too thin."""
+    """The extent of the samples, without strays, and with a margin of 5 % on each side."""
     low, high = (corner[:2] for corner in samples.bounds)
     margin = np.maximum((high - low) / 20, (float((high - low).max()) or samples.diagonal) / 100)
     return (*(low - margin).tolist(), *(high + margin).tolist())
@@ -156,9 +156,10 @@ def site_levels(
     top: float | None,
     level_height: float | None,
 ) -> tuple[float, float, float | None]:
-    """What `Grid.stacked` takes. An end that is not given is the `sampled` one, rounded outwards.
+    """The arguments for `Grid.stacked`: the bottom, the top and the level height.
 
-    The default height is round, unless it has to shrink to meet an end that is given.
+    A missing bottom or top is taken from the `sampled` range, and rounded outwards. The default
+    height is a round number, unless it has to shrink to fit a bottom or top that was given.
     """
     low, high = sampled
     if low == high and None in (bottom, top):

@@ -1,4 +1,4 @@
-"""Back-transforms that are held above a floor, or within a bounded upper tail."""
+"""Back-transforms with a floor, or with a capped upper tail."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from .transforms import Transform
 
 
 class Floored(Transform):
-    """Another transform, whose way back never gives less than `floor`."""
+    """Another transform, whose back-transform never gives less than `floor`."""
 
     def __init__(self, inner: Transform, floor: float) -> None:
         self.name, self._inner, self._floor = inner.name, inner, floor
@@ -25,9 +25,9 @@ class Floored(Transform):
 
 
 class Capped(Transform):
-    """Another transform, whose way back follows its tangent from `start`, and stops at `limit`.
+    """Another transform, whose back-transform follows its tangent above `start`, up to `limit`.
 
-    `start` and `limit` are in the data's units. Nothing exceeds the limit, so `forward` takes it
+    `start` and `limit` are in the data's units. No value can exceed the limit, so `forward` maps it
     to infinity.
     """
 

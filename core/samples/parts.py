@@ -33,9 +33,10 @@ def compact_parts(points: np.ndarray, most: int) -> Iterator[np.ndarray]:
 
 
 def equal_parts(points: np.ndarray, most: int) -> np.ndarray:
-    """As `compact_parts`, but as a table with a group in each row. Repeats make up the number.
+    """As `compact_parts`, but as a table with one group in each row.
 
-    What makes it fast for many small groups: all those of one size are halved at once.
+    Some points are repeated, so that the groups are of equal size. It is fast for many small
+    groups, because all groups of one size are halved at once.
     """
     halvings = int(np.ceil(np.log2(max(len(points) / most, 1))))
     size = -(-len(points) // 2**halvings) * 2**halvings
@@ -62,7 +63,8 @@ def within_reach(points: np.ndarray, low: np.ndarray, high: np.ndarray, reach: f
 
 
 def without_units(points: np.ndarray) -> np.ndarray:
-    """Whole numbers, so that ties on a grid fall the same way wherever its origin is."""
+    """The points as whole numbers, so that ties on a grid are broken alike for any origin and
+    unit."""
     moved = points - points.min(axis=0)
     return np.rint(moved * (2**20 / (moved.max() or 1.0)) + 0.123)
 
@@ -73,11 +75,11 @@ def distinct(values: np.ndarray) -> np.ndarray:
 
 
 def covariate_support(points: np.ndarray, covariates: np.ndarray, most: int) -> np.ndarray:
-    """At most `most` rows that a thinned subset must keep, to show the slopes on the covariates.
+    """Up to `most` rows that a subset must keep, so that the covariates' slopes can be estimated.
 
-    These are the rows of high leverage, such as those at a hot spot, and their nearest neighbours,
-    which show the contrast. Of too many, each is drawn with a chance in proportion to its leverage,
-    so every covariate gets a share. The values play no part, so the choice biases no slope.
+    These are the rows of high leverage, such as those at a hot spot, and their nearest neighbours.
+    If there are too many, they are drawn with probability proportional to leverage, so that every
+    covariate is represented. The measured values are not used, so the choice does not bias a slope.
     """
     varying = covariates[:, np.ptp(covariates, axis=0) > 0]
     if not varying.size:

@@ -161,9 +161,10 @@ def _pieces(corners: np.ndarray, columns: int, rows: int) -> tuple[np.ndarray, n
 def _crossings(
     edges: np.ndarray, norths: np.ndarray, side: Any
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Wherever an edge meets one of some rising east-west lines: the line, the edge and the east.
+    """Find where the edges cross east-west lines, which lie at `norths` in ascending order.
 
-    An edge holds its southern end, and its northern end too if `side` is `right`.
+    Returns the line, the edge and the easting of each crossing. An edge includes its southern end,
+    and also its northern end if `side` is `right`.
     """
     first = norths.searchsorted(np.minimum(edges[:, 1], edges[:, 3]), "left")
     counts = norths.searchsorted(np.maximum(edges[:, 1], edges[:, 3]), side) - first

@@ -28,9 +28,9 @@ class Samples:
     - `holes`: rows of one borehole share a number. By default each place is a hole of its own.
     - `covariates`: one column for each external drift.
     - `name` and `unit` are the first variable's; `secondaries` has (name, unit) for the others.
-    - `notes` and `rows_read`: the account of how these rows came from the user's.
+    - `notes` and `rows_read`: what was done to the user's rows, and how many there were.
     - `timed`: the third coordinate is time in days, and the `holes` are wells.
-    - `drawn_from`: for one round's samples, those of all rounds, to which the account belongs.
+    - `drawn_from`: if these are the samples of one round, the samples of all rounds.
 
     Rows at one place are replicates. `collect_samples` builds samples from untidy rows.
     """
@@ -119,12 +119,12 @@ class Samples:
 
     @property
     def censored(self) -> np.ndarray:
-        """True for the rows that are only bounds."""
+        """True for the censored values: non-detects, and results above the measuring range."""
         return self.censoring != DETECTED
 
     @property
     def lowest_reported(self) -> float | None:
-        """With non-detects, the first variable's lowest result or limit: nothing less is known."""
+        """The lowest result or limit of the first variable, or None if it has no non-detects."""
         own = self.variable(0)
         return float(own.values.min()) if (own.censoring == BELOW).any() else None
 
@@ -148,7 +148,7 @@ class Samples:
 
     @cached_property
     def places(self) -> np.ndarray:
-        """A number for each row, shared by replicates: one variable at one point."""
+        """A number for each row. Replicates (one variable at one point) share their number."""
         return group_rows(np.column_stack([self.coordinates, self.variables]))
 
     @property
@@ -171,13 +171,13 @@ class Samples:
 
     @cached_property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lowest and highest coordinates of the site, strays apart."""
+        """The bounding box of the samples, without strays: its lowest and its highest corner."""
         site = self.coordinates[~self.strays]
         return site.min(axis=0), site.max(axis=0)
 
     @property
     def diagonal(self) -> float:
-        """The length of the site from corner to corner, strays apart."""
+        """The length of the diagonal of the bounding box."""
         return float(np.linalg.norm(self.bounds[1] - self.bounds[0]))
 
     def take(self, rows: np.ndarray) -> Samples:

@@ -20,7 +20,7 @@ def neighbour_distances(samples: Samples, rank: int = 1) -> np.ndarray:
 
 
 def sparse_spacing(samples: Samples) -> float:
-    """The spacing where the site is sampled most thinly, a few lone points apart."""
+    """The spacing where the site is most thinly sampled, ignoring a few isolated points."""
     return float(np.quantile(neighbour_distances(samples, rank=3), 0.9))
 
 
@@ -30,7 +30,7 @@ def declustering_weights(samples: Samples, cell_size: float | None = None) -> np
     The default cell is the spacing of the thinnest sampling, so that a cell there holds about one
     sample. Unlike a search for the lowest mean, this does not look at the values. The weights are
     averaged over several origins of the cells.
-    In time the cells are flat, since days are no distance.
+    For samples in time, only the position in plan is used.
     """
     samples = samples.in_plan() if samples.timed else samples
     size = cell_size or sparse_spacing(samples) or 1.0

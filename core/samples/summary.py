@@ -12,9 +12,10 @@ from .transforms import make_transform
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """Plain statistics, and a histogram of shares. Bounds count at their limits.
+    """Summary statistics, and a histogram of relative frequencies (`shares`).
 
-    `bound_shares` is the part of `shares` that is bounds.
+    Censored values count at their limits. `censored_shares` is the part of `shares` that they make
+    up.
     """
 
     minimum: float
@@ -26,7 +27,7 @@ class Summary:
     skewness: float
     edges: np.ndarray
     shares: np.ndarray
-    bound_shares: np.ndarray
+    censored_shares: np.ndarray
     declustered_shares: np.ndarray
 
 

@@ -1,4 +1,4 @@
-"""The scales that a model can be for, and the way back to the data's units."""
+"""Transforms of the values, and their back-transforms to the data's units."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Transform:
     plural: ClassVar[str] = "the values as they are"
     identity: ClassVar[bool] = True
     needs_samples: ClassVar[bool] = False
-    """Whether it is made from the samples. It then has no slope for a likelihood to weigh."""
+    """Whether it is built from the samples. It then has no Jacobian for comparing likelihoods."""
     power: ClassVar[float] = 1.0
     """The power of the values that it is most like, where 0 stands for the logarithm."""
     refused: ClassVar[str] = "some"
@@ -77,7 +77,7 @@ class Transform:
         return self.mean_up_to(centre, variance, math.inf)
 
     def mean_up_to(self, centre: np.ndarray, variance: np.ndarray, level: float) -> np.ndarray:
-        """The same mean, if all that lies above a level on this scale is lowered to it."""
+        """As `mean`, but with every value above `level` (on this scale) lowered to that level."""
         nodes = np.linspace(-5, 5, 51)
         weights = np.exp(-(nodes**2) / 2)
         deviation = np.sqrt(variance)
@@ -92,9 +92,9 @@ class Transform:
         return np.log((self.forward(values + step) - self.forward(values)) / step)
 
     def error_variances(self, values: np.ndarray, deviations: np.ndarray) -> np.ndarray:
-        """On this scale, the error variances of results with these standard deviations.
+        """Convert the standard deviations of results to error variances on this scale.
 
-        It goes by the slope over one standard deviation to each side.
+        It uses the transform's mean slope from one standard deviation below the value to one above.
         """
         low, high = (np.clip(values + s * deviations, values.min(), values.max()) for s in (-1, 1))
         rise = self.forward(high) - self.forward(low)
@@ -140,7 +140,7 @@ class Log(Transform):
 
 
 class SquareRoot(Transform):
-    """A negative root stands for zero, so that the way back is increasing too."""
+    """A negative root is back-transformed to zero, so that the back-transform never decreases."""
 
     name, title, label, plural = "sqrt", "Square root", "√{}", "square roots"
     power, refused = 0.5, "negative"
@@ -167,9 +167,9 @@ class SquareRoot(Transform):
 class NormalScore(Transform):
     """A table from the declustered distribution of the samples to the standard normal.
 
-    Tied values share the score of their middle. The tails go on straight, at the slope of the
-    outer tenth of the table; for positive data the lower one is straight in logs, and for data
-    that start at zero it stays there.
+    Tied values get the score of their middle rank. Each tail is extrapolated linearly, with the
+    slope of the outer tenth of the table. For positive data the lower tail is linear in logarithms,
+    and for data whose minimum is zero it stays at zero.
     """
 
     name, title = "normalscore", "Normal score"
@@ -207,9 +207,10 @@ class NormalScore(Transform):
 def _cumulative_shares(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
     """Distinct values, and the declustered share of the site that lies below each.
 
-    A bound's weight is spread over the measured values on its side, in proportion to theirs, until
-    that settles: Turnbull's estimate, which is Kaplan and Meier's for non-detects alone. Bounds
-    beyond every measured value give a share of their own at that end.
+    This is Turnbull's estimator, which equals the Kaplan-Meier estimator if the only censored
+    values are non-detects. Each censored value's weight is repeatedly shared among the measured
+    values on its side of the limit, until the shares converge. Censored values beyond every
+    measured value form a class of their own at that end.
     """
     weights = declustering_weights(samples)
     below, above = samples.censoring == BELOW, samples.censoring == ABOVE

@@ -1,4 +1,4 @@
-"""A normal distribution between two bounds: what is known of a non-detect."""
+"""The truncated normal distribution, which describes what is known of a censored value."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from .samples import ABOVE, BELOW
 _FAR = 1e3
 
 
-def limits_as_bounds(limits: np.ndarray, censoring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The lower and upper bound of each censored value."""
+def censoring_intervals(limits: np.ndarray, censoring: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper end of the interval in which each censored value lies."""
     return np.where(censoring == ABOVE, limits, -np.inf), np.where(
         censoring == BELOW, limits, np.inf
     )
@@ -20,8 +20,11 @@ def limits_as_bounds(limits: np.ndarray, censoring: np.ndarray) -> tuple[np.ndar
 def _left_tail(
     mean: np.ndarray, variance: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Standardised bounds, mirrored where needed into the left tail, whose small probabilities
-    floats hold exactly; and the signed deviation that undoes this."""
+    """The standardised ends of each interval, and the signed standard deviation that restores them.
+
+    An interval in the right tail is mirrored into the left tail, where floats hold small
+    probabilities accurately.
+    """
     deviation = np.sqrt(variance)
     unit = np.where(lower - mean > mean - upper, -deviation, deviation)
     low, high = np.sort([(lower - mean) / unit, (upper - mean) / unit], axis=0)
@@ -31,7 +34,7 @@ def _left_tail(
 def truncated_normal(
     mean: np.ndarray, variance: np.ndarray, lower: np.ndarray, upper: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The mean and variance of a normal within bounds, and the log of its mass there."""
+    """The mean and variance of each truncated normal, and the log-probability of its interval."""
     low, high, unit = _left_tail(mean, variance, lower, upper)
     log_mass = log_ndtr(high) + np.log1p(-np.exp(log_ndtr(low) - log_ndtr(high)))
     at_low, at_high = (np.exp(-z * z / 2 - log_mass) / np.sqrt(2 * np.pi) for z in (low, high))
@@ -47,7 +50,7 @@ def draw_truncated(
     upper: np.ndarray,
     seed: int | np.random.Generator,
 ) -> np.ndarray:
-    """One draw from each normal within its bounds."""
+    """One draw from each truncated normal distribution."""
     low, high, unit = _left_tail(mean, variance, lower, upper)
     shares = 1 - np.random.default_rng(seed).uniform(size=np.shape(low))
     z = ndtri(ndtr(low) + shares * (ndtr(high) - ndtr(low)))

@@ -13,11 +13,11 @@ _PROBES = 10_000
 
 
 class Vicinity:
-    """The ground between the samples, and a fringe of half of `distance` around them.
+    """The ground between the samples, and a fringe around them of about half of `distance`.
 
-    Ground is far if it is more than `distance` from any sample. That is twice the spacing where
-    the samples are thinnest, so that the usual gaps between them stay filled, and at least a tenth
-    of the site's diagonal. Far ground is left out, and so is all within half that distance of it.
+    `distance` is twice the spacing where the samples are thinnest, so that ordinary gaps between
+    them stay filled. It is at least a tenth of the site's diagonal. Ground further than `distance`
+    from every sample is left out, and so is all ground within half of `distance` of that ground.
     """
 
     def __init__(self, samples: Samples) -> None:

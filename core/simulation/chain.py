@@ -52,10 +52,11 @@ def earlier_neighbours(
     progress: Progress = None,
     holes: np.ndarray | None = None,
 ) -> np.ndarray:
-    """For each point after the first `given`, the earlier ones in its search, padded with -1.
+    """For each point after the first `given`, its earlier neighbours, padded with -1.
 
-    `holes` numbers the boreholes of the given points. The cap for a hole spares all other points.
-    Each tree holds only a fifth more than the points so far, so most of what it finds is usable.
+    `holes` numbers the boreholes of the given points. The maximum for one borehole applies only to
+    those. Each tree holds only a fifth more than the points so far, so most of what it finds is
+    usable.
     """
     neighbours = np.empty((len(points) - given, search.max_samples), dtype=np.int32)
     labels = np.arange(len(points))
@@ -75,7 +76,10 @@ def earlier_neighbours(
 
 
 class Chain:
-    """Draws distinct `points` given the first few, whose number is what `neighbours` leaves out."""
+    """Draws distinct `points` in order.
+
+    `neighbours` has a row for each point to be drawn. The points before those are given.
+    """
 
     def __init__(
         self, model: Model, points: np.ndarray, neighbours: np.ndarray, progress: Progress = None

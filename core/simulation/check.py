@@ -46,11 +46,11 @@ class AxisCheck:
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """Variograms along the major and minor axes and in 3-D the vertical, less any trend, and
-    histograms.
+    """Detrended variograms along the major, minor and (in 3-D) vertical axes, and histograms.
 
-    All are on the model's scale. The histograms give the share in each bin between `edges`, with a
-    row for each realisation shown. The samples' is declustered, with a draw for each non-detect.
+    All are on the model's scale. The histograms give the relative frequency in each bin between
+    `edges`, with a row for each realisation shown. The samples' histogram is declustered, and uses
+    a random draw for each non-detect.
     """
 
     axes: tuple[AxisCheck, ...]
@@ -105,8 +105,7 @@ class Checker:
         self._anchors = np.sort(np.random.default_rng(0).choice(cells, min(cells, _ANCHORS), False))
         numbers = np.full(mask.shape, -1, dtype=np.int32)
         numbers[mask] = np.arange(cells)
-        stretched = [s for s in model.structures if len(s.ranges) > 1]
-        azimuth = max(stretched, key=lambda s: primary_sill(s.sill)).azimuth if stretched else 0.0
+        azimuth = model.main_azimuth
         directions = [Direction((azimuth + turn) % 180, _TOLERANCE) for turn in (0, 90)]
         directions += [Direction(0, _TOLERANCE, dip=90)] if grid.levels else []
         lattice = Lattice.from_grid(grid)

@@ -22,7 +22,7 @@ from .lattice import Lattice
 from .waves import too_smooth
 
 _NEGLIGIBLE = 1e-5
-"""A correlation that may wrap around the torus."""
+"""A correlation below this is allowed to wrap around the torus."""
 _CLIPPED = 0.005
 """Negative eigenvalues may hold this share of the variance that is new at each node."""
 _LARGEST_TORUS = 24_000_000
@@ -108,7 +108,10 @@ class Embedding:
         return pair[(slice(None), *self._window)], at_points
 
     def _on_lattice(self, rng: np.random.Generator) -> np.ndarray:
-        """In single precision, which halves time and memory: the model is too rough to notice."""
+        """Two fields in single precision, which halves time and memory.
+
+        Only rough models are embedded, so the rounding does not matter.
+        """
         noise = rng.standard_normal((*self._amplitudes.shape, 2), dtype=np.float32)
         field = noise.view(np.complex64)[..., 0]
         field *= self._amplitudes
@@ -149,6 +152,9 @@ def _spectrum(structure: Structure, steps: np.ndarray, torus: Sequence[int]) -> 
 
 
 def _roughness(structure: Structure, steps: np.ndarray) -> float:
-    """The variance of a second difference, over 6: about what neighbours cannot tell of a node."""
+    """A sixth of the variance of a second difference.
+
+    This is about the variance of a node given its two neighbours.
+    """
     second = (4 * structure.semivariance(steps) - structure.semivariance(2 * steps)) / 3
     return max(float(second.min()), 1e-11 * primary_sill(structure.sill))

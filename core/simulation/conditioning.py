@@ -1,6 +1,7 @@
 """Conditioning by kriging: a field plus the kriged misfit between it and the samples.
 
-The sum has kriging's mean and the covariance of its errors, doubt about the drift included.
+The sum has the kriging estimate as its mean, and the covariance of the kriging errors, including
+the uncertainty of the drift.
 """
 
 from __future__ import annotations

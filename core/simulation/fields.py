@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.covariance import Points
+from ..model.covariance import SAME_PLACE, Points
 from ..model.model import Model
 from ..model.sills import primary_sill, sill_matrix
-from ..progress import Progress, split
+from ..progress import Progress, staged
 from ..samples.samples import group_rows
 from .circulant import Embedding
 from .lattice import Lattice
@@ -32,8 +32,7 @@ class Places:
         indices = np.clip(np.rint(lattice.indices(self.points)), 0, np.array(lattice.shape) - 1)
         nodes = np.ravel_multi_index(tuple(indices.astype(np.intp).T), lattice.shape)
         apart = np.abs(lattice.points(nodes) - self.points).max(axis=1)
-        # The same test of one place as the covariances make, so that both share its nugget.
-        self.on_node = np.flatnonzero(apart <= 1e-13 * np.abs(points).max(initial=0.0))
+        self.on_node = np.flatnonzero(apart <= SAME_PLACE * np.abs(points).max(initial=0.0))
         self.nodes = nodes[self.on_node]
 
 
@@ -83,7 +82,7 @@ class JointFields:
         terms = [(Model(nugget=1.0), model.nugget)]
         terms += [(replace(s, sill=1.0).as_model(), s.sill) for s in model.structures]
         self._terms: list[tuple[Fields, np.ndarray]] = []
-        for (unit, sill), stage in zip(terms, split(progress, *[1] * len(terms))):
+        for (unit, sill), stage in staged(progress, terms):
             if len(loadings := _loadings(sill_matrix(sill, model.variable_count))):
                 self._terms.append((Fields(unit, lattice, sites.coordinates, stage), loadings))
 

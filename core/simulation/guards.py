@@ -20,10 +20,10 @@ _PROBES = 1000
 _MOST_NEGATIVE = 0.05
 TOO_SMOOTH = Note(
     "sequential-too-smooth",
-    "Sequential simulation overstates the doubt under a model this smooth: use the circulant"
-    " method, or add a small nugget.",
+    "Sequential simulation overstates the uncertainty under a model this smooth: use the"
+    " circulant method, or add a small nugget.",
 )
-_DOUBTS = {
+_WARNINGS = {
     "wild": "Parts of the realisations lie far outside the range of the samples: map closer to the"
     " samples, drop any trend, or add a small nugget.",
     "stabilised": "The model is too smooth for samples this close together, so realisations honour"
@@ -35,14 +35,14 @@ _DOUBTS = {
 }
 
 
-def doubts(kriging: Kriging, targets: Points) -> tuple[Note, ...]:
+def realization_warnings(kriging: Kriging, targets: Points) -> tuple[Note, ...]:
     """Warnings about the realisations, from kriging some of the targets."""
     probes = targets.take(slice(None, None, 1 + len(targets) // _PROBES))
     prediction = kriging.predict(probes.coordinates, covariates=probes.covariates)
     topics = {note.topic for note in prediction.notes}
     if not kriging.model.transformed and kriging.samples.variable(0).values.min() >= 0:
         topics |= {"negative"} if 1 - prediction.probability(0).mean() > _MOST_NEGATIVE else set()
-    return tuple(Note(topic, text) for topic, text in _DOUBTS.items() if topic in topics)
+    return tuple(Note(topic, text) for topic, text in _WARNINGS.items() if topic in topics)
 
 
 def checked_seed(seed: int) -> int:
@@ -78,16 +78,19 @@ def check_sequential(model: Model, cells: int, search: Search) -> None:
     most = search.max_samples
     if most > limits.MAX_SEQUENTIAL_NEIGHBOURS or cells * most > limits.MAX_SEQUENTIAL_WEIGHTS:
         raise SillmarkError(
-            f"Sequential simulation takes up to {limits.MAX_SEQUENTIAL_NEIGHBOURS} neighbours,"
-            f" and {limits.MAX_SEQUENTIAL_WEIGHTS:,} cells times neighbours, but here there are"
-            f" {cells:,} × {most:,}. Use fewer of either, or the circulant method."
+            f"Sequential simulation takes up to {limits.MAX_SEQUENTIAL_NEIGHBOURS} neighbours, and"
+            f" {limits.MAX_SEQUENTIAL_WEIGHTS:,} for the number of cells times the number of"
+            f" neighbours, but here there are {cells:,} × {most:,}. Use fewer cells or neighbours,"
+            " or the circulant method."
         )
 
 
 def checked_days(days: Any, grid: Grid) -> np.ndarray:
     days = np.atleast_1d(np.array(days, dtype=float))
     if grid.levels or not (len(days) and np.isfinite(days).all() and (np.diff(days) > 0).all()):
-        raise SillmarkError("Give one day or several rising days, and a grid without levels.")
+        raise SillmarkError(
+            "Give one day, or several days in ascending order, and a grid without levels."
+        )
     if len(days) * grid.cell_count > limits.MAX_SIMULATED_CELLS:
         raise SillmarkError(
             f"There are {grid.cell_count:,} cells on each of {len(days):,} days, and simulation"
@@ -98,7 +101,9 @@ def checked_days(days: Any, grid: Grid) -> np.ndarray:
 
 def check_samples(samples: Samples, grid: Grid, dated: bool = False) -> None:
     if dated != samples.timed:
-        raise SillmarkError("Give the days to simulate for samples in time, and for no others.")
+        raise SillmarkError(
+            "Samples in time need the days to simulate. Other samples take no days."
+        )
     check_dimensions(samples, grid)
     if len(samples) > limits.MAX_CONDITIONING_SAMPLES:
         raise SillmarkError(

@@ -13,7 +13,7 @@ from ..samples.grid import Grid
 class Lattice:
     """The node with index i lies at `origin + i @ steps`: `steps` has a row for each array axis.
 
-    With `days`, the first axis is time, whose nodes lie at those, however unevenly.
+    With `days`, the first axis is time. Its nodes lie on those days, which may be unevenly spaced.
     """
 
     origin: np.ndarray
@@ -61,7 +61,8 @@ class Lattice:
         return free[np.argsort(-(bits & -bits), kind="stable")]
 
     def around(self, points: np.ndarray, margin: int) -> tuple[Lattice, tuple[slice, ...]]:
-        """This lattice grown to reach `margin` nodes past each point, and its place in that one."""
+        """This lattice, extended to `margin` nodes past each point, and the slices of the
+        original."""
         indices = np.floor(self.indices(points))
         before = [int(n) for n in (margin - indices).max(axis=0, initial=0)]
         ends = np.maximum((indices + margin + 2).max(axis=0, initial=0), self.shape)

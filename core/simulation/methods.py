@@ -94,9 +94,9 @@ class Circulant:
 class Sequential:
     """Sequential Gaussian simulation, along one random path from a coarse lattice to the finest.
 
-    What is simulated is kriging's error, which is then added to its estimate, so a small search
+    It simulates the kriging error and adds the kriging estimate, so a small search neighbourhood
     cannot bias the mean. Each realisation first draws the errors of the drift and of the true
-    values at the samples. The cells then follow by simple kriging of what the drift leaves.
+    values at the samples. The cells then follow by simple kriging of the residuals from the drift.
     """
 
     def __init__(

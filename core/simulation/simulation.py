@@ -10,6 +10,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..kriging.kriging import Kriging
+from ..kriging.mapping import laid_out
 from ..kriging.search import Search
 from ..messages import Note, SillmarkError, choose
 from ..model.covariance import Points
@@ -32,7 +33,7 @@ from .guards import (
     checked_mask,
     checked_seed,
     checked_shares,
-    doubts,
+    realization_warnings,
 )
 from .lattice import Lattice
 from .methods import Circulant, Sequential, Task
@@ -57,10 +58,11 @@ class Simulation:
       take only their transform and drift.
     - `mask` is true for the cells to simulate, and `covariates` has the external drifts at those.
     - `mean` is a known mean on the model's scale, as in `Kriging`.
-    - `method` is `circulant`, or `sequential`, which takes a `search`.
+    - `method` is `circulant`, or `sequential`, which takes a `search` neighbourhood.
     - The members of an averaged model share the realisations equally. `model_uncertainty` gives
       any other model such members, drawn from those that the samples find plausible.
-      `locked` names parameters beyond doubt. To reuse draws, give the result of `draw_models`.
+      `locked` names parameters that are known exactly. To reuse draws, give
+      the result of `draw_models`.
 
     >>> from sillmark.core import Grid, Samples
     >>> samples = Samples([(5, 5), (25, 5), (5, 25)], [1.0, 2.0, 4.0])
@@ -105,7 +107,10 @@ class Simulation:
         if self.method == "sequential":
             check_sequential(self.model, len(self._nodes), self.search)
         elif search is not None:
-            raise SillmarkError("Only the sequential method takes a search. Choose that one.")
+            raise SillmarkError(
+                "Only the sequential method takes a search neighbourhood. Choose that method, or"
+                " give no search neighbourhood."
+            )
         self.targets = Points(
             grid.centres()[self._nodes] if days is None else self._lattice.points(self._nodes)
         )
@@ -125,7 +130,7 @@ class Simulation:
         self.targets, usable = self.kriging.target_sites(self.targets.coordinates, covariates)
         if not usable.all():
             raise SillmarkError("An external drift is missing at some cells. Mask those cells.")
-        self.notes += doubts(self.kriging, self.targets)
+        self.notes += realization_warnings(self.kriging, self.targets)
         self._drawn, notes = with_uncertainty(
             self.kriging, model_uncertainty, seed, locked, drawing
         )
@@ -135,8 +140,8 @@ class Simulation:
         from_samples = any(TRANSFORMS[name].needs_samples for name in self.model.transforms)
         if model_uncertainty or from_samples or self.has_trend:
             raise SillmarkError(
-                "Normal scores, a trend and the model's uncertainty all come from samples."
-                " Give samples, or leave these out."
+                "Normal scores, a trend and variogram uncertainty all need samples. Give samples,"
+                " or leave these out."
             )
         if not np.isfinite(self.mean or 0.0):
             raise SillmarkError("The mean must be a finite number, on the model's scale.")
@@ -166,7 +171,7 @@ class Simulation:
             kind = "co-simulation" if self.model.variable_count > 1 else "simulation"
             text += f" Gaussian {kind} by circulant embedding or the spectral method"
         if len(self.models) > 1:
-            text += f", with {len(self.models)} models drawn for the variogram's uncertainty"
+            text += f", with {len(self.models)} models drawn for variogram uncertainty"
         return text
 
     def realizations(self, count: int, progress: Progress = None) -> Iterator[np.ndarray]:
@@ -221,9 +226,7 @@ class Simulation:
         return summary
 
     def _image(self, scaled: np.ndarray, variable: int = 0) -> np.ndarray:
-        image = np.full(self.mask.shape, np.nan)
-        image[self.mask] = self.transforms[variable].backward(scaled)
-        return image
+        return laid_out(self.mask, self.transforms[variable].backward(scaled))
 
     def _scaled(self, count: int, progress: Progress, variables: int = 1) -> Iterator[np.ndarray]:
         """The masked cells of each realisation on the model's scale, one variable after another."""

@@ -36,7 +36,7 @@ class _Sums:
         self._sum, self._squares = np.zeros((2, len(first)))
 
     def add(self, values: np.ndarray) -> None:
-        with np.errstate(over="ignore", invalid="ignore"):  # wild logs, which have their note
+        with np.errstate(over="ignore", invalid="ignore"):  # overflow is warned of elsewhere
             change = values - self._first
             self._sum += change
             self._squares += np.square(change, out=change)
@@ -171,9 +171,7 @@ class Accumulator:
         self._added += 1
 
     def _image(self, values: np.ndarray) -> np.ndarray:
-        image = np.full(self._grid.shape, np.nan)
-        image[self._mask] = values
-        return image
+        return laid_out(self._mask, values)
 
     def summary(self, checker: Checker, notes: tuple[Note, ...]) -> Summary:
         levels = self._start + self._step * np.arange(_LEVELS + 1)

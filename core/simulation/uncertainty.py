@@ -50,26 +50,26 @@ class _Posterior(ParameterSpace):
         self._priors = Priors(likelihood)
         self.likelihood, self.start = likelihood, self.vector(model)
 
-    def fit_of(self, model: Model) -> float:
+    def log_likelihood(self, model: Model) -> float:
         try:
             return self.likelihood.evaluate(model).value
         except np.linalg.LinAlgError:
             return -math.inf
 
     def density(self, vector: np.ndarray) -> float:
-        """The log of the posterior density, but for a constant."""
+        """The logarithm of the posterior density, up to a constant."""
         if (vector < self.low).any() or (vector > self.high).any():
             return -math.inf
         model = self.model(vector)
-        return self.fit_of(model) + self._priors.log_density(model)
+        return self.log_likelihood(model) + self._priors.log_density(model)
 
 
-def _walk(
+def _metropolis(
     posterior: _Posterior, count: int, rng: np.random.Generator, progress: Progress
 ) -> list[Model]:
-    """Vihola's robust adaptive Metropolis. The first third of the walk only finds its stride."""
+    """Vihola's robust adaptive Metropolis sampler. The first third of the chain is burn-in."""
     vector, size = posterior.start, len(posterior.start)
-    stride = np.eye(size) * min(8 / (size * len(posterior.likelihood.values)) ** 0.5, 1.0)
+    proposal = np.eye(size) * min(8 / (size * len(posterior.likelihood.values)) ** 0.5, 1.0)
     steps = max(_STEPS_A_PARAMETER * size, 30 * count)
     kept = set(np.linspace(steps // 3, steps - 1, count).astype(int).tolist())
     density = posterior.density(vector)
@@ -81,13 +81,13 @@ def _walk(
             posterior.likelihood = posterior.likelihood.settled(posterior.model(vector), stay)
             density = posterior.density(vector)
         push = rng.standard_normal(size)
-        move = stride @ push
+        move = proposal @ push
         proposed = posterior.density(vector + move)
         chance = math.exp(min(proposed - density, 0.0)) if proposed > -math.inf else 0.0
         if rng.uniform() < chance:
             vector, density = vector + move, proposed
         rate = min(size * (step + 2) ** (-2 / 3), 1.0) * (chance - _ACCEPTED)
-        stride = stride + (math.sqrt(1 + rate) - 1) * np.outer(move, push) / (push @ push)
+        proposal = proposal + (math.sqrt(1 + rate) - 1) * np.outer(move, push) / (push @ push)
         if step in kept:
             models.append(posterior.model(vector))
     return models
@@ -102,20 +102,20 @@ def draw_models(
     locked: Collection[str] = (),
     progress: Progress = None,
 ) -> PlausibleModels:
-    """Models with the structures, transform and trend of `model`, fitted or typed.
+    """Draw plausible models with the structures, transform and trend of `model`.
 
-    Its values are only the start, unless they are `locked`. A pure nugget gains an exponential
-    structure, since a pattern that the samples did not prove may still be there.
+    Its values are only the starting point, unless they are `locked`. A pure nugget gains an
+    exponential structure, because the samples may have missed a real pattern.
     """
     if samples.variable_count > 1:
         raise SillmarkError(
-            "The model's uncertainty can be drawn for one variable only. Turn it off, or leave out"
+            "Variogram uncertainty is available for one variable only. Turn it off, or leave out"
             " the secondary variables."
         )
     if samples.place_count < _FEWEST:
         raise SillmarkError(
-            f"The model's uncertainty needs samples at {_FEWEST} places or more."
-            " Turn it off, and treat the result as rough."
+            f"Variogram uncertainty needs samples at {_FEWEST} places or more. Turn it off, and"
+            " treat the result as rough."
         )
     preparing, walking = split(progress, 0, 1)
     evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, preparing)
@@ -128,13 +128,13 @@ def draw_models(
         posterior = _Posterior(likelihood.settled(model, preparing), start, locked)
         if not len(posterior.start):
             return PlausibleModels((model,) * count)
-        models = _walk(posterior, count, np.random.default_rng([seed, 1]), walking)
-        typical = np.median([posterior.fit_of(drawn) for drawn in models])
-        if posterior.fit_of(model) > typical - _POOR_FIT:
+        models = _metropolis(posterior, count, np.random.default_rng([seed, 1]), walking)
+        typical = np.median([posterior.log_likelihood(drawn) for drawn in models])
+        if posterior.log_likelihood(model) > typical - _POOR_FIT:
             return PlausibleModels(tuple(models))
     text = (
-        "The model fits the samples poorly, so the models drawn for its uncertainty differ much"
-        " from it: fit it again, or lock the values that you know."
+        "The model fits the samples poorly, so the models drawn for variogram uncertainty differ"
+        " greatly from it: fit it again, or lock the values that you know."
     )
     return PlausibleModels(tuple(models), (Note("poor-model", text),))
 
@@ -153,7 +153,9 @@ def with_uncertainty(
     samples, model = kriging.samples, kriging.model
     if isinstance(uncertainty, PlausibleModels):
         if {(m.transform, m.trend) for m in uncertainty.models} != {(model.transform, model.trend)}:
-            raise SillmarkError("The drawn models have another transform or trend. Draw them anew.")
+            raise SillmarkError(
+                "The drawn models have another transform or trend. Draw them again."
+            )
         drawn = uncertainty
     elif uncertainty and not model.averaged:
         drawn = draw_models(samples, model, seed=seed, locked=locked, progress=progress)

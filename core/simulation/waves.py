@@ -1,8 +1,8 @@
 """A structure as a sum of random waves: the fall-back where circulant embedding fails.
 
 Frequencies drawn from a structure's spectrum give exactly its covariance, at any points and for
-any ranges, and a thousand waves are as good as Gaussian. The spectrum is sampled in strata that
-reach far into its tail, so that the finest detail also has many waves and shows no stripes.
+any ranges, and the sum of a thousand waves is nearly Gaussian. The spectrum is sampled in strata
+that reach far into its tail, so that the finest detail also has many waves, and no stripes.
 """
 
 from __future__ import annotations

@@ -9,7 +9,7 @@ from ..messages import choose
 from ..model.model import TRENDS
 from ..samples.samples import Samples
 from ..samples.transforms import Transform, make_transform
-from ..samples.truncated import draw_truncated, limits_as_bounds, truncated_normal
+from ..samples.truncated import censoring_intervals, draw_truncated, truncated_normal
 
 
 def scaled_values(
@@ -41,10 +41,10 @@ def _with_bounds_drawn(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
     them in their places instead.
     """
     rows = np.flatnonzero(censoring)
-    bounds = limits_as_bounds(values[rows], censoring[rows])
+    intervals = censoring_intervals(values[rows], censoring[rows])
     filled, mean, variance = values.copy(), values.mean(), np.array(values.var() or 1.0)
     for _ in range(100):
-        filled[rows], doubt, _ = truncated_normal(mean, variance, *bounds)
-        mean, variance = filled.mean(), filled.var() + doubt.sum() / len(values)
-    filled[rows] = draw_truncated(mean, variance, *bounds, seed=0)
+        filled[rows], variances, _ = truncated_normal(mean, variance, *intervals)
+        mean, variance = filled.mean(), filled.var() + variances.sum() / len(values)
+    filled[rows] = draw_truncated(mean, variance, *intervals, seed=0)
     return filled

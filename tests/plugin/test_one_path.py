@@ -104,10 +104,9 @@ def test_a_rasters_warnings_are_those_of_the_kriging_that_was_mapped(tmp_path):
     settings = {"INPUT": MEUSE, "FIELD": "zinc", "CELL_SIZE": 200, "ESTIMATE": tmp_path / "e.tif"}
     settings["MODEL"] = "log: 0.05 nugget + 0.59 spherical(300)"
     plain, wrong = (run("krige", **settings, KNOWN_MEAN=mean).raster().metadata for mean in (6, 9))
-    assert "90 % intervals hold" in wrong["SILLMARK_WARNINGS"]
-    assert "too sure" in wrong["SILLMARK_WARNINGS"] and "too sure" not in plain.get(
-        "SILLMARK_WARNINGS", ""
-    )
+    assert "90 % intervals cover" in wrong["SILLMARK_WARNINGS"]
+    assert "too narrow" in wrong["SILLMARK_WARNINGS"]
+    assert "too narrow" not in plain.get("SILLMARK_WARNINGS", "")
 
 
 def test_the_reports_command_holds_its_rasters(tmp_path, installed):

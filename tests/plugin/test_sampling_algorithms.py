@@ -147,7 +147,9 @@ def test_the_report_says_what_the_sampling_resolves(tmp_path):
     run("report", **SMALL | {"OUTPUT": tmp_path / "r.html"}, INPUT=layer, PRECISION=5, CELL_SIZE=10)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     section = page.partition("What the sampling can resolve")[2].partition("<h2")[0]
-    assert all(words in section for words in ("unseen below", "unresolved", "error"))
+    assert all(
+        words in section for words in ("cannot show the variogram below", "unresolved", "error")
+    )
 
 
 @pytest.mark.parametrize("use", ["drift", "collocated", "co-kriging"])

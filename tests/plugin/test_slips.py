@@ -33,8 +33,8 @@ def test_these_are_refused(changes, message):
 
 def test_a_forgotten_prefix_draws_a_warning():
     model = MEUSE_MODEL.removeprefix("log: ")
-    assert "check its prefix" in run("decide", **SITE | {"MODEL": model}).warnings
-    assert "check its prefix" not in run("decide", **SITE).warnings
+    assert "check the model's prefix" in run("decide", **SITE | {"MODEL": model}).warnings
+    assert "check the model's prefix" not in run("decide", **SITE).warnings
 
 
 def test_a_result_in_the_wrong_unit_is_named_and_its_ground_is_not_clean():
@@ -42,7 +42,7 @@ def test_a_result_in_the_wrong_unit_is_named_and_its_ground_is_not_clean():
     values[105] *= 1000
     model = "log: 0.3 error + 0.59 spherical(900)"
     done = run("decide", **SITE | {"INPUT": like_meuse(values), "MODEL": model, "THRESHOLD": 9000})
-    assert "do not explain 1 sample (id 106)" in done.warnings
+    assert "1 sample very different from the samples nearby (id 106)" in done.warnings
     assert "Despite 1 result above the threshold (id 106)" in done.warnings
     place = QgsGeometry.fromPointXY(QgsPointXY(*meuse().coordinates[105]))
     zones = [f["zone"] for f in done.layer("ZONES").getFeatures() if f.geometry().contains(place)]

@@ -37,14 +37,14 @@ class HistogramPlot(Plot):
             edges = summary.edges
             where = {"x": (edges[1:] + edges[:-1]) / 2, "width": 0.92 * (edges[1] - edges[0])}
             bars.setOpts(height=100 * summary.shares, **where)
-            bounds.setOpts(height=100 * summary.bound_shares, **where)
+            bounds.setOpts(height=100 * summary.censored_shares, **where)
             steps = np.concatenate([[0], np.repeat(100 * summary.declustered_shares, 2), [0]])
             line.setData(np.repeat(edges, 2), steps, pen=pg.mkPen(self.ink, width=1.4))
             set_ranges(panel, edges, np.append(steps, 100 * summary.shares), 0.03)
             self.label(panel, "bottom", name)
         limits = (
             [("■", _BOUND, tr("non-detects, at their limit"))]
-            if summaries[0].bound_shares.any()
+            if summaries[0].censored_shares.any()
             else []
         )
         self.set_caption(

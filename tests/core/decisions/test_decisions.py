@@ -64,7 +64,7 @@ def test_amounts_from_volumes_in_cubic_feet():
     assert (found.volume.p50, found.cost.p50) == pytest.approx((1415.84233, 28316.8466))
     for given, words in [
         ({"thickness": 1}, "no thickness"),
-        ({"unit_cost": 9, "cost_basis": "area"}, "no area"),
+        ({"unit_cost": 9, "cost_basis": "area"}, "no cost per m²"),
         ({"unit_cost": 9}, "needs a density"),
         ({"areas": volumes}, "either"),
     ]:

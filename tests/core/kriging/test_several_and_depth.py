@@ -101,7 +101,7 @@ def test_whole_holes_are_withheld():
     plain = Kriging(samples.take(~own), model).predict(samples.coordinates[own])
     found = cross_validate(kriging, whole_holes(samples))
     np.testing.assert_allclose(found.prediction.estimate[own], plain.estimate)
-    with pytest.raises(SillmarkError, match="one hole"):
+    with pytest.raises(SillmarkError, match="one borehole"):
         whole_holes(samples.take(own))
 
 

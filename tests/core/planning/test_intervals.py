@@ -55,7 +55,7 @@ def test_the_band_holds_the_best_curve_and_meets_the_axis_at_the_nuggets_interva
     band, nugget = diagnosis.band([0, 5, 20, 50]), diagnosis.interval("nugget")
     assert (band.lower < band.best).all() and (band.best < band.upper).all()
     assert [band.lower[0], band.upper[0]] == pytest.approx([nugget.lower, nugget.upper], abs=0.02)
-    assert "cannot be told from a structure shorter than" in nugget.text
+    assert "cannot be distinguished from a structure shorter than" in nugget.text
 
 
 @pytest.mark.parametrize(("spacing", "verdict"), [(30, "unresolved"), (1.5, "resolved")])

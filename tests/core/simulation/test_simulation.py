@@ -189,7 +189,7 @@ def test_progress_rises_and_cancels(method):
     "model, grid, settings, words",
     [
         ("1 power(10)", GRID, {}, "no sill"),
-        ("normalscore: 1 spherical(9)", GRID, {}, "come from samples"),
+        ("normalscore: 1 spherical(9)", GRID, {}, "need samples"),
         (NESTED, Grid(0, 0, 1, 9000, 9000), {}, "larger cells"),
         (NESTED, Grid(0, 0, 1, 2000, 2000), {"method": "sequential"}, "circulant method"),
         (NESTED, GRID, {"mask": np.zeros(GRID.shape)}, "No cell"),
