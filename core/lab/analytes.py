@@ -86,7 +86,7 @@ def _read_group(rows: Rows, group: Group, options: ImportOptions, level_unit: st
     written = {cell for cell in set(cells) if isinstance(cell, str)}
     product = set(filter(_FREE_PRODUCT.fullmatch, written))
     holding = [row for row, cell in zip(numbers, cells) if cell in product] if product else []
-    if rows.doubts_points:
+    if rows.points_are_ambiguous:
         choose_decimal(sorted(read_cell(text).numeral for text in written), "auto", True)
     cells = ["" if cell in product else cell for cell in cells] if product else cells
     column = _read(rows, group, cells, options)
@@ -142,7 +142,7 @@ def _codes(rows: Rows, index: int, numbers: list[int]) -> list[str]:
 
 
 def _qualifiers(rows: Rows, index: int, numbers: list[int]) -> tuple[list[str] | None, str]:
-    """All columns of qualifiers as one. Rejection outranks a limit, and a limit a detection."""
+    """Merge all columns of qualifiers. A rejection overrides a non-detect, and that a detection."""
     columns = {i: rows.layout.columns[i].name for i in companions_of(rows, index, Role.QUALIFIER)}
     if len(columns) <= 1:
         return next(((_codes(rows, i, numbers), name) for i, name in columns.items()), (None, ""))
@@ -175,7 +175,7 @@ def _is_no_data(column: Column, code: float | None) -> np.ndarray:
 
 
 def _write(column: Column, numbers: list[int], no_data: float | None) -> dict[int, str]:
-    # A limit that only stood in is not written down as if the laboratory had given it.
+    # An assumed limit is not written as if the laboratory had given it.
     unlimited = {row for note in column.notes if note.topic == "no-limit" for row in note.ids}
     statuses = np.where(_is_no_data(column, no_data), Status.MISSING, column.status)
     values, places = np.unique(np.nan_to_num(column.values), return_inverse=True)
@@ -189,7 +189,7 @@ def _write(column: Column, numbers: list[int], no_data: float | None) -> dict[in
 
 
 def _is_below(text: str) -> bool:
-    """Ids and sentences are passed over unread, as there may be very many."""
+    """Whether the text is a non-detect. Ids and long texts are skipped, as there may be many."""
     is_short = len(text) < 25 and (text[0] == "<" or not text[-1].isdigit() or text[:2] == "ND")
     return is_short and read_cell(text).status == Status.BELOW
 

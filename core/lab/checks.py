@@ -173,7 +173,11 @@ def _find_samples(table: Table, layout: Layout) -> Layout:
 
 
 def _divides_samples(table: Table, layout: Layout, index: int) -> bool:
-    """Whether each label is of one place and time, which has several, and has several results."""
+    """Whether the column holds sample ids.
+
+    Each label must belong to one place and time, some of which have several labels, and labels must
+    be shared by several results.
+    """
     body = layout.body(table)
     texts, samples = table.texts(index, body), _keys(table, layout, _OF_A_SAMPLE, body)
     return len(set(samples)) < len(set(zip(texts, samples))) == len(set(texts)) < len(texts)

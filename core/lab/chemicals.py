@@ -38,6 +38,11 @@ def is_chemical(name: str) -> bool:
     return name in ELEMENTS or key(name) in _COMMON or bool(cas_number(name))
 
 
+def chemical_key(name: str) -> str:
+    """The form in which names are compared. Case is ignored, except that CO is not cobalt, Co."""
+    return name if name == "CO" else name.casefold()
+
+
 def cas_number(text: str) -> str:
     """The CAS registry number, if the text is one with the right check digit; or else ""."""
     parts = _CAS.fullmatch(text)

@@ -46,7 +46,7 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
             layout = _coded(layout, index, owner, {})
         elif not unknown:
             if is_qualifier and not stated:
-                layout = _doubt(table, layout, index, result, codes)
+                layout = _check_ambiguous_letters(table, layout, index, result, codes)
         elif _FRENCH.fullmatch(known.key(column.name)) and unknown & set(_SANDRE):
             layout = _coded(layout, index, owner, _SANDRE).noting(
                 "coded-non-detects",
@@ -55,7 +55,7 @@ def find_codes(table: Table, layout: Layout, given: str) -> Layout:
                 False,
             )
         elif not stated:
-            layout = _judge(table, layout, index, result, owner, unknown, is_remark)
+            layout = _check_unknown_codes(table, layout, index, result, owner, unknown, is_remark)
     if stated and not found_stated:
         raise SillmarkError(
             f"No column of qualifiers in {table.name} holds the non-detect codes "
@@ -108,7 +108,7 @@ def plain_numbers(table: Table, index: int, rows: Sequence[int]) -> list[float]:
     return [values.get(text, math.nan) for text in texts]
 
 
-def _judge(
+def _check_unknown_codes(
     table: Table,
     layout: Layout,
     index: int,
@@ -139,16 +139,18 @@ def _judge(
     return _coded(layout, index, owner, {}) if is_coded else layout
 
 
-def _doubt(table: Table, layout: Layout, index: int, result: int, codes: set[str]) -> Layout:
-    """D is a diluted sample to most laboratories, and below the detection limit to some."""
+def _check_ambiguous_letters(
+    table: Table, layout: Layout, index: int, result: int, codes: set[str]
+) -> Layout:
+    """Check letters such as D, which can mean diluted or below the detection limit."""
     limits = [i for i in layout.find(Role.LIMIT) if layout.columns[i].owner in (None, result)]
     letters = codes & set("BDNQ") if flag_meaning(layout.columns[index].name) is None else set()
     if not limits or not letters:
         return layout
     rows = _unmarked(table, layout, index, result)
     texts = table.texts(index, rows)
-    values, bounds = plain_numbers(table, result, rows), plain_numbers(table, limits[0], rows)
-    below = _at_limit(texts, values, bounds) & letters
+    values, stated = plain_numbers(table, result, rows), plain_numbers(table, limits[0], rows)
+    below = _at_limit(texts, values, stated) & letters
     if sum(text in below for text in texts) < 3:
         return layout
     return _at_their_limit(layout, index, layout.columns[index].owner, below, below)

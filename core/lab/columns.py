@@ -72,12 +72,12 @@ def read_column(
     if units is not None:
         _fill_units(results, _sized(units, count), names, account)
     if limits is not None:
-        bounds = _read_limits(_sized(limits, count), cells, results, decimal, names)
+        stated = _read_limits(_sized(limits, count), cells, results, decimal, names)
         if limit_units is not None:
-            _fill_units(bounds, _sized(limit_units, count), names, account)
-        _take_limits(results, bounds, ~written_below, list(names), account)
+            _fill_units(stated, _sized(limit_units, count), names, account)
+        _take_limits(results, stated, ~written_below, list(names), account)
     unit = _convert(results, list(names), account)
-    _settle_missing_limits(results, account)
+    _fill_missing_limits(results, account)
     return Column(results.values, results.status, unit, tuple(account.notes))
 
 
@@ -146,8 +146,8 @@ def _qualify(results: Reading, qualifiers: Any, name: str, account: Account) -> 
         f"Took {{}} with an unknown qualifier ({texts.quoted(unknown)}) as detected; "
         "write < or U for a non-detect.",
     )
-    bounded = (status == Status.BELOW) | (status == Status.ABOVE)
-    contradicted = bounded & ((said == Status.BELOW) | (said == Status.ABOVE)) & (said != status)
+    censored = (status == Status.BELOW) | (status == Status.ABOVE)
+    contradicted = censored & ((said == Status.BELOW) | (said == Status.ABOVE)) & (said != status)
     if flag_meaning(name) is not None:
         contradicted |= (status == Status.BELOW) & (said == Status.DETECTED)
     account.add(
@@ -191,19 +191,24 @@ def _read_limits(
 
 
 def _take_limits(
-    results: Reading, bounds: Reading, flagged: Mask, names: list[str], account: Account
+    results: Reading, limits: Reading, flagged: Mask, names: list[str], account: Account
 ) -> None:
-    units = np.where(bounds.units == 0, results.units, bounds.units)
-    below = (results.status == Status.BELOW) & (bounds.values > 0)
+    units = np.where(limits.units == 0, results.units, limits.units)
+    below = (results.status == Status.BELOW) & (limits.values > 0)
     sizes = np.array([read_unit(name).size for name in names])
     own_units = np.where(results.units == 0, units, results.units)
     ratio = np.full(len(below), np.nan)
     with np.errstate(all="ignore"):
-        ratio[below] = (results.values * sizes[own_units] / (bounds.values * sizes[units]))[below]
+        ratio[below] = (results.values * sizes[own_units] / (limits.values * sizes[units]))[below]
     halved = flagged & np.isclose(ratio, 0.5)
-    account.add("half-limit", halved, "Restored the limit of {} given as half of it.", False)
+    account.add(
+        "half-limit",
+        halved,
+        "Restored the detection limit of {} reported as half of the limit.",
+        False,
+    )
     rows = halved | (below & np.isnan(results.values))
-    results.values[rows] = bounds.values[rows]
+    results.values[rows] = limits.values[rows]
     results.units[rows] = units[rows]
 
 
@@ -247,15 +252,17 @@ def _convert(results: Reading, names: list[str], account: Account) -> str:
     return target.name
 
 
-def _settle_missing_limits(results: Reading, account: Account) -> None:
+def _fill_missing_limits(results: Reading, account: Account) -> None:
     values, status = results.values, results.status
     rejected = status == Status.REJECTED
     account.add("rejected", rejected, "Left out {} marked as rejected.", False)
     values[status > Status.ABOVE] = np.nan
-    unbounded = (status == Status.ABOVE) & np.isnan(values)
-    status[unbounded] = Status.UNREADABLE
+    unstated = (status == Status.ABOVE) & np.isnan(values)
+    status[unstated] = Status.UNREADABLE
     account.add(
-        "no-upper-limit", unbounded, "Left out {} above an unstated limit; write it, as >50."
+        "no-upper-limit",
+        unstated,
+        "Left out {} above an unstated limit; write the limit, as in >50.",
     )
     rows = (status == Status.BELOW) & np.isnan(values)
     if not rows.any():
@@ -265,9 +272,9 @@ def _settle_missing_limits(results: Reading, account: Account) -> None:
         detections = detections[detections > 0]
     if len(detections):
         values[rows] = detections.min()
-        taken = f"the lowest detection, {number(detections.min())}, stands in for it"
+        taken = f"the lowest detection, {number(detections.min())}, is used instead"
     else:
-        taken = "no detection can stand in for it"
+        taken = "there is no detection to use instead"
     account.add(
         "no-limit", rows, f"No detection limit is given for {{}}, and {taken}; give a limit field."
     )

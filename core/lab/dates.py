@@ -32,12 +32,12 @@ def read_dates(texts: Iterable[str], order: str = "auto") -> dict[str, date | No
     day_first = {text: _read_date(text, "dmy") for text in distinct}
     month_first = {text: _read_date(text, "mdy") for text in distinct}
     differing = [text for text in distinct if day_first[text] != month_first[text]]
-    doubtful = [text for text in differing if day_first[text] and month_first[text]]
-    shown = {"dmy" if day_first[text] else "mdy" for text in set(differing) - set(doubtful)}
-    if not shown and all("." in _TIME.sub("", text) for text in doubtful):
+    ambiguous = [text for text in differing if day_first[text] and month_first[text]]
+    shown = {"dmy" if day_first[text] else "mdy" for text in set(differing) - set(ambiguous)}
+    if not shown and all("." in _TIME.sub("", text) for text in ambiguous):
         return day_first
-    if doubtful and len(shown) != 1:
-        text = doubtful[0]
+    if ambiguous and len(shown) != 1:
+        text = ambiguous[0]
         raise AmbiguousDate(
             f"The date '{text}' may be {day_first[text]} or {month_first[text]}; "
             "set the date order (DATE_ORDER) to day first or month first."

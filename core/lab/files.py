@@ -91,7 +91,9 @@ def _parse(
         return read_spreadsheet_xml(data, name)
     text, encoding, notes = decode(data, name, encoding)
     if name.lower().endswith(WORKBOOK_ENDINGS) and ("\n" not in text.strip() or text[0] == "<"):
-        raise SillmarkError(f"{name} is no workbook that we can read. Save it again as XLSX.")
+        raise SillmarkError(
+            f"{name} is not a workbook that Sillmark can read. Save it again as XLSX."
+        )
     table = read_ags(text, name) if is_ags(text) else read_delimited(text, name, separator)
     return [replace(table, encoding=encoding, notes=notes + table.notes)]
 
@@ -164,7 +166,10 @@ def choose_sheet(tables: Sequence[Table], sheet: str = "") -> Table:
 
 
 def _with_results(tables: list[Table]) -> list[Table]:
-    """Beside a table with a row for each result, numbers alone do not make another such table."""
+    """The tables that seem to hold results.
+
+    If there is a long table, another counts only if its columns have units or chemical names.
+    """
     long, wide, numeric = [], [], []
     for table in tables:
         name = " ".join(words(table.sheet))

@@ -9,7 +9,7 @@ from typing import Callable
 
 from ..messages import listed
 from .cells import Status, read_cell
-from .chemicals import cas_number, medium_of, plain_medium
+from .chemicals import cas_number, chemical_key, medium_of, plain_medium
 from .imported import check_count
 from .layout import Role
 from .names import split_unit, tidy
@@ -64,13 +64,8 @@ def group_results(rows: Rows, index: int, samples: Mapping[int, int]) -> Iterato
         yield from groups
 
 
-def _same_name(label: str) -> str:
-    # Co is cobalt, and CO carbon monoxide.
-    return label if label == "CO" else label.casefold()
-
-
 def _split(
-    numbers: list[int], labels: list[str], same: Callable[[str], str] = _same_name
+    numbers: list[int], labels: list[str], same: Callable[[str], str] = chemical_key
 ) -> dict[str, list[int]]:
     """Rows by label, whatever its case and spacing, under its first spelling."""
     spellings: dict[str, str] = {}

@@ -126,10 +126,10 @@ def _may_be_limits(table: Table, layout: Layout, limits: dict[int, str]) -> bool
         return False
     under = detections = unlimited = 0
     for index, limit in limits.items():
-        bound = to_float(read_cell(limit).numeral)
+        level = to_float(read_cell(limit).numeral)
         for cell in map(read_cell, table.texts(index, layout.sampled(table, 200)[1:])):
             unlimited += cell[:2] == (Status.BELOW, "")
             if cell.status == Status.DETECTED:
                 detections += 1
-                under += to_float(cell.numeral) < bound
+                under += to_float(cell.numeral) < level
     return unlimited > 0 and 10 * under <= detections

@@ -134,7 +134,7 @@ def check_count(count: int) -> None:
 
 
 def with_fields(analytes: Iterable[Analyte]) -> tuple[Analyte, ...]:
-    """Each gets a name that is unique whatever its case, and is no formula or quotation."""
+    """Give each analyte a field name that is unique in any case, and is safe in formulas."""
     taken, named = set(_RESERVED), []
     counts: dict[str, int] = {}
     for each in analytes:
@@ -154,7 +154,7 @@ def with_fields(analytes: Iterable[Analyte]) -> tuple[Analyte, ...]:
 
 
 def with_free_product(analytes: Sequence[Analyte]) -> tuple[tuple[Analyte, ...], list[Note]]:
-    """A well that holds free product is not clean for lack of a result, so its cells say so."""
+    """Write NAPL in the empty cells of samples with free product, so they do not look clean."""
     holding: set[int] = set()
     for each in analytes:
         is_thickness = _THICKNESS.fullmatch(key(each.substance)) is not None

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ..messages import Note, SillmarkError, counted, listed
 from .cells import FREE_PRODUCT, as_text
+from .chemicals import chemical_key
 from .imported import Analyte, Imported, Point, check_count, with_fields, with_free_product
 from .locations import loosely
 from .points import mixing_notes
@@ -62,8 +63,8 @@ def _depth_unit(deliveries: Mapping[str, Imported]) -> str:
     stated = next(filter(is_length, units.values()), "")
     if stated and (lacking := [name for name, unit in units.items() if not unit]):
         raise SillmarkError(
-            f"The depths of {listed(lacking)} have no unit, while others are in {stated}. Write "
-            f"the unit in the heading, as in Depth ({stated}), or import the files apart."
+            f"The depths of {listed(lacking)} have no unit, while others are in {stated}. Write"
+            f" the unit in the heading, as in Depth ({stated}), or import the files separately."
         )
     return stated
 
@@ -102,7 +103,7 @@ class _Merged:
         """Columns that one delivery kept apart stay apart."""
         unit = read_unit(analyte.unit)
         name = analyte.substance or analyte.name
-        key: _Key = (is_class, name if name == "CO" else name.casefold(), analyte.medium, unit.kind)
+        key: _Key = (is_class, chemical_key(name), analyte.medium, unit.kind)
         key += (unit.basis == "wet",)
         seen[key] += 1
         earlier = self.analytes.get((*key, seen[key]))

@@ -11,10 +11,10 @@ from ..messages import SillmarkError
 DECIMALS = ("auto", "point", "comma")
 
 NUMERAL = r"[+-]?(?:[0-9]|[.,][0-9])(?:[0-9.,]|[ '][0-9]{3})*(?:[eEdD][+-]?[0-9]+)?"
-"""Whatever may be a number. `to_float` has the last word."""
+"""Any text that may be a number. `to_float` decides whether it is one."""
 
 TRUE_NUMBER = "e0"
-"""Ends a numeral that was stored as a number, and so says nothing of the writer's habits."""
+"""The suffix of a numeral that was stored as a number, and so shows no decimal mark."""
 
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _EXPONENT = r"(?P<exponent>(?:[eEdD][+-]?[0-9]+)?)"
@@ -65,25 +65,25 @@ def check_decimal(decimal: str) -> None:
         raise SillmarkError(f"The decimal mark must be auto, point or comma, not '{decimal}'.")
 
 
-def choose_decimal(numerals: list[str], decimal: str, doubt_points: bool = False) -> str:
-    """The mark by which to read a column's ambiguous numerals: as given, or as the rest show.
+def choose_decimal(numerals: list[str], decimal: str, points_are_ambiguous: bool = False) -> str:
+    """The decimal mark for a column's ambiguous numerals: as given, or as the others show.
 
-    With no comma in the column, a point is a decimal mark, unless there is cause to doubt that.
+    If the column has no comma, a point is the decimal mark, unless `points_are_ambiguous`.
     """
     if decimal != "auto":
         return decimal
-    if not doubt_points and not any(
+    if not points_are_ambiguous and not any(
         "," in numeral or numeral.count(".") > 1 for numeral in numerals
     ):
         return "point"
     shown = marks_shown(numerals)
     if len(shown) == 1:
         return shown.pop()
-    doubtful = next(filter(is_ambiguous, numerals), None)
-    if doubtful is None:
+    ambiguous = next(filter(is_ambiguous, numerals), None)
+    if ambiguous is None:
         return "point"
     raise SillmarkError(
-        f"'{doubtful}' may mean {doubtful.replace(',', '.')} or {re.sub('[.,]', '', doubtful)}, "
-        "and the rest of the column does not settle it. Set the decimal mark (DECIMAL) to point "
-        "or comma."
+        f"'{ambiguous}' may mean {ambiguous.replace(',', '.')} or {re.sub('[.,]', '', ambiguous)},"
+        " and the rest of the column does not show which. Set the decimal mark (DECIMAL) to point"
+        " or comma."
     )

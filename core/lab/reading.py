@@ -63,7 +63,7 @@ class Account:
 
 @dataclass
 class Reading:
-    """A column on its way. `units` indexes the list of unit names, where 0 is none."""
+    """A column while it is being read. `units` indexes the list of unit names, where 0 is none."""
 
     values: NDArray[np.float64]
     status: NDArray[np.int8]

@@ -46,7 +46,7 @@ class Rows:
         self._decimal_was_given = decimal != "auto"
         self.decimal = self.place_decimal = decimal
         """The decimal mark of the results, and that of the coordinates and depths."""
-        self.doubts_points = False
+        self.points_are_ambiguous = False
         """Whether a result such as 1.480 may be a thousand times larger."""
         if not self._decimal_was_given:
             self._find_decimals()
@@ -134,7 +134,7 @@ class Rows:
         return degrees
 
     def _check_widths(self, width: int) -> None:
-        """Surplus cells mean that a separator slipped in, and moved the cells after it."""
+        """Refuse a row with extra cells, since a stray separator has shifted the cells after it."""
         aligned = self.table.separator == " "
         for row in self.numbers:
             cells = self.table.rows[row - 1]
@@ -143,20 +143,20 @@ class Rows:
             uneven = any(cell != "" for cell in cells[width:]) or (aligned and len(cells) < width)
             if uneven and any(read_cell(as_text(cell)).numeral for cell in cells[1:]):
                 raise SillmarkError(
-                    f"Row {row} of {self.table.name} has {len(cells)} cells, but the header has "
-                    f"{width}. Give each column a name and each row one cell a column, with "
-                    "quotation marks around any cell that holds the separator."
+                    f"Row {row} of {self.table.name} has {len(cells)} cells, but the header has"
+                    f" {width}. Give each column a name, and put quotation marks around any cell"
+                    " that holds the separator."
                 )
 
     def _find_decimals(self) -> None:
-        """The results' own numbers settle their mark. "auto" leaves it to each column."""
+        """Find the decimal mark from the results themselves. "auto" leaves it to each column."""
         results, places = self._marks(Role.RESULT, Role.LIMIT), self._marks(*_OF_PLACES)
         if len(results) == 1:
             self.decimal = next(iter(results))
         if len(shown := places or results) == 1:
             self.place_decimal = next(iter(shown))
         may_be_comma = self.table.separator == ";" or "comma" in results | places
-        self.doubts_points = self.decimal == "auto" and may_be_comma
+        self.points_are_ambiguous = self.decimal == "auto" and may_be_comma
 
     def _marks(self, *roles: Role) -> set[str]:
         numerals: set[str] = set()
@@ -167,11 +167,11 @@ class Rows:
                 if role in (Role.DEPTH, Role.DEPTH_END):
                     numerals.update(part for text in texts for part in split_depth(text)[::2])
                 else:
-                    numerals.update(read_cell(text).numeral for text in _telling(texts))
+                    numerals.update(read_cell(text).numeral for text in _distinct_shapes(texts))
         return marks_shown(numerals)
 
 
-def _telling(texts: list[str]) -> Iterable[str]:
+def _distinct_shapes(texts: list[str]) -> Iterable[str]:
     """One text of each shape, since 12.5 and 37.1 tell the same of the decimal mark."""
     return {text.translate(_SHAPES): text for text in texts}.values()
 

@@ -66,7 +66,9 @@ class ImportOptions:
                 f"The date order must be auto, dmy or mdy, not '{self.date_order}'."
             )
         if not self.depth_range[0] <= self.depth_range[1]:
-            raise SillmarkError("The least depth must be a number no greater than the greatest.")
+            raise SillmarkError(
+                "The minimum depth must be a number that is no greater than the maximum depth."
+            )
         if self.day_range[0] > self.day_range[1]:
             raise SillmarkError("The first date is after the last. Swap them.")
 
@@ -149,7 +151,10 @@ def select_depths(rows: Rows, options: ImportOptions) -> tuple[dict[int, tuple[f
     columns = rows.layout.find(Role.DEPTH) + rows.layout.find(Role.DEPTH_END)
     if not columns:
         if filtered:
-            rows.warn("no-depths", "Found no depths to filter by; set a column's role if one has.")
+            rows.warn(
+                "no-depths",
+                "Found no depths to filter by; if a column holds depths, give it that role.",
+            )
         return {}, ""
     stated = next(filter(None, (rows.layout.columns[index].unit for index in columns)), "")
     units = [unit or stated for unit in rows.texts(Role.DEPTH_UNIT)]
@@ -193,7 +198,10 @@ def select_dates(rows: Rows, options: ImportOptions) -> dict[int, str]:
     filtered = options.first_date is not None or options.last_date is not None
     if not rows.layout.find(Role.DATE):
         if filtered:
-            rows.warn("no-dates", "Found no dates to filter by; set a column's role if one has.")
+            rows.warn(
+                "no-dates",
+                "Found no dates to filter by; if a column holds dates, give it that role.",
+            )
         return {}
     texts = dict(zip(rows.numbers, rows.texts(Role.DATE)))
     try:

@@ -1,4 +1,4 @@
-"""Which way round a table is, and whether it is one table at all."""
+"""Whether a table has its samples in rows or in columns, and whether it holds two tables."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ def _has_samples_across(table: Table, layout: Layout) -> bool:
     if not full:
         return False
     if layout.is_long and not layout.find(Role.LOCATION):
-        body = range(layout.first_row, len(table.rows) + 1)
+        body = layout.body(table)
         names = [name for name in table.column(layout.find(Role.ANALYTE)[0], body) if name != ""]
         if 2 * len(set(names)) > len(names):
             return True

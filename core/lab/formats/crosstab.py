@@ -1,4 +1,4 @@
-"""Laboratories' cross-tabs, with a column for each sample, turned to have a row for each."""
+"""Cross-tabs, which have a column for each sample, transposed to have a row for each."""
 
 from __future__ import annotations
 
@@ -32,26 +32,25 @@ class _Line:
 
 
 def turn(table: Table) -> Table:
-    """Each row of the result is a column of the file, in one of the blocks that it is made of."""
-    if len(table.rows) * max(map(len, table.rows), default=0) > MAX_TABLE_BYTES / 20:
-        raise SillmarkError(f"{table.name} is too large to turn. Give it a row for each sample.")
+    """Transpose the table. Each new row is one column of one section of the file."""
+    _check_size(table, len(table.rows) * max(map(len, table.rows), default=0))
     if not any(map(count_filled, table.rows)):
         return table
-    blocks, unused = [], []
-    for start, end in _blocks(table):
+    sections, unused = [], []
+    for start, end in _sections(table):
         if start and known.words(as_text(table.rows[start][0]))[:1] == ["qc"]:
             unused += [row + 1 for row in range(start, end) if count_filled(table.rows[row])]
             continue
-        lines, titles = _read_block(replace(table, rows=table.rows[start:end]))
-        blocks.append(lines)
+        lines, titles = _read_section(replace(table, rows=table.rows[start:end]))
+        sections.append(lines)
         unused += [start + row + 1 for row in titles]
     twins = set()
-    for lines in blocks:
+    for lines in sections:
         counts = Counter(heading for heading, _ in {(_heading(x), x.group) for x in lines})
         twins |= {heading for heading, count in counts.items() if count > 1}
     header: dict[tuple[str, int], str] = {}
     samples: dict[tuple[int, int], dict[tuple[str, int], str | float]] = {}
-    for number, lines in enumerate(blocks):
+    for number, lines in enumerate(sections):
         seen: Counter[str] = Counter()
         for line in lines:
             heading = _heading(line, _heading(line) in twins)
@@ -59,8 +58,7 @@ def turn(table: Table) -> Table:
             header[heading, seen[heading]] = line.cas
             for index, cell in line.cells.items():
                 samples.setdefault((number, index), {})[heading, seen[heading]] = cell
-    if len(header) * len(samples) > MAX_TABLE_BYTES / 20:
-        raise SillmarkError(f"{table.name} is too large to turn. Give it a row for each sample.")
+    _check_size(table, len(header) * len(samples))
     rows: list[tuple[str | float, ...]] = [tuple(heading for heading, _ in header)]
     if any(header.values()):
         rows.append(("CAS", *list(header.values())[1:]))
@@ -73,6 +71,13 @@ def turn(table: Table) -> Table:
     return replace(table, rows=tuple(rows), notes=notes, is_turned=True, lines=numbers)
 
 
+def _check_size(table: Table, cells: int) -> None:
+    if cells > MAX_TABLE_BYTES / 20:
+        raise SillmarkError(
+            f"{table.name} is too large to transpose. Give it a row for each sample."
+        )
+
+
 def _heading(line: _Line, has_twin: bool = False) -> str:
     """Iron under `Dissolved metals` and iron under `Total metals` are two analytes."""
     fraction = _FRACTION.search(line.group)
@@ -82,8 +87,8 @@ def _heading(line: _Line, has_twin: bool = False) -> str:
     return _with_unit(f"{line.label} {suffix}".strip(), line.unit)
 
 
-def _blocks(table: Table) -> list[tuple[int, int]]:
-    """A report starts again, with other samples, where the label of its samples comes again."""
+def _sections(table: Table) -> list[tuple[int, int]]:
+    """The sections of a report. A new one, with other samples, starts where their label recurs."""
     marks: list[int] = []
     keys = [
         [known.key(c) for c in row[:8] if isinstance(c, str) and c[:1].isalpha()]
@@ -104,7 +109,7 @@ def _blocks(table: Table) -> list[tuple[int, int]]:
     return list(zip(starts, [*starts[1:], len(table.rows)]))
 
 
-def _read_block(table: Table) -> tuple[list[_Line], list[int]]:
+def _read_section(table: Table) -> tuple[list[_Line], list[int]]:
     """The rows that describe the samples or give results, and the indices of those left out."""
     columns: list[Cells] = list(zip_longest(*table.rows, fillvalue=""))
     first = next(index for index, column in enumerate(columns) if count_filled(column))
@@ -269,6 +274,6 @@ def _with_unit(label: str, unit: str) -> str:
 
 def _with_limit(cell: str | float, limit: str | float) -> str | float:
     if isinstance(cell, str) and read_cell(cell)[:2] == (Status.BELOW, ""):
-        bound = as_result(limit).lstrip("< ")
-        return f"<{bound}" if read_cell(bound).numeral else cell
+        stated = as_result(limit).lstrip("< ")
+        return f"<{stated}" if read_cell(stated).numeral else cell
     return cell
