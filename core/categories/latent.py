@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..kriging.bounds import Bounds, first_stand_ins, settle
+from ..kriging.censoring import CensoredRows, initial_pseudo_observations, propagate
 from ..kriging.drift import Drift
 from ..kriging.observations import Moments, Observations
 from ..kriging.stability import stable_factor
@@ -49,17 +49,17 @@ class LatentValues:
         progress: Progress = None,
     ) -> None:
         rows, self._model = np.arange(len(points)), model
-        self._bounds = bounds = Bounds(rows, lower, upper)
-        start = first_stand_ins(
-            Observations(Points(points), 0.0 * rows, 0.0 * rows, rows), bounds, 1
+        self._intervals = intervals = CensoredRows(rows, lower, upper)
+        start = initial_pseudo_observations(
+            Observations(Points(points), 0.0 * rows, 0.0 * rows, rows), intervals, 1
         )
         reduced = (points - points[0]) @ isotropic_frame(model, points.shape[1])
         order = np.random.default_rng(0).permutation(rows)
         groups = [order[own] for own in compact_parts(reduced[order], _GROUP)]
         neighbourhood: Any = _Groups(model, start, [(own, _around(reduced, own)) for own in groups])
-        settling, solving = split(progress, 9, 1)
-        settled = settle(neighbourhood, start, bounds, settling)
-        self._pseudo, self.converged = settled.observations, settled.converged
+        propagating, solving = split(progress, 9, 1)
+        result = propagate(neighbourhood, start, intervals, propagating)
+        self._pseudo, self.converged = result.observations, result.converged
 
         self._turn = np.empty(len(points), dtype=np.intp)
         for turn, group in enumerate(groups):
@@ -80,7 +80,7 @@ class LatentValues:
 
     def draw(self, count: int, rng: np.random.Generator, progress: Progress = None) -> np.ndarray:
         """One row for each of `count` realisations."""
-        pseudo, bounds = self._pseudo, self._bounds
+        pseudo, intervals = self._pseudo, self._intervals
         values = np.tile(pseudo.values, (count, 1))
         for done, (group, near, weights, factor) in enumerate(self._groups):
             report(progress, done / len(self._groups))
@@ -90,7 +90,9 @@ class LatentValues:
                 # The interval replaces the sample's own pseudo-observation, so divide that out.
                 own = min(variance / pseudo.noise[row], 0.99)
                 free = (mean - own * pseudo.values[row]) / (1 - own), variance / (1 - own)
-                values[:, row] = draw_truncated(*free, bounds.lower[row], bounds.upper[row], rng)
+                values[:, row] = draw_truncated(
+                    *free, intervals.lower[row], intervals.upper[row], rng
+                )
                 steps[at] = (values[:, row] - mean) / factor[at, at]
         return values
 

@@ -160,8 +160,8 @@ class _Field:
         points, (lower, upper) = known.coordinates[constrained], intervals[constrained].T
         # Single precision must not carry a sample over its threshold.
         lower, upper = lower + _TRACE, upper - _TRACE
-        traced, (settling, embedding) = replace(model, error=_TRACE), split(progress, 9, 1)
-        self.values = LatentValues(traced, points, lower, upper, settling)
+        traced, (propagating, embedding) = replace(model, error=_TRACE), split(progress, 9, 1)
+        self.values = LatentValues(traced, points, lower, upper, propagating)
         self._kriging = Kriging(Samples(points, np.zeros(len(points))), traced, mean=0.0)
         self._free = Fields(model, lattice, points, embedding)
 

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kriging.bounds import TOLERANCE, Bounds, first_stand_ins, settle
+from ..kriging.censoring import TOLERANCE, CensoredRows, initial_pseudo_observations, propagate
 from ..kriging.drift import Drift, independent_basis
 from ..kriging.observations import Observations
 from ..messages import SillmarkError
@@ -95,9 +95,9 @@ class Likelihood:
         """The size of the values' variation: the unit in which sills are sought."""
         self.covariance = rough_covariance(samples, residuals, self.variances)
         self._extent = np.ptp(samples.coordinates, axis=0)
-        self._bounds = Bounds.from_censoring(values, samples.censoring)
+        self._bounds = CensoredRows.from_censoring(values, samples.censoring)
         observations = Observations(sites, values, np.zeros(len(values)), samples.places)
-        self._observations = first_stand_ins(observations, self._bounds, self.variances)
+        self._observations = initial_pseudo_observations(observations, self._bounds, self.variances)
         self._bound_term = 0.0
         self._free_sills = np.full(size, math.inf)
 
@@ -203,7 +203,7 @@ class Likelihood:
         self, solution: Any, progress: Progress, tolerance: float = TOLERANCE
     ) -> tuple[Likelihood, Any]:
         bounds = self._bounds
-        result = settle(solution, self._observations, bounds, progress, tolerance)
+        result = propagate(solution, self._observations, bounds, progress, tolerance)
         mean, variance = result.cavity_mean, result.cavity_variance
         log_mass = truncated_normal(mean, variance, bounds.lower, bounds.upper)[2]
         spread = variance + result.observations.noise[bounds.rows]

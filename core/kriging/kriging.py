@@ -23,7 +23,7 @@ from ..samples.transforms import Transform, scale_label
 from ..samples.truncated import draw_truncated, truncated_normal
 from .audit import Audit
 from .blocks import BlockMean, as_block, variance_within
-from .bounds import Bounds, Settled, first_stand_ins, settle
+from .censoring import CensoredRows, Propagation, initial_pseudo_observations, propagate
 from .collocation import Collocation, collocate
 from .drift import Drift
 from .imputation import impute
@@ -84,15 +84,15 @@ class Kriging:
         linear = self.model.trend == "linear"
         self.drift = Drift(mean is not None, linear, samples.variable_count, not collocated)
         self._exact = observations
-        self.bounds = Bounds.from_censoring(observations.values, samples.censoring)
+        self.bounds = CensoredRows.from_censoring(observations.values, samples.censoring)
         variances = sum(map(np.diag, self.system_model.sills().values()))
-        self.observations = first_stand_ins(observations, self.bounds, variances)
+        self.observations = initial_pseudo_observations(observations, self.bounds, variances)
         self.neighbourhood = choose_neighbourhood(
             self.system_model, self.observations, self.drift, search, progress
         )
-        self.settled: Settled | None = None
+        self.settled: Propagation | None = None
         if len(self.bounds.rows):
-            self.settled = settle(self.neighbourhood, self.observations, self.bounds, progress)
+            self.settled = propagate(self.neighbourhood, self.observations, self.bounds, progress)
             self.observations = self.settled.observations
             self.neighbourhood = self.settled.neighbourhood
             scaled = np.append(

@@ -1,9 +1,9 @@
-"""Observations that are only bounds, such as non-detects, by expectation propagation.
+"""Censored values, such as non-detects, by expectation propagation.
 
-Each bound is replaced by a stand-in value with a noise variance of its own. They are chosen so
-that kriging from the stand-in gives, at that place, the mean and variance that the bound itself
-implies, given all other samples. Every kriging system then takes non-detects as they are, and its
-variance includes the doubt about them. No random numbers are needed.
+Each is replaced by a pseudo-observation with its own noise variance. These are chosen so that
+kriging gives, at that place, the mean and variance that the limit and all other samples imply.
+Every kriging system can then use non-detects, and its variance includes their uncertainty. No
+random numbers are needed.
 """
 
 from __future__ import annotations
@@ -13,20 +13,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..progress import Progress, report
-from ..samples.truncated import limits_as_bounds, truncated_normal
+from ..samples.truncated import censoring_intervals, truncated_normal
 from .neighbourhoods import Neighbourhood
 from .observations import Observations
 
 _ROUNDS = 60
 TOLERANCE = 1e-3
-"""Settled once no bound's mean or standard deviation is off by this share of what the other
-samples leave open."""
+"""The iteration has converged when no censored value's mean or standard deviation is wrong by this
+fraction of its standard deviation given the other samples."""
 _WEAKEST = 1e-6
-"""The least precision of a stand-in, as a share of what the other samples already give."""
+"""The least precision of a pseudo-observation, as a fraction of that from the other samples."""
 
 
 @dataclass(frozen=True)
-class Bounds:
+class CensoredRows:
     """The rows that are known only to lie between `lower` and `upper`, on the model's scale."""
 
     rows: np.ndarray
@@ -34,14 +34,17 @@ class Bounds:
     upper: np.ndarray
 
     @classmethod
-    def from_censoring(cls, limits: np.ndarray, censoring: np.ndarray) -> Bounds:
+    def from_censoring(cls, limits: np.ndarray, censoring: np.ndarray) -> CensoredRows:
         rows = np.flatnonzero(censoring)
-        return cls(rows, *limits_as_bounds(limits[rows], censoring[rows]))
+        return cls(rows, *censoring_intervals(limits[rows], censoring[rows]))
 
 
 @dataclass(frozen=True)
-class Settled:
-    """The stand-ins, their neighbourhood, and each bound's moments given the other samples."""
+class Propagation:
+    """The pseudo-observations and their neighbourhood.
+
+    The cavity moments are those of each censored value, given the other samples.
+    """
 
     observations: Observations
     neighbourhood: Neighbourhood
@@ -50,27 +53,34 @@ class Settled:
     converged: bool
 
 
-def first_stand_ins(
-    observations: Observations, bounds: Bounds, variance: float | np.ndarray
+def initial_pseudo_observations(
+    observations: Observations, censored: CensoredRows, variance: float | np.ndarray
 ) -> Observations:
-    """Where the search starts: at each limit, with its variable's whole variance as noise."""
-    ends = np.array([bounds.lower, bounds.upper])
+    """The starting point: each at its limit, with its variable's whole variance as noise."""
+    ends = np.array([censored.lower, censored.upper])
     finite = np.isfinite(ends)
     values, noise = observations.values.copy(), observations.noise.copy()
-    values[bounds.rows] = np.where(finite, ends, 0).sum(axis=0) / np.maximum(finite.sum(axis=0), 1)
-    noise[bounds.rows] = np.atleast_1d(variance)[observations.sites.variable_numbers()[bounds.rows]]
+    values[censored.rows] = np.where(finite, ends, 0).sum(axis=0) / np.maximum(
+        finite.sum(axis=0), 1
+    )
+    noise[censored.rows] = np.atleast_1d(variance)[
+        observations.sites.variable_numbers()[censored.rows]
+    ]
     return replace(observations, values=values, noise=noise)
 
 
-def settle(
+def propagate(
     neighbourhood: Neighbourhood,
     observations: Observations,
-    bounds: Bounds,
+    censored: CensoredRows,
     progress: Progress = None,
     tolerance: float = TOLERANCE,
-) -> Settled:
-    """Refine all stand-ins at once, from leave-one-out kriging, with damping and extrapolation."""
-    rows, damping, last_change = bounds.rows, 0.8, np.inf
+) -> Propagation:
+    """Update all pseudo-observations at once from leave-one-out kriging, until they converge.
+
+    The updates are damped, and accelerated by extrapolation.
+    """
+    rows, damping, last_change = censored.rows, 0.8, np.inf
     last: tuple[np.ndarray, np.ndarray] | None = None
     for round_number in range(_ROUNDS + 1):
         cavity = neighbourhood.leave_out(rows)
@@ -78,7 +88,7 @@ def settle(
         values, noise = observations.values.copy(), observations.noise.copy()
         mean = np.where(known, cavity.mean, values[rows])
         variance = np.where(known, np.maximum(cavity.variance, 1e-12 * noise[rows]), noise[rows])
-        goal, goal_variance, _ = truncated_normal(mean, variance, bounds.lower, bounds.upper)
+        goal, goal_variance, _ = truncated_normal(mean, variance, censored.lower, censored.upper)
 
         trust = variance / (variance + noise[rows])
         misses = (
@@ -103,7 +113,7 @@ def settle(
         observations = replace(observations, values=values, noise=noise)
         neighbourhood = neighbourhood.replace(observations)
         report(progress, 1 - 0.8**round_number)
-    return Settled(observations, neighbourhood, mean, variance, change < 30 * tolerance)
+    return Propagation(observations, neighbourhood, mean, variance, change < 30 * tolerance)
 
 
 def _extrapolated(
@@ -115,7 +125,7 @@ def _extrapolated(
     """Anderson's acceleration, which halves the number of rounds.
 
     Each round has its result, as precision and precision × value, and the step that led there.
-    The two are mixed so that their steps would move the bounds' `mean` and `variance` least.
+    The two are mixed so that their steps would change the `mean` and `variance` least.
     """
     before, now = (
         np.append(step[0] * variance, (step[1] - step[0] * mean) * np.sqrt(variance))
