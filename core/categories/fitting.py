@@ -60,7 +60,7 @@ def _shaped(
     return replace(family, sill=float(f"{sill:.3g}"), ranges=tuple(lengths), azimuth=azimuth)
 
 
-def fit_indicators(variograms: IndicatorVariograms) -> tuple[Model, ...]:
+def fit_category_models(variograms: IndicatorVariograms) -> tuple[Model, ...]:
     """A nugget and an exponential structure for each category, whose sills sum to p·(1 − p).
 
     A category with fewer than ten samples takes the shape that suits all of them together.

@@ -16,7 +16,7 @@ from ..progress import Progress, staged
 from ..samples.grid import Grid
 from ..simulation.conditioning import add_kriged
 from ..simulation.guards import check_dimensions, checked_mask
-from .fitting import fit_indicators
+from .fitting import fit_category_models
 from .maps import CategoryMap
 from .samples import CategorySamples, checked_proportions
 from .variograms import indicator_variograms
@@ -54,7 +54,7 @@ class CategoryKriging:
     ) -> None:
         self.categories, self.proportions = categories, checked_proportions(categories, proportions)
         if models is None:
-            models = fit_indicators(indicator_variograms(categories, progress))
+            models = fit_category_models(indicator_variograms(categories, progress))
         self.models = checked_models(models, len(categories.labels), "category")
 
     def predict(self, targets: Any, progress: Progress = None) -> np.ndarray:

@@ -91,7 +91,7 @@ def dig_curve(
     return DigCurve((undug[-1] - undug[kept]) * cell_area, left[kept] * cell_area, rising[kept])
 
 
-def doubt_measured(
+def mark_exceedances_uncertain(
     zones: np.ndarray, grid: Grid, samples: Samples, threshold: float
 ) -> tuple[Note, ...]:
     """Change to uncertain each clean cell in which a result above the threshold was measured."""

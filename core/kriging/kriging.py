@@ -126,7 +126,7 @@ class Kriging:
     def members(self) -> tuple[Kriging, ...]:
         """The equally likely krigings whose mixture is predicted, or else this one alone.
 
-        Among few samples, each member of an average has its own draw of the non-detects.
+        With few samples, each member of an average has its own draw of the non-detects.
         """
         members, rows = self.censored_members, self.bounds.rows
         if not (self.model.averaged and len(rows) and len(self.samples) <= _IMPUTED_UP_TO):

@@ -10,7 +10,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..progress import Progress, split
+from ..progress import Progress, split, staged
 from ..samples.samples import Samples, group_rows
 from .pairs import PairSums
 
@@ -30,7 +30,7 @@ class Scattered:
 
 @dataclass(frozen=True, eq=False)
 class Sums:
-    """The sums, and for a cross variogram those to take from them, and the `unit` of the result."""
+    """The sums over pairs, and the `unit` of the result. A cross variogram subtracts `less`."""
 
     sums: PairSums
     variance: float
@@ -95,8 +95,7 @@ def covariance_sums(
     (here, u), (there, v) = parts
     points = np.vstack([here, there])
     jobs = ((points, np.append(u, -v)), (points, np.append(u, v)), *parts)
-    stages = split(progress, *[1] * len(jobs))
-    plus, minus, first, second = (summer(*job, stage) for job, stage in zip(jobs, stages))
+    plus, minus, first, second = (summer(*job, stage) for job, stage in staged(progress, jobs))
     sums = plus.sums - first.sums - second.sums
     sums[2] = (plus.sums[2] - minus.sums[2]) / 2  # twice the products, as if they were squares
     thinned = len(points) < len(one.points) + len(other.points)

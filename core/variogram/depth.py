@@ -1,4 +1,5 @@
-"""Directions in 3-D. Points are far wider than deep, so steep ones need lags of their own."""
+"""Directions in 3-D. Sites are far wider than they are deep, so steep directions get shorter
+lags."""
 
 from __future__ import annotations
 

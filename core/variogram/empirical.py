@@ -10,19 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..messages import Note, SillmarkError, choose, number
-from ..progress import Progress, split
+from ..progress import Progress, staged
 from ..samples.samples import Samples, check_variable
 from ..samples.spacing import neighbour_distances
 from ..samples.transforms import Transform
 from . import depth
 from .cross import Scattered, Sums, covariance_sums, cross_sums, direct_sums, share_points
-from .curves import Curve, EmpiricalVariogram, Pair, curve_offsets, model_curve
+from .curves import Curve, EmpiricalVariogram, Pair
 from .directions import Compass, Direction, Sorter
 from .lags import default_lags
 from .pairs import Lags, PairSums, sum_pairs
 from .values import scaled_values
-
-__all__ = ["Curve", "EmpiricalVariogram", "curve_offsets", "default_lags", "model_curve"]
 
 ESTIMATORS = ("matheron", "cressie")
 MAX_PAIRS = 200_000_000
@@ -87,10 +85,9 @@ class BinnedPairs:
                 lags = default_lags(own[0], lag_width, max_lag, direction)
             batches.setdefault((lags, isinstance(direction, depth.DownHole)), []).append(direction)
         batches = batches or {(self.lags, False): []}
-        stages = split(progress, *[1] * len(batches))
         self._batches = [
             (batch, self._sum(batch, *key, stage))
-            for (key, batch), stage in zip(batches.items(), stages)
+            for (key, batch), stage in staged(progress, list(batches.items()))
         ]
         self.sums: PairSums = self._batches[0][1].sums
         self.variance = self._batches[0][1].variance
@@ -143,7 +140,10 @@ class BinnedPairs:
         curves = tuple(self.curve(direction) for direction in directions)
         notes = [_no_pairs(curve.direction) for curve in curves if not len(curve.lag)]
         if any(sums.sums.thinned for _, sums in self._batches):
-            text = "Pairs are counted on random subsets of the samples, larger for shorter lags."
+            text = (
+                "The variogram uses random subsets of the samples, with larger subsets for the"
+                " shorter lags."
+            )
             notes.append(Note("thinned", text, warning=False))
         if self._apart:
             one, other = (self._samples.names[index] for index in self.pair)
@@ -192,7 +192,7 @@ def bin_all_pairs(
     pairs = list(itertools.combinations_with_replacement(range(samples.variable_count), 2))
     return {
         pair: BinnedPairs(samples, directions, pair=pair, progress=stage, **options)
-        for pair, stage in zip(pairs, split(progress, *[1] * len(pairs)))
+        for pair, stage in staged(progress, pairs)
     }
 
 

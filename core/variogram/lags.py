@@ -1,4 +1,4 @@
-"""The lags of a variogram, where the user leaves them open."""
+"""The default lags of a variogram."""
 
 from __future__ import annotations
 
@@ -58,8 +58,7 @@ def default_lags(
 
 
 def _lag_count(samples: Samples, reach: float) -> int:
-    """Few samples get so few lags that each holds, on average, half as many pairs again as it
-    needs. The first holds fewer than the rest."""
+    """The number of lags. With few samples, each lag gets on average 1.5 times `SOUND_PAIRS`."""
     count = round(1.3 * len(samples) ** 0.5)
     if len(samples) <= _MOST_COUNTED and samples.dimension == 2:
         pairs = np.count_nonzero(pdist(samples.coordinates) <= reach)

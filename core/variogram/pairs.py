@@ -1,7 +1,7 @@
 """Sums over all pairs of samples, by lag and direction, in memory that does not grow with them.
 
-What makes it fast: samples are sorted into compact blocks, and two blocks that lie further apart
-than the last lag are skipped. Each strip of a block then meets only the samples within its own
+What makes it fast: samples are sorted into compact groups, and two groups that lie further apart
+than the last lag are skipped. Each strip of a group then meets only the samples within its own
 reach, in long rows that fit the processor's cache and end in a `bincount`.
 """
 
@@ -14,12 +14,12 @@ from functools import partial
 import numpy as np
 
 from ..parallel import run_jobs
-from ..progress import Progress, report, split
+from ..progress import Progress, report, staged
 from ..samples.parts import compact_parts, within_reach
 from .directions import Sorter
 
-_BLOCK, _STRIP = 256, 32
-_BLOCKS_A_JOB = 48
+_GROUP, _STRIP = 256, 32
+_GROUPS_A_JOB = 48
 _PAIRS_AT_ONCE = 100_000
 
 
@@ -85,15 +85,15 @@ def _bin_pairs(
 def _sum_job(
     lags: Lags, sorter: Sorter, robust: bool, job: tuple[np.ndarray, list[np.ndarray]]
 ) -> np.ndarray:
-    """The pairs between a block and some others; or, with no others, those within it."""
-    block, others = job
+    """The pairs between a group and some others; or, with no others, those within it."""
+    group, others = job
     if not others:
-        return _bin_pairs(lags, sorter, robust, block, block) / 2  # each comes in both orders
+        return _bin_pairs(lags, sorter, robust, group, group) / 2  # each comes in both orders
     table = np.hstack(others)
     # Neighbours would fall in one bin, and each addition to it would wait for the one before.
     shuffled = table.take(np.random.default_rng(0).permutation(table.shape[1]), axis=1)
     sums = np.zeros((3, (lags.count + 2) * sorter.code_count))
-    for strip in _parts(block, _STRIP):
+    for strip in _parts(group, _STRIP):
         within = within_reach(strip[:-1], shuffled[:-1], shuffled[:-1], lags.maximum)
         near = shuffled.compress(within, axis=1)
         for piece in np.array_split(near, 1 + near.shape[1] * _STRIP // _PAIRS_AT_ONCE, axis=1):
@@ -109,19 +109,19 @@ def _sum_all(
     robust: bool,
     progress: Progress,
 ) -> np.ndarray:
-    blocks = _parts(np.vstack([coordinates.T, values]), _BLOCK)
-    low = np.column_stack([block[:-1].min(axis=1) for block in blocks])
-    high = np.column_stack([block[:-1].max(axis=1) for block in blocks])
+    groups = _parts(np.vstack([coordinates.T, values]), _GROUP)
+    low = np.column_stack([group[:-1].min(axis=1) for group in groups])
+    high = np.column_stack([group[:-1].max(axis=1) for group in groups])
     done = [0.0]
 
     def jobs() -> Iterator[tuple[np.ndarray, list[np.ndarray]]]:
-        for index, block in enumerate(blocks):
-            done[0], later = index / len(blocks), slice(index + 1, None)
-            yield block, []
-            within = within_reach(block[:-1], low[:, later], high[:, later], lags.maximum)
-            others = [blocks[other] for other in np.flatnonzero(within) + later.start]
-            for start in range(0, len(others), _BLOCKS_A_JOB):
-                yield block, others[start : start + _BLOCKS_A_JOB]
+        for index, group in enumerate(groups):
+            done[0], later = index / len(groups), slice(index + 1, None)
+            yield group, []
+            within = within_reach(group[:-1], low[:, later], high[:, later], lags.maximum)
+            others = [groups[other] for other in np.flatnonzero(within) + later.start]
+            for start in range(0, len(others), _GROUPS_A_JOB):
+                yield group, others[start : start + _GROUPS_A_JOB]
 
     total = np.zeros((3, (lags.count + 2) * sorter.code_count))
     for sums in run_jobs(partial(_sum_job, lags, sorter, robust), jobs()):
@@ -157,7 +157,7 @@ def sum_pairs(
 
     sums, order = np.zeros((3, sorter.code_count, lags.count)), rng.permutation(count)
     ends = sorted({lags.count, max(lags.count // 4, 1), 1}, reverse=True)
-    for end, stage in zip(ends, split(progress, *[1] * len(ends))):
+    for end, stage in staged(progress, ends):
         shorter = Lags(lags.width, min(end * lags.width, lags.maximum))
         share = (max_pairs / len(ends) / pairs_within(shorter.maximum)) ** 0.5
         rows = order[: max(int(share * count), 2)]

@@ -18,7 +18,7 @@ def scaled_values(
     """One variable's values on a scale, as residuals from a plane and from any external drifts."""
     values = make_transform(transform, samples).forward(samples.values)
     if samples.censored.any():
-        values = _with_bounds_drawn(values, samples.censoring)
+        values = _with_censored_drawn(values, samples.censoring)
     return residuals(samples, values, trend)
 
 
@@ -34,11 +34,11 @@ def residuals(samples: Samples, values: np.ndarray, trend: str) -> np.ndarray:
     return values - columns @ lstsq(columns, values - values.mean(axis=0), cond=1e-6)[0]
 
 
-def _with_bounds_drawn(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
-    """Draw each bound from the normal that fits all values (by EM), with no regard to place.
+def _with_censored_drawn(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
+    """Draw each censored value from the normal distribution fitted to all values by EM.
 
-    That keeps the sill but adds to the nugget. Once there is a model, `Kriging.completed` draws
-    them in their places instead.
+    This ignores the positions, so it keeps the sill but adds to the nugget. Once there is a model,
+    `Kriging.completed` draws them conditionally on their neighbours instead.
     """
     rows = np.flatnonzero(censoring)
     intervals = censoring_intervals(values[rows], censoring[rows])

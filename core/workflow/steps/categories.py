@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...categories.contacts import RuleChoice, assess_rule, candidate_rules
-from ...categories.fitting import fit_indicators, fit_latent, implied_curves, unresolved
+from ...categories.fitting import fit_category_models, fit_latent, implied_curves, unresolved
 from ...categories.kriging import CategoryKriging, check_cells
 from ...categories.maps import CategoryMap
 from ...categories.plurigaussian import PluriGaussianSimulation
@@ -129,7 +129,7 @@ def indicators(categories: CategorySamples, proportions: str, progress: Progress
     given = re.findall(r"[^,;%\s]+", proportions) if proportions else None
     shares = checked_proportions(categories, given)
     variograms = indicator_variograms(categories, progress)
-    models = fit_indicators(variograms)
+    models = fit_category_models(variograms)
     return Indicators(categories, shares, variograms, models, unresolved(variograms, models))
 
 

@@ -12,7 +12,14 @@ from ...decisions.cautions import RuleArea, areas_by_rule
 from ...decisions.contents import Contents, mass_fraction
 from ...decisions.excavation import Excavation, excavation
 from ...decisions.indicators import fit_indicators
-from ...decisions.zones import DigCurve, Zone, classify_zones, dig_curve, doubt_measured, zone_areas
+from ...decisions.zones import (
+    DigCurve,
+    Zone,
+    classify_zones,
+    dig_curve,
+    mark_exceedances_uncertain,
+    zone_areas,
+)
 from ...kriging.mapping import Area, laid_out
 from ...messages import Note, SillmarkError
 from ...progress import Progress, split
@@ -236,7 +243,7 @@ def decision(
     else:
         probability, notes = summary.probability(threshold), simulated.notes
     zones = classify_zones(probability, sureness)
-    notes += doubt_measured(zones, grid, site.primary, threshold) + threshold_warnings(
+    notes += mark_exceedances_uncertain(zones, grid, site.primary, threshold) + threshold_warnings(
         site, threshold
     )
     if grid.levels and settings.thickness:

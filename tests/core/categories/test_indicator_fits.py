@@ -3,7 +3,12 @@ import pytest
 
 from sillmark.core import SillmarkError
 from sillmark.core.categories.collect import collect_categories
-from sillmark.core.categories.fitting import fit_indicators, fit_latent, implied_curves, unresolved
+from sillmark.core.categories.fitting import (
+    fit_category_models,
+    fit_latent,
+    implied_curves,
+    unresolved,
+)
 from sillmark.core.categories.kriging import CategoryKriging
 from sillmark.core.categories.rules import ContactRule
 from sillmark.core.categories.variograms import indicator_variograms
@@ -31,7 +36,7 @@ def test_the_markov_chain_gives_its_own_range():
     points = [(*collar, -depth) for collar in rng.uniform(0, 99, (20, 2)) for depth in depths]
     beds = np.cumsum(rng.random(len(points)) < 0.1) % 2  # correlation 0.8 ** lag
     variograms = indicator_variograms(collect_categories(points, beds))
-    models = fit_indicators(variograms)
+    models = fit_category_models(variograms)
     assert models[0].structures[0].ranges[2] == pytest.approx(-3 / np.log(0.8), rel=0.15)
     assert models[0].total_sill == pytest.approx(0.25, rel=0.02)
     assert "holes" in unresolved(variograms, models)[0].text
@@ -43,7 +48,7 @@ def test_latent_ranges_are_found_in_3d():
     for seed in range(3):
         found = boreholes(30, "1 matern(50, 50, 6, nu=1.5)", seed)
         variograms = indicator_variograms(found)
-        assert not unresolved(variograms, fit_indicators(variograms))
+        assert not unresolved(variograms, fit_category_models(variograms))
         models += fit_latent(variograms, ContactRule.parse(RULE), found.proportions)
     ranges = np.mean([model.structures[0].ranges for model in models], axis=0)
     assert ranges == pytest.approx((50, 50, 6), rel=0.2)
@@ -54,7 +59,7 @@ def test_a_direction_is_found_only_where_there_is_one():
     found = surface(500, "1 matern(50, 12, azimuth=60, nu=1.5)")
     variograms = indicator_variograms(found)
     latent = fit_latent(variograms, ContactRule.parse(RULE), found.proportions)
-    for model in (*fit_indicators(variograms), *latent):
+    for model in (*fit_category_models(variograms), *latent):
         major, minor = model.structures[0].ranges
         assert abs(model.main_azimuth - 60) < 15 and major > 1.5 * minor
 
@@ -71,7 +76,7 @@ def test_implied_curves_match_truncated_draws():
 
 def test_scattered_points_in_3d_have_a_vertical_range():
     points = np.random.default_rng(0).uniform(0, 1, (600, 3)) * (100, 100, 10)
-    for model in fit_indicators(indicator_variograms(site(points, "1 matern(50, 50, 4)"))):
+    for model in fit_category_models(indicator_variograms(site(points, "1 matern(50, 50, 4)"))):
         assert model.structures[0].ranges[0] > 4 * model.structures[0].ranges[2]
 
 
