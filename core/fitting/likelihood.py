@@ -13,6 +13,7 @@ import copy
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -93,7 +94,7 @@ class Likelihood:
         )
         self.variance = float(self.variances[0])
         """The size of the values' variation: the unit in which sills are sought."""
-        self.covariance = rough_covariance(samples, residuals, self.variances)
+        self._residuals = residuals
         self._extent = np.ptp(samples.coordinates, axis=0)
         self._bounds = CensoredRows.from_censoring(values, samples.censoring)
         observations = Observations(sites, values, np.zeros(len(values)), samples.places)
@@ -104,6 +105,16 @@ class Likelihood:
     @property
     def has_bounds(self) -> bool:
         return bool(len(self._bounds.rows))
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """A rough matrix for the variables. Values at their limits vary less than those behind."""
+        samples, variances = self.evidence.samples, self.variances.copy()
+        if self.has_bounds:
+            for index, scale in enumerate((self.transform, *self.secondary_transforms)):
+                behind = scaled_values(samples.variable(index), scale, self.trend).var()
+                variances[index] = max(variances[index], behind)
+        return rough_covariance(samples, self._residuals, variances)
 
     def evaluate(self, model: Model, names: Sequence[str] = ()) -> Evaluation:
         """The log-likelihood, and its gradient by these of `Model.parameters`.
@@ -143,13 +154,8 @@ class Likelihood:
         higher sill. Left free, the sill drifts to a level that they never show, and inflates every
         estimate and interval away from them.
         """
-        variances = self.variances.copy()
-        if self.has_bounds:  # values at their limits vary less than those behind them
-            for index, scale in enumerate((self.transform, *self.secondary_transforms)):
-                own = self.evidence.samples.variable(index)
-                variances[index] = scaled_values(own, scale, self.trend).var()
         restrained = copy.copy(self)
-        restrained._free_sills = _FREE_SILL * np.maximum(variances, self.variances)
+        restrained._free_sills = _FREE_SILL * restrained.covariance.diagonal()
         return restrained
 
     def starting_from(self, other: Likelihood) -> Likelihood:
