@@ -43,7 +43,7 @@ def test_a_result_in_the_wrong_unit_is_named_and_its_ground_is_not_clean():
     model = "log: 0.3 error + 0.59 spherical(900)"
     done = run("decide", **SITE | {"INPUT": like_meuse(values), "MODEL": model, "THRESHOLD": 9000})
     assert "1 sample very different from the samples nearby (id 106)" in done.warnings
-    assert "Despite 1 result above the threshold (id 106)" in done.warnings
+    assert "as clean at 1 result above the threshold (id 106)" in done.warnings
     place = QgsGeometry.fromPointXY(QgsPointXY(*meuse().coordinates[105]))
     zones = [f["zone"] for f in done.layer("ZONES").getFeatures() if f.geometry().contains(place)]
     assert zones == ["uncertain"]

@@ -107,5 +107,5 @@ def test_models_drawn_once_serve_again():
     first = unit_means(samples, model, SQUARES[:1], **settings)
     again = unit_means(samples, model, SQUARES[:1], model_uncertainty=drawn, seed=3)
     assert first.upper_limit == again.upper_limit
-    with pytest.raises(SillmarkError, match="anew"):
+    with pytest.raises(SillmarkError, match="Draw them again"):
         unit_means(samples, "1 spherical(900)", SQUARES, model_uncertainty=drawn)
