@@ -85,6 +85,7 @@ class Kriging:
         self.drift = Drift(mean is not None, linear, samples.variable_count, not collocated)
         self._exact = observations
         self.bounds = CensoredRows.from_censoring(observations.values, samples.censoring)
+        """The censored rows, such as non-detects. `Samples.bounds` is unrelated."""
         variances = sum(map(np.diag, self.system_model.sills().values()))
         self.observations = initial_pseudo_observations(observations, self.bounds, variances)
         self.neighbourhood = choose_neighbourhood(
@@ -191,11 +192,14 @@ class Kriging:
             )
 
     def _censored_means(self) -> np.ndarray:
-        settled, bounds = self.settled, self.bounds
+        settled, censored = self.settled, self.bounds
         if settled is None:
             return np.empty(0)
         moments = settled.cavity_mean, settled.cavity_variance
-        return truncated_normal(*moments, bounds.lower, bounds.upper)[0] + self._known[bounds.rows]
+        return (
+            truncated_normal(*moments, censored.lower, censored.upper)[0]
+            + self._known[censored.rows]
+        )
 
     @property
     def description(self) -> str:

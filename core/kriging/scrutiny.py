@@ -1,5 +1,4 @@
-"""Quick checks that a model suits its samples, for work that runs no cross-validation of its
-own."""
+"""Quick checks that a model suits its samples, for work that has no cross-validation."""
 
 from __future__ import annotations
 

@@ -22,7 +22,7 @@ from ..samples.parts import compact_parts
 _ONE_SYSTEM_UP_TO = 1500
 _PATCH_SAMPLES, _NEAREST = 400, 24
 _ROWS_AT_ONCE = 128
-"""Few enough for a block of covariances to stay in the processor's cache."""
+"""Few enough for a chunk of covariances to stay in the processor's cache."""
 _NOISE = 1e-9
 """A trace of measurement error, as a share of the sill, keeps an update stable."""
 
@@ -73,7 +73,7 @@ class Patch:
         self._targets, self._cross = np.empty(0, dtype=np.intp), np.empty((len(sites), 0))
 
     def _covariances(self, columns: np.ndarray, step: int) -> Iterator[tuple[slice, np.ndarray]]:
-        """Σ from every candidate to some, by blocks. The nugget is left out, since a candidate
+        """Σ from every candidate to some, in chunks. The nugget is left out, since a candidate
         stands for the ground around it, and a sample says nothing of the nugget there."""
         prior = CovarianceTo(self._model, self._sites.take(columns))
         tables = [
@@ -81,21 +81,21 @@ class Patch:
         ]
         for start in range(0, len(self.rows), step):
             rows = slice(start, start + step)
-            block = prior(self._sites.take(rows), nugget=False) + self._shift
+            chunk = prior(self._sites.take(rows), nugget=False) + self._shift
             whitened, drifts, updates = (inner(table[rows], own) for table, own in tables)
-            block -= whitened
-            block += drifts
-            block -= updates
-            yield rows, block
+            chunk -= whitened
+            chunk += drifts
+            chunk -= updates
+            yield rows, chunk
 
     def watch(self, targets: np.ndarray, progress: Progress) -> None:
         """Keep Σ from every candidate to these ones, in single precision, which ranking allows."""
         self._targets = targets
         self._cross = np.empty((len(self.rows), len(targets)), dtype=np.float32)
         if len(targets):
-            for rows, block in self._covariances(targets, 512):
+            for rows, chunk in self._covariances(targets, 512):
                 report(progress, rows.start / len(self.rows))
-                self._cross[rows] = block / self._scale
+                self._cross[rows] = chunk / self._scale
 
     def gains(self, weights: np.ndarray) -> np.ndarray:
         """For a sample at each candidate, the weighted sum of the variance that it would take from
