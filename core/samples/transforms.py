@@ -196,6 +196,13 @@ class NormalScore(Transform):
         self._values = np.concatenate([low, values, [high]])
         self._scores = np.concatenate([scores[0] - steps, scores, [scores[-1] + self._FAR]])
 
+    @classmethod
+    def ramp(cls, low: float, high: float, count: int) -> np.ndarray:
+        """By ratios for values that span three orders of magnitude, even from below zero."""
+        if not 0 < 1000 * abs(low) < high:
+            return super().ramp(low, high, count)
+        return np.append(low, np.geomspace(max(abs(low), high / 1e5), high, count)[1:])
+
     def forward(self, values: np.ndarray) -> np.ndarray:
         scores = np.interp(values, self._values, self._scores, -np.inf, np.inf)
         return np.where(np.less(values, self._floor), -np.inf, scores)

@@ -11,6 +11,7 @@ from sillmark.core.fitting.between_wells import with_wide_structure
 from sillmark.core.model.file import as_model
 from sillmark.core.samples.dates import date_text, day_number
 from sillmark.core.samples.grid import Grid
+from sillmark.core.samples.transforms import NormalScore
 from sillmark.core.workflow.opening import opening_settings
 from tests.monitoring import monitored
 
@@ -167,6 +168,11 @@ def test_counts_just_below_zero_do_not_hide_the_skew():
     columns["benzene"] = [cell.replace("<", "-") for cell in columns["benzene"]]
     own = study(points, columns, model="normalscore: 1 exponential(150, 150, 20000)")
     assert step(own, "samples").values.min() < 0 and step(own, "mapper").shown == "median"
+
+
+def test_colours_of_normal_scores_tell_the_orders_of_magnitude_apart():
+    assert NormalScore.ramp(-100, 1e6, 5) == pytest.approx([-100, 1e3, 1e4, 1e5, 1e6])
+    assert NormalScore.ramp(0, 16, 5) == pytest.approx([0, 1, 4, 9, 16])
 
 
 def test_one_round_with_dates_gives_a_map():
