@@ -40,6 +40,11 @@ def is_named_as_level(field: str) -> bool:
     return _as_level(field) is not None
 
 
+def holds_levels(field: str, level_field: str) -> bool:
+    """Whether the field that is mapped holds the water levels."""
+    return field == level_field != "" or is_named_as_level(field)
+
+
 def guess_level_field(fields: Iterable[str]) -> str:
     """The field of water levels, with elevations taken before depths, or nothing."""
     found = {name: match for name in fields if (match := _as_level(name))}

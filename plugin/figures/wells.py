@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.drawing.posting import result_texts
 from ...core.messages import Note, SillmarkError, number, with_unit
-from ...core.workflow.levels import is_named_as_level
+from ...core.workflow.levels import holds_levels
 from ...core.workflow.settings.drawing import FigureSettings
 from ...core.workflow.state import State
 from ...core.workflow.steps.drawing import Drawing
@@ -25,8 +25,7 @@ from .sheets import capitalised, site_sheet
 
 
 def maps_levels(state: State) -> bool:
-    """Whether the field that is mapped holds the water levels."""
-    return state.data.field == state.levels.level_field != "" or is_named_as_level(state.data.field)
+    return holds_levels(state.data.field, state.levels.level_field)
 
 
 def levels_beside(workflow: Workflow, note: Callable[[Iterable[Note]], None]) -> WaterTable | None:

@@ -186,6 +186,7 @@ def label_posted(layer: QgsVectorLayer, distance: float) -> None:
     labels.obstacleSettings().setFactor(2)  # no label may cover a sample
     leader = QgsSimpleLineCallout()
     leader.setEnabled(True)
+    leader.setOffsetFromAnchor(0.7)  # it ends at the edge of the symbol
     leader.setLineSymbol(_line("black", 0.1))
     pinned = QgsProperty.fromExpression("if(label_x IS NULL, 1000, 0)")  # no other needs one
     leader.dataDefinedProperties().setProperty(leader.Property.MinimumCalloutLength, pinned)

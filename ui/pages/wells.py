@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.workflow.levels import is_named_as_level
+from ...core.workflow.levels import holds_levels
 from ..plots.wells import FlowPlot, PlumePlot, SeriesPlot
 from ..session import Session
 from ..text import titled, tr
@@ -18,9 +18,8 @@ def has_dates(session: Session) -> bool:
 
 
 def maps_levels(session: Session) -> bool:
-    """Whether the field that is mapped holds the water levels."""
     state = session.state
-    return state.data.field == state.levels.level_field != "" or is_named_as_level(state.data.field)
+    return holds_levels(state.data.field, state.levels.level_field)
 
 
 def has_levels(session: Session) -> bool:
