@@ -9,7 +9,7 @@ from tests.benchmarks.wells import idaho
 from tests.known_plumes import KINDS, known_plume
 
 WELLS = (12, 20, 30)
-QUICKER = {"cell_size": 8, "realizations": 100}
+QUICKER = {"cell_size": 10, "realizations": 60}
 
 
 def outcome(kind, seed, on_axis):

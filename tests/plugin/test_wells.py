@@ -130,6 +130,13 @@ def test_wells_on_a_plane_give_that_plane(count):
     assert not found.warnings
 
 
+def test_there_are_no_arrows_far_from_the_wells():
+    layer = point_layer([(x, y, plane(x, y)) for x, y in PLACES])
+    found = levels(layer, EXTENT="0,400,0,100", CELL_SIZE=5)
+    east = {key: found.layer(key).extent().xMaximum() for key in ("ARROWS", "CONTOURS")}
+    assert 100 < east["ARROWS"] < 220 and east["CONTOURS"] > 390
+
+
 def test_a_contour_passes_through_a_well_of_its_value():
     rows = [(x, y, round(plane(x, y) + bump)) for (x, y), bump in zip(PLACES, [0.4, -0.4] * 5)]
     found = levels(point_layer(rows), CONTOUR_INTERVAL=1)

@@ -16,6 +16,7 @@ from ..widgets.buttons import button, plain_label, row
 from .categories import category_outputs
 from .drawing import DrawingGroups
 from .panel import Panel
+from .well_levels import LEVEL_OUTPUTS
 
 
 def map_outputs(session: Session) -> list[str]:
@@ -34,6 +35,8 @@ def map_call(session: Session) -> tuple[str, list[str]]:
     """The algorithm that makes the map, and its outputs."""
     if session.categorical:
         return "categories", category_outputs(session)
+    if (preview := session.preview()) and preview.of == "waterlevels":
+        return "waterlevels", LEVEL_OUTPUTS
     return "krige", map_outputs(session)
 
 

@@ -20,6 +20,8 @@ from ..widgets.buttons import button, plain_label, row
 from .panel import Panel
 from .well_trends import Part
 
+LEVEL_OUTPUTS = ["ESTIMATE", "CONTOURS", "ARROWS", "WELLS"]
+
 
 @lru_cache(maxsize=1)
 def _level_preview(table: WaterTable) -> Preview:
@@ -39,9 +41,7 @@ class LevelPart(Part):
         self.add_levels = button(
             tr("Add water levels"),
             tr("Add the surface, its contours, the flow arrows and the wells' levels to the map."),
-            partial(
-                self.session.host.run, "waterlevels", ["ESTIMATE", "CONTOURS", "ARROWS", "WELLS"]
-            ),
+            partial(self.session.host.run, "waterlevels", LEVEL_OUTPUTS),
         )
         self.use_azimuth = button(
             tr("Use as the plume's azimuth"),

@@ -28,6 +28,8 @@ from .left_out import LeftOut
 from .mapping import Map, Mapper
 
 _CONTOURED_CELLS = 100_000
+_ARROW_REACH = 2.0
+"""Arrows reach this many times as far from a well as solid contours do."""
 _NARROW, _WIDEST_MARGIN = 0.1, 45.0
 _FEWEST_TO_CHECK, _OUT_OF_LINE = 8, 8.0
 """A level is out of line if its error is this many times the median, in standard deviations."""
@@ -146,7 +148,9 @@ def water_table(
     exact = ContourSettings(", ".join(map(repr, values)), contours.inferred_distance, "always")
     contourer = Contourer(mapper, ground.boundary, exact, None)
     drawing = contourer.draw(mapped, values=values)
-    arrows = flow_arrows(lambda at: predictor.predict(at).estimate, mapped.grid, np.isfinite(image))
+    near = replace(mapper.area, max_distance=_ARROW_REACH * drawing.inferred_distance)
+    cells = np.isfinite(image) & near.mask(mapped.grid)
+    arrows = flow_arrows(lambda at: predictor.predict(at).estimate, mapped.grid, cells)
     notes = (*mapper.area.notes, *_out_of_line(predictor), *drawing.notes)
     return WaterTable(flow, contourer, mapped, drawing, arrows, notes)
 
