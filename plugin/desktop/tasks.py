@@ -36,7 +36,7 @@ from ..write.files import free_name
 from .figures import show_figure
 
 _OURS = "sillmark/outputs"
-_MARKS = ("contours", "ratios")
+_MARKS = ("contours", "ratios", "level_contours", "arrows", "levels")
 
 
 def output_folder(state: State) -> tuple[Path, bool]:
@@ -149,7 +149,7 @@ def add_outputs(
 ) -> QgsLayerTreeGroup:
     """Add layers as a group just under the layer `beneath`, and any hollow polygons that follow
     it. Points go above. Only the first, or the first of the kind `lead`, is switched on, with any
-    contours or samples by their ratio over it."""
+    contours, arrows or marked samples over it."""
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     samples = root.findLayer(beneath)

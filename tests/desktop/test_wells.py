@@ -1,6 +1,7 @@
 """The Wells step: trends, the plume and water levels, by mouse and keyboard."""
 
 import pytest
+from qgis.core import QgsProject
 
 from tests.desktop.groundwater_tutorial import click_well, turn_to
 from tests.layers import point_layer
@@ -44,10 +45,13 @@ def test_from_a_click_on_a_well_to_the_plume_and_the_flow(user):
     assert user.session.state.fit.reason and user.model.structures[0].sill != 6
 
 
-def test_a_field_of_levels_opens_on_them_and_maps_what_it_shows(user):
+def test_a_field_of_levels_maps_what_it_shows(user):
     open_wells(user, "water_level")
-    assert user.dock.panel.title == "Wells" and user.dock.panel.part.title == "Water levels"
-    assert "Direction of flow" in user.make_map()
+    assert user.step("Wells").part.title == "Water levels"
+    user.wait()
+    made, tree = user.make_map(), QgsProject.instance().layerTreeRoot()
+    assert "Direction of flow" in made
+    assert all(tree.findLayer(layer).isVisible() for layer in made.values())
 
 
 def test_one_field_in_2_d_has_none_of_it(meuse):
