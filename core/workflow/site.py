@@ -20,7 +20,7 @@ from .settings.time import TimeSettings
 from .sources import Frame
 
 _NOISE = 0.01
-"""Results this little below zero, as a share of the highest, are noise, as in radioactive counts."""
+"""Results this little below zero, as a share of the highest, are noise, as in counts of decay."""
 NO_FORECAST = (
     "Kriging does not forecast, but drifts back to the site's mean:"
     " choose a date within the record."
