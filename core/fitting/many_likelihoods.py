@@ -10,9 +10,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dpotrf, dtpttr, dtrtri
 from scipy.special import log_ndtr
 
-from ..linalg import inner, inverse_factor
+from ..linalg import inner
 from ..model.matern import matern_correlation
 from .likelihood import Likelihood
 from .priors import Shapes
@@ -35,7 +37,7 @@ class ManyLikelihoods:
         self._measured = int(np.count_nonzero(~samples.censored))
         self._values, self._unit = likelihood.values[order], likelihood.variance**0.5
         self._sides = -samples.censoring[order][self._measured :].astype(float)
-        self._pairs = first, second = np.tril_indices(len(order))
+        first, second = np.tril_indices(len(order))
         points, places = samples.coordinates[order], samples.places[order]
         self._offsets = (points[first] - points[second]).T
         self._same_place = np.flatnonzero(places[first] == places[second])
@@ -73,15 +75,23 @@ class ManyLikelihoods:
 
     def _of(self, entries: np.ndarray) -> np.ndarray:
         size, measured = len(self._values), self._measured
-        factors = np.zeros((len(entries), size, size))
-        factors[:, self._pairs[0], self._pairs[1]] = entries
-        solved = _invert_factors(factors)
-        whitened = np.einsum("kij,j->ki", factors, self._values)
-        result = np.log(np.einsum("kii->ki", factors)).sum(axis=1) - (whitened**2).sum(axis=1) / 2
+        whitened, pivots = np.full((2, len(entries), size), np.nan)
+        corner = np.zeros((len(entries), size - measured, size - measured))
+        for at, packed in enumerate(entries):
+            upper, failed = dpotrf(dtpttr(size, packed)[0], overwrite_a=1)
+            if failed:
+                upper = np.eye(size)
+            else:
+                pivots[at] = upper.diagonal()
+            whitened[at] = dtrsv(upper, self._values, trans=1)
+            if measured < size:  # of the inverse factor, only the bounds' own corner is needed
+                corner[at] = dtrtri(upper[measured:, measured:])[0].T
+        solved = pivots[:, 0] > 0
+        result = -np.nansum(np.log(pivots), axis=1) - (whitened**2).sum(axis=1) / 2
         if measured < size:
             # With x the bounded values less their limits, the density has the further factor
             # exp(pull·x − xᵀ·precision·x/2). Signs are turned so that every x lies below zero.
-            corner = factors[:, measured:, measured:] * (self._sides * self._unit)
+            corner *= self._sides * self._unit
             precision = np.array([inner(own.T, own.T) for own in corner])
             pull = -np.einsum("kij,ki->kj", corner, whitened[:, measured:])
             result += _log_orthant(precision, pull, result) + (size - measured) * math.log(
@@ -90,15 +100,11 @@ class ManyLikelihoods:
         return np.where(solved & np.isfinite(result), result, -np.inf)
 
 
-def _invert_factors(matrices: np.ndarray) -> np.ndarray:
-    """Replace each matrix by its inverse factor, and say which of them have one."""
-    solved = np.ones(len(matrices), dtype=bool)
-    for at, matrix in enumerate(matrices):
-        try:
-            matrices[at] = inverse_factor(matrix)
-        except np.linalg.LinAlgError:
-            matrices[at], solved[at] = np.eye(len(matrix)), False
-    return solved
+def _invert_factors(matrices: np.ndarray) -> None:
+    """Replace each matrix by its inverse factor, or by the identity if it has none."""
+    for matrix in matrices:
+        upper, failed = dpotrf(matrix.T, overwrite_a=1)
+        matrix[...] = np.eye(len(matrix)) if failed else dtrtri(upper, overwrite_c=1)[0].T
 
 
 def _log_orthant(precision: np.ndarray, pull: np.ndarray, rest: np.ndarray) -> np.ndarray:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from scipy.special import fdtrc
 
 from ..kriging.drift import independent_basis
 from ..kriging.kriging import Kriging
-from ..kriging.validation import cross_validate
+from ..kriging.validation import Validation, cross_validate
 from ..model.families import Power
 from ..model.model import Model
 from ..model.tail import Tail
@@ -17,6 +19,8 @@ from ..samples.spacing import declustering_weights
 from ..samples.transforms import TRANSFORMS, Transform
 from .evidence import Evidence, measured_places
 
+_VALIDATED: WeakKeyDictionary[Evidence, dict[Model, tuple[Kriging, Validation]]]
+_VALIDATED = WeakKeyDictionary()
 _PROBES = 400
 _LARGEST_TIE = 0.1
 _INFLATED_AT_SAMPLES, _INFLATED_ON_SITE = 2.0, 3.0
@@ -69,8 +73,8 @@ def worth_normal_scores(
         return not _needs_no_transform(samples)
     if TRANSFORMS[model.transform].power != 0:
         return False
-    kriging = Kriging(samples, with_bounded_tail(model, evidence.whole), progress=progress)
-    excess = np.nan_to_num(cross_validate(kriging, progress=progress).prediction.estimate - values)
+    validation = _validated(evidence, with_bounded_tail(model, evidence.whole), progress)[1]
+    excess = np.nan_to_num(validation.prediction.estimate - values)
     chance = standard_errors * excess.std() / len(excess) ** 0.5
     return bool(excess.mean() > max((_INFLATED - 1) * values.mean(), chance))
 
@@ -122,6 +126,15 @@ def suits_normal_scores(samples: Samples) -> bool:
     return len(counts) > 1 and counts.max() <= max(_LARGEST_TIE * len(samples), 1)
 
 
+def _validated(evidence: Evidence, model: Model, progress: Progress) -> tuple[Kriging, Validation]:
+    """Several checks in turn ask about one model, so the answer is kept while the evidence is."""
+    known = _VALIDATED.setdefault(evidence, {})
+    if model not in known:
+        kriging = Kriging(evidence.samples, model, progress=progress)
+        known[model] = kriging, cross_validate(kriging, progress=progress)
+    return known[model]
+
+
 def clearly_better(
     evidence: Evidence,
     first: Model,
@@ -131,7 +144,7 @@ def clearly_better(
 ) -> bool:
     """By the leave-one-out CRPS, which is in the data's units and so compares any two scales."""
     own, other = (
-        cross_validate(Kriging(evidence.samples, model, progress=stage), progress=stage).crps
+        _validated(evidence, model, stage)[1].crps
         for model, stage in ((first, part(progress, 0, 0)), (second, part(progress, 1, 1)))
     )
     return own < share * other
@@ -153,14 +166,13 @@ def inflates_the_mean(evidence: Evidence, model: Model, progress: Progress = Non
     """Whether the estimates, at withheld samples or over the site, average several times what was
     measured. exp(variance/2) does that to logs with a large sill that are not truly normal."""
     samples = evidence.samples
-    kriging = Kriging(samples, with_bounded_tail(model, evidence.whole), progress=progress)
+    kriging, validation = _validated(evidence, with_bounded_tail(model, evidence.whole), progress)
     measured = max(samples.values.mean(), declustering_weights(samples) @ samples.values)
-    withheld = cross_validate(kriging, progress=progress).prediction.estimate
     rng = np.random.default_rng(0)
     probes = rng.uniform(*evidence.whole.bounds, (_PROBES, samples.dimension))
     drifts = samples.covariates[rng.integers(len(samples), size=_PROBES)]
     on_site = kriging.predict(probes, covariates=drifts, progress=progress).estimate
     return bool(
-        np.nansum(withheld) > _INFLATED_AT_SAMPLES * samples.values.sum()
+        np.nansum(validation.prediction.estimate) > _INFLATED_AT_SAMPLES * samples.values.sum()
         or on_site.mean() > _INFLATED_ON_SITE * measured
     )
