@@ -27,7 +27,7 @@ def trend_table(found: WellTrends) -> TableSpec:
     trends, wells = found.trends, [own.series for own in found.trends]
     signs = {BELOW: "<", ABOVE: ">"}
     latest = [signs.get(well.censoring[-1], "") + value_text(well.values[-1]) for well in wells]
-    columns = {
+    columns: dict[str, Any] = {
         "well": [well.name for well in wells],
         "count": [len(well) for well in wells],
         "detections": [well.detections for well in wells],
@@ -65,7 +65,8 @@ def arrow_table(table: WaterTable) -> TableSpec:
 def level_table(levels: Levels) -> TableSpec:
     """The wells with the elevations that were mapped."""
     site, samples = levels.site, levels.site.samples
-    columns = {"well": [site.labels[key] for key in samples.ids.tolist()], "level": samples.values}
+    names = [site.labels[key] for key in samples.ids.tolist()]
+    columns: dict[str, Any] = {"well": names, "level": samples.values}
     points, crs = samples.coordinates, site.frame.crs
     return table_of(levels.title, columns, points=points, crs=crs, kind="levels")
 
@@ -88,8 +89,8 @@ def plume_table(plume: Plume) -> TableSpec:
     limit = with_unit(plume.threshold, site.samples.unit, 6)
     title = tr("{} plume above {}").format(site.samples.name, limit)
     table = table_of(title, columns, points=centres, crs=site.frame.crs, kind="plume")
-    rows = [(at if found else None, own) for (at, own), found in zip(table.rows, radii >= 0)]
-    return replace(table, rows=rows)
+    placed = [(at if found else None, own) for (at, own), found in zip(table.rows, radii >= 0)]
+    return replace(table, rows=placed)
 
 
 def ranking_table(ranking: WellRanking, site: Site) -> TableSpec:

@@ -92,5 +92,5 @@ class LevelPart(Part):
         self.use_azimuth.setVisible(beside_plume)
         self.use_azimuth.setEnabled(bool(flow and session.model and session.model.structures))
         self.panel.reveal(beside_plume, "levels_on_figure")
-        values = table.drawing.values if table else ()
+        values = list(table.drawing.values) if table else []
         self.panel.suggest("contour_interval", number(values[1] - values[0]) if values[1:] else "")

@@ -80,7 +80,7 @@ class SeriesPlot(Plot):
         _show_days(panel, series.days + [[-15], [15]], np.concatenate([shown, edges]))
         panel.getAxis("left").setTicks([log_ticks(*panel.viewRange()[1])] if logs else None)
         self.label(panel, "left", title)
-        entries = [
+        entries: list[tuple[str, Any, str]] = [
             ("", None, f"{series.name}: {trend_cells(trend)[-1]}."),
             ("●", None, tr("result")),
         ]

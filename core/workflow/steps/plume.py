@@ -28,7 +28,7 @@ from .areas import region
 from .deciding import simulation_method_text
 from .mapping import threshold_warnings
 
-_CELLS_IN_ALL, _FEWEST_CELLS, _MOST_CELLS = 80_000, 1000, 6000
+_CELLS_IN_ALL, _FEWEST_CELLS, _MOST_CELLS = 48_000, 1000, 6000
 """By default the rounds share the first count of cells, and each has between the other two."""
 _RANKED_ROUNDS = 6
 _RECENT = 2 * DAYS_PER_YEAR
