@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, QSize, Qt
-from qgis.PyQt.QtGui import QIcon, QKeySequence
+from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from ..core.workflow.graph import upstream
@@ -27,6 +27,9 @@ from .widgets.buttons import button, icon_button, row
 from .widgets.controls import Control
 from .widgets.level_slider import LevelSlider
 from .widgets.round_slider import RoundSlider
+from .widgets.undo import takes_undo_key
+from .widgets.welcome import Welcome
+from .windows.variography import VariographyWindow
 
 PANELS: tuple[type[Panel], ...] = (
     ScreenPanel,
@@ -49,6 +52,12 @@ class Dock(QgsDockWidget):
         self.layer = Control(session, "input", self.pick_layer)
         self.field = Control(session, "field", self.pick_field)
         self.plots = PlotArea(session)
+        self.enlarge = icon_button(
+            "/mActionZoomFullExtent.svg",
+            tr("Open a large window, with the variogram map and four directions."),
+            lambda: VariographyWindow.open(session, self),
+        )
+        self.welcome = Welcome()
         self.undo = icon_button("/mActionUndo.svg", tr("Undo (Ctrl+Z)"), session.undo)
         self.redo = icon_button("/mActionRedo.svg", tr("Redo (Ctrl+Shift+Z)"), session.redo)
         manual = icon_button(
@@ -85,10 +94,10 @@ class Dock(QgsDockWidget):
         column = QVBoxLayout(content)
         column.setContentsMargins(3, 2, 3, 3)
         column.setSpacing(3)
-        column.addLayout(
-            row(self.layer.widget, self.field.widget, self.plots.chooser, self.plots.export)
-        )
+        self._about_a_layer = self.field.widget, self.plots.chooser, self.enlarge, self.plots.export
+        column.addLayout(row(self.layer.widget, *self._about_a_layer))
         column.addWidget(splitter, 1)
+        column.addWidget(self.welcome, 1)
         footer = row(self.undo, self.redo, manual, self.status, self.make_map)
         footer.setStretchFactor(self.status, 1)
         self.levels = LevelSlider(session)
@@ -167,6 +176,7 @@ class Dock(QgsDockWidget):
             return
         self.levels.refresh()
         self.layer.refresh()
+        self._welcome(not session.state.layer.input)
         self.field.refresh()
         self.undo.setEnabled(bool(session.history.past))
         self.redo.setEnabled(bool(session.history.future))
@@ -179,14 +189,13 @@ class Dock(QgsDockWidget):
             if warned == self.steps.tabIcon(index).isNull():
                 self.steps.setTabIcon(index, self._warning if warned else QIcon())
 
+    def _welcome(self, empty: bool) -> None:
+        """With no layer there is nothing to set, so the dock offers ways to get one."""
+        self.welcome.refresh(self.layer.widget.count() > 1)
+        if empty == self.welcome.isHidden() or empty != self._splitter.isHidden():
+            self.welcome.setVisible(empty)
+            for widget in (*self._about_a_layer, self.make_map, self._splitter):
+                widget.setVisible(not empty)
+
     def event(self, event: QEvent) -> bool:
-        """While the dock has the focus, undo and redo are its own, not those of layer editing."""
-        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
-            keys = QKeySequence.StandardKey
-            for key, action in ((keys.Undo, self.session.undo), (keys.Redo, self.session.redo)):
-                if event.matches(key):
-                    event.accept()
-                    if event.type() == QEvent.Type.KeyPress:
-                        action()
-                    return True
-        return super().event(event)
+        return takes_undo_key(self, event) or super().event(event)

@@ -24,7 +24,9 @@ def _nothing(progress: Progress) -> None:
 
 
 @dataclass
-class _Run:
+class Run:
+    """One piece of work, and then its result."""
+
     key: Any
     work: Work
     delay: float = 0.0
@@ -49,14 +51,14 @@ class Job(QObject):
         super().__init__(parent)
         self.live, self.instant = live, instant
         self.key: Any = None
-        self._last: _Run | None = None
-        self._running: _Run | None = None
-        self._waiting: _Run | None = None
+        self.last: Run | None = None
+        self._running: Run | None = None
+        self._waiting: Run | None = None
         self._done.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
-    def _current(self) -> _Run | None:
-        return self._last if self._last and self._last.key == self.key else None
+    def _current(self) -> Run | None:
+        return self.last if self.last and self.last.key == self.key else None
 
     @property
     def value(self) -> Any:
@@ -65,7 +67,7 @@ class Job(QObject):
     @property
     def latest(self) -> Any:
         """The last result, even if it is for older inputs."""
-        return self._last.value if self._last else None
+        return self.last.value if self.last else None
 
     @property
     def error(self) -> str:
@@ -86,11 +88,11 @@ class Job(QObject):
             return
         try:
             if self.instant:
-                self._last = _Run(key, _nothing, value=prepare()(None))
+                self.last = Run(key, _nothing, value=prepare()(None))
             else:
-                self._waiting = _Run(key, prepare(), _DRAWING_SECONDS * patient)
+                self._waiting = Run(key, prepare(), _DRAWING_SECONDS * patient)
         except Exception as error:
-            self._last = _Run(key, _nothing, error=explain(error))
+            self.last = Run(key, _nothing, error=explain(error))
         self._start()
 
     def _start(self) -> None:
@@ -102,7 +104,7 @@ class Job(QObject):
             )
             run.thread.start()
 
-    def _work(self, run: _Run) -> None:
+    def _work(self, run: Run) -> None:
         time.sleep(run.delay)
         try:
             run.value = run.work(lambda share: run.cancelled)
@@ -114,10 +116,10 @@ class Job(QObject):
         with suppress(RuntimeError):  # the dock is gone
             self._done.emit(run)
 
-    def _finish(self, run: _Run) -> None:
+    def _finish(self, run: Run) -> None:
         self._running = None
         if not run.cancelled and not self._current:
-            self._last = run
+            self.last = run
         self._start()
         self.finished.emit()
 
@@ -125,7 +127,12 @@ class Job(QObject):
         """Take an error that was met before any work could be asked for."""
         if self.key != repr(error):
             self.cancel()
-            self.key, self._last = repr(error), _Run(repr(error), _nothing, error=explain(error))
+            self.key, self.last = repr(error), Run(repr(error), _nothing, error=explain(error))
+
+    def take_back(self, run: Run) -> None:
+        """Hold an earlier result again, for the next request that has its key."""
+        self.cancel()
+        self.last = run
 
     def cancel(self) -> None:
         """Ask for no result."""

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QFrame, QStackedLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QFrame, QStackedLayout
 
 from ..core.workflow.graph import upstream
+from .following import Follower
 from .pages.cloud import CloudPage
 from .pages.decision import DecisionPage, SimulationCheckPage
 from .pages.indicators import IndicatorPage
@@ -47,9 +50,9 @@ PAGES: dict[str, type[Page]] = {
 class PlotArea(QFrame):
     """`chooser` and `export` belong to it, but the dock places them."""
 
-    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.session = session
+    def __init__(self, session: Session, kinds: Mapping[str, type[Page]] = PAGES) -> None:
+        super().__init__()
+        self.session, self._kinds = session, kinds
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setMinimumHeight(11 * self.fontMetrics().height())
         self._stack = QStackedLayout(self)
@@ -63,27 +66,33 @@ class PlotArea(QFrame):
         self.chooser.setToolTip(tip(tr("Choose the plot.")))
         self.chooser.setAccessibleName(tr("Plot"))
         self._offer_pages()
-        self.chooser.currentIndexChanged.connect(lambda: session.demand(self, self.page.steps))
+        self._follower = Follower(session, self, self._steps)
+        self.chooser.currentIndexChanged.connect(lambda: self._follower.ask())
         self.export = export_button(self, lambda: self.page.plots, session.host)
 
-    def _offer_pages(self) -> None:
-        """Only those that suit the data."""
-        box, names = self.chooser, [name for name, k in PAGES.items() if k.applies(self.session)]
+    def _steps(self) -> tuple[str, ...]:
+        kind = self._kinds.get(self.chooser.currentData())
+        return (*kind.steps, *kind.extras) if kind else ()
+
+    def _offer_pages(self) -> bool:
+        """Only those that suit the data. True if the one on show had to go."""
+        box, chosen = self.chooser, self.chooser.currentData()
+        names = [name for name, kind in self._kinds.items() if kind.applies(self.session)]
         if names != [box.itemData(index) for index in range(box.count())]:
-            chosen = box.currentData()
             box.blockSignals(True)
             box.clear()
             for name in names:
-                box.addItem(tr(PAGES[name].title), name)
+                box.addItem(tr(self._kinds[name].title), name)
             box.setCurrentIndex(max(box.findData(chosen), 0))
             box.blockSignals(False)
+        return chosen != box.currentData()
 
     @property
     def page(self) -> Page:
         """Each is made when it is first chosen."""
         name = self.chooser.currentData()
         if name not in self._pages:
-            self._pages[name] = PAGES[name](self.session)
+            self._pages[name] = self._kinds[name](self.session)
             self._stack.addWidget(self._pages[name])
         return self._pages[name]
 
@@ -91,7 +100,8 @@ class PlotArea(QFrame):
         self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
 
     def refresh(self) -> None:
-        self._offer_pages()
+        if self._offer_pages():
+            self._follower.ask()
         session, page = self.session, self.page
         model = ["used_model"] if getattr(page, "needs_model", True) else []
         problems = session.problems(*upstream(*model, *page.steps))
@@ -102,8 +112,6 @@ class PlotArea(QFrame):
         self._stack.setCurrentWidget(page if drawn else self.message)
         if problems:
             self.message.setText(problems[0].text)
-        elif not session.state.layer.input:
-            self.message.setText(tr("Pick a point layer, and the field to map."))
         elif model and not session.state.data.field:
             self.message.setText(tr("Pick the field to map."))
         else:

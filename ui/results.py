@@ -21,6 +21,7 @@ from ..core.workflow.state import State
 from ..core.workflow.steps import STEPS
 from .host import Host
 from .pipeline import Job
+from .shelf import Shelf
 from .text import tr
 
 _COUNTS = {"one": 1, "two": 2, "four": 4}
@@ -36,7 +37,7 @@ class Results(QObject):
         self.host = host
         self.history: History = History()
         self._draft: State | None = None
-        self._variogram = lru_cache(maxsize=4)(BinnedPairs.variogram)
+        self._variogram = lru_cache(maxsize=8)(BinnedPairs.variogram)
         self._values: dict[str, Any] = {}
         self._drawn_under: tuple[object, Model | None] = (None, None)
         self.jobs = {
@@ -44,6 +45,7 @@ class Results(QObject):
             for name in _ORDER
         }
         self.refitting = Job(self)
+        self._shelf = Shelf(self.jobs)
 
     @property
     def state(self) -> State:
@@ -64,6 +66,7 @@ class Results(QObject):
         A step that is awaited has no entry among the values. One that does not apply has None.
         """
         wanted = upstream(*sorted({*demanded, *(n for n in STEPS if not STEPS[n].on_demand)}))
+        self._shelf.turn_to(self.state.layer.input, self.state.data.field, len(self.samples or ()))
         state, self._values = self.state, {}
         for name, job in self.jobs.items():
             step = STEPS[name]
@@ -205,11 +208,20 @@ class Results(QObject):
     def empirical(self, count: int | None = None) -> EmpiricalVariogram | None:
         """The variogram in `count` directions, by default those on show."""
         settings = self.state.variogram
-        count = count or (4 if self.three_axes else _COUNTS[settings.directions])
+        count = count or self.direction_count
         pairs = self.value(
             "pairs" if settings.bandwidth is None or self.three_axes else "banded_pairs"
         )
         return pairs and self._variogram(pairs, self.directions(count))
+
+    @property
+    def direction_count(self) -> int:
+        """How many are on show. Left to choose, few samples get all directions together."""
+        settings, continuity = self.state.variogram, self.value("continuity")
+        if self.three_axes or settings.directions != "auto":
+            return 4 if self.three_axes else _COUNTS[settings.directions]
+        aimed = (settings.azimuth, settings.tolerance, settings.bandwidth) != (None, None, None)
+        return 2 if aimed or (continuity and continuity.directional) else 1
 
     def empirical_to_fit(self) -> EmpiricalVariogram | None:
         """Four directions for an anisotropic model, and all as one otherwise."""

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import json
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..core.fitting.fit import Fit, fit_model
+from ..core.fitting.row_order import in_order_of
 from ..core.lab.companions import guess_companions
 from ..core.model.model import Model
+from ..core.progress import Progress
+from ..core.samples.samples import Samples
+from ..core.variogram.curves import EmpiricalVariogram
 from ..core.workflow.graph import settings_of, upstream
 from ..core.workflow.history import History
+from ..core.workflow.settings.variography import ModelSettings
 from ..core.workflow.state import NO_MODEL, State
 from .host import Host
 from .preview import Preview
@@ -116,17 +122,9 @@ class Session(Results):
         # The three axes that are plotted in 3-D could not fix an ellipsoid's angles.
         by_eye = settings.method == "wls" and not self.three_axes
         empirical = self.empirical_to_fit() if by_eye else None
-        work = partial(
-            fit_model,
-            samples,
-            model,
-            transform=model.transform,
-            method=settings.method,
-            locked=settings.locked,
-            empirical=empirical,
-        )
+        work = partial(_refitted, samples, model, settings, empirical)
         self._refit_state = self.state
-        self.refitting.request(object(), lambda: lambda progress: work(progress=progress))
+        self.refitting.request(object(), lambda: work)
         self.changed.emit()
 
     def undo(self) -> None:
@@ -240,6 +238,27 @@ class Session(Results):
         self._closed = True
         for job in (*self.jobs.values(), self.refitting):
             job.stop()
+
+
+def _refitted(
+    samples: Samples,
+    model: Model,
+    settings: ModelSettings,
+    empirical: EmpiricalVariogram | None,
+    progress: Progress,
+) -> Fit:
+    """Structures keep their rows, and so their colours. With a lock on one, no fit moves them."""
+    found = fit_model(
+        samples,
+        model,
+        transform=model.transform,
+        method=settings.method,
+        locked=settings.locked,
+        empirical=empirical,
+        progress=progress,
+    )
+    pinned = any("." in name for name in settings.locked)
+    return found if pinned else replace(found, model=in_order_of(found.model, model))
 
 
 def _fit_settings(fit: Fit) -> dict[str, Any]:

@@ -15,10 +15,10 @@ from ..model.structure import Structure
 from ..samples.samples import Samples
 from ..variogram.curves import Curve, EmpiricalVariogram
 from ..variogram.depth import direction_name
+from ..variogram.lags import SOUND_PAIRS
 
 _RANGES_APART = 3
 _MOST_STRUCTURES = 3
-_FEWEST_PAIRS = 30
 _LEAST_NUGGET = 1e-4
 """A nugget below this share of the total sill does not steady a Gaussian structure."""
 _DIP = 0.25
@@ -103,11 +103,11 @@ def _on_site(model: Model, samples: Samples) -> Iterator[Note]:
 
 def _on_variogram(model: Model, empirical: EmpiricalVariogram) -> Iterator[Note]:
     counts = [curve.pairs for curve in empirical.curves]
-    if thin := sum(int(np.count_nonzero(pairs < _FEWEST_PAIRS)) for pairs in counts):
+    if thin := sum(int(np.count_nonzero(pairs < SOUND_PAIRS)) for pairs in counts):
         yield Note(
             "few-pairs",
             f"{thin} of the {sum(map(len, counts))} lags {'has' if thin == 1 else 'have'} fewer"
-            f" than {_FEWEST_PAIRS} pairs, too few to trust: widen the lags or the tolerance.",
+            f" than {SOUND_PAIRS} pairs, too few to trust: widen the lags or the tolerance.",
         )
     crossed = empirical.pair[0] != empirical.pair[1]
     if crossed or any(structure.oscillates for structure in model.structures):
@@ -129,7 +129,7 @@ def _on_variogram(model: Model, empirical: EmpiricalVariogram) -> Iterator[Note]
 def _dip(curve: Curve) -> float | None:
     """The lag of a trough that follows a rise, and is followed by one. Neighbouring bins are
     averaged, and the fall must be beyond what their pairs would give by chance."""
-    sound = curve.pairs >= _FEWEST_PAIRS
+    sound = curve.pairs >= SOUND_PAIRS
     lag, pairs, level = (
         (column[sound][1:] + column[sound][:-1]) / 2
         for column in (curve.lag, curve.pairs, curve.semivariance)

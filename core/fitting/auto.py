@@ -30,6 +30,7 @@ from .candidates import (
     with_form,
     with_structures,
 )
+from .close_calls import nearest_the_points
 from .evidence import Evidence, measured_places
 from .likelihood import Likelihood
 from .maximise import Maximum
@@ -122,9 +123,10 @@ class _Search:
         forms = self.forms(first)
         reach = forms[-1].criterion + _CLOSE_FORM * first.dispersion
         forms = [form for form in forms if form.criterion < reach]
-        single = best_of(forms)
+        single, singles = best_of(forms), list(forms)
         for form, family in itertools.product(forms, (Spherical, Matern)):
-            single = best_of([single, with_family(form, family, self.step(), single.criterion)])
+            singles.append(with_family(form, family, self.step(), single.criterion))
+            single = best_of([single, singles[-1]])
         shaped = next(form for form in forms if form.form == single.form)
         if not _beats_noise(single, noise):
             return noise
@@ -135,7 +137,7 @@ class _Search:
         if double.form == ISOTROPIC and double.criterion < reach:
             double = self.forms(double)[-1]
         if best_of([single, double]) is single:
-            return single
+            return nearest_the_points(single, singles)
         families = [type(structure) for structure in double.model.structures]
         triple = with_structures(double, [*families, families[-1]], self.step(), double.criterion)
         return best_of([double, triple])

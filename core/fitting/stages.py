@@ -14,7 +14,7 @@ from ..model.model import Model
 from ..model.sills import primary_sill
 from ..variogram.curves import Curve, EmpiricalVariogram, model_curve
 from ..variogram.empirical import make_directions
-from .least_squares import fit_least_squares, weighted_error
+from .least_squares import fit_least_squares, observed_levels, weighted_error
 from .parameters import shortest_first
 
 PRACTICE_TRUTH = Model((Spherical(0.30, 0.10), Spherical(0.45, 0.55)), nugget=0.10)
@@ -59,6 +59,17 @@ def _names(count: int) -> list[str]:
         return ["Structure"] * count
     middle = ["Middle structure"] if count == 3 else [f"Structure {n}" for n in range(2, count)]
     return ["Short structure", *middle, "Long structure"]
+
+
+def practice_start(truth: Model, empirical: EmpiricalVariogram) -> Model:
+    """Somewhere to begin by eye: the truth's families, with values that give none of it away."""
+    count = len(truth.structures)
+    sill = float(f"{observed_levels(empirical).max() / (2 * count + 2):.2g}")
+    structures = tuple(
+        type(structure)(sill, float(f"{empirical.max_lag * (at + 1) / (count + 0.2):.2g}"))
+        for at, structure in enumerate(truth.structures)
+    )
+    return Model(structures, sill, transform=truth.transform, trend=truth.trend)
 
 
 def practice_variogram(

@@ -21,6 +21,7 @@ from ..progress import Progress, part, report, split
 from ..samples.samples import Samples
 from ..variogram.curves import model_curve
 from ..variogram.directions import Direction
+from .at_spacing import judge_spacing
 from .inputs import Z_90, first_variable, primary_model
 from .profile import Profiler, Quantity, Sprung, has_several_ellipses, rippled
 from .quantities import curve_quantity, parameter_quantities
@@ -29,6 +30,7 @@ from .springs import fences, range_spring
 from .verdicts import Ends, Interval, judge
 
 _MOST_SAMPLES, _EXACT_UP_TO = 1000, 400
+_AT_SPACING = "spacing"
 _BETTER = 0.3
 """If a profile finds a model likelier than the best by this much, all are followed anew."""
 
@@ -48,7 +50,8 @@ class Diagnosis:
     """What the samples can and cannot say of a model of this form.
 
     `best` is the likeliest such model. The nugget cannot be told from a structure with a range
-    below `hidden_range`, which is None if the samples need no nugget.
+    below `hidden_range`, which is None if the samples need no nugget. `at_spacing` is the interval
+    of the semivariance at the samples' spacing, which matters most to the map.
     """
 
     resolution: Resolution
@@ -56,6 +59,7 @@ class Diagnosis:
     best: Model
     hidden_range: float | None
     notes: tuple[Note, ...]
+    at_spacing: Interval
     _plausible: tuple[Model, ...] = field(repr=False)
 
     def interval(self, name: str) -> Interval:
@@ -105,8 +109,9 @@ def _diagnose(
         named = parameter_quantities(model, profiler.best.model, locked, likelihood)
         for name in (f"{at}.range" for at in rippled(model) if f"{at}.range" in named):
             profiler.sweep(named[name], sweeping)
-        ends = _all_ends(profiler, model, likelihood, seen if banded else None, profiling)
+        ends = _all_ends(profiler, model, likelihood, seen, banded, profiling)
         hidden, favoured = _hidden_range(profiler, likelihood, probing)
+    at_spacing = judge_spacing(ends.pop(_AT_SPACING), samples, model, seen)
     intervals = judge(ends, samples, model, likelihood.variance, seen, hidden)
     notes += _notes(samples, likelihood, intervals, favoured, averaged)
     if has_several_ellipses(model):
@@ -119,7 +124,7 @@ def _diagnose(
     best = rounded(profiler.best.model, locked)
     report(progress, 1)
     best = replace(best, error=float(f"{best.error:.4g}"))
-    return Diagnosis(seen, intervals, best, hidden, tuple(notes), plausible)
+    return Diagnosis(seen, intervals, best, hidden, tuple(notes), at_spacing, plausible)
 
 
 def _of_depth(model: Model) -> list[str]:
@@ -131,14 +136,16 @@ def _all_ends(
     profiler: Profiler,
     model: Model,
     likelihood: Sprung,
-    seen: Resolution | None,
+    seen: Resolution,
+    banded: bool,
     progress: Progress,
 ) -> dict[str, Ends]:
-    """Given the distances that are `seen`, the curve is profiled at some of them too."""
+    """If `banded`, the curve is profiled at several more distances."""
     share = 0.0
     for attempts_left in (2, 1, 0):
         named = parameter_quantities(model, profiler.best.model, profiler.locked, likelihood)
-        curve = _band_quantities(profiler, likelihood, seen) if seen else []
+        named[_AT_SPACING] = _spacing_quantity(profiler, model, likelihood, seen)
+        curve = _band_quantities(profiler, likelihood, seen) if banded else []
         quantities, found = [*named.values(), *curve], []
         for done, quantity in enumerate(quantities):
             stage = part(progress, share, share)
@@ -176,9 +183,22 @@ def _band_quantities(profiler: Profiler, likelihood: Sprung, seen: Resolution) -
     count = len(widest.ranges[:2])
     vectors = axes(widest.azimuth, 0, 0)[:count, :2]
     lags = np.geomspace(seen.smallest_lag, samples.diagonal / 3, 4 if count == 1 else 3)
-    sills = [name for name in best.parameters() if is_sill(name) and name not in profiler.locked]
-    scaled = [name for name in sills if name != "error" or likelihood.evidence.replicated]
+    scaled = _free_sills(profiler, likelihood)
     return [curve_quantity(lag * vector, scaled, likelihood) for vector in vectors for lag in lags]
+
+
+def _spacing_quantity(
+    profiler: Profiler, model: Model, likelihood: Sprung, seen: Resolution
+) -> Quantity:
+    """γ at the samples' spacing, half way between the axes of any ellipse."""
+    offset = seen.spacing * axes(model.main_azimuth + 45, 0, 0)[0, :2]
+    return curve_quantity(offset, _free_sills(profiler, likelihood), likelihood)
+
+
+def _free_sills(profiler: Profiler, likelihood: Sprung) -> list[str]:
+    names = profiler.best.model.parameters()
+    sills = [name for name in names if is_sill(name) and name not in profiler.locked]
+    return [name for name in sills if name != "error" or likelihood.evidence.replicated]
 
 
 def _hidden_range(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +12,14 @@ from .empirical import BinnedPairs, make_directions
 from .lags import SOUND_PAIRS
 
 _AZIMUTH_STEP = 5
+
+
+@dataclass(frozen=True)
+class Continuity:
+    """The `azimuth` of the greatest continuity, and whether the pairs are enough to plot it."""
+
+    azimuth: float
+    directional: bool
 
 
 def greatest_continuity(pairs: BinnedPairs) -> float:

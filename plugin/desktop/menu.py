@@ -33,6 +33,7 @@ class SillmarkPlugin:
         self.wells: WellsOnMap | None = None
         self.importer: Importer | None = None
         self.actions: list[QAction] = []
+        self._entries: dict[str, Callable[[], Any]] = {}
         self._translator = QTranslator()
         if self._translator.load(QLocale(QgsApplication.locale()), "sillmark", "_", str(LANGUAGES)):
             QCoreApplication.installTranslator(self._translator)
@@ -44,7 +45,7 @@ class SillmarkPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        entries: dict[str, Callable[[], Any]] = {
+        self._entries = {
             "Variogram and kriging": self.open_dock,
             "Import lab results…": self.open_import,
             "Sampling experiment…": self.open_experiment,
@@ -52,7 +53,7 @@ class SillmarkPlugin:
             "Open the groundwater example": self.open_groundwater_example,
             "Manual": self.open_manual,
         }
-        for text, slot in entries.items():
+        for text, slot in self._entries.items():
             action = QAction(QCoreApplication.translate("Sillmark", text), self.iface.mainWindow())
             action.triggered.connect(lambda checked=False, slot=slot: slot())
             self.iface.addPluginToMenu(MENU, action)
@@ -109,6 +110,7 @@ class SillmarkPlugin:
             from .workbench import Workbench
 
             self.workbench = Workbench(self.iface)
+            self.workbench.dock.welcome.offer(self._entries)
             self.wells = WellsOnMap(self.iface.mapCanvas(), self.workbench.dock)
         self.workbench.dock.setUserVisible(True)
         self.workbench.offer_layer(self.iface.activeLayer())

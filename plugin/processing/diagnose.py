@@ -33,7 +33,11 @@ class DiagnoseAlgorithm(Algorithm):
     def compute(self, run: Run) -> None:
         found = run["examined"]
         seen, intervals = found.diagnosis.resolution, found.diagnosis.intervals
-        for text in (*found.summary, *(interval.text for interval in intervals)):
+        for text in (
+            found.diagnosis.at_spacing.text,
+            *found.summary,
+            *(interval.text for interval in intervals),
+        ):
             run.say(text)
         share = found.spectrum.share_beyond if run["used_model"].bounded else None
         figures = seen.smallest_lag, seen.spacing, share, found.split and found.split.error

@@ -33,11 +33,12 @@ _FOR_MAPS = (
 )
 _STATISTICS = (
     *("screening", "model_reason", "score", "benefit", "model_variograms", "distribution"),
-    *("comparison", "examined_briefly", "rule_areas", "plume", "well_ranking"),
+    *("envelopes", "comparison", "examined_briefly", "rule_areas", "plume", "well_ranking"),
 )
 _DISPENSABLE = {
     "sample_plan": "No new samples could be planned.",
     "comparison": "No other model could be compared.",
+    "envelopes": "The variogram's envelope could not be simulated.",
     "plume": "The plume could not be followed through the rounds.",
     "well_ranking": "The wells could not be ranked.",
     "examined_briefly": "The sampling could not be judged.",

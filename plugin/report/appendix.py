@@ -125,14 +125,21 @@ def _model(page: Document, found: Findings) -> None:
     for empirical in found["model_variograms"]:
         scale = pair_title(samples.names, model.transforms, empirical.pair)
         scale = tr("{} residuals").format(scale) if model.trend == "linear" else scale
-        charts.append(variogram_chart(empirical, model, scale, unit))
+        envelopes = found["envelopes"] if empirical.pair == (0, 0) else None
+        charts.append(variogram_chart(empirical, model, envelopes or {}, scale, unit))
     caption = tr(
         "Dots are the samples' semivariance, larger for more pairs. The bold line is the model,"
-        " coloured dashes are its structures, and grey dashes the sample variance. A model that is"
-        " fitted by likelihood follows the samples themselves, and may pass wide of the dots at"
-        " long distances, which matter little to the map."
+        " coloured dashes are its structures, and grey dashes the sample variance."
     )
+    if found["envelopes"]:
+        caption += " " + tr(
+            "The shading is the envelope within which a dot falls 9 times in 10 if the model is"
+            " true, found by simulating the model at the samples' places. Neighbouring dots share"
+            " samples, so they tend to stray together."
+        )
     page.figures(charts, caption)
+    if examined := found["examined_briefly"]:
+        page.paragraph(examined.diagnosis.at_spacing.text)
     terms = [(tr("nugget"), model.nugget, "", "")] + [
         (tr("measurement error"), model.error, "", "")
     ] * bool(model.error)

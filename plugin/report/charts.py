@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...core.kriging.validation import Validation
@@ -9,6 +11,8 @@ from ...core.model.model import Model
 from ...core.samples.dates import DAYS_PER_YEAR
 from ...core.samples.samples import Samples
 from ...core.variogram.curves import EmpiricalVariogram
+from ...core.variogram.directions import Direction
+from ...core.variogram.envelope import Envelope
 from ...core.workflow.steps.deciding import Decision
 from ...core.workflow.steps.plume import Plume
 from ...ui.plots.colours import ACCENT, STRUCTURES, structure_colour
@@ -18,20 +22,32 @@ from ...ui.text import titled, tr
 from .figure import GREY, INK, Axes, Figure
 
 WIDTH = 660
-_BLUE, _PALE_BLUE = STRUCTURES[0], "#b9d8ea"
+_BLUE, _PALE_BLUE, _PALE_ENVELOPE = STRUCTURES[0], "#b9d8ea", "#e6e5f1"
 
 
-def variogram_chart(empirical: EmpiricalVariogram, model: Model, scale: str, unit: str) -> Figure:
+def variogram_chart(
+    empirical: EmpiricalVariogram,
+    model: Model,
+    envelopes: Mapping[Direction, Envelope],
+    scale: str,
+    unit: str,
+) -> Figure:
     figure, curves = Figure(WIDTH, 220), empirical.curves
     spans = [np.linspace(1e-6, 1, 120) * (c.max_lag or empirical.max_lag) for c in curves]
     fitted = [empirical.model_curve(model, c.direction, lags) for c, lags in zip(curves, spans)]
     heights = np.concatenate([[0, empirical.variance], *fitted, *(c.semivariance for c in curves)])
+    own_envelopes = [envelopes.get(curve.direction) for curve in curves]
+    heights = np.append(
+        heights, [min(e.upper.max(), 1.5 * heights.max()) for e in own_envelopes if e]
+    )
     most = max(curve.pairs.max(initial=1) for curve in curves)
     quantity = tr("covariance of {}") if empirical.covariance else tr("γ of {}")
     for position, (curve, lags, total) in enumerate(zip(curves, spans, fitted)):
         title = direction_title(curve.direction, empirical.dimension)
         labels = lag_title(curve.direction, unit), quantity.format(scale), title
         axes = Axes(figure, position, len(curves), (0, lags[-1]), heights, labels)
+        if envelope := own_envelopes[position]:
+            axes.band(envelope.lag, envelope.lower, envelope.upper, _PALE_ENVELOPE)
         axes.line(lags[[0, -1]], [empirical.variance] * 2, GREY, dashed=True)
         for index, own in enumerate(structure_curves(model, empirical, curve.direction, lags)):
             axes.line(lags, own, structure_colour(index), 1.3, dashed=True)

@@ -61,6 +61,33 @@ def dragging(user, count, model=None):
     yield "The same: preview and score (median)", np.median(results), 0.15
 
 
+def picking(user, count):
+    """From the click on a field. Each layer has a second field, to leave for and come back from."""
+    samples, session = walker_drawn(count), user.session
+    rows = np.column_stack([samples.coordinates, samples.values, np.sqrt(samples.values)])
+    QgsProject.instance().clear()
+    layer = point_layer(rows, fields="v:double w:double")
+    user.dock.pick_layer(layer.id())
+    user.wait()
+
+    def pick(field, condition):
+        begun = time.perf_counter()
+        user.dock.pick_field(field)
+        until(condition)
+        return time.perf_counter() - begun
+
+    def drawn():
+        return user.dock.plots.page.isVisible() and user.workbench.overlay.shown.preview
+
+    first = pick("v", drawn)
+    final = first + until(lambda: not session.needs_fit and drawn())[0]
+    yield f"Picking a field of {count:,} samples: a first variogram and preview", first, 0.5
+    yield "The same: the automatic fit and its preview", final, ""
+    user.wait()
+    pick("w", lambda: not session.doing)
+    yield "The same: going back to the field", pick("v", lambda: drawn() and not session.doing), 0.1
+
+
 def large_layer(path, samples):
     """A GeoPackage, filled through SQLite since QGIS would take minutes."""
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -103,6 +130,7 @@ with tempfile.TemporaryDirectory() as folder:
     person = User(Path(folder))
     rows = [
         ("Loading the plugin, the first time", loading, 0.05),
+        *(row for count in (60, 500, 2000) for row in picking(person, count)),
         *dragging(person, 40),
         *dragging(person, 500, WALKER_MODEL),
         *a_million(person),

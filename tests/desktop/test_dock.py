@@ -25,8 +25,10 @@ from tests.mouse import choose, click, drag_handle, type_into, wait_until
 
 
 def test_a_layer_and_a_field_are_enough_for_a_model_and_a_preview(user):
+    welcome = user.dock.welcome
+    assert welcome.isVisible() and "no samples yet" in welcome.message.text()
     layer = QgsProject.instance().addMapLayer(QgsVectorLayer(MEUSE, "soil"))
-    assert "Pick a point layer" in user.dock.plots.message.text()
+    assert "Pick a point layer" in welcome.message.text()
     user.pick(layer, "zinc")
     assert user.dock.plots.page.isVisible() and user.model.transform == "log"
     assert user.session.state.fit.reason in user.says("Variogram")
@@ -51,6 +53,7 @@ def test_drag_a_handle_then_make_the_map(meuse):
     assert (structure.sill, *structure.ranges) == pytest.approx((0.8, 1300), rel=0.03)
 
     layers = meuse.make_map()
+    assert layers.pop("zinc contours (mg/kg)").featureCount()
     assert set(layers) == {"zinc estimate (mg/kg)", "ln zinc kriging variance"}
     raster = Raster(layers["zinc estimate (mg/kg)"].source())
     points = [raster.centre(*point) for point in [(179300, 330400), (181000, 333300)]]

@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QFileDialog
 
+from sillmark.core.fitting.least_squares import weighted_error
 from tests.layers import Raster, point_layer
 from tests.mouse import LEFT, choose, click, drag, drag_handle, wait_until
 
@@ -31,9 +32,9 @@ def test_dragging_on_the_variogram_map_needs_no_new_pairing(meuse):
     plot = view.map
 
     def curves_have_followed():
-        assert view.plot.directions[0].curve.azimuth == pytest.approx(45, abs=2)
+        assert view.plot.directions[0].curve.azimuth == pytest.approx(135, abs=2)
 
-    drag_handle(plot, plot.panel, plot.direction_handle, (1200, 1200), midway=curves_have_followed)
+    drag_handle(plot, plot.panel, plot.direction_handle, (1200, -1200), midway=curves_have_followed)
     drag_handle(plot, plot.panel, plot.tolerance_handle, (1800, 0))
     assert view.plot.directions[0].curve.direction.tolerance == pytest.approx(45, abs=2)
     drag_handle(plot, plot.panel, plot.axis_handles[0][0], (-700, -1212))
@@ -74,6 +75,10 @@ def test_one_click_adopts_a_compared_model(meuse):
     window.close()
 
 
+def shown(plot):
+    return plot.directions[0].empirical, plot.model
+
+
 def test_stages_and_practice(meuse):
     window = more(meuse, "Fit in stages")
     wait_until(lambda: window.table.rowCount() == 3)
@@ -85,7 +90,9 @@ def test_stages_and_practice(meuse):
     wait_until(lambda: "made-up" in window.plot.panels[0].getAxis("left").labelText)
     points = window.plot.table["semivariance"]
     assert not window.plot.directions[0].reference.isVisible()
+    assert not window.table.isVisible() and weighted_error(*shown(window.plot)) > 0.3
     window.reveal.click()
+    wait_until(lambda: window.table.isVisible() and window.table.rowCount() == 3)
     assert window.plot.directions[0].reference.isVisible()
     assert window.truth.text() == "0.1 nugget + 0.3 spherical(0.1) + 0.45 spherical(0.55)"
     click(window.resample)

@@ -3,6 +3,10 @@ import math
 
 import numpy as np
 import pytest
+from qgis.PyQt.QtCore import QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QWidget
 
 from sillmark.core import empirical_variogram, parse_model
 from sillmark.ui.plots.export import save_table
@@ -83,3 +87,41 @@ def test_numbers_as_people_type_them(typed, entered):
     edit.show_value(7)
     type_into(edit, typed)
     assert seen == entered and (entered or edit.text() == "7")
+
+
+def turn_wheel(widget, notches):
+    where, still = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+    turn = QPoint(), QPoint(0, round(120 * notches)), *still, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(widget, QWheelEvent(where, where, *turn))
+
+
+def test_the_arrow_keys_and_the_wheel_step_a_value_to_round_numbers():
+    form, seen = QWidget(), []
+    edit, other = NumberEdit(form), NumberEdit(form)
+    edit.entered.connect(seen.append)
+    edit.entered.connect(edit.show_value)
+    edit.show_value(1195)
+    other.setFocus()
+    turn_wheel(edit, 1)
+    assert not seen
+    edit.setFocus()
+    for key in (Qt.Key.Key_Up, Qt.Key.Key_Up, Qt.Key.Key_Down):
+        QTest.keyClick(edit, key)
+    for notches in (-0.5, -0.5, 2):
+        turn_wheel(edit, notches)
+    assert seen == [1200, 1250, 1200, 1150, 1250]
+
+    edit.least_step, edit.lowest = 0.004, 0
+    edit.show_value(0.003)
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Up):
+        QTest.keyClick(edit, key)
+    assert seen[-3:] == [0, 0, 0.005]
+
+
+def test_between_the_axes_a_handle_follows_the_mouse(plot):
+    model = parse_model("0.5 spherical(1200, 500, azimuth=75)")
+    plot.show_variogram(EMPIRICAL, model, "v", "m")
+    panel = plot.directions[0]
+    drag_handle(plot, panel.item, panel.handles[0], (1000, 0.5))
+    (structure,) = plot.edits[-1][0].structures
+    assert structure.range_along(panel.curve.direction.vector(2)) == pytest.approx(1000, rel=0.03)

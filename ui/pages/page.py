@@ -13,10 +13,12 @@ from ..text import tr
 
 
 class Page(QWidget):
-    """`steps` are those that it draws from: their errors are shown in its place."""
+    """`steps` are those that it draws from: their errors are shown in its place. It can do
+    without its `extras`, and adds them once they are there."""
 
     title: ClassVar[str]
     steps: ClassVar[tuple[str, ...]] = ()
+    extras: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)

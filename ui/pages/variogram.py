@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+import numpy as np
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
+from ...core.variogram.envelope import MOST_SAMPLES
 from ...core.variogram.surface import variogram_map
 from ..plots.curves import direction_title
 from ..plots.ellipsoid import EllipsoidPlot
@@ -22,6 +24,9 @@ from .page import Page
 class VariogramPage(Page):
     title = "Variogram"
     steps: ClassVar[tuple[str, ...]] = ("plotted", "pairs", "banded_pairs")
+    extras: ClassVar[tuple[str, ...]] = ("envelopes",)
+    count: ClassVar[int | None] = None
+    """How many directions it shows, unless the settings say."""
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
@@ -32,32 +37,46 @@ class VariogramPage(Page):
 
     def refresh(self) -> bool:
         session = self.session
-        samples, model, empirical = session.samples, session.model, session.empirical()
+        samples, model, empirical = session.samples, session.model, session.empirical(self.count)
         if not (samples and model and empirical):
             return False
         limits = self.plot.limits
         limits.seen, limits.found = session.value("sample_resolution"), session.value("diagnosis")
         limits.others = getattr(session.value("predictor"), "models", ())
-        if self.is_new(
-            empirical, model, session.dragging, limits.seen, limits.found, limits.others
-        ):
-            self.plot.show_variogram(empirical, model, self.scale, samples.distance_unit)
+        few = np.count_nonzero(samples.variables == 0) <= MOST_SAMPLES
+        limits.envelopes = (session.value("envelopes") or {}) if few else None
+        marks = limits.seen, limits.found, limits.others, limits.envelopes
+        if self.is_new(empirical, model, session.dragging, *marks):
+            unit = samples.distance_unit
+            self.plot.show_variogram(empirical, model, self.scale, unit, still=session.dragging)
         return True
 
 
-class VariogramMapPage(VariogramPage):
+class FourDirectionsPage(VariogramPage):
+    title = "By direction"
+    count = 4
+
+
+class AllDirectionsPage(VariogramPage):
+    title = "All directions together"
+    count = 1
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return super().applies(session) and not session.three_axes
+
+
+class SurfacePage(Page):
     title = "Variogram map"
+    steps = ("plotted", "pairs")
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)
         self.map = VariogramMapPlot()
         self.map.turned.connect(self._turn)
         self.map.edited.connect(session.edit_model)
-        self.plot.stacked = True
-        self.plots = [self.map, self.plot]
-        self.layout().insertWidget(0, self.map, 1)
-        self.layout().setStretchFactor(self.plot, 1)
-        self.layout().setSpacing(0)
+        self.plots = [self.map]
+        self.setLayout(row(self.map))
         self._surface: tuple[Any, Any] = (None, None)
 
     @classmethod
@@ -72,13 +91,35 @@ class VariogramMapPage(VariogramPage):
     def refresh(self) -> bool:
         session = self.session
         pairs, samples, model = session.value("pairs"), session.samples, session.model
-        if not (super().refresh() and pairs and samples and model):
+        if not (pairs and samples and model and session.value("plotted")):
             return False
         if self._surface[0] is not pairs:
             self._surface = pairs, variogram_map(pairs)
         direction, unit = session.directions(2)[0], samples.distance_unit
-        self.map.show_map(self._surface[1], pairs.lags.maximum, direction, model, unit)
+        if self.is_new(pairs, direction, model, session.dragging):
+            self.map.show_map(self._surface[1], pairs.lags.maximum, direction, model, unit)
         return True
+
+
+class VariogramMapPage(VariogramPage):
+    title = "Variogram map"
+
+    def __init__(self, session: Session, parent: QWidget | None = None) -> None:
+        super().__init__(session, parent)
+        self._surface = SurfacePage(session)
+        self.map = self._surface.map
+        self.plot.stacked = True
+        self.plots = [self.map, self.plot]
+        self.layout().insertWidget(0, self._surface, 1)
+        self.layout().setStretchFactor(self.plot, 1)
+        self.layout().setSpacing(0)
+
+    @classmethod
+    def applies(cls, session: Session) -> bool:
+        return SurfacePage.applies(session)
+
+    def refresh(self) -> bool:
+        return super().refresh() and self._surface.refresh()
 
 
 class EllipsoidPage(Page):
@@ -106,6 +147,7 @@ class EllipsoidPage(Page):
 class CrossPage(VariogramPage):
     title = "Cross variograms"
     steps = (*VariogramPage.steps, "cross_pairs")
+    extras = ()
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
-from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QDockWidget, QPushButton, QVBoxLayout, QWidget
 
 from ...core.messages import Note, number
+from ..following import Follower
 from ..tables import intervals_hint, variance_rows
 from ..text import tr
 from ..widgets.buttons import button, row
@@ -38,7 +38,8 @@ class _Group(QWidget):
         for item in self.build():
             panel.add(item, column)
         self.box = panel.group(tr(self.title), self)
-        self.session.changed.connect(self._follow)
+        self.session.changed.connect(self._offer)
+        Follower(self.session, self, lambda: self.steps, self.refresh)
 
     def build(self) -> list:
         """The widgets and layouts, from the top down."""
@@ -55,18 +56,8 @@ class _Group(QWidget):
         busy = self.session.jobs[step].busy
         return [Note("busy", text, warning=False)] if busy else [*self.session.problems(step)]
 
-    def _follow(self) -> None:
+    def _offer(self) -> None:
         self.box.setVisible(not (self.session.three_d or (self.undated and self.session.in_time)))
-        if self.isVisible() and not self.session.dragging:
-            self.refresh()
-
-    def showEvent(self, event: QEvent) -> None:
-        super().showEvent(event)
-        self.session.demand(self, self.steps)
-
-    def hideEvent(self, event: QEvent) -> None:
-        super().hideEvent(event)
-        self.session.demand(self, ())
 
 
 class ResolutionGroup(_Group):
@@ -100,6 +91,7 @@ class ResolutionGroup(_Group):
         seen, found = map(self.session.value, ("sample_resolution", "diagnosis"))
         notes = [Note("resolution", seen.text, warning=False)] if seen else []
         if found:
+            notes.insert(0, Note("at-spacing", found.at_spacing.text, warning=False))
             notes += [
                 Note("interval", f"{tr(i.verdict).capitalize()}. {i.text}", warning=False)
                 for i in found.intervals

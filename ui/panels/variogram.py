@@ -92,15 +92,24 @@ class VariogramPanel(Panel):
             yield from (
                 note for note in advise(model, fitted, samples) if note.topic != "few-pairs"
             )
-            for note in advise(model, shown, samples):
+            for note in advise(model, shown, samples) if self._lags_are_given() else ():
                 if note.topic == "few-pairs":  # likelihood does not use the lags
                     yield replace(note, warning=by_eye)
             if not by_eye and _weighted_error(fitted, model) > _WIDE_OF_THE_DOTS:
-                text = tr("The model is fitted to the samples themselves, so it may miss the dots.")
+                text = tr(
+                    "The model is fitted to the samples themselves, so it may miss the points. To"
+                    " follow them, fit by weighted least squares."
+                )
                 yield Note("wide", text, warning=False)
         if samples.censored.any():
             text = tr("In the plots, each non-detect is one value drawn under the fitted model.")
             yield Note("drawn", text, warning=False)
+
+    def _lags_are_given(self) -> bool:
+        """Default lags earn no note. Any of their points that has few pairs is drawn hollow."""
+        state = self.session.state
+        names = "lag_width", "max_lag", "vertical_lag_width", "vertical_max_lag"
+        return any(state[name] is not None for name in (*names, "tolerance", "bandwidth"))
 
     def show_results(self) -> None:
         session = self.session
@@ -111,6 +120,7 @@ class VariogramPanel(Panel):
         self.automatic.setEnabled(samples is not None and not session.state.fit.automatic)
         self.suggest("lag_width", number(empirical.lag_width) if empirical else "")
         self.suggest("max_lag", number(empirical.max_lag) if empirical else "")
+        self.suggest("azimuth", f"{session.azimuth:g}" if empirical else "")
         self.reveal(not session.three_axes, "directions")
         if not (samples and model):
             return

@@ -48,7 +48,7 @@ class Plot(QWidget):
         self.canvas.setBackground(None)
         self.panels: list[pg.PlotItem] = []
         self.table: Table = {}
-        self._shares: tuple[Sequence[float], Sequence[float]] = ((), ())
+        self._shares: tuple[Any, ...] = ((), ())
         self.canvas.sigDeviceRangeChanged.connect(lambda *_: self.divide(*self._shares))
         self._labels: dict[tuple[int, str], str] = {}
 
@@ -80,16 +80,25 @@ class Plot(QWidget):
         self._theme(panel)
         return panel
 
-    def divide(self, columns: Sequence[float], rows: Sequence[float] = (1,)) -> None:
-        """Share out the room in these proportions. Qt's stretch factors follow the labels."""
-        self._shares, layout = (columns, rows), self.canvas.ci.layout
-        for shares, room, fix in (
-            (columns, self.canvas.width() - 8, layout.setColumnFixedWidth),
-            (rows, self.canvas.height() - 2, layout.setRowFixedHeight),
+    def divide(
+        self,
+        columns: Sequence[float],
+        rows: Sequence[float] = (1,),
+        left: float = 0,
+        bottom: float = 0,
+    ) -> None:
+        """Share out the room in these proportions. Qt's stretch factors follow the labels.
+
+        The first column gets `left` pixels more, and the last row `bottom` more, for their axes.
+        """
+        self._shares, layout = (columns, rows, left, bottom), self.canvas.ci.layout
+        for shares, room, fix, extra, edge in (
+            (columns, self.canvas.width() - 8, layout.setColumnFixedWidth, left, 0),
+            (rows, self.canvas.height() - 2, layout.setRowFixedHeight, bottom, len(rows) - 1),
         ):
-            room -= 4 * (np.count_nonzero(shares) - 1)
+            room -= 4 * (np.count_nonzero(shares) - 1) + extra
             for index, share in enumerate(shares):
-                fix(index, max(room, 0) * share / sum(shares))
+                fix(index, max(room, 0) * share / sum(shares) + extra * (index == edge))
 
     def _theme(self, panel: pg.PlotItem) -> None:
         for side in ("left", "bottom"):

@@ -12,6 +12,7 @@ from ...core.samples.transforms import TRANSFORMS, Transform
 STRUCTURES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 """Okabe and Ito's set, without the yellow and the black."""
 ACCENT = "#d55e00"
+ENVELOPE = "#9e9ac8"
 
 RAMPS = {
     "estimate": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),

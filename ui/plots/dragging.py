@@ -14,6 +14,8 @@ from ...core.model.structure import Structure
 from ...core.variogram.curves import EmpiricalVariogram, Pair
 from ...core.variogram.directions import Direction
 
+_NEAR_AN_AXIS = 30.0
+
 
 def tidy(value: float) -> float:
     """Three figures: a mouse gives no more."""
@@ -54,7 +56,8 @@ def drag_structure(
 ) -> Model:
     """Height sets the sill, and distance scales the axis that lies nearest to `direction`.
 
-    A round structure stays round in the first plot, and is stretched in any other.
+    Between the axes of an ellipse, it scales both. A round structure stays round in the first
+    plot, and is stretched in any other.
     """
     structure, dimension = model.structures[index], empirical.dimension
     factor, first = max(now[0] / start[0], 0.01), empirical.curves[0].direction
@@ -68,7 +71,9 @@ def drag_structure(
         scaled = slice(2)
     elif len(ranges) > 1:
         frame = axes(structure.azimuth, structure.dip, structure.roll)[: len(ranges), :dimension]
-        scaled = np.abs(frame @ direction.vector(dimension)).argmax()
+        cosines = np.abs(frame @ direction.vector(dimension))
+        oblique = dimension == 2 and cosines.max() < math.cos(math.radians(_NEAR_AN_AXIS))
+        scaled = slice(2) if oblique else cosines.argmax()
     ranges[scaled] = np.vectorize(tidy)(ranges[scaled] * factor)
     model = with_structure(model, index, replace(structure, ranges=ranges))
     return drag_sill(model, f"{index + 1}.sill", empirical.pair, start, now)

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from qgis.PyQt.QtCore import QEvent, QPointF
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.model.model import Model
 from ...core.variogram.curves import EmpiricalVariogram
+from ...core.variogram.lags import SOUND_PAIRS
 from ...core.workflow.steps.variography import pair_title
 from ..text import titled, tr
 from .colours import ACCENT, structure_colour
@@ -31,6 +33,20 @@ class VariogramPlot(ModelPlot):
         self.stacked = False
         """Whether two directions lie one above the other, for a narrow place."""
         self._at: dict[_Place, VariogramPanel] = {}
+        self.canvas.scene().sigMouseMoved.connect(self._hover)
+
+    @property
+    def _is_low(self) -> bool:
+        """Whether rows of panels must save height, as in the dock."""
+        return self.height() < 26 * self.fontMetrics().height()
+
+    def _hover(self, place: QPointF | None) -> None:
+        for panel in self.directions:
+            panel.hover(None if self.dragging else place)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(None)
+        super().leaveEvent(event)
 
     def show_variogram(
         self,
@@ -39,19 +55,28 @@ class VariogramPlot(ModelPlot):
         scale: str,
         unit: str,
         reference: tuple[Model, str] | None = None,
+        still: bool = False,
     ) -> None:
-        """`scale` names the values, and `reference` is a second model to draw, with its name."""
-        if not self.dragging:  # during a drag, the points and the axes stay as they are
+        """`scale` names the values, and `reference` is a second model to draw, with its name.
+
+        The points and the axes stay as they are during a drag in this plot. They also do if it is
+        to keep `still` for a drag elsewhere, unless that changes the points.
+        """
+        same = bool(self.directions) and self.directions[0].empirical is empirical
+        if self.dragging or (still and same):
+            self.limits.hide_envelopes()
+        else:
             curves, flat = empirical.curves, empirical.dimension == 2
             columns = {1: 1, 2: 2 - self.stacked, 3: 3}.get(len(curves), 2)
             rows = -(-len(curves) // columns)
             self._arrange([divmod(position, columns) for position in range(len(curves))])
-            self.divide((6, 5, 5)[:columns], (2, 3)[:rows] if flat else (5, 6)[:rows])
+            numbers, label = (self.fontMetrics().height() * lines for lines in (3.2, 1.3))
+            self.divide([1] * columns, [1] * rows, numbers, label + label * flat)
             for position, (panel, curve) in enumerate(zip(self.directions, curves)):
                 title = direction_title(curve.direction, empirical.dimension)
                 panel.show_points(empirical, curve, model, title)
                 first, last = position % columns == 0, position >= len(curves) - columns
-                left = "γ" if rows > 1 else tr("γ of {}").format(scale)
+                left = "γ" if rows > 1 and self._is_low else tr("γ of {}").format(scale)
                 self._axis(panel, "left", first, left * first)
                 self._axis(
                     panel, "bottom", last or not flat, lag_title(curve.direction, unit) * last
@@ -103,20 +128,21 @@ class VariogramPlot(ModelPlot):
         for place in places:
             if place not in self._at:
                 self._at[place] = VariogramPanel(self, *place)
-        self.headroom = 0.14 * (1 + places[-1][0])
+        self.headroom = 0.14 * (1 + places[-1][0] * self._is_low)
         self.directions = [self._at[place] for place in places]
 
     def _describe(self, model: Model, reference: str | None, names: dict[str, list[Any]]) -> None:
         """The caption, and the table, in which `names` are further columns: a value a panel."""
         curves = [panel.curve for panel in self.directions]
         most = max(int(curve.pairs.max(initial=0)) for curve in curves)
+        thin = any((curve.pairs < SOUND_PAIRS).any() for curve in curves)
         self.caption.setVisible(not self.stacked)
         self.set_caption(
             ("━", None, tr("model")),
             *(("╍", structure_colour(i), s.family) for i, s in enumerate(model.structures)),
-            ("◆", "#999999", tr("nugget")),
             ("┈", None, tr("sample variance")),
             ("▮", "#aaaaaa", tr("pairs (up to {})").format(f"{most:,}")),
+            *[("○", None, tr("under {} pairs").format(SOUND_PAIRS))] * thin,
             *([("┈", ACCENT, reference)] if reference else []),
             *self.limits.caption,
         )

@@ -77,19 +77,18 @@ class VariogramMapPlot(ModelPlot):
 
     def _show_surface(self, surface: np.ndarray, reach: float, unit: str) -> None:
         self._surface = surface
-        top = float(np.nanquantile(surface, 0.97)) or 1.0
-        self._image.setImage(Legend(np.linspace(0, top, 5)).pixels(surface)[::-1], levels=(0, 255))
+        low, top = np.nanquantile(surface, [0.005, 0.97])
+        stops = np.linspace(low, top, 5) if top > low else np.linspace(0, top or 1.0, 5)
+        self._image.setImage(Legend(stops).pixels(surface)[::-1], levels=(0, 255))
         self._image.setRect(QRectF(-reach, -reach, 2 * reach, 2 * reach))
         span = (-1.2 * reach, 1.2 * reach)
         self.panel.setRange(xRange=span, yRange=span, padding=0)
         self.label(self.panel, "bottom", titled(tr("east"), unit))
         self.label(self.panel, "left", titled(tr("north"), unit))
-        ramp = RAMPS["estimate"]
-        self.set_caption(
-            ("■", ramp[0], "γ = 0"),
-            ("■", ramp[2], number(top / 2, 2)),
-            ("■", ramp[4], number(top, 2)),
+        levels = (
+            ("■", RAMPS["estimate"][at], number(float(f"{stops[at]:.2g}"))) for at in (0, 2, 4)
         )
+        self.set_caption(("", None, "γ:"), *levels)
         steps = ((np.arange(len(surface)) + 0.5) * 2 / len(surface) - 1) * reach
         rows, columns = np.nonzero(np.isfinite(surface))
         self.table = {
@@ -122,8 +121,9 @@ class VariogramMapPlot(ModelPlot):
             radius = 1 / np.maximum(structure.reduced_distance(around), 1 / (20 * reach))
             halo.setData(*(around.T * radius), pen=pg.mkPen("w", width=3.6))
             line.setData(*(around.T * radius), pen=pg.mkPen(colour, width=2))
+            azimuth = structure.azimuth if len(structure.ranges) > 1 else self._direction.azimuth
             for axis, handle in enumerate(handles):
                 length = (structure.ranges * 2)[axis]
                 # The major tip is the one away from the direction's handle.
-                x, y = min(length, _RIM * reach) * _towards(structure.azimuth + 180 + 90 * axis)
+                x, y = min(length, _RIM * reach) * _towards(azimuth + 180 + 90 * axis)
                 handle.show_at(x, y, colour, self.ink, hollow=length > _RIM * reach)

@@ -6,11 +6,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from qgis.PyQt.QtCore import QPointF
 
 from ..._vendor import pyqtgraph as pg
 from ...core.messages import number
 from ...core.model.model import Model
 from ...core.variogram.curves import Curve, EmpiricalVariogram
+from ...core.variogram.lags import SOUND_PAIRS
 from ..text import tr
 from .base import DASHED, DOTTED, Handle, add_to
 from .colours import ACCENT, structure_colour
@@ -20,6 +22,7 @@ from .model_plot import ModelPlot
 
 _BAR_HEIGHT = 0.13
 """The tallest bar of pair counts, as a share of the plot's height."""
+_HOVER_PIXELS, _INDENT = 12, 22
 _ALONG = np.maximum(np.linspace(0, 1, 90) ** 1.5, 1e-9)
 
 
@@ -37,11 +40,16 @@ class VariogramPanel:
         self.variance = add_to(item, pg.InfiniteLine(angle=0), 1)
         self.reference = add_to(item, pg.PlotCurveItem(), 2)
         self.total = add_to(item, pg.PlotCurveItem(), 3)
-        self.points = add_to(item, pg.ScatterPlotItem(hoverable=True, tip=self._tip), 4)
+        self.points = add_to(item, pg.ScatterPlotItem(), 4)
+        self.ring = add_to(item, pg.ScatterPlotItem(size=15, brush=None), 5)
+        self.readout = pg.TextItem(anchor=(0, 0))
+        self.readout.setFont(plot.small_font)
+        self.readout.setParentItem(item.getViewBox())
+        self.readout.setZValue(20)
         self.title = pg.TextItem(anchor=(0, 0))
         self.title.setFont(plot.small_font)
         self.title.setParentItem(item.getViewBox())
-        self.title.setPos(4, -2)
+        self.title.setPos(_INDENT, -2)
         self.nugget = self._handle(self._drag_nugget, "d", 15)
         self.nugget.setToolTip(tr("Drag up or down to set the nugget."))
         self.curves: list[pg.PlotCurveItem] = []
@@ -51,8 +59,28 @@ class VariogramPanel:
     def _handle(self, dragged: Any, symbol: str, size: int) -> Handle:
         return add_to(self.item, Handle(dragged, symbol, size), 10)
 
-    def _tip(self, x: float, y: float, data: int) -> str:
-        return tr("{} pairs, {} apart on average: {}").format(f"{data:,}", number(x), number(y))
+    def hover(self, place: QPointF | None) -> None:
+        """Ring the point that is near this place of the scene, and give its numbers."""
+        at = self._point_near(place)
+        for item in (self.ring, self.readout):
+            item.setVisible(at is not None)
+        if at is None:
+            return
+        curve, ink = self.curve, self.plot.ink
+        lag, level = curve.lag[at], curve.semivariance[at]
+        self.ring.setData([lag], [level], pen=pg.mkPen(ACCENT, width=2))
+        pairs = tr("1 pair") if curve.pairs[at] == 1 else tr("{:,} pairs").format(curve.pairs[at])
+        self.readout.fill = pg.mkBrush(self.plot.palette().base())
+        self.readout.setText(tr("lag {}, γ {}, {}").format(number(lag), number(level), pairs), ink)
+        self.readout.setPos(0, self.title.boundingRect().height() - 8)
+
+    def _point_near(self, place: QPointF | None) -> int | None:
+        box, curve = self.item.getViewBox(), self.curve
+        if place is None or not len(curve.lag) or not box.sceneBoundingRect().contains(place):
+            return None
+        mouse, (width, height) = box.mapSceneToView(place), box.viewPixelSize()
+        apart = np.hypot((curve.lag - mouse.x()) / width, (curve.semivariance - mouse.y()) / height)
+        return int(apart.argmin()) if apart.min() <= _HOVER_PIXELS else None
 
     def show_points(
         self, empirical: EmpiricalVariogram, curve: Curve, model: Model, title: str
@@ -62,14 +90,15 @@ class VariogramPanel:
         width = curve.lag_width or empirical.lag_width
         alike = [c.pairs.max(initial=1) for c in empirical.curves if c.lag_width == curve.lag_width]
         share = curve.pairs / max(alike)
+        solid, hollow = pg.mkBrush(plot.faint(0.65)), pg.mkBrush(None)
         self.points.setData(
             curve.lag,
             curve.semivariance,
             size=4 + 4 * np.sqrt(share),
-            data=curve.pairs.tolist(),
-            pen=pg.mkPen(None),
-            brush=pg.mkBrush(plot.faint(0.65)),
+            pen=pg.mkPen(plot.faint(0.7)),
+            brush=[solid if count >= SOUND_PAIRS else hollow for count in curve.pairs],
         )
+        self.hover(None)
         self.bars.setVisible(len(share) > 0)
         if len(share):
             size = {"height": share * _BAR_HEIGHT * (self.top - self.bottom), "width": 0.7 * width}
@@ -111,7 +140,7 @@ class VariogramPanel:
         while len(self.curves) < len(model.structures):
             self.curves.append(add_to(self.item, pg.PlotCurveItem(), 2))
             self.handles.append(self._handle(partial(self._drag, len(self.handles)), "s", 11))
-            self.handles[-1].setToolTip(tr("Drag to set this structure's sill and range."))
+            self.handles[-1].setToolTip(tr("Drag to set this structure's partial sill and range."))
         own = structure_curves(model, empirical, direction, lags)
         for index, (curve, handle) in enumerate(zip(self.curves, self.handles)):
             curve.setVisible(index < len(own))

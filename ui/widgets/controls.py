@@ -86,6 +86,8 @@ def _choice(control: Control) -> _Made:
 def _number(control: Control) -> _Made:
     edit = NumberEdit(whole=control.option.kind is Kind.COUNT)
     edit.setPlaceholderText(tr(control.option.empty))
+    if "°" in control.option.label:
+        edit.least_step, edit.relative = 5.0, False
     edit.entered.connect(control.propose)
     return edit, edit.show_value
 

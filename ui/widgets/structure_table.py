@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from itertools import combinations_with_replacement
 from typing import Callable
@@ -13,7 +14,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QWidg
 
 from ...core.messages import SillmarkError
 from ...core.model.model import Model
-from ...core.model.structure import FAMILIES, RANGE_NAMES, SHAPES
+from ...core.model.structure import ANGLE_NAMES, FAMILIES, RANGE_NAMES, SHAPES
 from ...core.samples.samples import Samples
 from ...core.workflow.steps.variography import pair_title
 from ..plots.colours import structure_colour
@@ -81,6 +82,7 @@ class StructureTable(QWidget):
         values, locked = model.parameters() | sills, self.session.state.fit.locked
         for name, edit in self.edits.items():
             edit.show_value(values.get(name))
+            self._set_steps(edit, name, values, sills)
             for padlock in edit.actions():
                 padlock.setVisible(name in values)
                 if padlock.data() != (name in locked):
@@ -89,6 +91,19 @@ class StructureTable(QWidget):
         for name, label in self._shares.items():
             direct = self.pair[0] == self.pair[1]
             label.setText(percent(sills[name] / sum(sills.values())) if direct else "")
+
+    def _set_steps(
+        self, edit: NumberEdit, name: str, values: dict[str, float], sills: dict[str, float]
+    ) -> None:
+        position, _, kind = name.rpartition(".")
+        if name in sills:
+            edit.least_step = sum(map(abs, sills.values())) / 200
+            edit.lowest = 0.0 if self.pair[0] == self.pair[1] else -math.inf
+        elif kind in ANGLE_NAMES:
+            edit.least_step, edit.relative = 2.0, False
+            edit.start = self.session.azimuth if kind == "azimuth" else 0.0
+        elif kind in RANGE_NAMES:
+            edit.start = values[f"{position}.range"]
 
     def _build(self, model: Model, samples: Samples, names: tuple[str, ...]) -> None:
         unit, self._dimension = samples.distance_unit, samples.dimension

@@ -5,7 +5,13 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.fitting.least_squares import weighted_error
-from ...core.fitting.stages import PRACTICE_TRUTH, Stage, fit_stages, practice_variogram
+from ...core.fitting.stages import (
+    PRACTICE_TRUTH,
+    Stage,
+    fit_stages,
+    practice_start,
+    practice_variogram,
+)
 from ...core.messages import SillmarkError
 from ...core.model.families import Spherical
 from ...core.model.model import Model
@@ -35,7 +41,9 @@ class StagesWindow(Window):
         self.truth = QLineEdit(str(PRACTICE_TRUTH))
         self.truth.setToolTip(tip(tr("The true model. Type another to practise on that.")))
         self.reveal = QCheckBox(tr("Reveal truth"))
-        self.reveal.setToolTip(tip(tr("Show the model that the points were made from.")))
+        self.reveal.setToolTip(
+            tip(tr("Show the model that the points were made from, and the stages of its fit."))
+        )
         self.resample = button(
             tr("Resample noise"), tr("Draw other points from the same truth."), self._resample
         )
@@ -124,6 +132,8 @@ class StagesWindow(Window):
             widget.setVisible(practice)
         self.truth.setVisible(practice and self.reveal.isChecked())
         self.adopt.setVisible(not practice)
+        hidden = practice and not self.reveal.isChecked()
+        self.table.setVisible(not hidden)
         try:
             empirical, template, locked = self._problem(practice)
         except SillmarkError as error:
@@ -135,7 +145,9 @@ class StagesWindow(Window):
             self._by_hand = None
             problem = empirical, template, locked
             self._job.request(problem, lambda: lambda progress: fit_stages(*problem))
-        stages, model = self._job.value or (), self._shown_model()
+        if hidden and empirical and template and not self._by_hand:
+            self._by_hand = practice_start(template, empirical)
+        stages, model = () if hidden else self._job.value or (), self._shown_model()
         self.table.show_rows(
             [
                 [
@@ -162,12 +174,10 @@ class StagesWindow(Window):
         self.plot.show_variogram(
             empirical, model, scale, samples.distance_unit if samples else "", truth
         )
-        self.message.setText(
-            tr("Yours: {}, with a weighted error of {}.").format(
-                format_model(model, 3), percent(weighted_error(empirical, model))
-            )
-            if self._by_hand
-            else tr(
-                "Click each stage in turn to see what it adds, or drag the handles to fit by eye."
-            )
-        )
+        text = tr("Click each stage to see what it adds, or drag the handles to fit by eye.")
+        if self._by_hand:
+            error = percent(weighted_error(empirical, model))
+            text = tr("Yours: {}, with a weighted error of {}.").format(model.to_text(3), error)
+        if hidden:
+            text += " " + tr("Drag the handles until the bold curve follows the points.")
+        self.message.setText(text)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from qgis.PyQt.QtCore import QEvent
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from ...core.workflow.graph import upstream
+from ..following import Follower
 from ..session import Session
 from ..text import tr
 
@@ -18,6 +19,8 @@ class Window(QDialog):
     title: ClassVar[str]
     steps: ClassVar[tuple[str, ...]] = ()
     size_in_lines: ClassVar[tuple[int, int]] = (48, 28)
+    live: ClassVar[bool] = False
+    """Whether it follows a drag as it goes."""
 
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent)
@@ -25,8 +28,9 @@ class Window(QDialog):
         self.setWindowTitle(f"Sillmark: {tr(self.title)}")
         self.column = QVBoxLayout(self)
         self.build()
-        self.resize(*(lines * self.fontMetrics().height() for lines in self.size_in_lines))
-        session.changed.connect(self._refresh_if_open)
+        size = QSize(*(lines * self.fontMetrics().height() for lines in self.size_in_lines))
+        self.resize(size.boundedTo(parent.screen().availableSize() - QSize(20, 60)))
+        Follower(session, self, lambda: self.steps, self.refresh, self.live)
 
     @classmethod
     def open(cls, session: Session, parent: QWidget) -> Any:
@@ -48,15 +52,3 @@ class Window(QDialog):
         if problems:
             return problems[0].text
         return f"{doing}…" if doing else tr("Pick a layer and a field in the dock first.")
-
-    def _refresh_if_open(self) -> None:
-        if self.isVisible() and not self.session.dragging:
-            self.refresh()
-
-    def showEvent(self, event: QEvent) -> None:
-        super().showEvent(event)
-        self.session.demand(self, self.steps)
-
-    def hideEvent(self, event: QEvent) -> None:
-        super().hideEvent(event)
-        self.session.demand(self, ())

@@ -62,11 +62,12 @@ class VariogramSettings(Settings):
     scope = Scope.LAYER
 
     directions: str = option(
-        "two",
+        "auto",
         Kind.CHOICE,
         "Directions",
-        "How many directions to plot. A least-squares fit of anisotropy always uses four.",
-        choices={"two": "Two", "four": "Four", "one": "All as one"},
+        "How many directions to plot. Automatic plots two, or all together if there are too few"
+        " pairs for that. A least-squares fit of anisotropy always uses four.",
+        choices={"auto": "Automatic", "two": "Two", "four": "Four", "one": "All together"},
     )
     cloud_along: bool = option(
         False,
@@ -86,8 +87,9 @@ class VariogramSettings(Settings):
         None,
         Kind.NUMBER,
         "First azimuth (°)",
-        "The first direction to plot, in degrees clockwise from grid north.",
-        empty="the model's",
+        "The first direction to plot, in degrees clockwise from grid north. Left empty, it is the"
+        " model's major axis, or else the direction in which the samples are most continuous.",
+        empty="automatic",
     )
     dip: float | None = option(
         None,

@@ -18,10 +18,12 @@ from ...samples.spacing import declustering_weights
 from ...samples.summary import Summary, summaries
 from ...samples.transforms import scale_label
 from ...variogram.cloud import Cloud, variogram_cloud
+from ...variogram.continuity import Continuity, greatest_continuity, shows_directions
 from ...variogram.curves import EmpiricalVariogram, Pair
 from ...variogram.depth import aimed, depth_directions, time_directions
 from ...variogram.directions import Direction
 from ...variogram.empirical import BinnedPairs, asked_directions, bin_all_pairs, make_directions
+from ...variogram.envelope import MOST_SAMPLES, Envelope, simulated_envelopes
 from ..graph import step
 from ..settings.mapping import main_ellipsoid
 from ..settings.options import numbers_in
@@ -82,15 +84,30 @@ def axes(
 
 
 @step()
+def continuity(pairs: BinnedPairs, axes: Directions | None) -> Continuity | None:
+    """In 2-D only."""
+    if axes:
+        return None
+    azimuth = greatest_continuity(pairs)
+    return Continuity(azimuth, shows_directions(pairs, azimuth))
+
+
+@step()
 def plotted(
     used_model: Model,
+    continuity: Continuity | None,
     axes: Directions | None,
     azimuth: float | None,
     tolerance: float | None,
     bandwidth: float | None,
 ) -> Directions:
-    """In 2-D, four directions at equal angles, of which the second is across the first."""
+    """In 2-D, four directions at equal angles, of which the second is across the first.
+
+    Unless it is given, the first is the model's major axis, or else the samples' own.
+    """
     first = used_model.main_azimuth if azimuth is None else azimuth
+    if azimuth is None and continuity and not used_model.anisotropic:
+        first = continuity.azimuth
     azimuths = [(first + turn) % 180 for turn in (0, 90, 45, 135)]
     return axes or make_directions(azimuths, tolerance, bandwidth)
 
@@ -143,11 +160,31 @@ def model_variograms(
     cross_pairs: dict[Pair, BinnedPairs],
     plotted: Directions,
     used_model: Model,
-    axes: Directions | None,
+    continuity: Continuity | None,
 ) -> tuple[EmpiricalVariogram, ...]:
-    """Along the model's axes, for each variable and each pair of them."""
-    directions = axes or (plotted[:2] if used_model.anisotropic else (Direction(),))
+    """For each variable and each pair of them: along the model's axes, if pairs are enough."""
+    directions = plotted
+    if continuity:
+        apart = used_model.anisotropic and continuity.directional
+        directions = plotted[:2] if apart else (Direction(),)
     return tuple(binned.variogram(directions) for binned in cross_pairs.values())
+
+
+@step("Simulating the envelope", cost=0.2, on_demand=True)
+def envelopes(
+    completed: Samples,
+    used_model: Model,
+    pairs: BinnedPairs,
+    plotted: Directions,
+    axes: Directions | None,
+    progress: Progress,
+) -> dict[Direction, Envelope]:
+    """For each direction that can be plotted. Very many samples have none."""
+    own = completed.variable(0)
+    if len(own) > MOST_SAMPLES:
+        return {}
+    empirical = pairs.variogram(axes or (*plotted, Direction()))
+    return simulated_envelopes(own, empirical, used_model, progress)
 
 
 @step("Pairing samples", on_demand=True, in_drag="follow")

@@ -1,0 +1,73 @@
+"""The work of a variographer, with the mouse."""
+
+import numpy as np
+import pytest
+from qgis.PyQt.QtCore import QEvent, QPointF, Qt
+from qgis.PyQt.QtTest import QTest
+
+from sillmark.core.fitting.least_squares import weighted_error
+from tests.desktop.walker_lake import fit_by_eye, large_window, pick_samples
+from tests.layers import point_layer
+from tests.mouse import NONE, choose, click, send, settle
+
+
+def test_two_anisotropic_structures_are_fitted_to_walker_lake_with_the_mouse(user):
+    pick_samples(user)
+    window = large_window(user)
+    assert window.width() <= 1366 and window.height() <= 768
+    fit_by_eye(user, window)
+    long, short = user.model.structures
+    assert (long.sill, *long.ranges) == pytest.approx((45_000, 110, 50), rel=0.05)
+    assert (short.sill, *short.ranges) == pytest.approx((30_000, 35, 20), rel=0.05)
+    assert (long.azimuth, short.azimuth) == pytest.approx((166, 166), abs=2)
+    by_eye = user.model
+    assert user.dock.plots.page.plot.model == by_eye
+
+    choose(window.panel.controls["method"].widget, "Weighted least squares")
+    user.press(window.panel.fit)
+    long, short = user.model.structures  # still in their rows
+    assert long.ranges[1] > short.ranges[1]
+    errors = [weighted_error(user.session.empirical(4), model) for model in (user.model, by_eye)]
+    assert errors[0] < errors[1] < 0.12
+    QTest.keyClick(window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert user.model == by_eye
+    window.close()
+
+
+def test_the_example_opens_along_the_river_with_an_envelope_and_no_warning(user):
+    click(user.dock.welcome.buttons["Open the example"])
+    user.step("Variogram")
+    user.wait()
+    plot = user.dock.plots.page.plot
+    along, across = plot.directions
+    assert 20 <= along.curve.azimuth <= 45 and across.curve.azimuth == along.curve.azimuth + 90
+    assert not any(note.warning or "pairs" in note.text for note in user.dock.panel.notes())
+    for panel in plot.directions:
+        envelope = user.session.value("envelopes")[panel.curve.direction]
+        levels = panel.curve.semivariance
+        assert plot.limits.marks[panel].envelope.isVisible()
+        assert np.mean((envelope.lower < levels) & (levels < envelope.upper)) > 0.7
+
+    settle(plot, along.item)
+    point = QPointF(along.curve.lag[4], along.curve.semivariance[4])
+    send(plot, QEvent.Type.MouseMove, along.item.getViewBox().mapViewToScene(point), NONE, NONE)
+    assert along.readout.isVisible()
+    assert along.readout.toPlainText().endswith(f", {along.curve.pairs[4]} pairs")
+
+
+def test_few_samples_open_on_all_directions_and_going_back_computes_nothing(user):
+    rng = np.random.default_rng(0)
+    points = rng.uniform(0, 100, (35, 2))
+    values = np.sin(points / 20) + rng.normal(0, 0.1, (35, 2))
+    user.pick(point_layer(np.hstack([points, values]), fields="v:double w:double"), "v")
+    (panel,) = user.dock.plots.page.plot.directions
+    assert panel.curve.azimuth is None and "pairs" not in user.says("Variogram")
+
+    session, steps = user.session, ("samples", "pairs", "envelopes", "map_preview", "score")
+    results = [session.value(step) for step in steps]
+    choose(user.dock.field.widget, "w")
+    user.wait()
+    assert session.samples.name == "w"
+    user.dock.pick_field("v")
+    assert not session.doing and all(results)
+    assert all(session.value(step) is result for step, result in zip(steps, results))
