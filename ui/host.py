@@ -10,10 +10,12 @@ from ..core.screening.limits import Limits
 
 
 class Glance(NamedTuple):
-    """How many fields of a layer may hold analytes, and how many plainly do."""
+    """How many fields of a layer may hold analytes, and how many plainly do. It is `bare` if it
+    has no heights, and no field but one of values, an id and the coordinates."""
 
     possible: int = 0
     plain: int = 0
+    bare: bool = False
 
 
 class Host(Protocol):

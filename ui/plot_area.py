@@ -53,6 +53,7 @@ class PlotArea(QFrame):
     def __init__(self, session: Session, kinds: Mapping[str, type[Page]] = PAGES) -> None:
         super().__init__()
         self.session, self._kinds = session, kinds
+        self.unlisted = {name for name, kind in kinds.items() if not kind.listed}
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setMinimumHeight(11 * self.fontMetrics().height())
         self._stack = QStackedLayout(self)
@@ -78,6 +79,7 @@ class PlotArea(QFrame):
         """Only those that suit the data. True if the one on show had to go."""
         box, chosen = self.chooser, self.chooser.currentData()
         names = [name for name, kind in self._kinds.items() if kind.applies(self.session)]
+        names = [name for name in names if name not in self.unlisted]
         if names != [box.itemData(index) for index in range(box.count())]:
             box.blockSignals(True)
             box.clear()
@@ -97,6 +99,9 @@ class PlotArea(QFrame):
         return self._pages[name]
 
     def choose(self, name: str) -> None:
+        if name in self.unlisted:
+            self.unlisted.remove(name)
+            self._offer_pages()
         self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
 
     def refresh(self) -> None:

@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import partial
 from typing import Any, Callable, NamedTuple
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, QTimer, pyqtSignal
 
@@ -24,6 +24,7 @@ from ..read.features import is_point_layer
 from ..read.points import PointLayer
 from ..read.sources import open_source
 
+_ID_AND_PLACE = ("fid", "id", "objectid", "x", "y", "easting", "northing")
 _GLANCED = 40
 """The features that are read to see whether a layer has analytes, while the dock waits."""
 
@@ -159,7 +160,10 @@ class ProjectLayers(QObject):
         if self._glanced[0] != mark:
             source = PointLayer(layer, self._project.transformContext(), limit=_GLANCED)
             cells = source.first_cells()
-            self._glanced = mark, Glance(len(analyte_fields(cells)), len(plainly_analytes(cells)))
+            named = [name for name in layer.fields().names() if name.lower() not in _ID_AND_PLACE]
+            bare = len(named) < 2 and not QgsWkbTypes.hasZ(layer.wkbType())
+            counts = len(analyte_fields(cells)), len(plainly_analytes(cells))
+            self._glanced = mark, Glance(*counts, bare)
             source.close()
         return self._glanced[1]
 

@@ -51,9 +51,8 @@ def test_a_stated_precision_splits_the_nugget_and_the_difference_is_mapped(meuse
     meuse.press(group.adopt)
     assert meuse.model.error == pytest.approx(np.log(1.01), rel=1e-3)
     assert meuse.model.origin == pytest.approx(0.05, rel=1e-3)
-    assert "nugget in its place" in meuse.view("Micro-scale").plot.caption.text().replace(
-        "&nbsp;", " "
-    )
+    meuse.press(group.compare)
+    assert "nugget in its place" in meuse.dock.plots.page.plot.caption.text().replace("&nbsp;", " ")
     assert list(meuse.press(group.add_raster)) == ["Kriging variance that the nugget adds: ln zinc"]
 
 
@@ -61,7 +60,8 @@ def test_the_button_adds_the_plan_whose_gain_is_plotted(meuse):
     meuse.session.set(folder=str(meuse.folder), threshold=500.0, cell_size=70.0, realizations=20)
     group = unfold(meuse, meuse.step("Decide").plan)
     meuse.enter("Decide", "count", "6")
-    gain = meuse.view("Plan's gain").plot.table["gain"]
+    meuse.press(group.gain)
+    gain = meuse.dock.plots.page.plot.table["gain"]
     previewed = meuse.workbench.overlay.shown.preview.planned
     (layer,) = meuse.press(group.add_plan).values()
     assert [list(f.geometry().asPoint()) for f in layer.getFeatures()] == previewed.tolist()

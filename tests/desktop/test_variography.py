@@ -13,6 +13,8 @@ from tests.mouse import NONE, choose, click, send, settle
 
 def test_two_anisotropic_structures_are_fitted_to_walker_lake_with_the_mouse(user):
     pick_samples(user)
+    data = user.step("Data")
+    assert not (data.depths.isVisible() or data.dates.isVisible())
     window = large_window(user)
     assert window.width() <= 1366 and window.height() <= 768
     fit_by_eye(user, window)

@@ -34,9 +34,8 @@ def fit_by_eye(user, window):
     user.press(structures.findChildren(QToolButton, "add_structure")[-1])
 
     surface, plot = window.shape.page.map, window.plots.page.plot
-    reach = np.hypot(*surface.direction_handle.pos())
-    tip = reach * np.array([np.sin(np.radians(166)), np.cos(np.radians(166))])
-    drag_handle(surface, surface.panel, surface.direction_handle, tip)
+    along = np.array([np.sin(np.radians(166)), np.cos(np.radians(166))])
+    drag_handle(surface, surface.panel, surface.axis_handles[0][0], -100 * along)
     user.wait()
     for index, sill, ranges in ((0, 45_000, (110, 50)), (1, 30_000, (35, 20))):
         for panel, length in zip(plot.directions, ranges):

@@ -19,6 +19,8 @@ class Page(QWidget):
     title: ClassVar[str]
     steps: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()
+    listed: ClassVar[bool] = True
+    """If not, the dock lists it only once its own button has been pressed."""
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(parent)

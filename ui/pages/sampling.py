@@ -17,6 +17,7 @@ class _SamplingPage(Page):
     """Draws the result of its last step, on a plot of this `kind`."""
 
     kind: ClassVar[type[Plot]]
+    listed = False
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:
         super().__init__(session, parent)

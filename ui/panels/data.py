@@ -59,7 +59,7 @@ class DataPanel(Panel):
                 "negatives_are_limits",
             ),
         )
-        self.group(
+        self.depths = self.group(
             tr("Depth and boreholes"), self.form(*_DEPTHS, "terrain", z_field=self._choose_depths)
         )
         dates = self.form(
@@ -69,7 +69,7 @@ class DataPanel(Panel):
             time_field=self._choose_dates,
             aquifer_field=lambda name: session.set(aquifer_field=name, aquifer=""),
         )
-        self.group(tr("Dates and aquifers"), dates)
+        self.dates = self.group(tr("Dates and aquifers"), dates)
         self.others = self.group(
             tr("Other variables"),
             self.form(
@@ -120,8 +120,11 @@ class DataPanel(Panel):
         model, distribution = session.model, session.value("distribution")
         data, samples = session.state.data, session.site.whole.primary if session.site else None
         self.reveal(may_be_codes(session), "field_holds")
+        bare = session.host.glance(session.state.layer.input).bare
         for group in (self.companions, self.others, self.declustering):
             group.setVisible(not session.categorical)
+        self.depths.setVisible(not bare or session.state.depth.given)
+        self.dates.setVisible(not bare or session.in_time)
         if data.field != self._field and (data.qualifier_field or data.limit_field):
             self.companions.setCollapsed(False)  # a guess is there to be confirmed
         self._field = data.field

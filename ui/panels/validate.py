@@ -57,9 +57,7 @@ class ValidatePanel(Panel):
     def show_results(self) -> None:
         settings, score = self.session.state.validation, self.session.shown("score")
         self.controls["withhold"].widget.setEnabled(not settings.test)
-        self.controls["block_size"].widget.setEnabled(
-            settings.withhold == "blocks" and not settings.test
-        )
-        self.controls["test_field"].widget.setEnabled(bool(settings.test))
+        self.reveal(settings.withhold == "blocks" and not settings.test, "block_size")
+        self.reveal(bool(settings.test), "test_field")
         self.residuals.setEnabled(score is not None)
         self.figures.show_rows(score_rows(score) if score else [])

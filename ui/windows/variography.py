@@ -31,6 +31,7 @@ class VariographyWindow(Window):
         session = self.session
         self.setWindowFlags(Qt.WindowType.Window)  # which, unlike a dialog, can be maximised
         self.shape, self.plots = PlotArea(session, _SHAPES), PlotArea(session, _PAGES)
+        self.plots.unlisted.clear()
         self.panel = VariogramPanel(session)
         self.panel.plot_wanted.connect(self.plots.choose)
         self.tabs = QTabBar()

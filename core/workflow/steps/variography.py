@@ -72,15 +72,25 @@ def axis_angles(
     return shape.azimuth if azimuth is None else azimuth, tilt, 0.0
 
 
+@step()
+def survey_with_axes(survey: Site) -> Site | None:
+    """None in 2-D, so that nothing there waits for `axes`."""
+    return survey if survey.samples.dimension == 3 else None
+
+
 @step("Pairing samples", cost=0.1)
 def axes(
-    survey: Site, axis_angles: Angles | None, tolerance: float | None, bandwidth: float | None
-) -> Directions | None:
+    survey_with_axes: Site,
+    axis_angles: Angles | None,
+    tolerance: float | None,
+    bandwidth: float | None,
+) -> Directions:
     """Three axes, and the holes; or space and time."""
+    samples = survey_with_axes.primary
     if axis_angles is None:
-        return time_directions(survey.primary) if survey.rounds else None
+        return time_directions(samples)
     frame = Spherical(1, (1, 1, 1), *axis_angles).as_model()
-    return depth_directions(survey.primary, frame, tolerance=tolerance, bandwidth=bandwidth)
+    return depth_directions(samples, frame, tolerance=tolerance, bandwidth=bandwidth)
 
 
 @step()
