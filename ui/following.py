@@ -29,13 +29,13 @@ class Follower(QObject):
         self._session, self._steps, self._refresh, self._live = session, steps, refresh, live
         self._shown = False
         widget.installEventFilter(self)
-        session.changed.connect(self._changed)
+        session.changed.connect(self.refresh)
 
     def ask(self) -> None:
         """Call this when the widget needs other steps than before."""
         self._session.demand(self, self._steps() if self._shown else ())
 
-    def _changed(self) -> None:
+    def refresh(self) -> None:
         if self._shown and (self._live or not self._session.dragging):
             self._refresh()
 

@@ -74,7 +74,7 @@ class ExperimentWindow(Window):
         self.tabs.setCornerWidget(self.export)
         self._lay_out()
         for signal in (self.tabs.currentChanged, self.run.finished, self.spacing.finished):
-            signal.connect(lambda *_: self._refresh_if_open())
+            signal.connect(lambda *_: self.follower.refresh())
 
     def _form(self, *names: str) -> QFormLayout:
         form = QFormLayout()

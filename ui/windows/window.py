@@ -30,7 +30,7 @@ class Window(QDialog):
         self.build()
         size = QSize(*(lines * self.fontMetrics().height() for lines in self.size_in_lines))
         self.resize(size.boundedTo(parent.screen().availableSize() - QSize(20, 60)))
-        Follower(session, self, lambda: self.steps, self.refresh, self.live)
+        self.follower = Follower(session, self, lambda: self.steps, self.refresh, self.live)
 
     @classmethod
     def open(cls, session: Session, parent: QWidget) -> Any:

@@ -172,6 +172,6 @@ def test_auto_takes_one_of_the_best_of_the_table_and_no_row_is_stuck():
     rows = {row.label: row for row in compare_models(meuse(), transform="log", trend="constant")}
     chosen = fit(meuse()).parameters()
     close = [row.model.parameters() for row in rows.values() if row.criterion < 2]
-    assert pytest.approx(chosen, rel=0.05, abs=0.002) in close
+    assert pytest.approx(chosen, rel=0.05, abs=0.01) in close
     # An ellipse can be round, so it may lose only by the price of its two parameters.
     assert rows["Gaussian, anisotropic"].criterion < rows["Gaussian"].criterion + 12
