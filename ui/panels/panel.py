@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, Callable, ClassVar
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QGridLayout,
@@ -28,6 +28,22 @@ from ..widgets.controls import Control
 from ..widgets.notes import NoteList
 
 _WIDE = (Kind.EXTENT, Kind.FOLDER, Kind.IDS)
+
+
+class _Fold(QgsCollapsibleGroupBoxBasic):
+    """Folding shows and hides a box's own children, whatever they were, so it has only one."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.content = QWidget()
+        QVBoxLayout(self).addWidget(self.content)
+        self.layout().setContentsMargins(0, 0, 0, 0)
+
+    def showEvent(self, event: QEvent) -> None:
+        """QGIS's own box does not fold or unfold while it is hidden, nor catch up afterwards."""
+        super().showEvent(event)
+        if self.isCollapsed() != self.content.isHidden():
+            self.setCollapsed(self.isCollapsed())
 
 
 class Panel(QScrollArea):
@@ -155,11 +171,8 @@ class Panel(QScrollArea):
 
     def group(self, title: str, *items: QWidget | QLayout) -> QgsCollapsibleGroupBoxBasic:
         """A folded group at the end of the panel."""
-        box = QgsCollapsibleGroupBoxBasic(title)
-        content = QWidget()  # folding shows and hides the box's own children, whatever they were
-        QVBoxLayout(box).addWidget(content)
-        box.layout().setContentsMargins(0, 0, 0, 0)
-        column = QVBoxLayout(content)
+        box = _Fold(title)
+        column = QVBoxLayout(box.content)
         column.setContentsMargins(6, 6, 6, 4)
         for item in items:
             self.add(item, column)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QTabBar
 
 from ...core.messages import Note
 from ...core.workflow.graph import upstream
+from ..following import Follower
 from ..pages.wells import has_dates, has_levels, maps_levels
 from ..preview import Preview
 from ..session import Session
@@ -41,6 +41,7 @@ class WellsPanel(Panel):
             self.tabs.addTab(tr(part.title))
         self._for_levels = False
         self.tabs.currentChanged.connect(self._part_changed)
+        self._follower = Follower(self.session, self, lambda: self.part.steps + self.part.extras)
 
     @property
     def part(self) -> Part:
@@ -50,15 +51,7 @@ class WellsPanel(Panel):
         if self.isVisible():
             self.part.opened()
             self.plot_wanted.emit(self.plot())
-        self.session.demand(self, self.part.steps + self.part.extras if self.isVisible() else ())
-
-    def showEvent(self, event: QEvent) -> None:
-        super().showEvent(event)
-        self.session.demand(self, self.part.steps + self.part.extras)
-
-    def hideEvent(self, event: QEvent) -> None:
-        super().hideEvent(event)
-        self.session.demand(self, ())
+        self._follower.ask()
 
     def plot(self) -> str:
         self._follow_field()
