@@ -130,7 +130,7 @@ class ReportAlgorithm(Algorithm):
     def _completed(self, run: Run, found: Findings) -> Findings:
         """With the last of the notes, and the command."""
         state, model = run.state, run["used_model"]
-        advice = advise(model, run["model_variograms"][0], run["site"].samples)
+        advice = advise(model, run["model_variograms"][0], run["site"].whole.samples)
         run.note((*(n for n in advice if n.topic != "few-pairs"), *verdict(run["score"])))
         if state.decision.units and state.depth.three_d:
             run.note(

@@ -118,8 +118,8 @@ class StructureTable(QWidget):
             tr("Azimuth °"),
         ]
         third = 1 if samples.timed else 3 * (self._dimension == 3)
-        words = (tr("in time") if samples.timed else tr("third"), tr("dip °"), tr("roll °"))
-        for column, beneath in enumerate(words[:third], 1):
+        below = (tr("in time") if samples.timed else tr("third"), tr("dip °"), tr("roll °"))
+        for column, beneath in enumerate(below[:third], 1):
             headings[column] += f",\n{beneath}"
         self.pair = self.pair if self.pair[1] < len(names) else (0, 0)
         if len(names) > 1:
