@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from ..core.workflow.graph import upstream
+from .pages.wells import maps_levels
 from .panels.categories import CategoriesPanel
 from .panels.data import DataPanel
 from .panels.decide import DecidePanel
@@ -49,6 +50,7 @@ class Dock(QgsDockWidget):
         super().__init__("Sillmark", parent)
         self.setObjectName("SillmarkDock")
         self.session = session
+        self._shows_levels = False
         self.layer = Control(session, "input", self.pick_layer)
         self.field = Control(session, "field", self.pick_field)
         self.plots = PlotArea(session)
@@ -165,9 +167,19 @@ class Dock(QgsDockWidget):
             self.plots.refresh()
             self._step_changed()
 
+    def _open_on_levels(self) -> None:
+        """A field of water levels opens on the step that maps them."""
+        wells = self.panels["Wells"]
+        levels = maps_levels(self.session) and self.steps.indexOf(wells) >= 0
+        if levels != self._shows_levels and not self.steps.signalsBlocked():
+            self._shows_levels = levels
+            if levels:
+                self.steps.setCurrentWidget(wells)
+
     def refresh(self) -> None:
         session = self.session
         self._offer_steps()
+        self._open_on_levels()
         self.plots.refresh()
         self.panel.refresh()
         self.status.setText(f"{session.doing}…" if session.doing else session.host.activity())

@@ -45,10 +45,9 @@ def test_from_a_click_on_a_well_to_the_plume_and_the_flow(user):
     assert user.session.state.fit.reason and user.model.structures[0].sill != 6
 
 
-def test_a_field_of_levels_maps_what_it_shows(user):
+def test_a_field_of_levels_opens_on_them_and_maps_what_it_shows(user):
     open_wells(user, "water_level")
-    assert user.step("Wells").part.title == "Water levels"
-    user.wait()
+    assert user.dock.panel.title == "Wells" and user.dock.panel.part.title == "Water levels"
     made, tree = user.make_map(), QgsProject.instance().layerTreeRoot()
     assert "Direction of flow" in made
     assert all(tree.findLayer(layer).isVisible() for layer in made.values())
