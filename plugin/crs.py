@@ -134,7 +134,7 @@ def working_crs(
     if not (
         crs.isValid() and (crs.isGeographic() or crs.projectionAcronym() in ("merc", "webmerc"))
     ):
-        return crs, _doubts(crs, points) or _distortion(crs, points, context)
+        return crs, _crs_warnings(crs, points) or _distortion(crs, points, context)
     wgs84 = lasting_crs("EPSG:4326")
     degrees = transformed(points[:: 1 + len(points) // 5000], transformer(crs, wgs84, context))
     on_earth = (np.abs(degrees) <= (360, 90)).all(axis=1)
@@ -166,7 +166,7 @@ def _local_crs(longitudes: np.ndarray, latitudes: np.ndarray) -> Crs:
     )
 
 
-def _doubts(crs: Crs, points: np.ndarray) -> tuple[Note, ...]:
+def _crs_warnings(crs: Crs, points: np.ndarray) -> tuple[Note, ...]:
     """A local grid starts near its origin; a site in degrees is small, and far from it."""
     low, high = np.quantile(points, [0.05, 0.95], axis=0)
     size = float((high - low).max())

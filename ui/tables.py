@@ -66,7 +66,7 @@ def score_rows(score: Validation) -> Rows:
         titled(tr("RMSE"), score.samples.unit): number(score.rmse),
         tr("Mean residual"): number(score.mean_error),
         tr("CRPS"): number(score.crps),
-        tr("90 % covers"): percent(score.coverage()),
+        tr("90 % coverage"): percent(score.coverage()),
         tr("s.d. of z"): f"{score.zscore_deviation:.2f}",
     }
     return [list(figures), list(figures.values())]
@@ -77,7 +77,7 @@ def comparison_rows(compared: Sequence[Comparison]) -> Rows:
         tr("Structures"),
         tr("RMSE"),
         tr("CRPS"),
-        tr("90 % covers"),
+        tr("90 % coverage"),
         tr("Criterion"),
         tr("Model"),
     ]
@@ -109,7 +109,7 @@ def amount_rows(decision: Decision) -> Rows:
         tr("Mass (t)"): decision.amounts.mass,
         tr("Cost"): decision.amounts.cost,
     }
-    rows = [[name, *map(rough, (a.p5, a.p50, a.p95))] for name, a in named.items() if a]
+    rows = [[name, *map(rough, a.percentiles)] for name, a in named.items() if a]
     return [[tr("Above the threshold"), "P5", "P50", "P95"], *rows]
 
 
@@ -117,7 +117,7 @@ def rule_rows(results: tuple[RuleArea, ...], unit: float = 1.0) -> list[list[str
     """For each rule: its name, P5, P50 and P95 in this `unit`, and its model or why it has none."""
     return [
         [tr(OPTIONS["non_detects"].choices[r.rule])]
-        + ([rough(v / unit) for v in (r.area.p5, r.area.p50, r.area.p95)] if r.area else ["–"] * 3)
+        + ([rough(v / unit) for v in r.area.percentiles] if r.area else ["–"] * 3)
         + [format_model(r.model, 3) if r.model else r.notes[0].text]
         for r in results
     ]

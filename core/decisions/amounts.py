@@ -10,6 +10,7 @@ import numpy as np
 from ..messages import SillmarkError, choose
 
 COST_BASES = ("mass", "volume", "area")
+PERCENTILES = ("p5", "p50", "p95")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Interval:
         ranks = np.array([0.05, 0.5, 0.95]) * (count + 1) - 1
         low, middle, high = np.interp(ranks, np.arange(count), np.sort(draws)).tolist()
         return cls(low, middle, high, float(np.mean(draws)))
+
+    @property
+    def percentiles(self) -> tuple[float, float, float]:
+        return self.p5, self.p50, self.p95
 
     def times(self, factor: float) -> Interval:
         return Interval(self.p5 * factor, self.p50 * factor, self.p95 * factor, self.mean * factor)

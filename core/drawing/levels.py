@@ -36,6 +36,14 @@ def contour_values(
     return tuple(sorted([*apart, limit]))
 
 
+def round_step(value: float, rungs: Sequence[float] = (1, 2, 5, 10), up: bool = True) -> float:
+    """The nearest of these `rungs` times a power of ten, upwards or downwards."""
+    ladder = [rung * 10.0 ** math.floor(math.log10(value)) for rung in rungs]
+    if up:
+        return next(rung for rung in ladder if rung >= value * (1 - 1e-9))
+    return max(rung for rung in ladder if rung <= value * (1 + 1e-9))
+
+
 def class_edges(values: Sequence[float], limit: float | None = None) -> tuple[float, ...]:
     """The contour values at which the colour changes: all, unless a legend could not hold them."""
     every = math.ceil(len(values) / _MOST_CLASSES) or 1
@@ -54,8 +62,7 @@ def _round_values(low: float, high: float, logarithmic: bool) -> tuple[float, ..
         return ()
     if logarithmic and low > 0 and high > 10 * low:
         return _multiples(low, high, 1.0)
-    power = 10.0 ** math.floor(math.log10((high - low) / _MOST))
-    step = next(s * power for s in (1, 2, 5, 10, 20) if (high - low) / (s * power) <= _MOST + 1)
+    step = round_step((high - low) / (_MOST + 1))
     values = map(_tidy, step * np.arange(math.floor(low / step), math.ceil(high / step) + 1))
     return tuple(value for value in values if low < value < high)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..samples.samples import ABOVE, BELOW, DETECTED, Samples, group_rows
 
-_SIGNS = {BELOW: "<", DETECTED: "", ABOVE: ">"}
+SIGNS = {BELOW: "<", DETECTED: "", ABOVE: ">"}
 
 
 def value_text(value: float) -> str:
@@ -16,10 +16,13 @@ def value_text(value: float) -> str:
     return np.format_float_positional(value, 6, unique=False, fractional=False, trim="-")
 
 
+def result_text(value: float, censoring: int) -> str:
+    """Such as `12.5` or `<0.05`."""
+    return SIGNS[censoring] + value_text(value)
+
+
 def result_texts(samples: Samples) -> list[str]:
-    """Such as `12.5` and `<0.05`."""
-    results = zip(samples.values.tolist(), samples.censoring.tolist())
-    return [_SIGNS[side] + value_text(value) for value, side in results]
+    return list(map(result_text, samples.values.tolist(), samples.censoring.tolist()))
 
 
 def highest_in_plan(samples: Samples) -> np.ndarray:

@@ -13,6 +13,7 @@ from typing import Callable
 import numpy as np
 from scipy.special import stdtrit
 
+from ..drawing.levels import round_step
 from ..limits import MAX_CONTOURS
 from ..messages import SillmarkError
 from ..model.model import Model
@@ -104,9 +105,7 @@ def level_values(low: float, high: float, interval: float | None = None) -> tupl
     (91.5, 92.0, 92.5, 93.0)
     """
     if interval is None:
-        least = (high - low) / _CONTOURS or 1.0
-        power = 10.0 ** math.floor(math.log10(least))
-        interval = next(step * power for step in (1, 2, 5, 10) if step * power >= least)
+        interval = round_step((high - low) / _CONTOURS or 1.0)
     if (high - low) / interval > MAX_CONTOURS - 1:
         raise SillmarkError(
             f"The levels run from {low:.6g} to {high:.6g}, so an interval of {interval:g} gives"

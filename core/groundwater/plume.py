@@ -94,7 +94,7 @@ class PlumeDraws:
 
 def percentiles(draws: np.ndarray) -> np.ndarray:
     """Rows of P5, P50 and P95, with a column for each column of draws."""
-    return np.array([(own.p5, own.p50, own.p95) for own in map(Interval.of, draws.T)]).T
+    return np.array([Interval.of(column).percentiles for column in draws.T]).T
 
 
 @dataclass(frozen=True)

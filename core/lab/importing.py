@@ -49,20 +49,68 @@ def import_results(
     Coordinates come from `locations` if given, or else from the table or another of the same
     file. Nothing is averaged: several results of one analyte in one sample become several points.
     """
-    options = options or ImportOptions()
-    if layout is None:
-        table = orient(table)
-        layout = guess_layout(table)
-        if samples := Finder(table).samples(table, layout):
-            table = join_samples(table, layout, samples)
-            layout = guess_layout(table, layout.header_row)
-    finder = Finder(table)
-    if locations is None and not layout.axes and (places := finder.locations(table, layout)):
-        layout, locations = locations_in(
-            places, guess_layout(places), table, layout, options.decimal
-        )
-    layout = check_layout(table, with_degrees(table, layout), options.non_detect_codes)
-    return with_strata(import_checked(table, layout, locations, options, progress), finder)
+    return TableImport(table, options or ImportOptions(), layout, locations).run(progress)
+
+
+class TableImport:
+    """The steps of an import, in order. A subclass overrides those in which the user has a choice.
+
+    If a step fails, `table` and `layout` still hold what was understood up to then.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        options: ImportOptions,
+        layout: Layout | None = None,
+        locations: Locations | None = None,
+    ) -> None:
+        self.table, self.options, self.layout, self.locations = table, options, layout, locations
+
+    def run(self, progress: Progress = None) -> Imported:
+        if self.layout is None:
+            self.table = self.oriented()
+        finder = self.finder()
+        layout = self.layout or self._lay_out(finder)
+        self.layout = with_degrees(self.table, layout)
+        self.layout, self.locations = self.locate(self.layout, finder)
+        self.layout = check_layout(self.table, self.layout, self.options.non_detect_codes)
+        imported = _import_checked(self.table, self.layout, self.locations, self.options, progress)
+        return _with_strata(imported, finder)
+
+    def _lay_out(self, finder: Finder) -> Layout:
+        """Find the roles of the columns, and join any table of samples to the results."""
+        layout = self.layout = self.guessed_layout()
+        if samples := self.sample_table(own := self.corrected(layout, final=False), finder):
+            self.table = join_samples(self.table, own, samples)
+            layout = self.layout = guess_layout(self.table, layout.header_row)
+        return self.corrected(layout, final=True)
+
+    def oriented(self) -> Table:
+        return orient(self.table)
+
+    def finder(self) -> Finder:
+        return Finder(self.table)
+
+    def guessed_layout(self) -> Layout:
+        return guess_layout(self.table)
+
+    def corrected(self, layout: Layout, final: bool) -> Layout:
+        """Until the layout is `final`, it may lack the columns of the table of samples."""
+        return layout
+
+    def sample_table(self, layout: Layout, finder: Finder) -> Table | None:
+        return finder.samples(self.table, layout)
+
+    def locate(self, layout: Layout, finder: Finder) -> tuple[Layout, Locations | None]:
+        """Locations are looked for only if none were given and the table lacks coordinates."""
+        lacking = self.locations is None and len(layout.axes) < 2
+        if lacking and (places := finder.locations(self.table, layout)):
+            return self.join_places(places, layout)
+        return layout, self.locations
+
+    def join_places(self, places: Table, layout: Layout) -> tuple[Layout, Locations]:
+        return locations_in(places, guess_layout(places), self.table, layout, self.options.decimal)
 
 
 def locations_in(
@@ -76,7 +124,7 @@ def locations_in(
     return layout, replace(locations, notes=(note, *locations.notes), field=field)
 
 
-def with_strata(imported: Imported, finder: Finder) -> Imported:
+def _with_strata(imported: Imported, finder: Finder) -> Imported:
     places = {point.location for point in imported.points}
     if not (found := finder.strata(places)):
         return imported
@@ -84,7 +132,7 @@ def with_strata(imported: Imported, finder: Finder) -> Imported:
     return replace(imported, strata=strata, notes=(*imported.notes, note))
 
 
-def import_checked(
+def _import_checked(
     table: Table,
     layout: Layout,
     locations: Locations | None,

@@ -16,6 +16,8 @@ NON_DETECT_RULES = ("censored", "half", "limit", "drop")
 ZERO_RULES = ("auto", "measured")
 DUPLICATE_RULES = ("mean", "maximum", "replicates")
 
+_NORMAL_GAPS = ("excluded", "missing")
+"""These reasons earn no warning. Not every sample is analysed for every substance."""
 _FEWEST_PLACES = 3
 _FEWEST_FOR_SKEWNESS = 15
 """With fewer results, their span says more about their skew than their moments do."""
@@ -128,7 +130,7 @@ def leave_out_rows(
     for topic, (rows, why) in {**always, **reasons}.items():
         if named := tuple(ids[rows & used].tolist()):
             text = f"{counted(len(named), 'row')} left out: {why} (id {listed(named)})."
-            notes.append(Note(topic, text, named, warning=topic != "excluded"))
+            notes.append(Note(topic, text, named, warning=topic not in _NORMAL_GAPS))
         used &= ~rows
     return used, notes
 

@@ -59,6 +59,11 @@ def date_text(day: float) -> str:
     return as_date(day).isoformat()
 
 
+def period_text(first: float, last: float) -> str:
+    """Such as `2024-03-15 to 2024-03-18`, or one date if both are the same day."""
+    return " to ".join(dict.fromkeys(map(date_text, (first, last))))
+
+
 def _as_text(cell: Any) -> str:
     if hasattr(cell, "toPyDateTime") or hasattr(cell, "toPyDate"):
         day = cell.date() if hasattr(cell, "toPyDateTime") else cell

@@ -23,7 +23,7 @@ _BESIDE = re.compile(r"(unit|cas)_", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
-class Analyte:
+class AnalyteColumn:
     """One field's results as they were reported, with a cell for each row of the layer."""
 
     field: str

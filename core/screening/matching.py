@@ -11,7 +11,7 @@ from functools import lru_cache
 from ..lab.names import phrases, split_unit, words
 from ..lab.units import conversion, read_unit, scaled
 from ..messages import Note, SillmarkError, counted, listed
-from .analytes import Analyte
+from .analytes import AnalyteColumn
 from .limits import Limit
 
 _SAME = dict(
@@ -41,11 +41,11 @@ class Matches:
     notes: tuple[Note, ...]
 
 
-def match_limits(limits: Sequence[Limit], analytes: Sequence[Analyte]) -> Matches:
+def match_limits(limits: Sequence[Limit], analytes: Sequence[AnalyteColumn]) -> Matches:
     """A limit goes to the field of its own name, or else to those of its substance or its CAS
     number that are in a unit of its kind. Of several limits for one field, the closest match
     holds, and then the lowest."""
-    index: dict[tuple[int, str], list[Analyte]] = defaultdict(list)
+    index: dict[tuple[int, str], list[AnalyteColumn]] = defaultdict(list)
     for analyte in analytes:
         keys = analyte.field.casefold(), _key(analyte.field), _substance(analyte.field), analyte.cas
         for rank, key in enumerate(keys):
@@ -86,7 +86,7 @@ def _substance(field: str) -> str:
     return _key(" ".join(parts)) if field != "CO" else "co"
 
 
-def _suited(limit: Limit, analytes: Sequence[Analyte], rank: int) -> dict[str, float]:
+def _suited(limit: Limit, analytes: Sequence[AnalyteColumn], rank: int) -> dict[str, float]:
     """The limit in the unit of each of these analytes that it can be meant for."""
     values = {each.field: value for each in analytes if (value := limit_in(limit, each.unit))}
     if rank > 1 and read_unit(limit.unit).kind != "g/l":  # a leachate may be given per kg too
@@ -110,10 +110,10 @@ def limit_in(limit: Limit, unit: str) -> float | None:
 
 
 def _notes(
-    analytes: Sequence[Analyte],
+    analytes: Sequence[AnalyteColumn],
     used: dict[str, Limit],
     unmatched: Sequence[Limit],
-    clashes: Sequence[tuple[Limit, Analyte]],
+    clashes: Sequence[tuple[Limit, AnalyteColumn]],
     rivalled: Sequence[str],
 ) -> tuple[Note, ...]:
     notes = []

@@ -12,7 +12,7 @@ from ..lab.chemicals import is_chemical
 from ..lab.units import read_unit
 from ..messages import Note, listed
 from ..samples.samples import Samples
-from .analytes import Analyte
+from .analytes import AnalyteColumn
 from .limits import Limit, Limits
 from .matching import match_limits
 
@@ -38,7 +38,7 @@ class ScreeningRow:
     above: int
     limit_too_high: int
     """Non-detects whose detection limit is above the limit, or is not known."""
-    results: Analyte = field(repr=False)
+    results: AnalyteColumn = field(repr=False)
     exceeds: np.ndarray = field(repr=False)
     """For each row of the layer, whether its result is counted in `above`."""
     undecided: np.ndarray = field(repr=False)
@@ -111,7 +111,7 @@ class WorstResults:
 
 
 def screen(
-    analytes: Sequence[Analyte],
+    analytes: Sequence[AnalyteColumn],
     limits: Limits,
     ids: np.ndarray,
     points: np.ndarray,
@@ -133,7 +133,7 @@ def screen(
     return Screening((*rows,), limits, matches.used, matches.unmatched, notes, ids, points, places)
 
 
-def _row(analyte: Analyte, limit: float | None, places: Sequence[str]) -> ScreeningRow:
+def _row(analyte: AnalyteColumn, limit: float | None, places: Sequence[str]) -> ScreeningRow:
     values, status = analyte.column.values, analyte.column.status
     below, beyond = status == Status.BELOW, status == Status.ABOVE
     detected = ((status == Status.DETECTED) | beyond) & np.isfinite(values)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -15,6 +16,17 @@ from .heights import is_named_as_depth
 from .rows import Rows
 from .settings.data import DataSettings
 from .sources import PointSource
+
+_LABEL = re.compile(
+    r"(location|loc|sample|station|well|site|(bore)?hole)?[ _]?(id|name|code)?", re.I
+)
+_MOST_LABELLED = 50_000
+
+
+def label_field(source: PointSource) -> str:
+    """The field that names the samples, if they are few enough to be known by name."""
+    named = [name for name in source.text_fields if _LABEL.fullmatch(name)]
+    return named[0] if named and source.count <= _MOST_LABELLED else ""
 
 
 class ResultField:

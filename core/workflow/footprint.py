@@ -33,7 +33,7 @@ from .workflow import Workflow
 
 SETTINGS = tuple(
     name
-    for name in settings_of("screening", "simulated", "sureness")
+    for name in settings_of("screening", "simulated", "confidence_level")
     if SCOPES[name] is not Scope.FIELD
 )
 """What a footprint depends on. Each analyte gets an automatic model."""
@@ -69,13 +69,13 @@ def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
     """Run the graph for each analyte, on one grid and from one read of the layer."""
     screening, settings = workflow["screening"], workflow.state.simulation
     check_count(settings.count, 2)
-    rows, confidence = _near_limits(screening), workflow["sureness"]
+    rows, confidence = _near_limits(screening), workflow["confidence_level"]
     site = _whole_site(screening, workflow)
     ground = Workflow(workflow.state, workflow.sources, known={"site": site})
     drawn, area = _areas(ground, len(rows))
     grid, mask, shares = area.grid, area.mask(), area.cell_shares()
     cell_area = grid.cell_measure * site.in_metres
-    cell_areas = cell_area * (np.ones(mask.shape) if shares is None else shares)[mask]
+    cell_areas = site.cell_sizes(area)
     mapping, joining, measuring = split(progress, 30, 1, 1)
     mapper = AnalyteMapper(workflow, site, area, cell_areas, drawn.mask())
     for row, stage in staged(mapping, rows):
@@ -89,9 +89,7 @@ def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
     notes = [*area.notes, *mapper.notes(), *_mark_measured(screening, rows, grid, zones, driver)]
     notes += too_few_realizations(settings.count)
     driver[(zones == Zone.CLEAN) | ~mapper.drawn] = np.nan
-    if not ground["region"].outlined and area.max_distance is None:
-        text = "These figures are for all the ground that is mapped: set the site's boundary."
-        notes.append(Note("no-boundary", text))
+    notes += ground["region"].notes_on_totals
     return Footprint(
         site=site,
         grid=grid,
@@ -104,10 +102,9 @@ def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
         area=Interval.of(areas_of_any(mapper.exceedances, correlation, cell_areas, measuring)),
         zone_sizes=zone_areas(zones, cell_area, shares),
         boundary=ground["region"].boundary,
-        method=(
+        method=settings.described(
             f"{counted(len(rows), 'analyte')}, joined by a Gaussian copula with the correlation of"
-            f" their cross-validation errors; {settings.count:,} realisations, seed"
-            f" {settings.seed or 0}"
+            " their cross-validation errors"
         ),
         notes=(*notes, *_coverage_notes(screening, rows, workflow)),
     )

@@ -24,7 +24,7 @@ def with_free_product(column: Column, rows: Rows, cells: np.ndarray) -> Column:
     wells = group_rows(np.nan_to_num(rows.points[:, :2])) if rows.holes is None else rows.holes
     highest = np.full(wells.max() + 1, np.nan)
     np.fmax.at(highest, wells[detected], column.values[detected])
-    bounds = np.nan_to_num(highest, nan=np.nanmax(highest))[wells]
+    lower_limits = np.nan_to_num(highest, nan=np.nanmax(highest))[wells]
     named = tuple(rows.ids[holding].tolist())
     text = (
         f"Free product in {counted(len(named), 'sample')} (id {listed(named)}) is taken as above"
@@ -33,7 +33,7 @@ def with_free_product(column: Column, rows: Rows, cells: np.ndarray) -> Column:
     )
     return replace(
         column,
-        values=np.where(holding, bounds, column.values),
+        values=np.where(holding, lower_limits, column.values),
         status=np.where(holding, Status.ABOVE, column.status).astype(column.status.dtype),
         notes=(*column.notes, Note("free-product", text, named)),
     )

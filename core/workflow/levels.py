@@ -12,7 +12,7 @@ from ..lab.columns import read_column
 from ..lab.units import is_length, read_unit
 from ..messages import Note, SillmarkError, counted, listed
 from ..samples.collect import collect_samples
-from ..samples.dates import date_text, day_number, group_rounds
+from ..samples.dates import day_number, group_rounds, period_text
 from .settings.wells import LevelSettings
 from .site import Site
 from .visits import Visits
@@ -181,7 +181,7 @@ def _one_round(visits: Visits, date: str, notes: list[Note]) -> tuple[Visits, st
         enough = np.flatnonzero(counts >= _FEWEST_WELLS)
         chosen = int(enough[-1]) if len(enough) else len(rounds) - 1
     first, last = rounds.first[chosen], rounds.last[chosen]
-    dated = date_text(first) + f" to {date_text(last)}" * bool(last > first)
+    dated = period_text(first, last)
     text = f"The levels are those of {dated}."
     missed = bool(date) and not first <= day_number(date) <= last
     if missed:

@@ -10,6 +10,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..categories.samples import CategorySamples
+from ..kriging.mapping import Area
 from ..messages import Note, listed
 from ..samples.dates import Rounds, date_text
 from ..samples.grid import Grid
@@ -25,6 +26,9 @@ NO_FORECAST = (
     "Kriging does not forecast, but drifts back to the site's mean:"
     " choose a date within the record."
 )
+
+
+NO_CRS = Note("no-crs", "The layer has no CRS, so its unit is taken as the metre.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,11 +182,15 @@ class Site:
         """What turns an area or a volume in the frame's unit into m² or m³."""
         return (self.frame.metres_per_unit or 1.0) ** self.dimension
 
+    def cell_sizes(self, area: Area) -> np.ndarray:
+        """For each mapped cell, the m² or m³ of it that lie within the site."""
+        mask, shares = area.mask(), area.cell_shares()
+        return area.grid.cell_measure * self.in_metres * (mask if shares is None else shares)[mask]
+
     def named(self, note: Note) -> str:
         """A note's text, with the samples' own names in place of the ids that it lists."""
-        names = [self.labels.get(key, f"id {key}") for key in note.ids[:5]] + [""] * (
-            len(note.ids) - 5
-        )
+        names = [self.labels.get(key, f"id {key}") for key in note.ids[:5]]
+        names += [""] * (len(note.ids) - 5)  # these are only counted
         ids = f"(id {listed(note.ids)})"
         return note.text.replace(ids, f"({listed(names)})") if self.labels else note.text
 

@@ -14,13 +14,13 @@ from ..groundwater.trends import Series, in_natural_order
 from ..messages import Note
 from ..progress import Progress
 from ..samples.samples import Samples, group_rows
-from .fields import ResultField
+from .fields import ResultField, label_field
+from .ground import hole_name
 from .rows import Rows, read_rows
 from .settings.data import DataSettings
 from .settings.depth import DepthSettings
 from .settings.time import TimeSettings
 from .sources import PointSource
-from .steps.reading import _label_field
 
 _ONLY_FOR_MAPS = ("strays", "non-detects", "above-range", "merged-depths")
 
@@ -80,7 +80,7 @@ def read_visits(
     """
     merge = "mean" if data.duplicates == "replicates" else data.duplicates
     own = ResultField(replace(data, non_detects="censored", duplicates=merge), source)
-    label = hole_field or _label_field(source)
+    label = hole_field or label_field(source)
     names, depth = [*own.names, label, *others], DepthSettings(hole_field=hole_field)
     rows = read_rows(source, names, depth, progress, time=time)
     days = rows.points[:, 2] if rows.timed else np.zeros(len(rows.ids))
@@ -99,21 +99,16 @@ def read_visits(
 
 
 def _for_wells(note: Note) -> Note:
-    if note.topic == "missing":  # not everything is measured at every visit
-        return replace(note, warning=False)
     if note.topic != "duplicates":
         return note
     return replace(note, text=note.text.replace(" place", " visit", 1))
 
 
 def _names(wells: np.ndarray, labels: Sequence[object] | np.ndarray) -> np.ndarray:
-    """Each sample's well by its last label, or else by its number. No two wells share a name."""
+    """The name of each sample's well: its last label, or else its number. Names are unique."""
     names = {well: f"Well {well + 1}" for well in wells.tolist()}
     for well, label in zip(wells.tolist(), labels):
-        if isinstance(label, str) and label.strip():
-            names[well] = label.strip()
-        elif isinstance(label, float) and np.isfinite(label):
-            names[well] = f"{label:.15g}"
+        names[well] = hole_name(label) or names[well]
     seen: dict[str, int] = {}
     for well, name in names.items():
         seen[name] = seen.get(name, 0) + 1

@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import QgsFillSymbol, QgsProject, QgsSymbol, QgsVectorLayer
-from qgis.PyQt.QtCore import QTimer
 
 from ...ui.text import tr
 from ..about import EXAMPLE, GROUNDWATER_EXAMPLE
-from ..style.layers import marker
+from ..style.symbols import marker
+from .canvas import zoom_to
 from .workbench import Workbench
 
 
@@ -29,30 +29,17 @@ def _layer(file: Path, title: str, symbol: QgsSymbol) -> QgsVectorLayer:
     return layer
 
 
-def _zoom(workbench: Workbench, layer: QgsVectorLayer, margin: float) -> None:
-    def zoom() -> None:
-        canvas = workbench.iface.mapCanvas()
-        extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-        canvas.setExtent(extent.scaled(margin))
-        canvas.refresh()
-
-    later = QTimer(layer)  # QGIS zooms to a project's first layer, once it is back in control
-    later.setSingleShot(True)
-    later.timeout.connect(zoom)
-    later.start(0)
-
-
 def open_example(workbench: Workbench) -> None:
     outline = QgsFillSymbol.createSimple({"style": "no", "outline_color": "#555555"})
     boundary = _layer(EXAMPLE / "meuse_boundary.geojson", tr("Meuse boundary"), outline)
     samples = _layer(EXAMPLE / "meuse.geojson", tr("Meuse samples"), marker("white", 1.4))
     settings = {"boundary": boundary.id(), "extent": "", "unit": "mg/kg"}
     workbench.dock.pick_layer(samples.id(), "zinc", screen=False, **settings)
-    _zoom(workbench, boundary, 1.08)
+    zoom_to(workbench.iface.mapCanvas(), boundary, 1.08)
 
 
 def open_groundwater_example(workbench: Workbench) -> None:
     wells = _layer(GROUNDWATER_EXAMPLE, tr("Idaho wells"), marker("white", 1.4))
     settings = {"time_field": "date", "hole_field": "location"}
     workbench.dock.pick_layer(wells.id(), "tritium", screen=False, **settings)
-    _zoom(workbench, wells, 1.15)
+    zoom_to(workbench.iface.mapCanvas(), wells, 1.15)

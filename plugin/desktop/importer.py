@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtCore import QObject
 
 from ...core.lab import Table
 from ...core.messages import SillmarkError
@@ -25,8 +25,9 @@ from ..processing.parameters import parameters_from
 from ..read.deliveries import DeliveryReader
 from ..read.features import Snapshot
 from ..read.lab_locations import is_table_file
-from ..style.layers import marker
+from ..style.symbols import marker
 from ..write.files import free_name
+from .canvas import zoom_to
 from .tasks import AlgorithmTask, output_folder
 
 STRATA_PROPERTY = "sillmark/strata"
@@ -154,15 +155,5 @@ class Importer(QObject):
         layer.setMetadata(metadata)
         self.project.addMapLayer(layer, False)
         self.project.layerTreeRoot().insertLayer(0, layer)
-        canvas = self.iface.mapCanvas()
-
-        def zoom() -> None:
-            extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-            canvas.setExtent(extent.scaled(1.15))
-            canvas.refresh()
-
-        later = QTimer(layer)  # once the dock has taken its room
-        later.setSingleShot(True)
-        later.timeout.connect(zoom)
-        later.start(50)
+        zoom_to(self.iface.mapCanvas(), layer, 1.15, delay=50)  # once the dock has taken its room
         return layer

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProject
-from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QLineF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
@@ -19,9 +18,9 @@ from ...ui.plots.colours import ACCENT
 from ...ui.plots.markers import as_image, draw_marker, fill_with_ramp, polygon
 from ...ui.preview import Preview
 from ...ui.text import tr
-from ..crs import transformed, transformer
 from ..style.contours import BAND_OPACITY, paint_contours
 from ..style.plan import paint_plan
+from .canvas import CanvasDrawing, corner_boxes, emptiest
 
 _MOST_MARKERS, _MOST_COLOURED = 5000, 500
 _MOST_PAIRS, _MOST_CONTOURS = 2000, 3000
@@ -41,29 +40,11 @@ class Scene:
     opaque: bool = False
 
 
-def corner_boxes(canvas: QgsMapCanvas, width: float, height: float) -> list[QRectF]:
-    """Top right, bottom left, bottom right and top left."""
-    right, bottom = canvas.width() - width - 14, canvas.height() - height - 14
-    corners = (right, 14), (14, bottom), (right, bottom), (14, 14)
-    return [QRectF(x, y, width, height) for x, y in corners]
-
-
-def emptiest(boxes: list[QRectF], pixels: np.ndarray) -> QRectF:
-    """The first of those that cover the fewest samples."""
-
-    def covered(box: QRectF) -> int:
-        apart = np.abs(pixels - (box.center().x(), box.center().y()))
-        return int((apart < (box.width() / 2 + 30, box.height() / 2 + 30)).all(axis=1).sum())
-
-    return min(boxes, key=covered)
-
-
-class Overlay(QgsMapCanvasItem):
+class Overlay(CanvasDrawing):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
-        self._canvas, self._image, self.shown = canvas, QImage(), Scene()
+        self._image, self.shown = QImage(), Scene()
         self.legend_box = QRectF()
-        self.updatePosition()
 
     def display(self, scene: Scene) -> None:
         if scene != self.shown:
@@ -71,27 +52,6 @@ class Overlay(QgsMapCanvasItem):
                 self._image = as_image(preview.legend.pixels(preview.level(scene.level)))
             self.shown = scene
             self.update()
-
-    def updatePosition(self) -> None:
-        self.prepareGeometryChange()
-        self.setPos(0, 0)
-
-    def boundingRect(self) -> QRectF:
-        return QRectF(0, 0, self._canvas.width(), self._canvas.height())
-
-    def _pixels(self, site: Site, points: np.ndarray) -> np.ndarray:
-        settings = self._canvas.mapSettings()
-        context = QgsProject.instance().transformContext()
-        points = transformed(
-            points[:, :2], transformer(site.frame.crs, settings.destinationCrs(), context)
-        )
-        centre, step = self._canvas.extent().center(), 100 * settings.mapUnitsPerPixel()
-        probes = [
-            settings.mapToPixel().transform(centre.x() + east, centre.y() + north)
-            for east, north in ((0, 0), (step, 0), (0, step))
-        ]
-        origin, *ends = np.array([(probe.x(), probe.y()) for probe in probes])
-        return origin + (points - (centre.x(), centre.y())) / step @ (np.array(ends) - origin)
 
     def paint(self, painter: QPainter, option: Any = None, widget: Any = None) -> None:
         site, preview = self.shown.site, self.shown.preview
@@ -108,13 +68,13 @@ class Overlay(QgsMapCanvasItem):
         self._paint_samples(painter, site)
         if preview is not None:
             if preview.planned is not None:
-                paint_plan(painter, self._pixels(site, preview.planned))
+                paint_plan(painter, self._pixels(site.frame, preview.planned))
             self._paint_legend(painter, site, preview)
 
     def _paint_preview(self, painter: QPainter, site: Site, preview: Preview) -> None:
         west, south, east, north = preview.grid.extent
         corners = self._pixels(
-            site, np.array([(west, north), (east, north), (east, south), (west, south)])
+            site.frame, np.array([(west, north), (east, north), (east, south), (west, south)])
         )
         width, height = self._image.width(), self._image.height()
         source, mapping = polygon([(0, 0), (width, 0), (width, height), (0, height)]), QTransform()
@@ -128,13 +88,13 @@ class Overlay(QgsMapCanvasItem):
     def _paint_contours(self, painter: QPainter, site: Site, preview: Preview) -> None:
         drawing = preview.drawings[min(self.shown.level, len(preview.drawings) - 1)]
         if contours := drawing.contours[:_MOST_CONTOURS]:
-            pixels = self._pixels(site, np.vstack([contour.points for contour in contours]))
+            pixels = self._pixels(site.frame, np.vstack([contour.points for contour in contours]))
             lines = np.split(pixels, np.cumsum([len(own.points) for own in contours])[:-1])
             paint_contours(painter, contours, lines, drawing.limit)
 
     def _paint_lines(self, painter: QPainter, site: Site) -> None:
         pairs = site.samples.coordinates[np.array(self.shown.pairs[:_MOST_PAIRS], int).ravel(), :2]
-        ends = self._pixels(site, np.vstack([np.reshape(self.shown.line, (-1, 2)), pairs]))
+        ends = self._pixels(site.frame, np.vstack([np.reshape(self.shown.line, (-1, 2)), pairs]))
         for colour, width in (("white", 3.6), (ACCENT, 2)) if len(ends) else ():
             painter.setPen(QPen(QColor(colour), width))
             painter.drawLines([QLineF(*line) for line in ends.reshape(-1, 4).tolist()])
@@ -154,7 +114,7 @@ class Overlay(QgsMapCanvasItem):
         rows = np.flatnonzero(drawn & self.shown.marks_samples)
         if len(rows) <= _MOST_MARKERS:
             painter.setPen(QPen(QColor("#222222"), 1))
-            pixels = self._pixels(site, samples.coordinates[rows])
+            pixels = self._pixels(site.frame, samples.coordinates[rows])
             fills: list[Any] = [None] * len(rows)
             if preview is not None and preview.shows_values and len(rows) <= _MOST_COLOURED:
                 fills = [
@@ -163,7 +123,7 @@ class Overlay(QgsMapCanvasItem):
             for (x, y), side, fill in zip(pixels.tolist(), samples.censoring[rows].tolist(), fills):
                 draw_marker(painter, x, y, side, 1.0 if side or fill is None else 1.6, fill)
         painter.setPen(QPen(QColor(ACCENT), 2.5))
-        for x, y in self._pixels(site, site.excluded[:_MOST_MARKERS]).tolist():
+        for x, y in self._pixels(site.frame, site.excluded[:_MOST_MARKERS]).tolist():
             painter.drawLines(
                 [QLineF(x - 5, y - 5, x + 5, y + 5), QLineF(x - 5, y + 5, x + 5, y - 5)]
             )
@@ -173,7 +133,7 @@ class Overlay(QgsMapCanvasItem):
         if site.boreholes is None or len(site.boreholes.places) > _MOST_MARKERS:
             return
         crosses = []
-        for x, y in self._pixels(site, site.boreholes.places).tolist():
+        for x, y in self._pixels(site.frame, site.boreholes.places).tolist():
             crosses += [QLineF(x - 3, y, x + 3, y), QLineF(x, y - 3, x, y + 3)]
         for colour, width in (("white", 3), ("#222222", 1)):
             painter.setPen(QPen(QColor(colour), width))
@@ -189,7 +149,7 @@ class Overlay(QgsMapCanvasItem):
         texts = [title, *(f"––– {words}" for words, _ in listed)]
         width = min(max(9 * line, *map(metrics.horizontalAdvance, texts)), 24 * line)
         start = (1.2 if legend.classes else 3.2) * line
-        pixels = self._pixels(site, site.samples.coordinates[:: 1 + len(site.samples) // 500])
+        pixels = self._pixels(site.frame, site.samples.coordinates[:: 1 + len(site.samples) // 500])
         size = width, start + len(listed) * line
         box = self.legend_box = emptiest(corner_boxes(self._canvas, *size)[1:], pixels)
         painter.fillRect(box.adjusted(-6, -4, 6, 4), QColor(255, 255, 255, 225))

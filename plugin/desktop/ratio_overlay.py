@@ -5,50 +5,36 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsPointXY, QgsProject
-from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
 from ...ui.ratios import CLASSES, RatioMarkers
 from ...ui.text import tr
-from ..crs import transformed, transformer
-from .overlay import Overlay, corner_boxes, emptiest
+from .canvas import CanvasDrawing, corner_boxes, emptiest
+from .overlay import Overlay
 
 
-class RatioOverlay(QgsMapCanvasItem):
+class RatioOverlay(CanvasDrawing):
     def __init__(self, canvas: QgsMapCanvas, beneath: Overlay) -> None:
         super().__init__(canvas)
-        self._canvas, self._beneath = canvas, beneath
+        self._beneath = beneath
         self.shown: RatioMarkers | None = None
-        self.updatePosition()
 
     def display(self, markers: RatioMarkers | None) -> None:
         if markers is not self.shown:
             self.shown = markers
             self.update()
 
-    def updatePosition(self) -> None:
-        self.prepareGeometryChange()
-        self.setPos(0, 0)
-
-    def boundingRect(self) -> QRectF:
-        return QRectF(0, 0, self._canvas.width(), self._canvas.height())
-
     def paint(self, painter: QPainter, option: Any = None, widget: Any = None) -> None:
         if (markers := self.shown) is None:
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        shown_in = self._canvas.mapSettings().destinationCrs()
-        transform = transformer(
-            markers.frame.crs, shown_in, QgsProject.instance().transformContext()
-        )
-        points = transformed(markers.points, transform)
-        known = np.isfinite(points).all(axis=1)
-        places = [self.toCanvasCoordinates(QgsPointXY(x, y)) for x, y in points[known].tolist()]
-        for place, kind in zip(places, markers.classes[known].tolist()):
-            self._marker(painter, place, kind)
-        self._legend(painter, markers, np.reshape([(at.x(), at.y()) for at in places], (-1, 2)))
+        pixels = self._pixels(markers.frame, markers.points)
+        known = np.isfinite(pixels).all(axis=1)
+        for (x, y), kind in zip(pixels[known].tolist(), markers.classes[known].tolist()):
+            self._marker(painter, QPointF(x, y), kind)
+        self._legend(painter, markers, pixels[known])
 
     def _marker(self, painter: QPainter, centre: QPointF, kind: int) -> None:
         """A white ring sets it off from the colours of the preview."""

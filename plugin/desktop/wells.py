@@ -16,7 +16,7 @@ from ...ui.dock import Dock
 from ...ui.plots.markers import polygon
 from ...ui.plots.verdicts import LOOKS, WATER, Look
 from ...ui.text import tr
-from .overlay import Overlay
+from .canvas import CanvasDrawing
 
 _REACH = 12
 """In pixels: how near to a well a click must be."""
@@ -40,7 +40,7 @@ def _paint_look(painter: QPainter, x: float, y: float, look: Look) -> None:
         painter.drawEllipse(QPointF(x, y), size / 2, size / 2)
 
 
-class WellMarks(Overlay):
+class WellMarks(CanvasDrawing):
     """It lies over the preview."""
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
@@ -50,8 +50,8 @@ class WellMarks(Overlay):
         self.chosen: Trend | None = None
         self.table: WaterTable | None = None
 
-    def well_pixels(self, found: Any) -> np.ndarray:
-        return self._pixels(found, np.array([own.series.place for own in found.trends]))
+    def well_pixels(self, found: WellTrends) -> np.ndarray:
+        return self._pixels(found.frame, np.array([own.series.place for own in found.trends]))
 
     def paint(self, painter: QPainter, option: Any = None, widget: Any = None) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -62,7 +62,10 @@ class WellMarks(Overlay):
 
     def _paint_arrows(self, painter: QPainter, table: WaterTable) -> None:
         site, arrows = table.flow.levels.site, table.arrows
-        tails, heads = self._pixels(site, arrows.tails), self._pixels(site, arrows.heads)
+        tails, heads = (
+            self._pixels(site.frame, arrows.tails),
+            self._pixels(site.frame, arrows.heads),
+        )
         barbs = (heads - tails) / 3
         across = barbs[:, ::-1] * (0.45, -0.45)
         starts = np.vstack([tails, heads - barbs + across, heads - barbs - across])

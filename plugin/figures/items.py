@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,8 +27,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, QSizeF, Qt
 from qgis.PyQt.QtGui import QFontMetricsF
 
+from ...core.drawing.levels import round_step
 from ..crs import Crs, distance_unit, metres_per_unit
-from ..style.contours import print_font, text_format
+from ..style.labels import print_font, text_format
 
 MARGIN = 1.0
 """Between a label's frame and its text."""
@@ -113,14 +113,6 @@ def label(layout: Any, text: str, width: float, size: float, bold: bool = False)
     return made
 
 
-def _rung(value: float, rungs: Sequence[float], up: bool) -> float:
-    """The nearest of these times a power of ten, upwards or downwards."""
-    ladder = [rung * 10.0 ** math.floor(math.log10(value)) for rung in rungs]
-    if up:
-        return next(rung for rung in ladder if rung >= value * (1 - 1e-9))
-    return max(rung for rung in ladder if rung <= value * (1 + 1e-9))
-
-
 def needed_scale(extent: QgsRectangle, size: QSizeF) -> float:
     """The map units to a millimetre at which an extent, with room for its labels, just fits."""
     sides = (extent.width(), size.width()), (extent.height(), size.height())
@@ -131,9 +123,9 @@ def round_scale(extent: QgsRectangle, size: QSizeF, crs: Crs) -> float:
     """As `needed_scale`, but round: a ratio, or for a map in feet so many feet to the inch."""
     needed = needed_scale(extent, size)
     if distance_unit(crs).endswith("ft"):
-        return _rung(needed * 25.4, _FEET_TO_THE_INCH, up=True) / 25.4
+        return round_step(needed * 25.4, _FEET_TO_THE_INCH, up=True) / 25.4
     metres = metres_per_unit(crs) or 1.0
-    return _rung(needed * metres, _METRIC_SCALES, up=True) / metres
+    return round_step(needed * metres, _METRIC_SCALES, up=True) / metres
 
 
 def show_map(
@@ -157,7 +149,7 @@ def show_map(
     item.zoomToExtent(
         QgsRectangle(centre.x() - across, centre.y() - up, centre.x() + across, centre.y() + up)
     )
-    interval = _rung(30 * scale, (1, 2, 2.5, 5, 10), up=True)
+    interval = round_step(30 * scale, (1, 2, 2.5, 5, 10), up=True)
     for grid in item.grids().asList():
         if grid.units() == QgsLayoutItemMapGrid.GridUnit.MapUnit and not grid.crs().isValid():
             grid.setIntervalX(interval)
@@ -251,7 +243,7 @@ def fit_scale_bar(bar: QgsLayoutItemScaleBar, item: QgsLayoutItemMap, length: fl
     bar.setMapUnitsPerScaleBarUnit(1)
     bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFixed)
     scale = item.extent().width() / item.rect().width()
-    bar.setUnitsPerSegment(_rung(scale * length / count, (1, 2, 2.5, 5), up=False))
+    bar.setUnitsPerSegment(round_step(scale * length / count, (1, 2, 2.5, 5), up=False))
     bar.resizeToMinimumWidth()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.drawing.levels import class_edges
 from ...core.drawing.posting import value_text
 from ...core.messages import with_unit
-from ...core.samples.dates import date_text
+from ...core.samples.dates import period_text
 from ...core.samples.samples import BELOW
 from ...core.samples.transforms import TRANSFORMS
 from ...core.workflow.settings.drawing import FigureSettings
@@ -105,13 +105,13 @@ def kriging_text(mapper: Mapper) -> str:
     return method
 
 
-def round_text(site: Site) -> str:
+def _round_text(site: Site) -> str:
     """The days of the round whose results a site with time shows."""
     rounds = site.rounds
     if rounds is None or site.day is None:
         return ""
-    ends = (date_text(days[int(rounds.of(site.day))]) for days in (rounds.first, rounds.last))
-    return " to ".join(dict.fromkeys(ends))
+    number = int(rounds.of(site.day))
+    return period_text(rounds.first[number], rounds.last[number])
 
 
 def _posting_notes(drawing: Drawing, posted: str) -> list[str]:
@@ -125,7 +125,7 @@ def _posting_notes(drawing: Drawing, posted: str) -> list[str]:
     if labelled.all() and drawing.results and (drawing.results.censoring == BELOW).any():
         notes.append(tr("<x is a non-detect with the detection limit x."))
     if site.rounds is not None:
-        notes.append(tr("The results are those of {}.").format(round_text(site)))
+        notes.append(tr("The results are those of {}.").format(_round_text(site)))
     highest, reported = site.highest, site.as_reported
     merged = highest is not None and not np.array_equal(highest.values, reported.values)
     if merged or drawing.depth or site.primary.place_count < len(site.primary):

@@ -83,7 +83,7 @@ class Listed(QgsProcessingAlgorithm):
         return create_algorithm(self.key)
 
 
-class StandIn(Listed):
+class Placeholder(Listed):
     """Holds an algorithm's place in the registry. QGIS runs, edits and chains only the instances
     that it creates from this, and what Python asks of the registry's own is passed on."""
 

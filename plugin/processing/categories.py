@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsProcessingOutputString
@@ -71,7 +70,8 @@ class CategoriesAlgorithm(Algorithm):
             rasters.write("OUTPUT", as_cells(mapped.most_likely, values))
             for code, image in enumerate(mapped.probabilities):
                 rasters.write("PROBABILITY", image, band=code * levels + 1)
-        _a_layer_for_each_probability(run, labels, levels)
+        titles = [tr("Probability of {}").format(label) for label in labels]
+        run.load_bands("PROBABILITY", titles, levels)
 
 
 def _record_fit(run: Run, names: dict[int, str]) -> None:
@@ -96,20 +96,10 @@ def _offered(name: str, labels: tuple[str, ...], count: int) -> dict[str, Raster
 
 
 def _describe(run: Run, mapped: CategoryMap) -> None:
-    method, seed = mapped.description, run.state.simulation.seed or 0
-    method += f"; {len(mapped.shares):,} realisations, seed {seed}" * bool(len(mapped.shares))
+    method = mapped.description
+    method = run.state.simulation.described(method) if len(mapped.shares) else method
     shares = ", ".join(f"{a} {percent(b)}" for a, b in zip(mapped.labels, mapped.proportions))
     run.record_method(method)
     run.metadata["SHARES"] = shares
     run.say(f"Expected shares of the mapped cells: {shares}.")
     run.note(mapped.notes)
-
-
-def _a_layer_for_each_probability(run: Run, labels: tuple[str, ...], levels: int) -> None:
-    """They share one file. The toolbox loads only the first."""
-    if run.outputs[-1].kind == "probability":
-        whole = run.outputs.pop()
-        run.outputs += [
-            replace(whole, title=tr("Probability of {}").format(label), band=code * levels + 1)
-            for code, label in enumerate(labels)
-        ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple
-
 import numpy as np
 
 from ...core.model.text import format_model
@@ -27,7 +25,7 @@ class CompareNonDetectsAlgorithm(Algorithm):
 
     def compute(self, run: Run) -> None:
         results = run["rule_areas"]
-        areas = np.array([astuple(r.area)[:3] if r.area else [np.nan] * 3 for r in results])
+        areas = np.array([r.area.percentiles if r.area else [np.nan] * 3 for r in results])
         for result, own in zip(results, areas):
             if result.model:
                 figures = " / ".join(map(rough, own))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessing
 
+from ...core.decisions.amounts import PERCENTILES
 from ...core.messages import SillmarkError
 from ...core.workflow.steps.deciding import Decision
 from ...ui.text import rough, titled, tr
@@ -14,7 +15,6 @@ from .base import Algorithm
 from .estimates import quantity_rasters
 from .run import Run
 
-_PERCENTILES = ("p5", "p50", "p95")
 _AMOUNTS = {
     "area": "Area (m²)",
     "volume": "Volume (m³)",
@@ -54,7 +54,7 @@ class DecideAlgorithm(Algorithm):
         self.add_table("DIG_CURVE", tr("Dig curve"), by_default=False)
         for amount, label in _AMOUNTS.items():
             self.add_numbers(
-                {f"{amount}_{p}".upper(): f"{tr(label)}, {p.upper()}" for p in _PERCENTILES}
+                {f"{amount}_{p}".upper(): f"{tr(label)}, {p.upper()}" for p in PERCENTILES}
             )
         self.add_numbers({key: tr(label) for key, (_, label) in _VOLUMES.items()})
 
@@ -66,7 +66,7 @@ class DecideAlgorithm(Algorithm):
         decision, site = run["decision"], run["site"]
         for amount, label in _AMOUNTS.items():
             interval = getattr(decision.amounts, amount)
-            figures = {p.upper(): interval and getattr(interval, p) for p in _PERCENTILES}
+            figures = {p.upper(): interval and getattr(interval, p) for p in PERCENTILES}
             run.results |= {f"{amount.upper()}_{p}": value for p, value in figures.items()}
             if interval:
                 run.say(f"{label}: " + ", ".join(f"{p} {rough(v)}" for p, v in figures.items()))

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsProcessing, QgsWkbTypes
 
+from ...core.decisions.amounts import PERCENTILES
 from ...core.decisions.zones import ZONE_NAMES
 from ...core.limits import MAX_CATEGORIES
 from ...core.messages import Note, SillmarkError, listed
@@ -16,12 +17,10 @@ from ...core.workflow.settings.options import Option
 from ...core.workflow.state import OPTIONS
 from ...ui.text import probability_title, rough, screening_summary, titled, tr
 from ..write.tables import TableSpec, make_fields, table_of
-from ..write.zones import _clipped, as_geometry, outlines
+from ..write.zones import zone_shapes
 from .base import Algorithm
 from .run import Raster, Run
 from .screen import EVERY_FIELD, ratio_table
-
-_PERCENTILES = ("p5", "p50", "p95")
 
 
 class FootprintAlgorithm(Algorithm):
@@ -53,7 +52,7 @@ class FootprintAlgorithm(Algorithm):
         self.add_table("ANALYTES", tr("Area for each analyte"), by_default=False)
         self.add_table("SAMPLES", tr("Samples by their worst ratio"), kinds.TypeVectorPoint, False)
         self.add_numbers(
-            {f"AREA_{p.upper()}": f"{tr('Area (m²)')}, {p.upper()}" for p in _PERCENTILES}
+            {f"AREA_{p.upper()}": f"{tr('Area (m²)')}, {p.upper()}" for p in PERCENTILES}
         )
 
     def open(self, run: Run) -> None:
@@ -70,9 +69,9 @@ class FootprintAlgorithm(Algorithm):
         for each in found.analytes:
             run.say(f"{each.row.analyte}: {each.model or 'hot spots'}")
         run.note(found.notes)
-        run.results |= {f"AREA_{p.upper()}": getattr(found.area, p) for p in _PERCENTILES}
+        run.results |= {f"AREA_{p.upper()}": getattr(found.area, p) for p in PERCENTILES}
         text = tr("Some limit is exceeded on {} {} (90 % interval: {} to {}).")
-        low, middle, high = (rough(getattr(found.area, p)) for p in _PERCENTILES)
+        low, middle, high = map(rough, found.area.percentiles)
         run.note([Note("area", text.format(middle, found.site.measure_unit, low, high), (), False)])
         _write_rasters(run, found)
         if "ZONES" in run.wanted:
@@ -108,10 +107,7 @@ def _write_rasters(run: Run, found: Footprint) -> None:
             rasters.write("ANALYTE_PROBABILITY", each.probability, band=band)
         for band, each in enumerate(kriged, 1):
             rasters.write("MEDIAN", np.asarray(each.median), band=band)
-    whole = [o for o in run.outputs if o.path == run.raster_paths.get("ANALYTE_PROBABILITY")]
-    if whole and chances:  # a layer for each band, of which the toolbox loads the first
-        run.outputs.remove(whole[0])
-        run.outputs += [replace(whole[0], title=t, band=band) for band, t in enumerate(chances, 1)]
+    run.load_bands("ANALYTE_PROBABILITY", chances)
 
 
 def _numbered_drivers(found: Footprint) -> tuple[np.ndarray, dict[int, str]]:
@@ -128,11 +124,10 @@ def _numbered_drivers(found: Footprint) -> tuple[np.ndarray, dict[int, str]]:
 
 
 def _zone_table(found: Footprint) -> TableSpec:
-    shapes, rows = outlines(found.zones, found.grid), []
-    for zone, name in ZONE_NAMES.items():
-        if zone in shapes:
-            shape = _clipped(shapes[zone], as_geometry(found.boundary) if found.boundary else None)
-            rows.append((shape, (name, found.zone_sizes[zone], 100 * found.confidence)))
+    rows = [
+        (shape, (ZONE_NAMES[zone], found.zone_sizes[zone], 100 * found.confidence))
+        for zone, shape in zone_shapes(found.zones, found.grid, found.boundary).items()
+    ]
     fields = make_fields({"zone": str, "area": float, "confidence": float})
     title = tr("Zones for all limits at {:g} %").format(100 * found.confidence)
     polygons = QgsWkbTypes.Type.MultiPolygon
@@ -146,7 +141,7 @@ def _analyte_table(found: Footprint) -> TableSpec:
         "unit": np.array([each.row.unit for each in analytes], dtype=object),
         "limit": np.array([each.row.limit for each in analytes], dtype=float),
         "above": np.array([each.row.above for each in analytes], dtype=int),
-        **{f"area_{p}": np.array([getattr(e.area, p) for e in analytes]) for p in _PERCENTILES},
+        **{f"area_{p}": np.array([getattr(e.area, p) for e in analytes]) for p in PERCENTILES},
         "model": np.array([each.model or None for each in analytes], dtype=object),
     }
     return table_of(tr("Area above each limit"), columns)

@@ -9,6 +9,7 @@ import numpy as np
 from qgis.core import QgsProcessing
 
 from ...core.drawing.levels import class_edges
+from ...core.drawing.posting import SIGNS
 from ...core.limits import MAX_CONTOURED_CELLS
 from ...core.messages import Note, with_unit
 from ...core.progress import Progress, split, staged
@@ -147,7 +148,7 @@ def _offer_contours(
 
 def _results_table(site: Site) -> TableSpec:
     samples = site.as_reported
-    signs = np.array(["<", "", ">"], dtype=object)[samples.censoring + 1]
+    signs = np.array([SIGNS[side] for side in samples.censoring.tolist()], dtype=object)
     columns = {"id": samples.ids, "sign": signs, "value": samples.values}
     title = titled(tr("{} results").format(samples.name), samples.unit)
     points, crs = samples.coordinates, site.frame.crs

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -85,6 +85,16 @@ class Outputs:
             self.added.append(path)
             if ending == ".tif":
                 self.raster_paths[key] = path
+
+    def load_bands(self, key: str, titles: Sequence[str], levels: int = 1) -> None:
+        """Offer a raster as a layer for each title. The toolbox loads only the first of them."""
+        whole = next((o for o in self.outputs if o.path == self.raster_paths.get(key)), None)
+        if whole and titles:
+            self.outputs.remove(whole)
+            self.outputs += [
+                replace(whole, title=title, band=number * levels + 1)
+                for number, title in enumerate(titles)
+            ]
 
     def say(self, text: str) -> None:
         self.feedback.pushInfo(text)

@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON, version
 from ..requirements import package_problem
-from .algorithms import ALGORITHMS, Listed, StandIn, create_algorithm
+from .algorithms import ALGORITHMS, Listed, Placeholder, create_algorithm
 
 _RASTER_EXTENSIONS = ("tif", "tiff")
 
@@ -45,7 +45,7 @@ def _instance(key: str) -> Any:
     return _Unavailable(key) if package_problem() else create_algorithm(key)
 
 
-class _CheckedStandIn(StandIn):
+class _CheckedPlaceholder(Placeholder):
     """Checks numpy and scipy when it is first used."""
 
     def createInstance(self) -> Any:
@@ -59,7 +59,8 @@ class _CheckedStandIn(StandIn):
 
 
 class Provider(QgsProcessingProvider):
-    """If `lazy`, stand-ins are listed, and numpy and scipy are not imported until one is used."""
+    """If `lazy`, placeholders are listed, and numpy and scipy are not imported until one is
+    used."""
 
     def __init__(self, lazy: bool = False) -> None:
         super().__init__()
@@ -92,4 +93,4 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for key in ALGORITHMS:
-            self.addAlgorithm(_CheckedStandIn(key) if self._lazy else _instance(key))
+            self.addAlgorithm(_CheckedPlaceholder(key) if self._lazy else _instance(key))

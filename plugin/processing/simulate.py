@@ -7,7 +7,6 @@ import numpy as np
 from ...core.messages import SillmarkError
 from ...core.progress import split
 from ...core.samples.samples import Samples
-from ...core.workflow.steps.deciding import simulation_method_text
 from ...ui.text import probability_title, titled, tr
 from .base import Algorithm
 from .run import Raster, Run
@@ -41,7 +40,7 @@ class SimulateAlgorithm(Algorithm):
     def compute(self, run: Run) -> None:
         site, simulation, settings = run["site"], run["simulation"], run.state.simulation
         count, threshold = settings.count, run.state.output.threshold
-        run.record_method(simulation_method_text(simulation.description, settings))
+        run.record_method(settings.described(simulation.description))
         with run.rasters(
             _offered(site.whole.samples, count, threshold), simulation.grid, site
         ) as rasters:

@@ -6,13 +6,21 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.lab import Heading, Imported, Layout, Role, Table, guess_layout, orient
-from ...core.lab.checks import check_layout
+from ...core.lab import (
+    Heading,
+    Imported,
+    ImportOptions,
+    Layout,
+    Locations,
+    Role,
+    Table,
+    guess_layout,
+    orient,
+)
 from ...core.lab.contents import account, list_contents
-from ...core.lab.coordinates import axis_of, with_degrees
+from ...core.lab.coordinates import axis_of
 from ...core.lab.finding import Finder
-from ...core.lab.importing import check_names_places, import_checked, with_strata
-from ...core.lab.joining import join_samples
+from ...core.lab.importing import TableImport, check_names_places
 from ...core.lab.merging import merge_imports
 from ...core.lab.overrides import apply_overrides, known_overrides
 from ...core.lab.units import read_unit
@@ -21,7 +29,7 @@ from ...core.progress import Progress, part, report, split
 from ...core.workflow.settings.importing import SEPARATORS, Delivery, ImportSettings
 from ..crs import Crs, crs_name
 from .features import Snapshot
-from .lab_crs import settle_crs, stand_ins
+from .lab_crs import default_crs_by_unit, settle_crs
 from .lab_locations import LocationsReader
 from .workbooks import open_table, open_tables
 
@@ -32,7 +40,7 @@ class DeliveryReader:
     def __init__(
         self, settings: ImportSettings, crs: Crs, locations: Snapshot | None = None
     ) -> None:
-        self._settings, self._crs, self._stand_ins = settings, crs, stand_ins()
+        self._settings, self._crs, self._default_crs = settings, crs, default_crs_by_unit()
         self._locations = LocationsReader(settings, locations)
 
     def __call__(self, progress: Progress = None, table: Table | None = None) -> Delivery:
@@ -76,7 +84,7 @@ class DeliveryReader:
             imports[str(path) if path.name in imports else path.name] = imported
         imported, own = merge_imports(imports), self._locations.crs
         delivery.crs, about_crs = settle_crs(
-            own if own.isValid() else self._crs, axes, imported.points, self._stand_ins
+            own if own.isValid() else self._crs, axes, imported.points, self._default_crs
         )
         if own.isValid() and self._crs.isValid() and own != self._crs:
             text = (
@@ -98,42 +106,69 @@ class DeliveryReader:
             encoding=settings.encoding,
             separator=SEPARATORS[settings.separator],
         )
-        table = delivery.table = orient(table, settings.samples_in)
         report(progress, 0.2)
-        finder = Finder(table, path, open_tables)
-        layout = delivery.layout = guess_layout(table, settings.header_row)
-        layout = apply_overrides(layout, known_overrides(layout, settings.columns))
-        if samples := self._sample_table(table, layout, finder, is_first):
-            delivery.sample_table = samples.sheet or samples.name
-            table = delivery.table = join_samples(table, layout, samples)
-            delivery.layout = guess_layout(table, layout.header_row)
-        columns = (
-            settings.columns if is_first else known_overrides(delivery.layout, settings.columns)
-        )
-        layout = delivery.layout = with_degrees(table, apply_overrides(delivery.layout, columns))
-        locations = None
-        if settings.locations:
-            if not layout.find(Role.IGNORE) + layout.find(Role.SAMPLE):
-                check_names_places(table, layout)
-            layout, locations = self._locations(table, layout, delivery)
-        elif len(layout.axes) < 2 and (places := finder.locations(table, layout)):
-            layout, locations = self._locations.from_table(places, table, layout, delivery)
-        options = settings.import_options()
-        delivery.layout = layout
-        layout = delivery.layout = check_layout(table, layout, options.non_detect_codes)
-        imported = import_checked(table, layout, locations, options, part(progress, 0.3, 1))
-        return with_strata(imported, finder), locations.axes if locations else layout.axes
+        steps = _FileImport(table, path, settings, self._locations, delivery, is_first)
+        try:
+            imported = steps.run(part(progress, 0.3, 1))
+        finally:
+            delivery.table, delivery.layout = steps.table, steps.layout
+        placed = steps.locations or steps.layout
+        return imported, placed.axes if placed else ()
 
-    def _sample_table(
-        self, table: Table, layout: Layout, finder: Finder, is_first: bool
-    ) -> Table | None:
+
+class _FileImport(TableImport):
+    """The import of one file, with the user's choices. What it finds goes into the `delivery`."""
+
+    def __init__(
+        self,
+        table: Table,
+        path: Path,
+        settings: ImportSettings,
+        locations: LocationsReader,
+        delivery: Delivery,
+        is_first: bool,
+    ) -> None:
+        super().__init__(table, ImportOptions())
+        self._path, self._settings, self._reader = path, settings, locations
+        self._delivery, self._is_first = delivery, is_first
+
+    def oriented(self) -> Table:
+        return orient(self.table, self._settings.samples_in)
+
+    def finder(self) -> Finder:
+        return Finder(self.table, self._path, open_tables)
+
+    def guessed_layout(self) -> Layout:
+        return guess_layout(self.table, self._settings.header_row)
+
+    def corrected(self, layout: Layout, final: bool) -> Layout:
+        """A further file need not have all the columns whose roles were corrected."""
+        columns, strict = self._settings.columns, final and self._is_first
+        return apply_overrides(layout, columns if strict else known_overrides(layout, columns))
+
+    def sample_table(self, layout: Layout, finder: Finder) -> Table | None:
         """The one that was chosen, unless a further file has its own."""
         chosen = self._settings.sample_table
-        found = None if chosen and is_first else finder.samples(table, layout)
-        if found or not chosen:
-            return found
-        tables = tuple(open_tables(chosen))
-        return Finder(replace(table, beside=tables)).samples(table, layout) or tables[0]
+        found = None if chosen and self._is_first else finder.samples(self.table, layout)
+        if chosen and not found:
+            tables = tuple(open_tables(chosen))
+            beside = Finder(replace(self.table, beside=tables))
+            found = beside.samples(self.table, layout) or tables[0]
+        if found:
+            self._delivery.sample_table = found.sheet or found.name
+        return found
+
+    def locate(self, layout: Layout, finder: Finder) -> tuple[Layout, Locations | None]:
+        # The dates are checked only now, so that a mistyped one leaves the preview its columns.
+        self.options = self._settings.import_options()
+        if not self._settings.locations:
+            return super().locate(layout, finder)
+        if not layout.find(Role.IGNORE) + layout.find(Role.SAMPLE):
+            check_names_places(self.table, layout)
+        return self._reader(self.table, layout, self._delivery)
+
+    def join_places(self, places: Table, layout: Layout) -> tuple[Layout, Locations]:
+        return self._reader.from_table(places, self.table, layout, self._delivery)
 
 
 def _kind_of_axes(axes: tuple[Heading, ...]) -> str:

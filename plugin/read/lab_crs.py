@@ -31,7 +31,7 @@ _GRID_REACH = 500_000
 """Metres from the origin. Larger coordinates have a CRS of their own, and would fall on land."""
 
 
-def stand_ins() -> dict[str, Crs]:
+def default_crs_by_unit() -> dict[str, Crs]:
     """The CRSs for coordinates that are given none, by unit.
 
     Make them before the work starts: QGIS empties a CRS when the thread that made it ends.

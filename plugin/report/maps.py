@@ -23,9 +23,9 @@ from ..figures.sheet import Sheet
 from ..figures.sheets import analyte_sheet, kriging_text, site_sheet
 from ..figures.wells import level_sheet, trend_sheet, with_levels
 from ..threads import run_on_thread
-from ..write.contours import band_table, filled_table, outline_table, result_table, within
+from ..write.contours import band_table, filled_table, outline_table, result_table
 from ..write.tables import TableSpec, table_of
-from ..write.zones import outlines
+from ..write.zones import zone_shapes
 from .findings import Findings
 
 DPI = 180
@@ -79,10 +79,9 @@ def _sheets(found: Findings) -> tuple[Mapping[str, tuple[Sheet, str]], Drawing]:
     if decision := found["decision"]:
         method = tr("indicator kriging") if decision.indicator else found["simulated"].description
         title = tr("Zones at {:g} % confidence").format(100 * decision.confidence)
-        shapes = outlines(on_level(decision.zones), decision.grid.flat)
-        present = {zone: name for zone, name in ZONE_NAMES.items() if zone in shapes}
-        classes = [(tr(name), ZONES[name]) for name in present.values()]
-        zones = filled_table(title, [within(shapes[z], boundary) for z in present], classes, crs)
+        shapes = zone_shapes(on_level(decision.zones), decision.grid.flat, boundary)
+        classes = [(tr(ZONE_NAMES[zone]), ZONES[ZONE_NAMES[zone]]) for zone in shapes]
+        zones = filled_table(title, list(shapes.values()), classes, crs)
         caption = tr("Where the threshold is exceeded, where it is not, and where that is open.")
         sheets["zones"] = sheet(title, method, _units(found), zones), caption
 

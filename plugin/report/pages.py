@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import (
     QTextTable,
 )
 
-from ..style.contours import print_font
+from ..style.labels import print_font
 
 _PAGE_WIDTH, _FOOTER = 690, 26
 _SHORT_TABLE, _FIRST_ROWS = 16, 5

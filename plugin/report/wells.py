@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 
-from ...core.drawing.posting import result_texts, value_text
+from ...core.drawing.posting import result_text, result_texts
 from ...core.messages import listed, number, with_unit
 from ...core.samples.dates import date_text
-from ...core.samples.samples import ABOVE, BELOW
 from ...core.workflow.steps.water_levels import WaterTable
 from ...ui.text import rough, titled, tr
 from .charts import plume_chart
 from .document import Document
 from .findings import Findings
 from .maps import Picture
-
-_SIGNS = {BELOW: "<", ABOVE: ">"}
 
 
 def write_well_findings(page: Document, found: Findings) -> None:
@@ -75,7 +72,7 @@ def _trends(page: Document, found: Findings) -> None:
     rows[0] += [tr("On"), "S", tr("Confidence"), slope, tr("Trend")]
     for own in trends.trends:
         well = own.series
-        latest = _SIGNS.get(well.censoring[-1], "") + value_text(well.values[-1])
+        latest = result_text(well.values[-1], well.censoring[-1])
         cells = [well.name, str(len(well)), str(well.detections), latest, date_text(well.days[-1])]
         cells += [str(own.s), f"{own.confidence:.1f} %", _figure(own.slope)]
         rows.append([*cells, "; ".join(tr(words) for words in (own.verdict, own.remark) if words)])

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from qgis.core import (
@@ -11,18 +10,14 @@ from qgis.core import (
     QgsFillSymbol,
     QgsLabeling,
     QgsLineSymbol,
-    QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
     QgsRendererCategory,
-    QgsRuleBasedRenderer,
     QgsSimpleLineCallout,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QPainter, QPen
+from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
 from ...core.drawing.posting import value_text
 from ...core.drawing.surface import Contour
@@ -30,54 +25,13 @@ from ...ui.plots.bands import LIMIT_LINE, LINE
 from ...ui.plots.markers import polygon
 from ...ui.text import tr
 from ..write.contours import NAME_AND_RESULT
+from .labels import label_settings, set_labels, text_format
+from .symbols import print_marker, set_rules
 
 BAND_OPACITY = 0.7
 PADDING = "\N{NO-BREAK SPACE}"
 """Beside a label, or two that touch could be read as one number."""
 _MANY = 100
-_PROPERTY = QgsPalLayerSettings.Property
-
-
-def print_font(size: float, bold: bool = False) -> QFont:
-    """Arial, or whichever font the system puts in its place. The size is in points."""
-    font = QFont(QFontInfo(QFont("Arial")).family())
-    font.setPointSizeF(size)
-    font.setBold(bold)
-    return font
-
-
-def text_format(size: float, bold: bool = False, halo: float = 0.0) -> QgsTextFormat:
-    text = QgsTextFormat()
-    text.setFont(print_font(size, bold))
-    text.setSize(size)
-    text.setColor(QColor("black"))
-    text.buffer().setEnabled(halo > 0)
-    text.buffer().setSize(halo)
-    return text
-
-
-def _set_rules(layer: QgsVectorLayer, rules: Iterable[tuple[str, str, Any]]) -> None:
-    """Each is a condition, its words and its symbol. The legend gets only those that are met."""
-    root = QgsRuleBasedRenderer.Rule(None)
-    for condition, words, symbol in rules:
-        if any(True for _ in layer.getFeatures(condition)):
-            root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, words))
-    layer.setRenderer(QgsRuleBasedRenderer(root))
-
-
-def _labels(expression: str, text: QgsTextFormat, **properties: str) -> QgsPalLayerSettings:
-    labels = QgsPalLayerSettings()
-    labels.fieldName, labels.isExpression = expression, True
-    labels.setFormat(text)
-    for name, rule in properties.items():
-        defined = QgsProperty.fromExpression(rule)
-        labels.dataDefinedProperties().setProperty(getattr(_PROPERTY, name), defined)
-    return labels
-
-
-def _show(layer: QgsVectorLayer, labels: QgsPalLayerSettings) -> None:
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
-    layer.setLabelsEnabled(True)
 
 
 def _line(colour: str, width: float, dashed: bool = False) -> QgsLineSymbol:
@@ -95,7 +49,7 @@ def _line(colour: str, width: float, dashed: bool = False) -> QgsLineSymbol:
 def style_contours(layer: QgsVectorLayer) -> None:
     """The limit's line is thick and red, and inferred parts are dashed."""
     limit = next((tr("Limit, {}").format(f["name"]) for f in layer.getFeatures("is_limit")), "")
-    _set_rules(
+    set_rules(
         layer,
         [
             ("is_limit AND NOT inferred", limit, _line(LIMIT_LINE, 0.6)),
@@ -108,7 +62,7 @@ def style_contours(layer: QgsVectorLayer) -> None:
             ("NOT is_limit AND inferred", tr("Contour, inferred"), _line(LINE, 0.2, True)),
         ],
     )
-    labels = _labels(
+    labels = label_settings(
         "regexp_substr(name, '^[^ ]+')",
         text_format(6.5, halo=0.6),
         Color=f"if(is_limit, '{LIMIT_LINE}', '{LINE}')",
@@ -121,7 +75,7 @@ def style_contours(layer: QgsVectorLayer) -> None:
     labels.lineSettings().setMergeLines(True)
     labels.thinningSettings().setMinimumFeatureSize(22)
     labels.obstacleSettings().setFactor(0.2)
-    _show(layer, labels)
+    set_labels(layer, labels)
 
 
 def style_bands(layer: QgsVectorLayer) -> None:
@@ -134,11 +88,6 @@ def style_bands(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsCategorizedSymbolRenderer("band", classes))
 
 
-def _marker(shape: str, colour: str, size: float, edge: str = "black") -> QgsMarkerSymbol:
-    look = {"name": shape, "color": colour, "size": str(size), "outline_color": edge}
-    return QgsMarkerSymbol.createSimple(look | {"outline_width": "0.15"})
-
-
 def posted_size(layer: QgsVectorLayer) -> float:
     """That of its labels, in points."""
     return 5.5 if layer.featureCount() > _MANY else 6.5
@@ -147,20 +96,20 @@ def posted_size(layer: QgsVectorLayer) -> float:
 def style_posted(layer: QgsVectorLayer) -> None:
     """Each is posted as its name over its result, in bold if that exceeds the limit."""
     size = 1.3 if layer.featureCount() > _MANY else 1.6
-    _set_rules(
+    set_rules(
         layer,
         [
-            ("exceeds", tr("Result above the limit"), _marker("square", LIMIT_LINE, size)),
+            ("exceeds", tr("Result above the limit"), print_marker(LIMIT_LINE, size, "square")),
             (
                 "NOT exceeds AND NOT non_detect",
                 tr("Result"),
-                _marker("circle", "black", size - 0.2),
+                print_marker("black", size - 0.2),
             ),
-            ("non_detect", tr("Non-detect"), _marker("circle", "white", size)),
+            ("non_detect", tr("Non-detect"), print_marker("white", size)),
             (
                 "wrong_side",
                 tr("Result on the wrong side of a contour"),
-                _marker("diamond", "0,0,0,0", 2.6 * size),
+                print_marker("0,0,0,0", 2.6 * size, "diamond"),
             ),
         ],
     )
@@ -170,7 +119,7 @@ def style_posted(layer: QgsVectorLayer) -> None:
 def label_posted(layer: QgsVectorLayer, distance: float) -> None:
     """At this many millimetres from the middle of each symbol."""
     named = f"if(posted = {NAME_AND_RESULT}, name || '{PADDING}\\n' || result || '{PADDING}', NULL)"
-    labels = _labels(
+    labels = label_settings(
         f"if(posted, coalesce({named}, '{PADDING}' || result || '{PADDING}'), NULL)",
         text_format(posted_size(layer), halo=0.55),
         Bold="exceeds",
@@ -191,25 +140,25 @@ def label_posted(layer: QgsVectorLayer, distance: float) -> None:
     pinned = QgsProperty.fromExpression("if(label_x IS NULL, 1000, 0)")  # no other needs one
     leader.dataDefinedProperties().setProperty(leader.Property.MinimumCalloutLength, pinned)
     labels.setCallout(leader)
-    _show(layer, labels)
+    set_labels(layer, labels)
 
 
 def show_pinned(layer: QgsVectorLayer) -> None:
     """Never leave out a label that is pinned, even where it touches its neighbour."""
     labels, pinned = layer.labeling().settings(), QgsProperty.fromExpression("label_x IS NOT NULL")
-    labels.dataDefinedProperties().setProperty(_PROPERTY.AlwaysShow, pinned)
-    _show(layer, labels)
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.AlwaysShow, pinned)
+    set_labels(layer, labels)
 
 
 def style_outlines(layer: QgsVectorLayer, width: float) -> None:
     """Hollow polygons, with their names."""
     look = {"style": "no", "outline_color": "#666666", "outline_width": str(width)}
     layer.renderer().setSymbol(QgsFillSymbol.createSimple(look))
-    labels = _labels("name", text_format(7, halo=0.6))
+    labels = label_settings("name", text_format(7, halo=0.6))
     labels.placement = QgsPalLayerSettings.Placement.Horizontal
     labels.priority = 10  # a polygon full of samples has its name too
     labels.obstacleSettings().setIsObstacle(False)
-    _show(layer, labels)
+    set_labels(layer, labels)
 
 
 def paint_contours(

@@ -17,13 +17,11 @@ from qgis.core import (
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
     QgsMapLayer,
-    QgsMarkerSymbol,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRenderContext,
     QgsRendererCategory,
     QgsRendererRange,
-    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
@@ -37,23 +35,15 @@ from ...ui.text import tr
 from ..write.rasters import NO_DATA
 from .categories import style_categories
 from .contours import BAND_OPACITY, style_bands, style_contours, style_outlines, style_posted
-from .labels import show_labels
+from .labels import label_all
 from .levels import mark_levels
 from .plan import style_plan
 from .ratios import style_ratios
+from .symbols import marker, set_rules
 from .wells import WELL_STYLES
 
 KIND = "sillmark/kind"
 """The property that marks a layer as one of our results."""
-_BY_KIND: dict[str, Callable[[QgsVectorLayer], None]] = {
-    "contours": style_contours,
-    "bands": style_bands,
-    "posted": style_posted,
-    "ratios": style_ratios,
-    "boundary": partial(style_outlines, width=0.35),
-    "outlines": partial(style_outlines, width=0.2),
-    **WELL_STYLES,
-}
 
 
 def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> None:
@@ -64,16 +54,6 @@ def style(layer: QgsMapLayer, kind: str, levels: str = "", band: int = 1) -> Non
         _style_raster(layer, kind, gdal.Open(layer.source()), band)
     elif kind in _BY_KIND:
         _BY_KIND[kind](layer)
-    elif kind == "residuals":
-        _style_residuals(layer)
-    elif kind == "results":
-        _style_results(layer)
-    elif kind == "zones":
-        _style_zones(layer)
-    elif kind == "units":
-        _style_units(layer)
-    elif kind == "plan":
-        style_plan(layer)
     if levels:
         mark_levels(layer, levels)
     layer.triggerRepaint()
@@ -147,12 +127,6 @@ def _style_raster(layer: QgsRasterLayer, kind: str, dataset: Any, band: int) -> 
     layer.setRenderer(renderer)
 
 
-def marker(colour: str, size: float) -> QgsMarkerSymbol:
-    return QgsMarkerSymbol.createSimple(
-        {"color": colour, "size": str(size), "outline_color": "#222222", "outline_width": "0.2"}
-    )
-
-
 def _style_residuals(layer: QgsVectorLayer) -> None:
     edges = (-1e30, -2, -1, 1, 2, 1e30)
     labels = (
@@ -172,27 +146,22 @@ def _style_results(layer: QgsVectorLayer) -> None:
     detected = [f["value"] for f in layer.getFeatures() if f["sign"] != "<"]
     edges = np.unique(np.quantile(detected, np.linspace(0, 1, 6), method="nearest")).tolist()
     spans = list(zip(edges, edges[1:])) or [(edges[0], edges[0])]
-    root = QgsRuleBasedRenderer.Rule(None)
-    root.appendChild(
-        QgsRuleBasedRenderer.Rule(marker("white", 1.8), 0, 0, "sign = '<'", tr("non-detect"))
-    )
+    rules = [("sign = '<'", tr("non-detect"), marker("white", 1.8))]
     for at, ((low, high), colour) in enumerate(zip(spans, RAMPS["estimate"][-len(spans) :])):
         rule = f"sign IS NOT '<' AND value {'>' if at else '>='} {low!r} AND value <= {high!r}"
         words = f"{number(low)} – {number(high)}"
-        root.appendChild(
-            QgsRuleBasedRenderer.Rule(marker(colour, 2.4 + 0.6 * at), 0, 0, rule, words)
-        )
-    layer.setRenderer(QgsRuleBasedRenderer(root))
+        rules.append((rule, words, marker(colour, 2.4 + 0.6 * at)))
+    set_rules(layer, rules, keep_unused=True)
 
 
 def _style_units(layer: QgsVectorLayer) -> None:
-    """Each says its mean and, in brackets, its upper limit, to three figures."""
+    """Each says its mean and, in brackets, its UCL, to three figures."""
     if any(
         isinstance(zone, str) for zone in layer.uniqueValues(layer.fields().lookupField("zone"))
     ):
         _style_zones(layer, outline=0.6)
     rounded = 'round("{0}", 2 - floor(log10(max(abs("{0}"), 1e-12))))'.format
-    show_labels(layer, f"{rounded('mean')} || ' (' || {rounded('ucl95_model_based')} || ')'")
+    label_all(layer, f"{rounded('mean')} || ' (' || {rounded('ucl95_model_based')} || ')'")
 
 
 def _style_zones(layer: QgsVectorLayer, outline: float = 0.1) -> None:
@@ -205,3 +174,19 @@ def _style_zones(layer: QgsVectorLayer, outline: float = 0.1) -> None:
 
     classes = [QgsRendererCategory(name, fill(colour), tr(name)) for name, colour in ZONES.items()]
     layer.setRenderer(QgsCategorizedSymbolRenderer("zone", classes))
+
+
+_BY_KIND: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "contours": style_contours,
+    "bands": style_bands,
+    "posted": style_posted,
+    "ratios": style_ratios,
+    "boundary": partial(style_outlines, width=0.35),
+    "outlines": partial(style_outlines, width=0.2),
+    "residuals": _style_residuals,
+    "results": _style_results,
+    "zones": _style_zones,
+    "units": _style_units,
+    "plan": style_plan,
+    **WELL_STYLES,
+}

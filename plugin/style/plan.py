@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
-    QgsMarkerSymbol,
     QgsRendererCategory,
     QgsVectorLayer,
 )
@@ -14,7 +13,8 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
 from ...ui.plots.colours import ACCENT, STRUCTURES
 from ...ui.text import tr
-from .labels import show_labels
+from .labels import label_all
+from .symbols import marker
 
 
 def style_plan(layer: QgsVectorLayer) -> None:
@@ -22,11 +22,10 @@ def style_plan(layer: QgsVectorLayer) -> None:
     kinds = (("diamond", ACCENT, tr("new location")), ("square", STRUCTURES[4], tr("replicate")))
     present, classes = layer.uniqueValues(layer.fields().lookupField("replicate")), []
     for code, (shape, colour, words) in enumerate(kinds):
-        look = {"name": shape, "color": colour, "size": "3.6", "outline_color": "white"}
         if code in present:
-            classes.append(QgsRendererCategory(code, QgsMarkerSymbol.createSimple(look), words))
+            classes.append(QgsRendererCategory(code, marker(colour, 3.6, shape, "white", 0), words))
     layer.setRenderer(QgsCategorizedSymbolRenderer("replicate", classes))
-    show_labels(layer, "rank")
+    label_all(layer, "rank")
 
 
 def paint_plan(painter: QPainter, pixels: np.ndarray) -> None:

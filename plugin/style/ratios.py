@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsMarkerSymbol, QgsRuleBasedRenderer, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 
 from ...ui.ratios import CLASSES
 from ...ui.text import tr
+from .symbols import marker, set_rules
 
 
 def style_ratios(layer: QgsVectorLayer) -> None:
-    root = QgsRuleBasedRenderer.Rule(None)
+    rules = []
     for level, (label, colour, size, rule) in reversed(list(enumerate(CLASSES))):
-        symbol = QgsMarkerSymbol.createSimple(
-            {"color": colour, "size": str(size), "outline_color": "#222222", "outline_width": "0.2"}
-        )
+        symbol = marker(colour, size)
         symbol.symbolLayer(0).setRenderingPass(level)  # the worst of a hole's samples lies on top
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule, tr(label)))
-    layer.setRenderer(QgsRuleBasedRenderer(root))
+        rules.append((rule, tr(label), symbol))
+    set_rules(layer, rules, keep_unused=True)

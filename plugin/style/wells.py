@@ -12,32 +12,31 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 
 from ...core.groundwater.trends import NEVER_DETECTED, UNTESTED
 from ...ui.plots.verdicts import LOOKS, WATER, Look
 from ...ui.text import tr
-from .contours import _set_rules, style_contours, text_format
+from .contours import style_contours
+from .labels import label_settings, set_labels, text_format
+from .symbols import print_marker, set_rules
 
 _SHAPES = {"up": ("equilateral_triangle", 0), "down": ("equilateral_triangle", 180)}
 
 
 def _marker(look: Look) -> QgsMarkerSymbol:
     name, angle = _SHAPES.get(look.shape, (look.shape, 0))
-    shape = {"name": name, "angle": str(angle), "size": str(look.size), "color": look.colour}
-    return QgsMarkerSymbol.createSimple(shape | {"outline_color": "black", "outline_width": "0.15"})
+    symbol = print_marker(look.colour, look.size, name)
+    symbol.setAngle(angle)
+    return symbol
 
 
 def _label_points(layer: QgsVectorLayer, expression: str, distance: float) -> None:
     """Where they would overlap, some are left out."""
-    labels = QgsPalLayerSettings()
-    labels.fieldName, labels.isExpression, labels.dist = expression, True, distance
-    labels.priority = 8
-    labels.setFormat(text_format(7, halo=0.6))
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
-    layer.setLabelsEnabled(True)
+    labels = label_settings(expression, text_format(7, halo=0.6))
+    labels.dist, labels.priority = distance, 8
+    set_labels(layer, labels)
 
 
 def style_trends(layer: QgsVectorLayer) -> None:
@@ -45,12 +44,12 @@ def style_trends(layer: QgsVectorLayer) -> None:
     rules = {verdict: f"detections > 0 AND trend = '{verdict}'" for verdict in LOOKS}
     rules[NEVER_DETECTED] = "detections = 0 AND trend <> ''"
     rules[UNTESTED] = "coalesce(trend, '') = ''"
-    _set_rules(layer, [(rules[key], tr(key), _marker(look)) for key, look in LOOKS.items()])
+    set_rules(layer, [(rules[key], tr(key), _marker(look)) for key, look in LOOKS.items()])
     _label_points(layer, "well", 2.2)
 
 
 def style_levels(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(_marker(Look("circle", WATER, 1.8))))
+    layer.setRenderer(QgsSingleSymbolRenderer(print_marker(WATER, 1.8)))
     _label_points(layer, "well || '\\n' || round(level, 3)", 1.2)
 
 
@@ -63,7 +62,7 @@ def style_level_contours(layer: QgsVectorLayer) -> None:
     labels = layer.labeling().settings()
     colour = QgsProperty.fromValue(QColor(WATER))
     labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Color, colour)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    set_labels(layer, labels)
 
 
 def style_arrows(layer: QgsVectorLayer) -> None:
@@ -82,7 +81,7 @@ def style_arrows(layer: QgsVectorLayer) -> None:
 
 def style_plume(layer: QgsVectorLayer) -> None:
     """The centres of mass grow darker from the first round to the last."""
-    marker = _marker(Look("diamond", "white", 3.2))
+    marker = print_marker("white", 3.2, "diamond")
     age = 'day(age("date", minimum("date"))) / day(age(maximum("date"), minimum("date")))'
     colour = QgsProperty.fromExpression(f"color_hsl(285, 60, 90 - 65 * {age})")
     marker.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, colour)
@@ -93,7 +92,7 @@ def style_plume(layer: QgsVectorLayer) -> None:
 
 def style_ranking(layer: QgsVectorLayer) -> None:
     """A circle's area follows what the map would lose without its well."""
-    marker = _marker(Look("circle", "#fee090", 3.0))
+    marker = print_marker("#fee090", 3.0)
     size = "1.2 + 5 * sqrt(coalesce(loss / maximum(loss), 0))"
     marker.setDataDefinedSize(QgsProperty.fromExpression(size))
     layer.setRenderer(QgsSingleSymbolRenderer(marker))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,9 +23,9 @@ from ...ui.text import titled, tr
 from ..crs import Crs
 from .batch import Batch
 from .files import gdal_checked
+from .polygons import only_polygons, outlines, polygon_geometry, valid_geometry, within
 from .rasters import levels_text
 from .tables import TableSpec, make_fields, table_of
-from .zones import outlines
 
 NAME_AND_RESULT, RESULT_ONLY = 2, 1
 """What a sample's field `posted` says of its label, if it has one."""
@@ -84,40 +83,6 @@ def write_dxf(path: Path, table: TableSpec, batch: Batch) -> None:
         del entities, file
 
 
-def polygon_geometry(polygon: Polygon) -> QgsGeometry:
-    """A multipolygon, by way of WKB, which is far quicker than a Python object for each vertex."""
-    pieces = [struct.pack("<BII", 1, 6, len(polygon.parts))]
-    for part in polygon.parts:
-        pieces.append(struct.pack("<BII", 1, 3, len(part)))
-        for ring in part:
-            closed = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
-            pieces += [struct.pack("<I", len(closed)), closed.astype("<f8").tobytes()]
-    geometry = QgsGeometry()
-    geometry.fromWkb(b"".join(pieces))
-    return geometry
-
-
-def _only_polygons(geometry: QgsGeometry) -> QgsGeometry:
-    """Repairs and overlays may leave lines and points where polygons touch."""
-    geometry.convertGeometryCollectionToSubclass(QgsWkbTypes.GeometryType.PolygonGeometry)
-    if geometry.type() != QgsWkbTypes.GeometryType.PolygonGeometry:
-        return polygon_geometry(Polygon())
-    geometry.convertToMultiType()
-    return geometry
-
-
-def _valid(polygon: Polygon) -> QgsGeometry:
-    geometry = polygon_geometry(polygon)
-    if not polygon or geometry.isGeosValid():
-        return geometry
-    parts = [_only_polygons(polygon_geometry(Polygon([own])).makeValid()) for own in polygon.parts]
-    return _only_polygons(QgsGeometry.unaryUnion(parts))
-
-
-def within(shape: QgsGeometry, boundary: Polygon | None) -> QgsGeometry:
-    return _only_polygons(shape.intersection(_valid(boundary)) if boundary else shape)
-
-
 def band_table(
     title: str,
     surface: Surface,
@@ -130,12 +95,12 @@ def band_table(
     cells = outlines(surface.mapped, surface.grid).get(1, polygon_geometry(Polygon()))
     rest, shapes = within(cells, surface.boundary), []
     if surface.blank:
-        rest = _only_polygons(rest.difference(_valid(surface.blank)))
+        rest = only_polygons(rest.difference(valid_geometry(surface.blank)))
     for edge in edges:
-        above = _valid(surface.above(edge))
-        shapes.append(_only_polygons(rest.difference(above)))
-        rest = _only_polygons(rest.intersection(above))
-    return filled_table(title, [*shapes, _only_polygons(rest)], classes, crs)
+        above = valid_geometry(surface.above(edge))
+        shapes.append(only_polygons(rest.difference(above)))
+        rest = only_polygons(rest.intersection(above))
+    return filled_table(title, [*shapes, only_polygons(rest)], classes, crs)
 
 
 def filled_table(

@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...core.samples.dates import as_date, date_text
+from ...core.samples.dates import as_date, date_text, period_text
 from ...core.workflow.steps.drawing import Drawing
 from ...ui.text import titled, tr
 from .contours import contour_table
@@ -26,7 +26,7 @@ def periods_text(days: Sequence[float]) -> str:
 
 
 def dated_title(title: str, days: Sequence[float]) -> str:
-    return f"{title}, {' to '.join(dict.fromkeys(map(date_text, (days[0], days[-1]))))}"
+    return f"{title}, {period_text(days[0], days[-1])}"
 
 
 def with_days(spec: RasterSpec, days: Sequence[float]) -> RasterSpec:

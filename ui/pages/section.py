@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
+from ...core.drawing.posting import SIGNS
 from ...core.messages import number, with_unit
 from ...core.workflow.heights import depth_scale
 from ...core.workflow.section import Section, cut_section, section_line
@@ -16,8 +17,6 @@ from ..text import tr
 from ..widgets.buttons import button, plain_label, row
 from .page import Page
 from .strata import beds_of
-
-_SIGNS = {-1: "<", 0: "", 1: ">"}
 
 
 class SectionPage(Page):
@@ -69,7 +68,7 @@ class SectionPage(Page):
         pixels = legend.pixels(values) | np.uint8(255 * (not preview.shows_values))
         plot.show_samples(section.places, pixels)
         highest = [] if site.categories else np.lexsort([-values, -sides]).tolist()
-        plot.show_labels(section, [(_SIGNS[sides[at]] + number(values[at]), at) for at in highest])
+        plot.show_labels(section, [(SIGNS[sides[at]] + number(values[at]), at) for at in highest])
         state = self.session.state
         grounded = site.downward or section.ground is not None
         scale = depth_scale(state.depth, site.frame)

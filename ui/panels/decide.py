@@ -53,7 +53,10 @@ class DecidePanel(Panel):
         )
         self.test_units = button(
             tr("Test the units"),
-            tr("Add a layer with each unit's mean, its upper limit and its chance of exceeding."),
+            tr(
+                "Add a layer with each unit's mean, its upper confidence limit (UCL) and its"
+                " probability of exceeding."
+            ),
             partial(run, "decisionunits", ["OUTPUT"]),
         )
         self.units = self.group(
@@ -80,7 +83,7 @@ class DecidePanel(Panel):
     def notes(self) -> Iterable[Note]:
         session = self.session
         yield from session.problems(
-            "region", "area", "simulated_area", "sureness", "indicator_map", *self.steps
+            "region", "area", "simulated_area", "confidence_level", "indicator_map", *self.steps
         )
         if decision := session.value("decision"):
             yield from decision.notes
@@ -101,7 +104,7 @@ class DecidePanel(Panel):
         self.test_units.setEnabled(bool(session.model and session.state.decision.units))
         rows = amount_rows(decision) if decision else []
         if decision and (mass := decision.amounts.contaminant):
-            rows.append([tr("Contaminant (kg)"), *map(rough, (mass.p5, mass.p50, mass.p95))])
+            rows.append([tr("Contaminant (kg)"), *map(rough, mass.percentiles)])
         self.figures.show_rows(rows)
         self.zones.setVisible(decision is not None)
         if decision:

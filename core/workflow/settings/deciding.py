@@ -46,6 +46,10 @@ class SimulationSettings(Settings):
     def count(self) -> int:
         return REALIZATIONS if self.realizations is None else self.realizations
 
+    def described(self, method: str) -> str:
+        """A method in words, with the number of realisations and the seed."""
+        return f"{method}; {self.count:,} realisations, seed {self.seed or 0}"
+
     def check(self) -> None:
         check_count(self.count, 1)
 

@@ -52,6 +52,14 @@ class Region:
         """The ground, if the levels are elevations. Depths follow it by themselves."""
         return None if self.site.downward else self.ground
 
+    @property
+    def notes_on_totals(self) -> tuple[Note, ...]:
+        """A warning if nothing limits the ground over which areas and volumes are added up."""
+        text = "These figures are for all the ground that is mapped: set the site's boundary."
+        return (
+            () if self.outlined or self.max_distance is not None else (Note("no-boundary", text),)
+        )
+
     def on(self, grid: Grid, touching: bool = False) -> Area:
         """A map shows the cells whose centres are inside. Totals take all that are `touching`."""
         within = partial(self._within, touching)
@@ -114,7 +122,7 @@ def ground_surface(site: Site, terrain: RasterSource | None, depth: DepthSetting
     found = Ground(holes, partial(_terrain_at, terrain, site.frame, scale) if terrain else None)
     if found.terrain and np.isnan(found.terrain(holes.places)).all():
         raise SillmarkError("The terrain has no data at any hole. Check its CRS and its extent.")
-    return replace(found, notes=tuple(_doubts_about(found, site)))
+    return replace(found, notes=tuple(_ground_warnings(found, site)))
 
 
 def _terrain_at(
@@ -125,7 +133,7 @@ def _terrain_at(
     return scale * table[np.arange(len(table)), np.isfinite(table).argmax(axis=1)]
 
 
-def _doubts_about(ground: Ground, site: Site) -> Iterator[Note]:
+def _ground_warnings(ground: Ground, site: Site) -> Iterator[Note]:
     holes, samples, unit = ground.holes, site.primary, site.frame.unit
     levels, thickness = ground.at(holes.places), site.span[1] - site.span[0]
     if count := int(np.isnan(levels).sum()):

@@ -32,7 +32,7 @@ from ..graph import step
 from ..predictor import Predictor
 from ..settings.deciding import AmountSettings, SimulationSettings
 from ..settings.mapping import KrigingSettings
-from ..site import Site
+from ..site import NO_CRS, Site
 from .areas import Region
 from .mapping import Map, quantity, threshold_warnings
 
@@ -40,7 +40,7 @@ _SHARES = {"median": 0.5, "lower": 0.05, "upper": 0.95}
 
 
 @step(on_demand=True)
-def sureness(confidence: float | None) -> float:
+def confidence_level(confidence: float | None) -> float:
     """The confidence, as a share."""
     given = 90 if confidence is None else confidence
     if not 50 <= given < 100:
@@ -79,10 +79,6 @@ class Simulated:
     """In 3-D, the height from which depths are counted."""
 
 
-def simulation_method_text(description: str, settings: SimulationSettings) -> str:
-    return f"{description}; {settings.count:,} realisations, seed {settings.seed or 0}"
-
-
 @step("Simulating", cost=6, on_demand=True)
 def simulated(
     region: Region,
@@ -105,9 +101,7 @@ def simulated(
         progress=drawing,
     )
     notes = area.notes + summary.notes
-    if not region.outlined and area.max_distance is None:
-        text = "These figures are for all the ground that is mapped: set the site's boundary."
-        notes += (Note("no-boundary", text),)
+    notes += region.notes_on_totals
     if levels := area.grid.levels:
         text = f"Volumes are for {predictor.site.level_name(area.grid, 0, levels)}."
         notes += (Note("span", text, warning=False),)
@@ -119,7 +113,7 @@ def simulated(
         shares,
         simulated_area.mask(),
         region.boundary,
-        simulation_method_text(prepared.description, settings),
+        settings.described(prepared.description),
         notes,
         contents,
         _surface(region, area.grid),
@@ -151,11 +145,8 @@ def indicator_map(
     settings: KrigingSettings,
     progress: Progress,
 ) -> Map:
-    grid, mask, (fitting, kriging) = (
-        counted_area.grid,
-        counted_area.mask(),
-        split(progress, 2, 1),
-    )
+    grid, mask = counted_area.grid, counted_area.mask()
+    fitting, kriging = split(progress, 2, 1)
     search = settings.search(None, site.whole.samples.dimension)
     fitted = fit_indicators(site.whole.drift_samples, threshold, search=search, progress=fitting)
     targets = site.placed(grid.centres()[mask.ravel()])
@@ -221,14 +212,14 @@ class Decision:
         low, high = np.quantile(self.site.whole.as_reported.values, [0, 0.98])
         ends = min(low, self.threshold), max(high, self.threshold)
         thresholds = ends[0] + np.linspace(0, 1, 60) ** 2 * (ends[1] - ends[0])
-        sizes = [(s.p5, s.p50, s.p95) for s in map(self.size_above, thresholds.tolist())]
+        sizes = [self.size_above(threshold).percentiles for threshold in thresholds.tolist()]
         return thresholds, np.array(sizes).T
 
 
 @step("Zoning", cost=0.2, on_demand=True, in_drag="follow")
 def decision(
     threshold: float,
-    sureness: float,
+    confidence_level: float,
     simulated: Simulated,
     site: Site,
     indicator_map: Map | None,
@@ -236,20 +227,17 @@ def decision(
 ) -> Decision:
     summary, grid, metres = simulated.summary, simulated.summary.grid, site.frame.metres_per_unit
     if indicator_map:
-        probability, notes = (
-            indicator_map.images["probability"],
-            simulated.notes + indicator_map.notes,
-        )
+        probability = indicator_map.images["probability"]
+        notes = simulated.notes + indicator_map.notes
     else:
         probability, notes = summary.probability(threshold), simulated.notes
-    zones = classify_zones(probability, sureness)
-    notes += mark_exceedances_uncertain(zones, grid, site.primary, threshold) + threshold_warnings(
-        site, threshold
-    )
+    zones = classify_zones(probability, confidence_level)
+    notes += mark_exceedances_uncertain(zones, grid, site.primary, threshold)
+    notes += threshold_warnings(site, threshold)
     if grid.levels and settings.thickness:
         notes += (Note("thickness", "In 3-D the thickness is not used: the levels give it."),)
     if metres is None and (settings.thickness or settings.density):
-        notes += (Note("no-crs", "The layer has no CRS, so its unit is taken as the metre."),)
+        notes += (NO_CRS,)
     if site.interval and site.interval.thickness and settings.thickness is None:
         settings = replace(settings, thickness=site.interval.thickness * (metres or 1.0))
     totals = amounts(
@@ -273,7 +261,16 @@ def decision(
         dig = excavation(zones, grid, simulated.surface, simulated.shares, metres or 1.0)
         notes += dig.notes
     return Decision(
-        site, threshold, sureness, simulated, indicator_map, probability, zones, totals, notes, dig
+        site,
+        threshold,
+        confidence_level,
+        simulated,
+        indicator_map,
+        probability,
+        zones,
+        totals,
+        notes,
+        dig,
     )
 
 

@@ -38,7 +38,7 @@ class UnitVerdicts:
 def unit_verdicts(
     units: PolygonSource,
     unit_name_field: str,
-    sureness: float,
+    confidence_level: float,
     predictor: Predictor,
     threshold: float | None,
     model_uncertainty: str,
@@ -55,7 +55,10 @@ def unit_verdicts(
     means = predictor.unit_means(points, model_uncertainty, seed or 0, progress, locked)
     chance, zones = np.full(len(shapes), np.nan), np.full(len(shapes), Zone.OUTSIDE)
     if threshold is not None:
-        chance, zones = means.probability(threshold), classify_units(means, threshold, sureness)
+        chance, zones = (
+            means.probability(threshold),
+            classify_units(means, threshold, confidence_level),
+        )
     names = [named.get(key, str(key)) for key in shapes]
     counts = np.array([s.contains(site.primary.coordinates).sum() for s in shapes.values()], int)
     notes = means.notes + _unsampled(names, (counts == 0) & np.isfinite(means.mean))

@@ -253,11 +253,11 @@ def target_estimates(
     rows = read_rows(targets, (), replace(depth, hole_field=""), reading, site, time)
     prediction = predictor.predict(rows.points, progress=kriging)
     columns = {name: quantity(name, prediction, threshold) for name in QUANTITIES}
-    doubts = _doubts(
+    notes = _target_warnings(
         rows.points[:, : site.dimension], site.covariates_at(rows.points), site.outline
     )
-    doubts += _about_dates(site, rows)
-    return Estimates(rows.ids, columns, (*doubts, *prediction.notes))
+    notes += _about_dates(site, rows)
+    return Estimates(rows.ids, columns, (*notes, *prediction.notes))
 
 
 def _about_dates(site: Site, targets: Rows) -> list[Note]:
@@ -280,7 +280,9 @@ def _about_dates(site: Site, targets: Rows) -> list[Note]:
     return notes
 
 
-def _doubts(points: np.ndarray, covariates: np.ndarray | None, samples: Samples) -> list[Note]:
+def _target_warnings(
+    points: np.ndarray, covariates: np.ndarray | None, samples: Samples
+) -> list[Note]:
     notes = []
     if count := int(np.isnan(points).any(axis=1).sum()):
         notes.append(

@@ -130,7 +130,7 @@ def micro_scale_preview(
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class SamplingGround:
     """Where samples may be taken: in a region, and outside some `exclusions`."""
 
     region: Region
@@ -154,7 +154,9 @@ class Ground:
 
 
 @step("Reading the exclusions", cost=0.1, flat=True, on_demand=True)
-def ground(region: Region, exclusions: PolygonSource | None, extent: ExtentSource | None) -> Ground:
+def ground(
+    region: Region, exclusions: PolygonSource | None, extent: ExtentSource | None
+) -> SamplingGround:
     barred = Polygon.union(exclusions.shapes(region.site.frame).values() if exclusions else ())
     notes = region.notes
     if exclusions and next(barred.edges_near(region.extent), None) is None:
@@ -163,12 +165,12 @@ def ground(region: Region, exclusions: PolygonSource | None, extent: ExtentSourc
     if not (region.boundary or extent or region.max_distance):
         text = "Locations may fall anywhere in the samples' rectangle: give a boundary."
         notes += (Note("no-boundary", text),)
-    return Ground(region, barred, notes)
+    return SamplingGround(region, barred, notes)
 
 
 @step("Planning samples", cost=6, flat=True, on_demand=True)
 def sample_plan(
-    ground: Ground,
+    ground: SamplingGround,
     site: Site,
     used_model: Model,
     settings: PlanSettings,

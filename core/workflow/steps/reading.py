@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +14,7 @@ from ...progress import Progress, split
 from ...samples.combine import combine_samples
 from ...samples.dates import Rounds, date_text, day_number, group_rounds, revisited_share
 from ...samples.samples import Samples
-from ..fields import ResultField
+from ..fields import ResultField, label_field
 from ..graph import step
 from ..ground import Boreholes
 from ..heights import read_ground_levels
@@ -27,10 +26,6 @@ from ..site import Site
 from ..sources import Frame, PointSource, RasterSource
 from .left_out import LeftOut
 
-_LABEL = re.compile(
-    r"(location|loc|sample|station|well|site|(bore)?hole)?[ _]?(id|name|code)?", re.I
-)
-_MOST_LABELLED = 50_000
 _GLANCE = 5000
 
 
@@ -56,7 +51,7 @@ def survey(
         raise SillmarkError("Choose the secondary fields of the other layer, or no such layer.")
     if data.field in secondary_fields and not secondary:
         raise SillmarkError(f"“{data.field}” cannot be its own secondary. Choose other fields.")
-    own, label = ResultField(data, input), _label_field(input)
+    own, label = ResultField(data, input), label_field(input)
     others = [ResultField(data.for_field(name), secondary or input) for name in secondary_fields]
     other_names = [name for other in others for name in other.names]
     first, second = split(progress, input.count, secondary.count if secondary else 0)
@@ -172,9 +167,7 @@ def _with_rounds(samples: Samples) -> tuple[Samples, Rounds]:
         notes.append(Note("nested-wells", text, named))
     product = next((note.ids for note in samples.notes if note.topic == "free-product"), None)
     for note in samples.notes:
-        if note.topic == "missing":  # not everything is measured at every visit
-            notes.append(replace(note, warning=False))
-        elif not (note.topic == "above-range" and product and set(note.ids) <= set(product)):
+        if not (note.topic == "above-range" and product and set(note.ids) <= set(product)):
             notes.append(note)
     return replace(samples, notes=tuple(notes)), rounds
 
@@ -186,12 +179,6 @@ def _boreholes(rows: Rows, depth: DepthSettings, label: str) -> Boreholes:
     return Boreholes.of(
         rows.points, rows.holes, rows.cells.get(depth.hole_field or label, names), levels
     )
-
-
-def _label_field(source: PointSource) -> str:
-    """The field that names the samples, where they are few enough to be known by name."""
-    named = [name for name in source.text_fields if _LABEL.fullmatch(name)]
-    return named[0] if named and source.count <= _MOST_LABELLED else ""
 
 
 def _is_categorical(holds: str, cells: np.ndarray) -> bool:

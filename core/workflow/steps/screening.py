@@ -15,7 +15,7 @@ from ...lab.columns import Column, read_column
 from ...lab.companions import Relatives, cas_field, guess_companions, unit_field
 from ...messages import Note, SillmarkError, listed
 from ...progress import Progress, report, split
-from ...screening.analytes import Analyte, analyte_fields, first_text
+from ...screening.analytes import AnalyteColumn, analyte_fields, first_text
 from ...screening.limits import Limits
 from ...screening.table import Screening, screen
 from ..graph import step
@@ -30,7 +30,7 @@ class LayerResults:
     """Every analyte of a layer, with a cell for each of its `rows`."""
 
     rows: Rows
-    analytes: tuple[Analyte, ...]
+    analytes: tuple[AnalyteColumn, ...]
     places: Sequence[str]
     notes: tuple[Note, ...]
 
@@ -59,7 +59,7 @@ def layer_results(
             continue
         column.values[unused], column.status[unused] = np.nan, Status.MISSING
         cas = cas_number(first_text(rows.cells.get(cas_field(field), ()))) or cas_number(field)
-        analytes.append(Analyte(field, column, column.unit or _stated_unit(field, rows), cas))
+        analytes.append(AnalyteColumn(field, column, column.unit or _stated_unit(field, rows), cas))
     if not analytes:
         raise SillmarkError(f"No field of “{input.name}” holds results. Choose another layer.")
     notes += _reading_notes(analytes)
@@ -102,7 +102,7 @@ def _stated_unit(field: str, rows: Rows) -> str:
     return first_text(rows.cells.get(unit_field(field), ())) or known.split_unit(field)[1]
 
 
-def _reading_notes(analytes: Sequence[Analyte]) -> list[Note]:
+def _reading_notes(analytes: Sequence[AnalyteColumn]) -> list[Note]:
     """Each kind of warning once: in full for the first analyte, with the names of the others."""
     by_topic: dict[str, list[tuple[str, Note]]] = {}
     for analyte in analytes:

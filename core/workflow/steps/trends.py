@@ -17,7 +17,7 @@ from ...groundwater.trends import (
 )
 from ...messages import Note, SillmarkError, counted, listed
 from ...progress import Progress, staged
-from ...samples.dates import date_text, day_number
+from ...samples.dates import date_text, day_number, period_text
 from ..graph import step
 from ..predictor import Predictor
 from ..settings.data import DataSettings
@@ -58,7 +58,7 @@ class WellTrends:
     @property
     def period(self) -> str:
         days = [day for own in self.trends for day in own.series.days[[0, -1]].tolist()]
-        return f"{date_text(min(days))} to {date_text(max(days))}"
+        return period_text(min(days), max(days))
 
     @property
     def summary(self) -> str:
@@ -100,7 +100,7 @@ def well_trends(well_visits: Visits, start_date: str, progress: Progress) -> Wel
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class WellBand:
     """What the model says of a well on some `days`. `rows` has its P5, P50 and P95."""
 
     days: np.ndarray
@@ -108,9 +108,9 @@ class Band:
 
 
 @step("Kriging", cost=0.2, on_demand=True)
-def well_band(well_trends: WellTrends, whole_predictor: Predictor, shown_well: str) -> Band:
+def well_band(well_trends: WellTrends, whole_predictor: Predictor, shown_well: str) -> WellBand:
     """At noon of each day, since on a sample's very day the nugget would pinch the band."""
     series = well_trends.of(shown_well).series
     days = np.unique(np.linspace(series.days[0], series.days[-1], _BAND_DAYS).round()) + 0.5
     found = whole_predictor.predict(np.column_stack([np.tile(series.place, (len(days), 1)), days]))
-    return Band(days, np.array([found.lower, found.median, found.upper]))
+    return WellBand(days, np.array([found.lower, found.median, found.upper]))
