@@ -42,7 +42,7 @@ def type_limit(session: Session, analyte: str, text: str) -> None:
         if text:
             typed = parse_limits(f"limit = {text}").entries
             if len(typed) != 1:
-                words = tr("“{}” is no limit. Type a number above zero, and perhaps a unit.")
+                words = tr("“{}” is not a limit. Type a number above zero, and perhaps a unit.")
                 raise SillmarkError(words.format(text))
             limit = replace(typed[0], name=analyte, unit=typed[0].unit or row.unit)
             if limit_in(limit, row.unit) is None:
@@ -61,13 +61,9 @@ def _present(session: Session) -> Limits:
 
 def _edited(session: Session) -> str:
     source, mark = session.state["limits_source"], tr("your own entries")
-    return (
-        source
-        if source.endswith(mark)
-        else tr("{} and {}").format(source, mark)
-        if source
-        else mark
-    )
+    if source.endswith(mark):
+        return source
+    return tr("{} and {}").format(source, mark) if source else mark
 
 
 def _adopt(session: Session, read: Callable[[], Limits], source: str) -> None:

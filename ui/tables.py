@@ -138,7 +138,8 @@ def variance_rows(comparison: NuggetComparison) -> Rows:
 def intervals_hint() -> str:
     return tr(
         "These are 90 % intervals by profile likelihood, for a model of this form. An unresolved"
-        " sill or long range is common: it matters little among the samples, and more beyond them."
+        " partial sill or long range is common. It matters little between the samples, and more"
+        " beyond them."
     )
 
 

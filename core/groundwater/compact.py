@@ -1,7 +1,8 @@
-"""What a plume has that a variogram cannot say: it is of one piece, and its edge is steep.
+"""Make realisations look like a plume, which is in one piece and has a steep edge.
 
-A variogram holds everywhere alike. So its realisations have islands above the threshold wherever
-there is no well, and they fall as gently at a plume's edge as they do in its core.
+A variogram is stationary: it is the same everywhere. So its realisations have islands above the
+threshold wherever there is no well, and they fall as gently at a plume's edge as they do in its
+core.
 """
 
 from __future__ import annotations

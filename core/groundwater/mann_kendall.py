@@ -17,11 +17,11 @@ _EXACT_WITH_TIES, _EXACT_WITH_SEVERAL_LIMITS = 40, 10
 """Up to these lengths the probability is exact. Beyond, S is close to normal."""
 
 
-def exceedances(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
+def certainly_greater(values: np.ndarray, censoring: np.ndarray) -> np.ndarray:
     """True at [i, j] if result i is certainly greater than result j."""
     higher, lower = censoring[:, None], censoring[None, :]
-    bounded = (higher == ABOVE) | (lower == BELOW)
-    greater = np.where(bounded, values[:, None] >= values, values[:, None] > values)
+    censored = (higher == ABOVE) | (lower == BELOW)
+    greater = np.where(censored, values[:, None] >= values, values[:, None] > values)
     return greater & (higher != BELOW) & (lower != ABOVE)
 
 
@@ -34,7 +34,7 @@ def mann_kendall(values: np.ndarray, censoring: np.ndarray) -> tuple[int, float]
     >>> mann_kendall(np.array([9.0, 7, 4, 1]), np.zeros(4))[0]
     -6
     """
-    greater = exceedances(values, censoring)
+    greater = certainly_greater(values, censoring)
     signs = greater.astype(int) - greater.T
     s = int(np.tril(signs).sum())
     compared = signs.any(axis=1)

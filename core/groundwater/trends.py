@@ -13,7 +13,7 @@ from ..limits import MAX_SERIES
 from ..messages import SillmarkError
 from ..samples.dates import DAYS_PER_YEAR
 from ..samples.samples import ABOVE, BELOW
-from .mann_kendall import exceedances, mann_kendall, sen_slope
+from .mann_kendall import certainly_greater, mann_kendall, sen_slope
 
 VERDICTS = (
     "increasing",
@@ -121,7 +121,7 @@ def _variation(values: np.ndarray, censoring: np.ndarray) -> float:
     below = censoring == BELOW
     if below.all():
         return 0.0
-    counted = ~below | exceedances(values, censoring).any(axis=0)
+    counted = ~below | certainly_greater(values, censoring).any(axis=0)
     values = np.where(below, values[below].min(initial=np.inf) / 2, values)[counted]
     if len(values) < 2:
         return math.nan

@@ -180,7 +180,8 @@ def _by_header(table: Table) -> _Columns | None:
         if others and not named:
             raise SillmarkError(
                 f"{table.name} has several columns of numbers: “{headings[limit]}”,"
-                f" {listed(others)}. Head the one to use “limit”, or paste that one alone."
+                f" {listed(others)}. Give the column to use the heading “limit”, or paste only"
+                " that column."
             )
         text = f"The limits are those under “{headings[limit]}”, and not {listed(others)}."
         notes = (Note("limit-column", text, warning=False),) if others else ()
@@ -229,8 +230,8 @@ def _limits_of(
     """From the name, the limit, the unit and the CAS number of each, as text."""
     if len(rows) > MAX_LIMITS:
         raise SillmarkError(
-            f"There are {len(rows):,} rows in {source}, and {MAX_LIMITS:,} limits are the most."
-            " Check that these are limits, and not results."
+            f"There are {len(rows):,} rows in {source}, but at most {MAX_LIMITS:,} limits can be"
+            " read. Check that these are limits, and not results."
         )
     amounts = [_split(cell) for _, cell, _, _ in rows]
     marks = marks_shown(numeral for numeral, _ in amounts)
@@ -257,7 +258,7 @@ def _limits_of(
 
 
 def _decimal_mark(numeral: str, shown: set[str], name: str) -> str:
-    """A limit that is wrong by a factor of a thousand is worse than a question."""
+    """Refuse to guess, since a wrong guess would change the limit by a factor of a thousand."""
     if not is_ambiguous(numeral):
         return "point"
     if len(shown) == 1:

@@ -164,8 +164,11 @@ def _row(analyte: AnalyteColumn, limit: float | None, places: Sequence[str]) -> 
 
 
 def _rank(row: ScreeningRow) -> tuple[float, ...]:
-    """Those that exceed, by their ratio; those that may; those that do not; and those with no
-    limit, led by the concentrations that were most often detected and that vary most."""
+    """The order is: above the limit, cannot tell, not above the limit, and no limit.
+
+    Within a group, the highest ratio is first. Without a limit, the concentrations that were most
+    often detected, and that vary most, are first.
+    """
     if row.limit is not None:
         group = 0 if row.above else 1 if row.limit_too_high else 2
         return group, -(row.ratio or 0.0), -row.above, -row.limit_too_high

@@ -27,14 +27,14 @@ from .workflow import Workflow
 
 _MOST_VALIDATED = 2000
 _SIMULATED_CELLS = 5000
-"""Realisations only tell which cells exceed together, for the width of the area's interval. Larger
-cells are enough for that, since each cell of the map keeps its own probability."""
+"""The realisations only give the width of the area's interval, by showing which cells exceed
+together. Larger cells are enough for that, since each cell of the map keeps its own probability."""
 
 
 @dataclass(frozen=True, eq=False)
 class MappedAnalyte:
-    """One analyte of a footprint. With no `model` it was too rarely detected to be kriged, and is
-    shown as hot spots with no `median`."""
+    """One analyte of a footprint. If it cannot be kriged, it is shown as hot spots, and has no
+    `model` and no `median`."""
 
     row: ScreeningRow
     model: str
@@ -125,7 +125,8 @@ class AnalyteMapper:
             yield Note("hot-spots", text)
         if self._flat:
             text = (
-                f"The samples show no spatial pattern in {listed(self._flat, 12)}, so the chance of"
-                " exceeding is much the same everywhere. Look at the samples themselves."
+                f"The samples show no spatial pattern in {listed(self._flat, 12)}, so the"
+                " probability of exceeding is much the same everywhere. Look at the samples"
+                " themselves."
             )
             yield Note("no-pattern", text)

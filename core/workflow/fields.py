@@ -40,7 +40,10 @@ class ResultField:
     def samples(
         self, rows: Rows, excluded: Collection[int] = ()
     ) -> tuple[Samples, Samples, Samples]:
-        """By the chosen rules; with non-detects as bounds; and so, but merged by their maximum."""
+        """The samples in three forms: by the chosen rules, as reported, and as the highest results.
+
+        The last two keep non-detects as censored values. The last merges rows by their maximum.
+        """
         data = replace(self.data, duplicates=rows.interval.merge) if rows.interval else self.data
         column = read_column(
             rows.cells[data.field],

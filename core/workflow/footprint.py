@@ -106,12 +106,15 @@ def footprint(workflow: Workflow, progress: Progress = None) -> Footprint:
             f"{counted(len(rows), 'analyte')}, joined by a Gaussian copula with the correlation of"
             " their cross-validation errors"
         ),
-        notes=(*notes, *_coverage_notes(screening, rows, workflow)),
+        notes=(*notes, *_notes_on_omissions(screening, rows, workflow)),
     )
 
 
 def _near_limits(screening: Screening) -> list[ScreeningRow]:
-    """Those that exceed, and those that come near and can be kriged; or else the nearest."""
+    """The analytes that exceed their limit, or that come near it and can be kriged.
+
+    If there are none, it is the one that comes nearest.
+    """
     if all(row.limit is None for row in screening.rows):
         raise SillmarkError(
             "A footprint needs limits that match the analytes. Give LIMITS, with the names of the"
@@ -161,7 +164,10 @@ def _areas(ground: Workflow, analytes: int) -> tuple[Area, Area]:
 
 
 def _drivers(analytes: Sequence[MappedAnalyte]) -> np.ndarray:
-    """Of several that are as good as certain to exceed, the one furthest above its limit."""
+    """The analyte most likely to exceed at each cell.
+
+    Where several have a probability of 95 % or more, it is the one furthest above its limit.
+    """
     scores = []
     for each in analytes:
         ratio = (each.row.ratio or 0.0) if each.median is None else each.median / each.row.limit
@@ -203,15 +209,15 @@ def _mark_measured(
     return notes
 
 
-def _coverage_notes(
+def _notes_on_omissions(
     screening: Screening, rows: Sequence[ScreeningRow], workflow: Workflow
 ) -> Iterable[Note]:
-    """What the footprint does not speak for."""
+    """Notes on what the footprint leaves out."""
     others = [row for row in screening.rows if row not in rows]
     if hidden := [row.analyte for row in others if row.limit_too_high]:
         text = (
             f"Detection limits above the limit may hide {listed(hidden, 12)}, which the footprint"
-            " leaves out: ask the laboratory for lower ones."
+            " leaves out: ask the laboratory for lower detection limits."
         )
         yield Note("limit-too-high", text)
     low = sum(row.limit is not None for row in others) - len(hidden)
@@ -224,3 +230,15 @@ def _coverage_notes(
     if workflow.state.depth.three_d:
         text = "A footprint is a plan: each hole counts by its highest result at any depth."
         yield Note("in-plan", text, warning=False)
+    if (time := workflow.state.time).time_field:
+        text = (
+            f"The kriged analytes are mapped for {time.date or 'their last round'}. Hot spots, and"
+            " the samples above a limit, are from all rounds."
+        )
+        yield Note("one-date", text, warning=False)
+    if time.aquifer_field:
+        text = (
+            "The analytes are kriged in one aquifer, but hot spots and the samples above a limit"
+            " are from all aquifers: filter the layer to one aquifer."
+        )
+        yield Note("all-aquifers", text)

@@ -1,4 +1,4 @@
-"""Wells that hold free product. They have no result, and are anything but clean."""
+"""Wells that hold free product. They have no result, but they are not clean."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .rows import Rows
 
 
 def with_free_product(column: Column, rows: Rows, cells: np.ndarray) -> Column:
-    """Each such cell becomes a lower bound: its well's highest detection, or else the layer's."""
+    """Each such cell becomes a censored value above its well's highest detection, or the site's."""
     if cells.dtype != object:
         return column
     holding = np.array([isinstance(c, str) and c.strip().upper() == FREE_PRODUCT for c in cells])
@@ -28,8 +28,8 @@ def with_free_product(column: Column, rows: Rows, cells: np.ndarray) -> Column:
     named = tuple(rows.ids[holding].tolist())
     text = (
         f"Free product in {counted(len(named), 'sample')} (id {listed(named)}) is taken as above"
-        " the well's highest result, or else the site's: leave those out if this substance is no"
-        " part of the product."
+        " the well's highest result, or above the site's if the well has none. Leave these"
+        " samples out if the product does not contain this substance."
     )
     return replace(
         column,

@@ -74,7 +74,7 @@ class Levels:
 
 
 def read_levels(visits: Visits, settings: LevelSettings, date: str, timed: bool) -> Levels:
-    """Those of the round that holds the `date`, or of the last, if the visits are `timed`."""
+    """If the visits are `timed`, the levels are from the round of the `date`, or the last round."""
     name, frame = visits.samples.name, visits.rows.frame
     unit, scale, notes = _unit(visits, settings.level_unit)
     visits, notes = _measured(visits, settings.casing_field, notes)
@@ -107,7 +107,7 @@ def _without_dates(note: Note) -> Note:
         return note
     text = (
         f"{counted(len(note.ids), 'level')} share a well with another, and were merged: if they"
-        " are of several rounds, choose the date field."
+        " are from several rounds, choose the date field."
     )
     return replace(note, text=text)
 
@@ -155,7 +155,7 @@ def _measured(visits: Visits, casing_field: str, notes: list[Note]) -> tuple[Vis
             f"No water level has a casing level in “{casing_field}”. Choose another."
         )
     for rows, why in (
-        (samples.censored, "the level is only a bound, as in a dry well"),
+        (samples.censored, "the level is a censored value, as in a dry well"),
         (~known & ~samples.censored, "no casing level"),
     ):
         if ids := samples.ids_where(rows):
@@ -185,7 +185,7 @@ def _one_round(visits: Visits, date: str, notes: list[Note]) -> tuple[Visits, st
     text = f"The levels are those of {dated}."
     missed = bool(date) and not first <= day_number(date) <= last
     if missed:
-        text = f"No level was measured on {date}, so these are of the nearest round, {dated}."
+        text = f"No level was measured on {date}, so these are from the nearest round, {dated}."
     elif not date and chosen < len(rounds) - 1:
         text = f"The levels are those of {dated}, the last round with {_FEWEST_WELLS} wells."
     return visits.take(numbers == chosen), dated, [Note("level-round", text, (), missed), *notes]

@@ -192,7 +192,10 @@ class Predictor:
             first, *others = simulation.transforms
             simulation.transforms = (Floored(first, self.floor), *others)
         if self.kriging.search and not sequential:
-            text = "The realisations take all samples: only the sequential method uses the search."
+            text = (
+                "The realisations use all samples. Only the sequential method uses the search"
+                " neighbourhood."
+            )
             simulation.notes += (Note("unused-search", text, warning=False),)
         return simulation
 

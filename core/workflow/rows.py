@@ -81,9 +81,9 @@ def read_rows(
     like: Site | Rows | None = None,
     time: TimeSettings = _NO_TIME,
 ) -> Rows:
-    """In a frame that suits the layer; or in that of other rows, and the same way up.
+    """Read a layer's rows. With `like`, they get the frame and the way up of those other rows.
 
-    In plan, targets need no depths, nor does a second layer that has none.
+    In plan, targets and second layers do not need depths.
     """
     fields = list(filter(None, fields))
     if time.time_field and depth.three_d:
@@ -162,7 +162,10 @@ def _in_time(rows: Rows, time_field: str, hole_field: str) -> Rows:
 
 
 def in_aquifer(rows: Rows, time: TimeSettings) -> Rows:
-    """Those of the chosen aquifer, or else of the one with most wells. No name is one name too."""
+    """The rows of the chosen aquifer, or else of the one with most wells.
+
+    Wells with no aquifer name count as one more aquifer.
+    """
     cells = rows.cells[time.aquifer_field].tolist()
     keys = np.array([hole_key(cell) for cell in cells], dtype=object)
     names = {key: hole_name(cell) or _UNNAMED for key, cell in zip(keys, cells)}

@@ -35,9 +35,9 @@ NO_CRS = Note("no-crs", "The layer has no CRS, so its unit is taken as the metre
 class Site:
     """Samples, the frame that their coordinates are in, and the places of those left out by hand.
 
-    `as_reported` has the non-detects as bounds, whichever rule the samples follow. In 3-D the
-    third coordinate is always up, but the user thinks in depths if `downward`. `covariates` gives
-    any rasters' values at points.
+    `as_reported` has the non-detects as censored values, whichever rule the samples follow. In 3-D
+    the third coordinate is always up, but the user thinks in depths if `downward`. `covariates`
+    gives any rasters' values at points.
 
     With time, a site is either `whole`, with all its `rounds`, or it is seen `on` one `day`. Its
     samples are then those of the nearest round, in 2-D, for all that is drawn or counted on the
@@ -154,7 +154,7 @@ class Site:
 
     @cached_property
     def skewed(self) -> bool:
-        """Whether a small chance of a huge value rules the mean, so that maps show the median."""
+        """Whether rare, huge values dominate the mean. Maps then show the median."""
         samples = self.whole.as_reported
         values, below = samples.values, samples.censoring == BELOW
         if self.categories or values.min() < -_NOISE * values.max():
@@ -219,11 +219,13 @@ def _about_day(day: float, rounds: Rounds, number: int) -> Iterator[Note]:
             if day > rounds.last[-1]
             else ("before the first", rounds.first[0])
         )
-        text = f"{date_text(day)} is {side} sample, of {date_text(end)}. {NO_FORECAST}"
+        text = (
+            f"{date_text(day)} is {side} sample, which was taken on {date_text(end)}. {NO_FORECAST}"
+        )
         yield Note("beyond-rounds", text)
     elif not rounds.first[number] <= day <= rounds.last[number]:
         text = (
-            f"No round was sampled on {date_text(day)}. The results that are shown are those of"
-            f" the nearest, of {date_text(rounds.days[number])}."
+            f"No round was sampled on {date_text(day)}. The results that are shown are from the"
+            f" nearest round, {date_text(rounds.days[number])}."
         )
         yield Note("between-rounds", text, warning=False)

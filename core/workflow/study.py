@@ -154,7 +154,7 @@ class _Table:
         )
 
     def records(self, ids: Collection[int] | None = None) -> dict[int, tuple[str, ...]]:
-        """Its rows are never renumbered, so they need no marks."""
+        """Its rows are never renumbered, so the samples left out need no marks."""
         return {}
 
 

@@ -17,6 +17,7 @@ from ...core.messages import SillmarkError
 from ...core.progress import Progress
 from ...core.workflow.settings.importing import IMPORT_OPTIONS, Delivery, ImportSettings
 from ...core.workflow.state import OPTIONS, State
+from ...ui.pages.strata import STRATA_PROPERTY
 from ...ui.pipeline import Work
 from ...ui.text import tr
 from ...ui.windows.importing import ImportWindow
@@ -30,16 +31,11 @@ from ..write.files import free_name
 from .canvas import zoom_to
 from .tasks import AlgorithmTask, output_folder
 
-STRATA_PROPERTY = "sillmark/strata"
-"""On a layer of samples: the id of the table of its holes' strata."""
 
-
-def _depths(task: AlgorithmTask) -> dict[str, str]:
-    """The settings for 3-D, if a map in 2-D would average results from several depths."""
-    unit = task.results["DEPTH_UNIT"] or "layer"
-    if all(n.topic != "mixed-depths" for n in task.notes) or unit not in OPTIONS["z_unit"].choices:
-        return {}
-    return {"z_field": "depth_from", "z_end_field": "depth_to", "z_unit": unit}
+def _depth_unit(task: AlgorithmTask) -> dict[str, str]:
+    """The imported layer keeps the file's depths, but does not record their unit."""
+    unit = task.results["DEPTH_UNIT"]
+    return {"z_unit": unit} if unit in OPTIONS["z_unit"].choices else {}
 
 
 class Importer(QObject):
@@ -135,7 +131,7 @@ class Importer(QObject):
             self.project.layerTreeRoot().insertLayer(1, table)
             layer.setCustomProperty(STRATA_PROPERTY, table.id())
         if workbench := self._open_dock():
-            workbench.dock.pick_layer(layer.id(), task.results["FIELD"], **_depths(task))
+            workbench.dock.pick_layer(layer.id(), task.results["FIELD"], **_depth_unit(task))
             if output_folder(State())[1]:
                 where = tr("The layer is a temporary file, as the project is not saved.")
             else:

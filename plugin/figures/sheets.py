@@ -139,7 +139,9 @@ def _contour_notes(drawing: Drawing, mapper: Mapper) -> list[str]:
         distance = with_unit(drawing.inferred_distance, drawing.site.frame.unit)
         notes.append(tr("Dashed contours are more than {} from any sample.").format(distance))
     if drawing.surface.blank:
-        notes.append(tr("Ground beyond the samples' reach is left blank."))
+        notes.append(tr("Ground too far from the samples to estimate is left blank."))
     if drawing.honoured and mapper.predictor.model.nugget:
-        notes.append(tr("The nugget is drawn as a short structure, to honour the results."))
+        notes.append(
+            tr("The contours honour the results: the nugget is drawn as a short structure.")
+        )
     return notes

@@ -53,7 +53,7 @@ def _gradient(table: WaterTable) -> Entry:
     flow = table.flow
     text = tr("{} towards {}°").format(number(flow.gradient), round(flow.azimuth) % 360)
     if any(note.topic == "no-slope" for note in flow.notes):
-        text = tr("The levels follow no one slope")
+        text = tr("The levels follow no single slope")
     return Entry("gradient", tr("Gradient"), text)
 
 
@@ -111,8 +111,9 @@ def trend_sheet(found: WellTrends, drawing: Drawing, settings: FigureSettings) -
     places = np.array([own.place for own in series])
     wells = posted_table(tr("Trend"), columns, places, found.frame.crs, "trends", True)
     note = tr(
-        "A trend is increasing or decreasing above 95 % confidence, and probably so from 90 %."
-        " Otherwise a well is stable if S ≤ 0 and its coefficient of variation is below 1."
+        "A trend is increasing or decreasing above 95 % confidence, and probably increasing or"
+        " decreasing from 90 %. Otherwise a well is stable if S ≤ 0 and its coefficient of"
+        " variation is below 1."
     )
     title, method = tr("{}: well trends").format(capitalised(found.name)), tr("Mann-Kendall test")
     sheet = site_sheet(drawing, settings, title, [wells], method, [note])

@@ -111,10 +111,10 @@ class Algorithm(Listed):
             QgsProcessingParameterRasterDestination(key, label, None, True, by_default)
         )
 
-    def add_bound_rasters(self) -> None:
+    def add_interval_rasters(self) -> None:
         self.add_raster("MEDIAN", tr("Median"))
-        self.add_raster("LOWER", tr("Lower 90 % bound"))
-        self.add_raster("UPPER", tr("Upper 90 % bound"))
+        self.add_raster("LOWER", tr("Lower end of the 90 % interval"))
+        self.add_raster("UPPER", tr("Upper end of the 90 % interval"))
 
     def add_table(self, key: str, label: str, kind: Any = None, by_default: bool = True) -> None:
         kind = QgsProcessing.SourceType.TypeVector if kind is None else kind

@@ -14,8 +14,8 @@ from .run import Run
 class CompareNonDetectsAlgorithm(Algorithm):
     key = "comparenondetects"
     summary = (
-        "Shows how the area above a threshold changes with the rule for non-detects: as upper"
-        " bounds, at half the limit, at the limit, or left out. Each rule gets an automatic fit of"
+        "Shows how the area above a threshold changes with the rule for non-detects: as censored"
+        " values, at half the limit, at the limit, or left out. Each rule gets an automatic fit of"
         " its own, and all share one seed. Areas are in m², as 5th, 50th and 95th percentiles."
     )
     steps = ("rule_areas",)

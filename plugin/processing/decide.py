@@ -34,13 +34,14 @@ class DecideAlgorithm(Algorithm):
     doing = "Zoning"
     summary = (
         "Finds where a threshold is exceeded, over how much area, and how sure that is.\nThe zones"
-        " are clean, uncertain and contaminated, at the confidence that you choose; that holds for"
-        " each place, not for a whole zone at once. The area above the threshold is given by its"
-        " 5th, 50th and 95th percentiles, and with a thickness, a density and a unit cost so are"
-        " the volume, the mass and the cost.\nThe dig curve is the expected area above the"
-        " threshold that is left, when the likeliest ground is dug first.\nFor results in a unit"
-        " such as mg/kg, a density also gives the mass of the contaminant in that soil. In 3-D,"
-        " the depth to dig is that below which all ground is zoned as clean."
+        " are clean, uncertain and contaminated, at the confidence that you choose. That"
+        " confidence holds for each place, not for a whole zone at once. The area above the"
+        " threshold is given by its 5th, 50th and 95th percentiles. A thickness, a density and a"
+        " unit cost also give the volume, the mass and the cost.\nThe dig curve is the expected"
+        " area above the threshold that remains, if the ground that is most likely to exceed is"
+        " dug first.\nFor results in a unit such as mg/kg, a density also gives the mass of the"
+        " contaminant in that soil. In 3-D, the depth to dig is that below which all ground is"
+        " zoned as clean."
     )
     steps = ("simulated_area", "model_warnings", "decision")
 
@@ -49,7 +50,7 @@ class DecideAlgorithm(Algorithm):
         self.add_raster(
             "PROBABILITY", tr("Probability of exceeding the threshold"), by_default=True
         )
-        self.add_bound_rasters()
+        self.add_interval_rasters()
         self.add_raster("DIG_DEPTH", tr("Depth to dig, in 3-D"))
         self.add_table("DIG_CURVE", tr("Dig curve"), by_default=False)
         for amount, label in _AMOUNTS.items():
@@ -60,7 +61,9 @@ class DecideAlgorithm(Algorithm):
 
     def open(self, run: Run) -> None:
         if "DIG_DEPTH" in run.wanted and not run.state.depth.three_d:
-            raise SillmarkError("The depth to dig needs a map in 3-D. Give Z_FIELD, and no plan.")
+            raise SillmarkError(
+                "The depth to dig needs a map in 3-D. Give Z_FIELD, and set DEPTH_VIEW to 3d."
+            )
 
     def compute(self, run: Run) -> None:
         decision, site = run["decision"], run["site"]

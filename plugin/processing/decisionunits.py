@@ -15,11 +15,11 @@ class DecisionUnitsAlgorithm(Algorithm):
     doing = "Testing units"
     summary = (
         "Judges each polygon of a layer by its mean. It gives the mean in the data's units, its"
-        " one-sided 95 % upper limit, the probability that it exceeds the threshold, the zone that"
-        " follows at your confidence, and the number of samples inside. A unit is clean only if its"
-        " upper limit is below the threshold too.\nThe limit is model-based:"
-        " it comes from block kriging, or from simulation after a transform, and is not the"
-        " design-based limit of a random sample."
+        " one-sided 95 % upper confidence limit (UCL), the probability that it exceeds the"
+        " threshold, the zone that follows at your confidence, and the number of samples inside. A"
+        " unit is clean only if its UCL is below the threshold too.\nThe UCL is model-based: it"
+        " comes from block kriging, or from simulation after a transform, and is not the"
+        " design-based UCL of a random sample."
     )
     steps = ("model_warnings", "threshold_warnings", "unit_verdicts")
 

@@ -15,8 +15,8 @@ def quantity_rasters(samples: Samples, model: Model, threshold: float | None) ->
     words = {
         "ESTIMATE": tr("{} estimate"),
         "MEDIAN": tr("{} median"),
-        "LOWER": tr("{} lower 90 % bound"),
-        "UPPER": tr("{} upper 90 % bound"),
+        "LOWER": tr("{} 90 % interval, lower end"),
+        "UPPER": tr("{} 90 % interval, upper end"),
     }
     values = {key: (titled(own.format(field), unit), "estimate", ()) for key, own in words.items()}
     variance = tr("{} kriging variance").format(scale_label(model.transform, field))

@@ -38,10 +38,10 @@ class ExperimentAlgorithm(UnsampledAlgorithm):
     key = "experiment"
     summary = (
         "Simulates one field, and samples it at several spacings, to show how variation below the"
-        " spacing passes for a nugget. With no model it runs the preset: variances of 1 and 0.8 at"
+        " spacing looks like a nugget. With no model it runs the preset: variances of 1 and 0.8 at"
         " ranges of 120 and 6.\nThe apparent nugget is that of a fit without the shortest"
-        " structure. The expected one is the same for the true variogram, and so is free of chance."
-        " The field has no CRS."
+        " structure. The expected nugget comes from the same fit to the true variogram, so it does"
+        " not depend on the seed. The field has no CRS."
     )
     names = ("model", "spacings", "noise", "seed", *LAYOUT)
 

@@ -30,7 +30,7 @@ class FigureAlgorithm(Algorithm):
     key = "figure"
     doing = "Making the figure"
     summary = (
-        "Draws a figure to hand in: labelled contours and posted results over your own layers,"
+        "Draws a figure for a report: labelled contours and posted results over your own layers,"
         " with a legend, a round scale, a north arrow, a coordinate grid and a title block. Each"
         " further analyte gets a page. With dates, one round is drawn, and the well trends get a"
         " page. With a level field, water-level contours and flow arrows lie over the plume.\n"

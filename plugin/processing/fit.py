@@ -13,7 +13,7 @@ from .run import Run
 class FitAlgorithm(Algorithm):
     key = "fit"
     summary = (
-        "Fits a variogram model to the samples. Left alone, it chooses the transform, the trend,"
+        "Fits a variogram model to the samples. By default, it chooses the transform, the trend,"
         " the structures and the anisotropy, and says why in the log.\nTo choose the structures"
         " yourself, give them as model text, such as “1 spherical(1) + 1 exponential(1, 1)”: two"
         " ranges ask for anisotropy, and the numbers matter only where they are locked.\nThe model"

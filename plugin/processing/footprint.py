@@ -27,11 +27,12 @@ class FootprintAlgorithm(Algorithm):
     key = "footprint"
     doing = "Combining"
     summary = (
-        "Finds where any analyte exceeds its limit, which one drives that, and over how much area."
-        "\nEach analyte that exceeds its limit or comes near it is mapped in plan with an automatic"
-        " model, and they are joined with the correlation of their cross-validation errors. One"
-        " with too few detections to krige is drawn as hot spots. The area is given by its 5th,"
-        " 50th and 95th percentiles. Several results at one place count by their maximum."
+        "Finds where any analyte exceeds its limit, which analyte that is most likely to be, and"
+        " how large the area is.\nEach analyte that exceeds its limit or comes near it is mapped"
+        " in plan with an automatic model. The maps are combined, using the correlation of their"
+        " cross-validation errors. An analyte with too few detections to krige is drawn as hot"
+        " spots. The area is given by its 5th, 50th and 95th percentiles. Several results at one"
+        " place count by their maximum."
     )
     steps = ("screening",)
     own_cost = 50
@@ -70,7 +71,7 @@ class FootprintAlgorithm(Algorithm):
             run.say(f"{each.row.analyte}: {each.model or 'hot spots'}")
         run.note(found.notes)
         run.results |= {f"AREA_{p.upper()}": getattr(found.area, p) for p in PERCENTILES}
-        text = tr("Some limit is exceeded on {} {} (90 % interval: {} to {}).")
+        text = tr("At least one limit is exceeded on {} {} (90 % interval: {} to {}).")
         low, middle, high = map(rough, found.area.percentiles)
         run.note([Note("area", text.format(middle, found.site.measure_unit, low, high), (), False)])
         _write_rasters(run, found)

@@ -125,7 +125,7 @@ class ImportResultsAlgorithm(Algorithm):
         path = self.parameterAsFile(parameters, "INPUT", context)
         crs = self.parameterAsCrs(parameters, "CRS", context)
         if isinstance(parameters.get("CRS"), str) and "CRS" in run.wanted and not crs.isValid():
-            raise SillmarkError(f"“{parameters['CRS']}” is no CRS. Write it as in EPSG:28992.")
+            raise SillmarkError(f"“{parameters['CRS']}” is not a CRS. Write it as in EPSG:28992.")
         samples, more = "", ()
         if "SAMPLE_TABLE" in run.wanted:
             samples = self.parameterAsFile(parameters, "SAMPLE_TABLE", context)

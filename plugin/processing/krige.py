@@ -35,13 +35,13 @@ class KrigeAlgorithm(Algorithm):
         " the extent and the cell size are then chosen for you.\nA cell holds the estimate at its"
         " centre, or on request its mean. The estimate is the mean in the data's units, also after"
         " a transform. The variance is on the model's scale, which its layer's name states. The"
-        " lower and upper bounds hold the truth nine times in ten.\nA layer in degrees or Web"
-        " Mercator is mapped in a local CRS in metres. Each raster's metadata records the model and"
-        " the settings.\nWhere the results are strongly skewed, the median is loaded on top of the"
-        " estimate. Where they show no spatial pattern, the results themselves are.\n"
-        "The contours are those of the map that is on top, and are dashed where they are inferred"
-        " far from samples. As DXF, each value has a CAD layer of its own.\nWith a date field, all"
-        " sampling rounds inform the map of one date, or of every round."
+        " true value lies within the 90 % interval nine times in ten.\nA layer in degrees or Web"
+        " Mercator is mapped in a local CRS in metres. Each raster's metadata records the model"
+        " and the settings.\nWhere the results are strongly skewed, the median is loaded on top of"
+        " the estimate. Where they show no spatial pattern, the results themselves are loaded on"
+        " top.\nThe contours are those of the map that is on top, and are dashed where they are"
+        " inferred far from samples. As DXF, each value has a CAD layer of its own.\nWith a date"
+        " field, all sampling rounds inform the map of one date, or of every round."
     )
     steps = ("area", "model_warnings", "threshold_warnings", "no_pattern", "contourer", "mapper")
     own_settings = ("classed", "every_round")
@@ -50,7 +50,7 @@ class KrigeAlgorithm(Algorithm):
     def add_outputs(self) -> None:
         self.add_raster("ESTIMATE", tr("Estimate"), by_default=True)
         self.add_raster("VARIANCE", tr("Kriging variance"), by_default=True)
-        self.add_bound_rasters()
+        self.add_interval_rasters()
         self.add_raster("PROBABILITY", tr("Probability of exceeding the threshold"))
         lines = QgsProcessing.SourceType.TypeVectorLine
         self.add_table("CONTOURS", tr("Contours"), lines, by_default=False)

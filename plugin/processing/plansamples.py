@@ -18,10 +18,10 @@ class PlanSamplesAlgorithm(Algorithm):
     doing = "Planning samples"
     summary = (
         "Proposes where to take the next samples, in 2-D. The points are ranked, so the first few"
-        " are a plan too. Each has its longitude and latitude (WGS 84) for a GPS.\n“nearest” is the"
-        " distance to the nearest existing or higher-ranked sample, which a “replicate” repeats."
-        " “expected” is what remains of the aim's measure once the samples up to this rank are"
-        " taken, and “gain” is the share of it that they remove."
+        " are a plan too. Each has its longitude and latitude (WGS 84) for a GPS.\n“nearest” is"
+        " the distance to the nearest existing or higher-ranked sample. “replicate” marks a point"
+        " that repeats that sample. “expected” is the uncertainty that remains once the samples up"
+        " to this rank are taken, and “gain” is the share of the uncertainty that they remove."
     )
     steps = ("ground", "scale_warnings", "sample_plan")
 

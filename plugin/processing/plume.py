@@ -15,11 +15,12 @@ class PlumeAlgorithm(DatedAlgorithm):
     doing = "Simulating the plume"
     summary = (
         "Follows a plume through the sampling rounds. For each it gives the area above the"
-        " threshold in m², the mass that is dissolved there, and the centre of that mass.\nThe 5th,"
-        " 50th and 95th percentiles come from realisations that are joint in time. So does the"
-        " probability that the plume is shrinking: it is the share of them in which a straight line"
-        " through the areas falls. Without a thickness, the mass is for each metre of it.\nThe"
-        " wells are ranked by the area over which the map of exceedance would change without each."
+        " threshold in m², the mass that is dissolved there, and the centre of that mass.\nThe"
+        " 5th, 50th and 95th percentiles come from realisations that each cover all rounds. The"
+        " probability that the plume is shrinking is the share of realisations in which a straight"
+        " line through the areas falls. If no thickness is given, the mass is per metre of"
+        " thickness.\nThe wells are ranked by the area over which the map of exceedance would"
+        " change if that well were left out."
     )
     steps = ("plume_ground", "model_warnings", "simulated_plume", "plume")
     own_cost = 1.5

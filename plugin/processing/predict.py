@@ -14,8 +14,8 @@ class PredictAlgorithm(Algorithm):
     summary = (
         "Estimates the value at each point of another layer. The output is those points, in order,"
         " with the estimate (the mean, in the data's units), the kriging variance (on the model's"
-        " scale), the median, the lower and upper 90 % bounds, and the probability of exceeding"
-        " the threshold if one is given."
+        " scale), the median, the ends of the 90 % prediction interval, and the probability of"
+        " exceeding the threshold if one is given."
     )
     steps = ("model_warnings", "threshold_warnings", "target_estimates")
 

@@ -16,10 +16,11 @@ class TrendsAlgorithm(DatedAlgorithm):
     summary = (
         "Tests each well's results for a trend. It gives the Mann-Kendall statistic “s”, its"
         " “confidence” in per cent, and Sen's “slope” in the data's units per year.\nA well is"
-        " increasing or decreasing above 95 % confidence, and probably so from 90 %. Otherwise it"
-        " is stable if S is not above zero and the coefficient of variation is below 1, or else it"
-        " has no trend. A verdict needs four results.\nTwo results are compared only where one is"
-        " certainly the greater, so a falling detection limit makes no trend."
+        " increasing or decreasing above 95 % confidence, and probably increasing or decreasing"
+        " from 90 %. Otherwise it is stable if S is not above zero and the coefficient of"
+        " variation is below 1, or else it has no trend. A verdict needs four results.\nTwo"
+        " results are compared only where one is certainly the greater, so a falling detection"
+        " limit makes no trend."
     )
     steps = ("well_trends",)
     unused = ("non_detects",)

@@ -14,14 +14,14 @@ from .run import Run
 
 class ValidateAlgorithm(Algorithm):
     key = "validate"
-    doing = "Validating"
+    doing = "Cross-validating"
     summary = (
-        "Estimates each sample from the others, to show how good the map is. It can also leave out"
-        " whole blocks or holes, or test against another layer. With secondary fields or rasters,"
-        " the log says whether they help.\nThe residual is observed minus estimated,"
-        " in the data's units. The z-score is the error on the model's scale in kriging standard"
-        " deviations: about nine in ten should lie between −1.64 and 1.64. A non-detect gets an"
-        " estimate, but no residual."
+        "Leaves out each sample in turn and estimates it from the others, to show how good the map"
+        " is. It can also leave out whole blocks or holes, or test against another layer. With"
+        " secondary fields or rasters, the log says whether they help.\nThe residual is observed"
+        " minus estimated, in the data's units. The z-score is the error on the model's scale in"
+        " kriging standard deviations: about nine in ten should lie between −1.64 and 1.64. A"
+        " non-detect gets an estimate, but no residual."
     )
     steps = ("trial", "scale_warnings", "benefit", "full_score")
     defaults = {"withhold": "samples"}
@@ -32,8 +32,8 @@ class ValidateAlgorithm(Algorithm):
             {
                 "RMSE": tr("Root mean square error"),
                 "MEAN_ERROR": tr("Mean residual"),
-                "CRPS": tr("Ranked probability score"),
-                "COVERAGE": tr("Share inside the 90 % interval"),
+                "CRPS": tr("Continuous ranked probability score (CRPS)"),
+                "COVERAGE": tr("Coverage of the 90 % interval"),
             }
         )
 

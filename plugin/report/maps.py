@@ -82,7 +82,9 @@ def _sheets(found: Findings) -> tuple[Mapping[str, tuple[Sheet, str]], Drawing]:
         shapes = zone_shapes(on_level(decision.zones), decision.grid.flat, boundary)
         classes = [(tr(ZONE_NAMES[zone]), ZONES[ZONE_NAMES[zone]]) for zone in shapes]
         zones = filled_table(title, list(shapes.values()), classes, crs)
-        caption = tr("Where the threshold is exceeded, where it is not, and where that is open.")
+        caption = tr(
+            "Where the threshold is exceeded, where it is not, and where that is uncertain."
+        )
         sheets["zones"] = sheet(title, method, _units(found), zones), caption
 
         title = probability_title(samples.name, decision.threshold, samples.unit)

@@ -122,8 +122,8 @@ def _answer(page: Document, found: Findings) -> None:
     _zones(page, decision)
     caption = tr(
         "Left: the median {0} above any threshold, with its band from P5 to P95. Right: the share"
-        " of the {0} above the threshold that is expected to remain, if the likeliest ground is"
-        " dug first."
+        " of the {0} above the threshold that is expected to remain, if the ground that is most"
+        " likely to exceed is dug first."
     ).format(tr(decision.site.measure))
     page.figures([decision_chart(decision, samples)], caption)
 
@@ -182,7 +182,7 @@ def _screening(page: Document, found: Findings) -> None:
     page.table([heading, *limited], small=True)
     text = tr(
         "The worst come first. “Cannot tell” counts the non-detects whose detection limit is above"
-        " the limit. Each result of the layer counts."
+        " the limit. Results are counted as reported, before duplicates are merged."
     )
     more = " " + tr("The appendix lists the analytes that have no limit.")
     page.paragraph(text + more * (len(limited) < len(rows)), "caption")
@@ -220,7 +220,9 @@ def _plan(page: Document, found: Findings) -> None:
         kind = tr("replicate") if plan.replicate[at] else tr("new location")
         rows.append([str(at + 1), f"{east:.1f}", f"{north:.1f}", kind, percent(plan.gain[at + 1])])
     page.table(rows, small=True)
-    text = tr("The gain is the expected fall in: {}.").format(plan.measure.lower())
+    text = tr("The gain is the expected reduction of this measure: {}.").format(
+        plan.measure.lower()
+    )
     more = tr(" The first {} of {:,} locations are listed.").format(_MOST_ROWS, len(plan))
     page.paragraph(text + more * (len(plan) > _MOST_ROWS), "caption")
     page.paragraph(plan.text)

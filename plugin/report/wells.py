@@ -59,7 +59,7 @@ def _plume(page: Document, found: Findings) -> None:
     words = text.format(plume.simulated.description), *(note.text for note in plume.notes)
     page.paragraph(" ".join(words), "caption")
     if ranking := found["well_ranking"]:
-        text = tr("The wells that the map needs most, since {}, are {}.")
+        text = tr("For the rounds since {}, the wells that the map needs most are {}.")
         page.paragraph(text.format(date_text(ranking.since), listed(ranking.names[:5])))
 
 

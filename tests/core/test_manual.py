@@ -27,6 +27,13 @@ def test_every_link_leads_to_a_file_and_the_contents_list_every_page():
     assert all(f"({name})" in PAGES["README.md"] for name in PAGES.keys() - {"README.md"})
 
 
+def test_the_manual_has_a_row_for_each_algorithm():
+    source = (ROOT / "plugin/processing/algorithms.py").read_text(encoding="utf-8")
+    table = PAGES["algorithms.md"].split("## Shared parameters")[0]
+    listed = re.findall(r"^\| `(\w+)` \|", table, re.M)
+    assert listed and listed == re.findall(r'^ {8}"(\w+)": "', source, re.M)
+
+
 def test_the_manual_lists_just_the_exported_names():
     table = PAGES["python.md"].split("## What is exported")[1].split("\n## ")[0]
     assert sorted(re.findall(r"`(\w+)`", table)) == sorted(sillmark.core.__all__)

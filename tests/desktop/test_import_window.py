@@ -149,6 +149,21 @@ def test_it_fits_a_small_screen_and_explains_every_control(window):
     assert len(shown) > 15 and [c for c in shown if not c.toolTip()] == []
 
 
+def test_depths_keep_their_unit_where_each_hole_has_one_sample(user, window):
+    rows = [
+        f"BH{n},{n * 37 % 100},{n * 61 % 90},{n % 2 * 50},{n % 2 * 50 + 50},{n * 9 + 1}"
+        for n in range(12)
+    ]
+    header = "Borehole,x,y,From (cm),To (cm),Lead (mg/kg)\n"
+    pick(window, user.folder / "pits.csv", header + "\n".join(rows))
+    window.set(crs="EPSG:32631")
+    says(window)
+    user.press(window.start)
+    user.session.set(interval_top=0.5, interval_bottom=1.0)
+    user.wait()
+    assert len(user.session.samples) == 6
+
+
 def test_boreholes_open_with_their_depths_and_the_next_file_starts_afresh(user, window):
     header = "Borehole,x,y,From (cm),To (cm),Lithology,Lead (mg/kg)\n"
     rows = [

@@ -90,7 +90,7 @@ def test_limits_are_pasted_typed_and_kept_and_a_click_maps_an_analyte(user):
     made, root = user.press(panel.footprint), QgsProject.instance().layerTreeRoot()
     shown = {name for name, own in made.items() if root.findLayer(own).isVisible()}
     assert shown == {"Worst ratio to a limit", "Probability that any limit is exceeded"}
-    assert panel.summary.text().startswith("Some limit is exceeded on")
+    assert panel.summary.text().startswith("At least one limit is exceeded on")
     assert "may hide mercury" in user.says("Screen") and user.workbench.overlay.shown.site is None
     user.step("Map")  # lead lies on a plane, so its model runs far above the plotted residuals
     user.wait()

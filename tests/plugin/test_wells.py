@@ -178,7 +178,7 @@ def test_what_cannot_show_the_flow_is_said():
         levels(point_layer([(x, 2 * x, 9.0 - x / 50) for x in (0, 10, 30, 70)]))
     assert "nearly on one line" in levels(point_layer([(0, 0, 9), (50, 2, 8), (99, 0, 7)])).warnings
     sink = [(x, y, float(np.hypot(x - 50, y - 50)) / 50) for x, y in PLACES]
-    assert "no one slope" in levels(point_layer(sink)).warnings
+    assert "no single slope" in levels(point_layer(sink)).warnings
 
 
 def test_a_mistyped_level_is_named():

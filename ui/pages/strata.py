@@ -11,7 +11,8 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from ...core.workflow.ground import hole_key
 from ...core.workflow.section import Trace
 
-_PROPERTY = "sillmark/strata"
+STRATA_PROPERTY = "sillmark/strata"
+"""On a layer of samples: the id of the table of its holes' strata."""
 _FIELDS = ("location", "depth_from", "depth_to", "stratum", "description")
 _MOST_ROWS = 50_000
 _CAPITALS = re.compile(r"\b[A-Z]{3,}(?: [A-Z]{3,})?\b")
@@ -31,7 +32,7 @@ def beds_of(samples_layer: str, holes: Sequence[Trace], scale: float) -> list[Be
     """`scale` turns the table's depths into the unit of distances."""
     project = QgsProject.instance()
     samples = project.mapLayer(samples_layer)
-    table = samples and project.mapLayer(str(samples.customProperty(_PROPERTY, "")))
+    table = samples and project.mapLayer(str(samples.customProperty(STRATA_PROPERTY, "")))
     if not (isinstance(table, QgsVectorLayer) and set(_FIELDS) <= set(table.fields().names())):
         return []
     by_name = {hole_key(hole.name): hole for hole in holes if hole.name}

@@ -71,7 +71,7 @@ class MapPanel(Panel):
         )
         search = KrigingSettings.options()
         self.search = self.group(
-            tr("Search and known mean"),
+            tr("Search neighbourhood and known mean"),
             self.form(*sorted(search, key=lambda name: bool(search[name].only))),
         )
 

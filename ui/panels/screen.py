@@ -49,7 +49,10 @@ class ScreenPanel(Panel):
         )
         self.footprint = button(
             tr("Footprint"),
-            tr("Map where any limit is exceeded, which analyte drives that, and the area."),
+            tr(
+                "Map where any limit is exceeded, which analyte is most likely to exceed, and how"
+                " large the area is."
+            ),
             partial(run, *FOOTPRINT),
         )
         self.figure = button(

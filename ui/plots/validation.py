@@ -77,7 +77,7 @@ class ValidationPlot(Plot):
 
         limits = [("▽", _BOUND, tr("non-detects, at their limit"))] if censored.any() else []
         self.set_caption(
-            ("●", _MEASURED, tr("withheld samples")), *limits, ("┈", None, tr("ideal"))
+            ("●", _MEASURED, tr("samples left out")), *limits, ("┈", None, tr("ideal"))
         )
         self.table = {
             "id": samples.ids,

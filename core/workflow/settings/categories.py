@@ -13,9 +13,9 @@ class CategorySettings(Settings):
         "auto",
         Kind.CHOICE,
         "Field holds",
-        "Names such as clay and sand are taken as categories, and numbers as results. Say so here"
-        " if the numbers are codes for categories.",
-        choices={"auto": "As it looks", "results": "Results", "categories": "Categories"},
+        "Names such as clay and sand are taken as categories, and numbers as results. If the"
+        " numbers are codes for categories, choose Categories.",
+        choices={"auto": "Automatic", "results": "Results", "categories": "Categories"},
         scope=Scope.FIELD,
     )
     category_method: str = option(
@@ -48,15 +48,15 @@ class CategorySettings(Settings):
         "Proportions",
         "Each category's share of the site in per cent, in the order of their names, as in 50, 30,"
         " 20. Far from the samples, the map returns to these.",
-        empty="the samples', declustered",
+        empty="declustered, from the samples",
         scope=Scope.FIELD,
     )
     category_preview: str = option(
         "likeliest",
         Kind.CHOICE,
         "Preview",
-        "The most likely category by indicator kriging, which is quick and smooth; or one"
-        " realisation on coarse cells, which shows the shapes that the method draws.",
+        "The most likely category, by indicator kriging, is quick and smooth. One realisation, on"
+        " coarse cells, shows the shapes that the simulation method gives.",
         choices={"likeliest": "Most likely category", "realization": "One realisation"},
     )
 

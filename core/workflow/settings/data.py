@@ -28,7 +28,8 @@ class LayerSettings(Settings):
         (),
         Kind.WORDS,
         "Marks of the samples left out",
-        "They find those samples again after the layer's features have been renumbered.",
+        "They are used to find those samples again after the layer's features have been"
+        " renumbered.",
         hidden=True,
     )
     targets: str = option(
@@ -47,10 +48,10 @@ class DataSettings(Settings):
         "censored",
         Kind.CHOICE,
         "Non-detects",
-        "What a result such as <0.05 stands for. As an upper bound it is used for what it is; the"
-        " other rules are biased, but regulators may ask for them.",
+        "How a result such as <0.05 is used. As a censored value, it only says that the true value"
+        " lies below the limit. The other rules are biased, but regulators may ask for them.",
         choices={
-            "censored": "Upper bounds",
+            "censored": "Censored values",
             "half": "Half the limit",
             "limit": "The limit",
             "drop": "Leave out",
@@ -71,8 +72,9 @@ class DataSettings(Settings):
         "high",
         Kind.CHOICE,
         "Free product",
-        "What the cell NAPL stands for. A well with free product has no result, but is not clean:"
-        " by default it is above that well's highest result, or else above the site's.",
+        "How a cell that says NAPL is used. A well with free product has no result, but it is not"
+        " clean. By default it counts as above that well's highest result, or above the site's"
+        " highest if the well has no detection.",
         choices={"high": "Above the highest", "drop": "Leave out"},
         scope=Scope.FIELD,
         only=("results",),
@@ -81,8 +83,8 @@ class DataSettings(Settings):
         "mean",
         Kind.CHOICE,
         "Duplicates",
-        "What to do with several results at one place. Kept as replicates, they tell the fit how"
-        " large the measurement error is.",
+        "What to do with several results at one place. If they are kept as replicates, the fit"
+        " estimates the measurement error from them.",
         choices={"mean": "Mean", "maximum": "Maximum", "replicates": "Keep as replicates"},
         only=("results",),
     )

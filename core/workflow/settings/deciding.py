@@ -15,7 +15,8 @@ class SimulationSettings(Settings):
         None,
         Kind.COUNT,
         "Realisations",
-        "How many possible versions of the site to draw. More give steadier figures.",
+        "How many possible versions of the site to draw. With more realisations, the results"
+        " depend less on the seed.",
         empty=str(REALIZATIONS),
         main=True,
     )
@@ -27,7 +28,7 @@ class SimulationSettings(Settings):
         Kind.CHOICE,
         "Method",
         "Circulant embedding is quick, and uses all samples. Sequential Gaussian simulation is"
-        " GSLIB's method, and uses the search of the Map step.",
+        " GSLIB's method, and uses the search neighbourhood of the Map step.",
         choices={"circulant": "Circulant", "sequential": "Sequential"},
         only=("results",),
     )
@@ -35,9 +36,8 @@ class SimulationSettings(Settings):
         "auto",
         Kind.CHOICE,
         "Variogram uncertainty",
-        "Whether realisations and decision units allow for uncertainty about the variogram. An"
-        " automatic model does so already, and a model of your own is taken as exact unless you"
-        " choose Always.",
+        "Whether realisations and decision units allow for uncertainty about the variogram. By"
+        " default they do so for an averaged model, and any other model is taken as exact.",
         choices={"auto": "As the model says", "yes": "Always", "no": "Never"},
         only=("results",),
     )
@@ -86,9 +86,9 @@ class DecisionSettings(Settings):
         "simulation",
         Kind.CHOICE,
         "Probability by",
-        "Simulation takes the values as normal on the model's scale. Indicator kriging assumes"
-        " nothing of the kind, but needs samples on both sides of the threshold. Areas always come"
-        " from simulation.",
+        "Simulation assumes a normal distribution on the model's scale. Indicator kriging does"
+        " not, but it needs samples on both sides of the threshold. Areas always come from"
+        " simulation.",
         choices={"simulation": "Simulation", "indicator": "Indicator kriging"},
     )
     conditional: bool = option(
@@ -107,7 +107,7 @@ class AmountSettings(Settings):
         None,
         Kind.NUMBER,
         "Thickness (m)",
-        "The depth to dig, in metres. On a depth interval, it is by default the interval's."
+        "The depth to dig, in metres. If a depth interval is mapped, the default is its thickness."
         " For a plume, it is the saturated thickness that the plume fills.",
         empty="none",
         main=True,
@@ -124,7 +124,7 @@ class AmountSettings(Settings):
         None,
         Kind.NUMBER,
         "Unit cost",
-        "The price of clean-up, in any currency.",
+        "The cost of clean-up, in any currency.",
         empty="none",
         main=True,
     )

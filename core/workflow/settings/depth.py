@@ -32,8 +32,8 @@ class DepthSettings(Settings):
         "auto",
         Kind.CHOICE,
         "Values are",
-        "Which way is up. By default the field's name tells, as “depth”, “from” and “elevation”"
-        " do. Depths follow the ground, as if it were flat.",
+        "Which way is up. By default this is guessed from the field's name, such as “depth”,"
+        " “from” or “elevation”. Depths are mapped as if the ground were flat.",
         choices={"auto": "As the name says", "down": "Depths", "up": "Elevations"},
         refits=True,
     )
@@ -41,7 +41,8 @@ class DepthSettings(Settings):
         "layer",
         Kind.CHOICE,
         "Depth unit",
-        "The unit of depths that state none. They are converted to the unit of distances.",
+        "The unit of depths that are written without one. They are converted to the unit of"
+        " distances.",
         choices={"layer": "As distances", "m": "Metres", "cm": "Centimetres", "ft": "Feet"},
         refits=True,
     )
@@ -49,7 +50,8 @@ class DepthSettings(Settings):
         "",
         Kind.FIELD,
         "Hole or well",
-        "The name of each sample's borehole or well. Without it, samples at one place are of one.",
+        "The name of each sample's borehole or well. Without it, samples at the same place belong"
+        " to the same hole.",
         refits=True,
     )
     z_from_geometry: bool = option(
@@ -77,8 +79,8 @@ class DepthSettings(Settings):
         None,
         Kind.LENGTH,
         "Interval from",
-        "In plan, use only the samples that reach into the interval which starts here. It is a"
-        " depth or an elevation, as the samples have it, but in the unit of distances.",
+        "In plan, use only the samples that reach into the interval that starts here. Give a depth"
+        " if the samples have depths, or else an elevation, in the unit of distances.",
         empty="the top",
         refits=True,
     )

@@ -28,7 +28,7 @@ class ContourSettings(Settings):
         Kind.LENGTH,
         "Dashed beyond",
         "A contour is inferred, and so dashed, where no sample lies within this distance. By"
-        " default it is the usual distance from a sample to its second nearest neighbour.",
+        " default it is the median distance from a sample to its second nearest neighbour.",
         empty="automatic",
         scope=Scope.LAYER,
         only=("results",),
@@ -37,9 +37,9 @@ class ContourSettings(Settings):
         "figures",
         Kind.CHOICE,
         "Honour samples",
-        "Draw the nugget, less any measurement error, as a short structure, so that each result"
-        " lies on its own side of every contour. Close to samples, the contours then differ from"
-        " the kriged raster, which is never changed.",
+        "Bend the contours so that each result lies on the correct side of them. For this, the"
+        " nugget is treated as a structure with a short range. Close to samples, the contours then"
+        " differ from the kriged raster, which is never changed.",
         choices={"figures": "In figures", "always": "In all contours", "never": "Never"},
         only=("results",),
     )
@@ -121,13 +121,14 @@ class FigureSettings(Settings):
         False,
         Kind.FLAG,
         "Sampling plan in the report",
-        "Propose new sample locations in the report. It does so anyway if their number is given.",
+        "Propose new sample locations in the report. They are also proposed whenever their number"
+        " is given.",
     )
     base_map: bool = option(
         True,
         Kind.FLAG,
         "Over the project's layers",
-        "Draw the layers that are switched on in the project too, but for the samples and"
+        "Also draw the layers that are switched on in the project, except the samples and"
         " Sillmark's own results.",
     )
     paper: str = option(

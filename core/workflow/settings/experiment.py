@@ -48,7 +48,7 @@ class ExperimentSettings(Settings):
         "",
         Kind.TEXT,
         "Spacings",
-        "The spacings to sample at, as in 2, 5, 10: whole steps each.",
+        "The spacings to sample at, as in 2, 5, 10. Each must be a whole number of steps.",
         main=True,
     )
     seed: int | None = option(

@@ -144,7 +144,11 @@ class ImportSettings(Settings):
         choices={"auto": "From the file", "dmy": "Day first", "mdy": "Month first"},
     )
     no_data: float | None = option(
-        None, Kind.NUMBER, "No-data code", "A result such as -9999 that means none.", empty="none"
+        None,
+        Kind.NUMBER,
+        "No-data code",
+        "A number, such as -9999, that stands for no result.",
+        empty="none",
     )
     negatives_are_limits: bool = option(
         False,
@@ -221,7 +225,7 @@ def _day(text: str) -> date | None:
     try:
         return date.fromisoformat(text.partition("T")[0]) if text else None
     except ValueError:
-        raise SillmarkError(f"“{text}” is no date to filter by. Write it as 2024-01-31.") from None
+        raise SillmarkError(f"“{text}” is not a date. Write it as 2024-01-31.") from None
 
 
 @dataclass

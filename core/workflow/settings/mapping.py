@@ -15,7 +15,7 @@ from ...model.structure import Structure
 from .options import Kind, Scope, Settings, option
 
 _EVERYWHERE = 1000
-"""A search of this many ranges has a shape, but no limit to speak of."""
+"""A search neighbourhood of this many ranges has a shape, but in effect no limit."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,8 @@ class GridSettings(Settings):
         None,
         Kind.LENGTH,
         "Top",
-        "In 3-D, where the levels start: a depth or an elevation, as the samples have it, but in"
-        " the unit of distances.",
+        "In 3-D, where the levels start. Give a depth if the samples have depths, or else an"
+        " elevation, in the unit of distances.",
         empty="the samples'",
         only=("3-D",),
     )
@@ -92,8 +92,8 @@ class GridSettings(Settings):
         None,
         Kind.LENGTH,
         "Bottom",
-        "In 3-D, where the levels end: a depth or an elevation, as the samples have it, but in"
-        " the unit of distances.",
+        "In 3-D, where the levels end. Give a depth if the samples have depths, or else an"
+        " elevation, in the unit of distances.",
         empty="the samples'",
         only=("3-D",),
     )
@@ -115,12 +115,16 @@ class KrigingSettings(Settings):
         None,
         Kind.COUNT,
         "Nearest samples",
-        "Krige each cell from only this many samples. Left empty, all are used, or blended tiles"
-        " if there are many, which gives a smoother map in less time.",
+        "The most samples in the search neighbourhood of a cell. If it is empty, all samples are"
+        " used, or overlapping tiles if there are many. That gives a smoother map in less time.",
         empty="automatic",
     )
     min_samples: int | None = option(
-        None, Kind.COUNT, "Fewest samples", "Leave a cell empty if it finds fewer.", empty="1"
+        None,
+        Kind.COUNT,
+        "Fewest samples",
+        "Leave a cell empty if its search neighbourhood has fewer samples.",
+        empty="1",
     )
     search_radius: float | None = option(
         None,
@@ -147,7 +151,8 @@ class KrigingSettings(Settings):
         None,
         Kind.LENGTH,
         "Search radius up",
-        "In 3-D, the radius along the third axis, which is vertical unless the search dips.",
+        "In 3-D, the radius along the third axis, which is vertical unless the search"
+        " neighbourhood dips.",
         empty="as the model",
         only=("3-D",),
     )
@@ -163,7 +168,8 @@ class KrigingSettings(Settings):
         None,
         Kind.COUNT,
         "Most from a hole",
-        "In 3-D, take no more samples than this from one borehole, so that others are heard too.",
+        "In 3-D, take no more samples than this from one borehole, so that other holes are used"
+        " too.",
         empty="no cap",
         only=("3-D",),
     )
@@ -171,7 +177,8 @@ class KrigingSettings(Settings):
         None,
         Kind.COUNT,
         "Sectors",
-        "Take an equal share of the samples from each of this many slices of the ellipse.",
+        "Divide the search neighbourhood into this many sectors, and take an equal number of"
+        " samples from each.",
         empty="1",
     )
     known_mean: float | None = option(
@@ -187,10 +194,10 @@ class KrigingSettings(Settings):
         self.search()
 
     def search(self, model: Model | None = None, dimension: int = 2) -> Search | None:
-        """The search that these settings ask for, if any.
+        """The search neighbourhood that these settings ask for, if any.
 
-        In 3-D, where the nearest samples would all be of one hole, a search with no shape of its
-        own follows the ellipsoid of the model's main structure.
+        In 3-D the nearest samples would all come from one hole. So unless a shape is given, the
+        neighbourhood follows the ellipsoid of the model's main structure.
         """
         others = self.search_minor_radius, self.search_third_radius
         if self.search_radius is None and others != (None, None):
@@ -219,7 +226,7 @@ class KrigingSettings(Settings):
 
 
 def main_ellipsoid(model: Model | None) -> Structure:
-    """The structure with three ranges that has the largest sill, or a sphere."""
+    """The structure with three ranges that has the largest partial sill, or a sphere."""
     shaped = [s for s in (model.structures if model else ()) if len(s.ranges) == 3]
     return max(shaped, key=lambda s: primary_sill(s.sill), default=Spherical(1, (1e3, 1e3, 1e3)))
 
@@ -249,8 +256,8 @@ class OutputSettings(Settings):
         None,
         Kind.NUMBER,
         "Ceiling",
-        "The highest value that is possible, such as 100 for a percentage. It takes the place of"
-        " the bound that an automatic model puts on the upper tail.",
+        "The highest value that is possible, such as 100 for a percentage. It replaces the limit"
+        " that an automatic model puts on very high values.",
         empty="automatic",
         scope=Scope.FIELD,
         only=("results",),
@@ -258,17 +265,17 @@ class OutputSettings(Settings):
     bounds: bool = option(
         False,
         Kind.FLAG,
-        "Also the median and the 90 % bounds",
-        "Three more rasters: the median, and the values that the truth lies between nine times in"
-        " ten.",
+        "Also the median and the 90 % interval",
+        "Write three more rasters: the median, and the lower and upper ends of the 90 % prediction"
+        " interval.",
         only=("results",),
     )
     block_means: bool = option(
         False,
         Kind.FLAG,
         "Mean over each cell",
-        "Estimate each cell's mean, in place of the value at its centre. A mean is known better, so"
-        " its variance is lower and its bounds are closer.",
+        "Estimate each cell's mean, in place of the value at its centre. This is block kriging. A"
+        " mean is known better, so its variance is lower and its interval is narrower.",
         only=("results",),
     )
     preview: bool = option(

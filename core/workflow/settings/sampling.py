@@ -34,8 +34,9 @@ class NuggetSettings(Settings):
         None,
         Kind.LENGTH,
         "Micro-scale range",
-        "The range of a structure to try in place of the nugget. By default, a structure shorter"
-        " than the samples' spacing is tried as a nugget; with none, this is half that spacing.",
+        "The range of a structure to try in place of the nugget. By default, a structure that is"
+        " shorter than the samples' spacing is compared with a nugget. If the model has no such"
+        " structure, the range is half that spacing.",
         empty="automatic",
         main=True,
     )
@@ -55,9 +56,9 @@ class PlanSettings(Settings):
         "auto",
         Kind.CHOICE,
         "Aim",
-        "Settle where the threshold is exceeded; lower the mean kriging variance; or resolve the"
-        " variogram, with close pairs and replicates. Automatic takes the first if there is a"
-        " threshold, and else the second.",
+        "Threshold finds out where the threshold is exceeded. Variance lowers the mean kriging"
+        " variance. Variogram improves the variogram, with close pairs and replicates. Automatic"
+        " means Threshold if one is given, and otherwise Variance.",
         choices={
             "auto": "Automatic",
             "threshold": "Threshold",
@@ -80,6 +81,6 @@ class PlanSettings(Settings):
         True,
         Kind.FLAG,
         "Allow replicates",
-        "To resolve the variogram, some places may be sampled twice. That tells measurement error"
-        " from real variation.",
+        "To resolve the variogram, some places may be sampled twice. That separates measurement"
+        " error from real variation.",
     )

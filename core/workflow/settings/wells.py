@@ -72,8 +72,8 @@ class LevelSettings(Settings):
         "auto",
         Kind.CHOICE,
         "Levels are in",
-        "The gradient needs this. By default the layer or the field's name tells, and otherwise"
-        " it is the unit of distances.",
+        "The gradient needs this. By default it is read from the layer or the field's name. If"
+        " they give none, it is the unit of distances.",
         choices={"auto": "As the layer says", "m": "Metres", "ft": "Feet"},
     )
     contour_interval: float | None = option(

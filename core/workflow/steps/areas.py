@@ -61,7 +61,7 @@ class Region:
         )
 
     def on(self, grid: Grid, touching: bool = False) -> Area:
-        """A map shows the cells whose centres are inside. Totals take all that are `touching`."""
+        """A map shows the cells whose centres are inside. Totals take every cell `touching` it."""
         within = partial(self._within, touching)
         shares = self._shares if touching and self.outlined else None
         sparseness = 1.0 if grid.levels else self.sparseness

@@ -95,13 +95,13 @@ class Latent:
         if not choice.forbidden:
             return (Note("rule", "Under this rule all categories can touch.", warning=False),)
         pairs = ", ".join(f"“{one}” from “{other}”" for one, other in choice.forbidden)
-        doubtful = choice.allowed < _MOSTLY_ALLOWED
+        poor_fit = choice.allowed < _MOSTLY_ALLOWED
         text = (
-            f"The rule keeps {pairs}. It allows {100 * choice.allowed:.0f} % of the contacts"
+            f"The rule separates {pairs}. It allows {100 * choice.allowed:.0f} % of the contacts"
             " between neighbouring samples"
         )
-        text += ": unless thin beds were missed, choose another rule." if doubtful else "."
-        return (Note("rule", text, warning=doubtful),)
+        text += ": unless thin beds were missed, choose another rule." if poor_fit else "."
+        return (Note("rule", text, warning=poor_fit),)
 
     def simulation(self, area: Area, seed: int | None, progress: Progress) -> CategorySimulation:
         own, rule = self.indicators, self.choice.rule

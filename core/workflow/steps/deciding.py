@@ -79,6 +79,10 @@ class Simulated:
     """In 3-D, the height from which depths are counted."""
 
 
+def simulation_method_text(description: str, settings: SimulationSettings) -> str:
+    return settings.described(description)
+
+
 @step("Simulating", cost=6, on_demand=True)
 def simulated(
     region: Region,

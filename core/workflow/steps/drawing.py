@@ -115,7 +115,7 @@ class Contourer:
         )
         image = image[level] if grid.levels else image
         surface = Surface.of(image, grid.flat, self.boundary, predictor.model.transformed, smooth)
-        tree = cKDTree(self._support(grid, level), balanced_tree=False)
+        tree = cKDTree(self._sampled_places(grid, level), balanced_tree=False)
         if figure and "variance" in mapped.images:
             variance = mapped.images["variance"].reshape(-1, *image.shape)[level]
             surface = replace(surface, blank=self._unreached(variance, grid.flat, tree))
@@ -150,7 +150,8 @@ class Contourer:
         )
 
     def _unreached(self, variance: np.ndarray, grid: Grid, samples: cKDTree) -> Polygon | None:
-        """The ground that shows little but the site's mean, where a colour would claim too much."""
+        """The ground where the estimate is little more than the site's mean, and so is left
+        blank."""
         audit = self.mapper.predictor.predict(self.site.primary.coordinates[:1]).audit
         excess = variance / audit.unreached_from
         if audit.has_drift or not (samples.n and (excess > 1).any()):
@@ -165,7 +166,7 @@ class Contourer:
         lowest = np.where(results.censoring == ABOVE, results.values, -np.inf)
         return np.clip(found, lowest, np.where(results.censoring == BELOW, results.values, np.inf))
 
-    def _support(self, grid: Grid, level: int) -> np.ndarray:
+    def _sampled_places(self, grid: Grid, level: int) -> np.ndarray:
         """The places that were sampled. In 3-D, the holes whose samples reach about this level."""
         samples = self.site.primary
         if not grid.levels:
@@ -223,7 +224,7 @@ def joined_notes(drawings: Sequence[Drawing]) -> list[Note]:
 
 
 def notes_on_figure(mapped: Map, drawn: Drawing) -> list[Note]:
-    """The map's notes, but for the advice to blank what this drawing leaves blank."""
+    """The map's notes, without the advice to blank ground that this drawing leaves blank."""
     return [own for own in mapped.notes if not (drawn.surface.blank and own.topic == "unreached")]
 
 

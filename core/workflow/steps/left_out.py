@@ -87,8 +87,8 @@ def left_out(
             ids.update(found[:1])
             lost += [] if found else [replace(mark, id=None)]
     text = (
-        f"Of the samples that you left out, {len(lost):,} can no longer be found. If one was"
-        " changed, and not deleted or filtered out, it is in use again: check the list."
+        f"Of the samples that you left out, {len(lost):,} can no longer be found. If such a sample"
+        " was edited, it is now being used again: check the list."
     )
     kept = [_Mark.of(key, records[key], input.count) for key in sorted(ids) if key in records]
     notes = (Note("left-out-lost", text),) if lost else ()

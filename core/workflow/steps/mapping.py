@@ -72,7 +72,7 @@ def _nears_100_per_cent(samples: Samples) -> bool:
 def model_warnings(
     scale_warnings: tuple[Note, ...], whole_predictor: Predictor, progress: Progress
 ) -> tuple[Note, ...]:
-    """What a quick cross-validation of the predictor itself has against it."""
+    """The warnings from a quick cross-validation of the predictor."""
     if any(note.topic == "wrong-scale" for note in scale_warnings):
         return scale_warnings
     return scale_warnings + scrutinise(whole_predictor.kriging, progress)
@@ -133,7 +133,7 @@ class Mapper:
     def notes(self) -> tuple[Note, ...]:
         text = (
             "The map shows the median, which is as likely to be exceeded as not. The results are"
-            " so skewed that the mean is ruled by a small chance of a huge value. Use the mean,"
+            " so skewed that rare, huge values dominate the mean. Use the mean,"
             " called the estimate, to add up a mass."
         )
         return (Note("median-shown", text, warning=False),) if self.shown == "median" else ()
@@ -159,7 +159,8 @@ class Mapper:
         audit = sum(audits[1:], audits[0])
         if audit.unestimated == audit.targets:
             raise SillmarkError(
-                "No cell has enough samples within the search. Widen it, or lower its minimum."
+                "No cell has enough samples in its search neighbourhood. Widen it, or lower its"
+                " minimum."
             )
         # Among non-detects, the variance is mostly that of values too low to matter.
         minor = self.nearby and np.mean(samples.censoring == BELOW) > 0.5
@@ -294,7 +295,7 @@ def _target_warnings(
     away = np.linalg.norm(points - sum(samples.bounds) / 2, axis=1)
     if count := int((away > 3 * samples.diagonal).sum()):
         text = (
-            f"The samples say nothing of {counted(count, 'target')} far outside the site:"
+            f"The samples say nothing about {counted(count, 'target')} far outside the site:"
             " check the CRS of both layers."
         )
         notes.append(Note("far-targets", text))

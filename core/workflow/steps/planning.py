@@ -163,7 +163,10 @@ def ground(
         text = "No exclusion lies on the site: check that layer's CRS and filter."
         notes += (Note("far-exclusions", text),)
     if not (region.boundary or extent or region.max_distance):
-        text = "Locations may fall anywhere in the samples' rectangle: give a boundary."
+        text = (
+            "Locations may fall anywhere on the mapped ground, also outside your site: give a"
+            " boundary."
+        )
         notes += (Note("no-boundary", text),)
     return SamplingGround(region, barred, notes)
 
@@ -193,7 +196,7 @@ def sample_plan(
     )
     notes = [*ground.notes, *plan.notes]
     if site.collocated:
-        text = "The plan does not count what the collocated raster tells."
+        text = "The plan does not use the collocated raster."
         notes.append(Note("plan-collocated", text, warning=False))
     if site.rounds:
         text = f"The plan counts only the samples of the round nearest to {site.date_text}."

@@ -122,7 +122,7 @@ def site(survey: Site, date: str) -> Site:
 
 @step()
 def samples(survey: Site) -> Samples | None:
-    """The results that a model describes: without a collocated raster. Categories are none."""
+    """The samples that a model describes, without any collocated raster. None for categories."""
     return None if survey.categories else survey.drift_samples
 
 

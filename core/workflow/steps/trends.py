@@ -82,7 +82,8 @@ def well_trends(well_visits: Visits, start_date: str, progress: Progress) -> Wel
         early = visits.days < day_number(start_date)
         if early.all():
             raise SillmarkError(
-                f"The last result is of {date_text(visits.days.max())}. Give an earlier start date."
+                f"The last result is from {date_text(visits.days.max())}. Give an earlier start"
+                " date."
             )
         if named := visits.samples.ids_where(early):
             text = f"Trends leave out {counted(len(named), 'result')} from before the start date."

@@ -26,7 +26,7 @@ class Trial:
     test: Samples | None = None
 
 
-@step("Validating", cost=0.1)
+@step("Cross-validating", cost=0.1)
 def trial(
     samples: Samples, test_samples: Samples | None, withhold: str, block_size: float | None
 ) -> Trial:
@@ -47,20 +47,20 @@ def trial(
     return Trial("was estimated from those at other places")
 
 
-@step("Validating", in_drag="follow")
+@step("Cross-validating", in_drag="follow")
 def score(whole_predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
-    """Of many samples, only some are scored."""
+    """If there are many samples, only some of them are left out and scored."""
     return whole_predictor.validate(trial.groups, trial.test, MOST_SCORED, progress)
 
 
-@step("Validating", cost=4, on_demand=True)
+@step("Cross-validating", cost=4, on_demand=True)
 def full_score(whole_predictor: Predictor, trial: Trial, progress: Progress) -> Validation:
     return whole_predictor.validate(trial.groups, trial.test, None, progress)
 
 
-@step("Validating", on_demand=True)
+@step("Cross-validating", on_demand=True)
 def benefit(whole_predictor: Predictor, trial: Trial, progress: Progress) -> tuple[Note, ...]:
-    """Whether any secondary variables or rasters help, by the same trial."""
+    """Whether any secondary variables or rasters help, by the same cross-validation."""
     found = secondary_benefit(
         whole_predictor.kriging,
         trial.groups,

@@ -69,7 +69,7 @@ class Flow:
 
     @property
     def gradient(self) -> float:
-        """A length for each length, whatever the units of levels and distances."""
+        """It has no unit, even if levels and distances are in different units."""
         return self.plane.fall * self.levels.scale
 
     @property
@@ -94,14 +94,14 @@ def flow(water_levels: Levels) -> Flow:
     plane, notes = fit_plane(samples.coordinates, samples.values), []
     if plane.margin > _WIDEST_MARGIN:
         text = (
-            "The levels follow no one slope, so the site's gradient and its direction mean little:"
-            " go by the contours, and look for pumping, a mound or a second aquifer."
+            "The levels follow no single slope, so the site's gradient and its direction mean"
+            " little: use the contours, and look for pumping, a mound or a second aquifer."
         )
         notes.append(Note("no-slope", text))
     if plane.breadth < _NARROW:
         text = (
-            "The wells lie nearly on one line, so a small error in a level turns the direction of"
-            " flow a long way: add a well to one side."
+            "The wells lie nearly on one line, so a small error in a level changes the direction"
+            " of flow greatly: add a well to one side."
         )
         notes.append(Note("wells-in-line", text))
     return Flow(water_levels, plane, tuple(notes))

@@ -28,6 +28,8 @@ def test_every_row_is_accounted_for():
         "duplicates": (108, 109),
     }
     assert account(samples) == "10 rows read, 4 samples used, 1 below a limit."
+    warned = {note.topic for note in samples.notes if note.warning}
+    assert {"no-place", "unreadable"} <= warned and not {"missing", "excluded"} & warned
 
 
 @pytest.mark.parametrize(
