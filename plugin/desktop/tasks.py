@@ -107,6 +107,15 @@ class AlgorithmTask(QgsTask):
         self._context = project_context()
         self._algorithm.prepareAlgorithm(self._parameters, self._context, self._feedback)
 
+    @property
+    def group_title(self) -> str:
+        """For the group that its outputs are added in."""
+        name = self._algorithm.displayName()
+        if self.key in ("screen", "footprint", "waterlevels"):
+            return name
+        what = name if self.key in ("trends", "plume") else self.title
+        return f"{self.state.data.field}: {what.lower()}"
+
     def start(self) -> None:
         QgsApplication.taskManager().addTask(self)
 
@@ -120,12 +129,8 @@ class AlgorithmTask(QgsTask):
         except QgsProcessingException as error:
             self.error = str(error)
             return False
-        self.error, self.results, self.outputs, self.notes = (
-            "",
-            done.results,
-            done.outputs,
-            done.notes,
-        )
+        self.error, self.results = "", done.results
+        self.outputs, self.notes = done.outputs, done.notes
         return True
 
     def finished(self, result: bool) -> None:

@@ -275,11 +275,7 @@ class Workbench(QObject):
         if task.error:
             self.tell(task.error, warning=not task.isCanceled())
         else:
-            title = f"{state.data.field}: {task.title.lower()}"
-            if task.key in ("screen", "footprint", "waterlevels"):
-                title = create_algorithm(task.key).displayName()
-            elif task.key in ("trends", "plume"):
-                title = f"{state.data.field}: {create_algorithm(task.key).displayName().lower()}"
+            title = task.group_title
             site = self.session.site if state.depth == self.session.state.depth else None
             if site and site.interval and site.interval.limited:
                 title += f", {site.interval.span_text}"

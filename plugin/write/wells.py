@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsWkbTypes
 
-from ...core.drawing.posting import value_text
+from ...core.decisions.amounts import PERCENTILES
+from ...core.drawing.posting import result_text
 from ...core.messages import with_unit
 from ...core.samples.dates import as_date
-from ...core.samples.samples import ABOVE, BELOW
 from ...core.workflow.levels import Levels
 from ...core.workflow.site import Site
 from ...core.workflow.steps.plume import Plume, WellRanking
@@ -25,8 +25,7 @@ from .tables import TableSpec, make_fields, table_of
 def trend_table(found: WellTrends) -> TableSpec:
     """A point for each well."""
     trends, wells = found.trends, [own.series for own in found.trends]
-    signs = {BELOW: "<", ABOVE: ">"}
-    latest = [signs.get(well.censoring[-1], "") + value_text(well.values[-1]) for well in wells]
+    latest = [result_text(well.values[-1], well.censoring[-1]) for well in wells]
     columns: dict[str, Any] = {
         "well": [well.name for well in wells],
         "count": [len(well) for well in wells],
@@ -76,7 +75,7 @@ def plume_table(plume: Plume) -> TableSpec:
     site, (centres, radii) = plume.simulated.site, plume.centres
     columns: dict[str, Any] = {"date": [as_date(day) for day in plume.days.tolist()]}
     for name, rows in (("area", plume.areas), ("mass", plume.masses)):
-        columns |= {f"{name}_{p}": row for p, row in zip(("p5", "p50", "p95"), rows)}
+        columns |= {f"{name}_{p}": row for p, row in zip(PERCENTILES, rows)}
     columns |= {
         "mass_unit": [plume.mass_unit] * len(radii),
         "x": centres[:, 0],

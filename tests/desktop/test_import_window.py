@@ -161,7 +161,7 @@ def test_depths_keep_their_unit_where_each_hole_has_one_sample(user, window):
     user.press(window.start)
     user.session.set(interval_top=0.5, interval_bottom=1.0)
     user.wait()
-    assert len(user.session.samples) == 6
+    assert sorted(user.session.samples.values) == [n * 9 + 1 for n in range(1, 12, 2)]
 
 
 def test_boreholes_open_with_their_depths_and_the_next_file_starts_afresh(user, window):

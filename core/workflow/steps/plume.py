@@ -21,18 +21,17 @@ from ..graph import step
 from ..predictor import Predictor
 from ..settings.deciding import SimulationSettings
 from ..settings.wells import POROSITY
-from ..site import Site
+from ..site import NO_CRS, Site
 from ..sources import ExtentSource, PolygonSource
 from ..visits import Visits
 from .areas import region
-from .deciding import simulation_method_text
 from .mapping import threshold_warnings
 
 _CELLS_IN_ALL, _FEWEST_CELLS, _MOST_CELLS = 48_000, 1000, 6000
-"""By default the rounds share the first count of cells, and each has between the other two."""
+"""By default all rounds together have this many cells, within these limits for each round."""
 _RANKED_ROUNDS = 6
 _RECENT = 2 * DAYS_PER_YEAR
-"""An older result closes no plume, unless it is of the round before."""
+"""An older result does not show that a plume is closed, unless it is from the previous round."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +66,7 @@ def plume_ground(
     west, south, east, north = ground.extent
     size = cell_size or ((east - west) * (north - south) / cells) ** 0.5
     area = ground.on(Grid.covering(ground.extent, cell_size or float(f"{size:.2g}")), touching=True)
-    mask, shares, notes = area.mask(), area.cell_shares(), area.notes
-    sizes = area.grid.cell_measure * survey.in_metres * (mask if shares is None else shares)[mask]
+    mask, notes, sizes = area.mask(), area.notes, survey.cell_sizes(area)
     if not mask.any():
         raise SillmarkError("No cell is left to map. Check the boundary, the extent and the cells.")
     return PlumeGround(days, area, area.grid.centres()[mask.ravel()], sizes, notes)
@@ -116,7 +114,7 @@ def simulated_plume(
         else ()
     )
     notes = (*_not_closed(found, days), *prepared.notes, *threshold_warnings(site, threshold))
-    description = simulation_method_text(prepared.description, settings)
+    description = settings.described(prepared.description)
     if compact_plume:
         description += "; only ground that is joined to a well, with an edge that may be steeper"
         text = (
@@ -136,7 +134,7 @@ def _not_closed(found: tuple[list[Opening], ...], days: np.ndarray) -> list[Note
     where = f"to the {listed(sides, 8)} of" if sides else "beyond"
     text = (
         f"The plume is not closed by clean wells in {len(rounds):,} of {len(days):,} rounds, so its"
-        f" size is largely the model's guess: on {date_text(days[rounds[-1]])}, a clean well was"
+        f" size depends largely on the model: on {date_text(days[rounds[-1]])}, a clean well was"
         f" lacking {where} {listed([own.well for own in last], 3)}."
     )
     return [Note("plume-open", text)]
@@ -193,8 +191,8 @@ class Plume:
         verdict = self.area_change.verdict or "neither clearly shrinking nor clearly growing"
         area, mass = (_chance(own.falling) for own in (self.area_change, self.mass_change))
         return (
-            f"{period}, the plume is {verdict}. The probability of a fall is {area} for its area,"
-            f" and {mass} for its mass."
+            f"{period}, the plume is {verdict}. The probability of a decrease is {area} for its"
+            f" area, and {mass} for its mass."
         )
 
 
@@ -224,7 +222,7 @@ def plume(
     text = f"The mass is what is dissolved above the threshold, for a porosity of {porosity:g}"
     notes = [Note("plume-mass", f"{text} and {depth}.", warning=False)]
     if site.frame.metres_per_unit is None:
-        notes.append(Note("no-crs", "The layer has no CRS, so its unit is taken as the metre."))
+        notes.append(NO_CRS)
     scale = amount * porosity * (thickness or 1.0)
     return Plume(simulated_plume, threshold, unit + "/m" * (not thickness), scale, tuple(notes))
 

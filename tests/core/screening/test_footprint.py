@@ -14,6 +14,7 @@ from sillmark.core.screening.combining import (
     probability_of_any,
     realization_ranks,
 )
+from tests.monitoring import monitored
 
 CHANCES = np.array([[0.3, 0.05, 0.9, 0.0, 1.0], [0.4, 0.1, 0.2, 0.25, 0.5]])
 
@@ -73,6 +74,15 @@ def test_two_plumes_and_a_single_detection_each_drive_their_own_ground():
     assert found.area.p50 == pytest.approx(plumes + spot, rel=0.08)
     assert any("Too few detections to krige mercury" in note.text for note in found.notes)
     assert "few-realizations" in {note.topic for note in found.notes}
+
+
+def test_a_footprint_says_which_dates_and_aquifers_it_covers():
+    points, columns = monitored(rounds=3)
+    columns["aquifer"] = ["deep" if name == "MW-12" else "sand" for name in columns["location"]]
+    settings = {"time_field": "date", "aquifer_field": "aquifer", "cell_size": 20}
+    study = Study(points, columns, limits="benzene = 50", realizations=10, **settings)
+    notes = {note.topic: note for note in study.footprint().notes}
+    assert "last round" in notes["one-date"].text and notes["all-aquifers"].warning
 
 
 def test_limits_that_match_nothing_are_refused():
