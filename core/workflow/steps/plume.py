@@ -115,6 +115,7 @@ def simulated_plume(
     )
     notes = (*_not_closed(found, days), *prepared.notes, *threshold_warnings(site, threshold))
     description = settings.described(prepared.description)
+    notes += _not_measured(draws, site, threshold)
     if compact_plume:
         description += "; only ground that is joined to a well, with an edge that may be steeper"
         text = (
@@ -123,6 +124,22 @@ def simulated_plume(
         )
         notes += (Note("compact-plume", text, warning=False),)
     return SimulatedPlume(site, draws, found, description, ground.notes + notes)
+
+
+def _not_measured(draws: PlumeDraws, site: Site, threshold: float) -> tuple[Note, ...]:
+    """A model for a long record on a large site can keep a plume that the wells have lost."""
+    samples = site.as_reported
+    above = samples.coordinates[samples.exceeds(threshold), 2]
+    late = (draws.days > above.max(initial=-np.inf) + _RECENT) & (percentiles(draws.areas)[0] > 0)
+    if not late.any():
+        return ()
+    since = f" after {date_text(above.max())}" if len(above) else ""
+    text = (
+        f"No result{since} is above the threshold, yet the model has a plume until"
+        f" {date_text(draws.days[late][-1])}: do not rely on its size, but filter the layer to the"
+        " plume's own wells and years, and give a boundary near them."
+    )
+    return (Note("plume-not-measured", text),)
 
 
 def _not_closed(found: tuple[list[Opening], ...], days: np.ndarray) -> list[Note]:

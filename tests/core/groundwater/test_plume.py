@@ -58,6 +58,14 @@ def test_a_plume_that_reaches_the_outer_wells_is_not_closed():
     assert "not closed by clean wells in 1 of 2 rounds" in plume.notes[0].text
 
 
+def test_a_plume_that_no_result_shows_earns_a_warning():
+    def topics(**settings):
+        return [note.topic for note in cone([20, 30], **settings)[0].plume().simulated.notes]
+
+    assert "plume-not-measured" not in topics()
+    assert "plume-not-measured" in topics(threshold=60, model="1e4 error + 1e4 exponential(9)")
+
+
 @pytest.mark.parametrize("wrong", [{"porosity": 30}, {"porosity": 0}, {"thickness": -1}])
 def test_a_wrong_porosity_or_thickness_is_refused(wrong):
     with pytest.raises(SillmarkError, match=next(iter(wrong))):
