@@ -87,9 +87,11 @@ class Exchange:
             trend = tr(", with a linear trend") if model.trend == "linear" else ""
             words.append(tr("It is for {}{}.").format(scale, trend))
         if write is to_gslib and model.error:
-            words.append(tr("GSLIB has no measurement error, so that is part of its nugget."))
+            words.append(tr("GSLIB has no measurement error, so it is added to the nugget."))
         if write is to_gslib and any(len(s.ranges) == 2 for s in model.structures):
-            words.append(tr("An ellipse has no vertical range, so its minor range stands there."))
+            words.append(
+                tr("An ellipse has no vertical range, so its minor range is written in that place.")
+            )
         self.session.host.tell(" ".join(words))
 
     def _open(self) -> None:

@@ -208,7 +208,8 @@ class Session(Results):
         return state
 
     def _amendments(self) -> dict[str, Any]:
-        """What results add to the state. These are no steps of the user's, and are not undone."""
+        """What results add to the state. The user did not make these changes, so undo skips
+        them."""
         left_out = self.value("left_out")
         changes: dict[str, Any] = {}
         if left_out:

@@ -112,8 +112,8 @@ def _data(page: Document, found: Findings) -> None:
     samples = found.site.whole.primary
     page.table(distribution_rows(samples, found.model.transform, found["distribution"].summaries))
     text = tr("The declustered mean gives less weight to samples that lie close together.")
-    bounds = " " + tr("Non-detects count at their limits in this table only.")
-    page.paragraph(text + bounds * bool(samples.censored.any()), "caption")
+    at_limits = " " + tr("Non-detects count at their limits in this table only.")
+    page.paragraph(text + at_limits * bool(samples.censored.any()), "caption")
 
 
 def _model(page: Document, found: Findings) -> None:
@@ -173,9 +173,10 @@ def _model(page: Document, found: Findings) -> None:
             row[0] += tr(" (as used)") * (_form(compared.model) == _form(model))
         page.table(rows)
         text = tr(
-            "A standard list, apart from those that the automatic fit tried."
-            " Each is fitted by REML on the same scale, and scored by leaving one sample out at a"
-            " time. The criterion is Hannan and Quinn's, less the lowest: under 2 means little."
+            "These models are a standard list, which may differ from the models that the automatic"
+            " fit tried. Each is fitted by REML on the same scale, and scored by leaving one"
+            " sample out at a time. The criterion is the Hannan-Quinn information criterion, minus"
+            " its lowest value. A difference under 2 means little."
         )
         page.paragraph(text, "caption")
 
@@ -201,8 +202,8 @@ def _validation(page: Document, found: Findings) -> None:
     page.table(score_rows(validation))
     scale = scale_label(found.model.transform, validation.samples.name)
     caption = tr(
-        "Dashes show the ideal. The model was fitted to these same samples, which flatters it a"
-        " little."
+        "Dashes show the ideal. The model was fitted to these same samples, so these scores are"
+        " slightly optimistic."
     )
     page.figures([validation_chart(validation, scale)], caption)
 

@@ -16,5 +16,5 @@ def write_resolution(page: Document, found: Findings) -> None:
     page.table(interval_rows(examined.diagnosis))
     page.paragraph(intervals_hint(), "caption")
     intervals = examined.diagnosis.intervals
-    doubts = (i.text for i in intervals if not i.resolved or i.name == "nugget")
-    page.items([*doubts, *(note.text for note in examined.notes if note.warning)])
+    unresolved = (i.text for i in intervals if not i.resolved or i.name == "nugget")
+    page.items([*unresolved, *(note.text for note in examined.notes if note.warning)])

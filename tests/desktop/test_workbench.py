@@ -125,7 +125,7 @@ def test_validation_by_blocks_and_its_residual_layer(meuse):
 def test_every_plot_is_saved_as_an_image_and_as_numbers(meuse, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "plot"), ""))
     area = meuse.dock.plots
-    for title in ("Variogram", "Variogram map", "Cloud", "Histogram", "Validation"):
+    for title in ("Variogram", "Variogram map", "Cloud", "Histogram", "Cross-validation"):
         meuse.view(title)
         for action in area.export.menu().actions():
             action.trigger()

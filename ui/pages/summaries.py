@@ -1,4 +1,4 @@
-"""The histogram and the validation plots."""
+"""The histogram and the cross-validation plots."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class HistogramPage(Page):
 
 
 class ValidationPage(Page):
-    title = "Validation"
+    title = "Cross-validation"
     steps = ("score",)
 
     def __init__(self, session: Session, parent: QWidget | None = None) -> None:

@@ -38,7 +38,7 @@ class VariogramPanel(Panel):
                 tr(
                     "The nugget ratio is the share of variance with no spatial pattern. Ranges less"
                     " than 3 times apart are hard to tell apart. The weighted error is the curve's"
-                    " misfit to the points. RMSE is the error in estimating withheld samples."
+                    " misfit to the points. RMSE is the cross-validation error."
                 )
             )
         )

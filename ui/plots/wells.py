@@ -87,7 +87,7 @@ class SeriesPlot(Plot):
         entries += [("▼", STRUCTURES[1], tr("non-detect"))] * (BELOW in sides)
         entries += [("▲", STRUCTURES[1], tr("at least"))] * (ABOVE in sides)
         entries += [("╌", ACCENT, tr("limit"))] * (limit is not None)
-        entries += [("━", _BLUE, tr("model, with 90 % band"))] * bool(len(days))
+        entries += [("━", _BLUE, tr("model, with 90 % interval"))] * bool(len(days))
         self.set_caption(*entries)
         dates = list(map(date_text, series.days))
         self.table = {"date": dates, "value": series.values, "censoring": series.censoring}
@@ -122,7 +122,7 @@ class PlumePlot(Plot):
             self.label(panel, "left", titled(title, unit))
             self.table |= {f"{name}_{p}": row for p, row in zip(("p5", "p50", "p95"), rows)}
         self.set_caption(
-            ("━", _BLUE, tr("median, with 90 % band")), ("┊", ACCENT, tr("on the map"))
+            ("━", _BLUE, tr("median, with 90 % interval")), ("┊", ACCENT, tr("on the map"))
         )
 
 

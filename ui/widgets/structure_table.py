@@ -29,7 +29,7 @@ _HELP = {
     "nugget": "Variation over distances shorter than any between samples. Kriging honours it at a"
     " sample.",
     "error": "The variance of measurement error, which kriging filters out.",
-    "sill": "This structure's own contribution to the total sill.",
+    "sill": "The partial sill: this structure's own contribution to the total sill.",
     "range": "The practical range, along the azimuth: beyond it, samples are all but unrelated."
     " Type inf for a zonal axis.",
     "minor_range": "The range at right angles to the azimuth. Left empty, it is the same in all"

@@ -25,7 +25,7 @@ class ComparisonWindow(Window):
                 tr("CRPS"): tr(
                     "Judges the estimate and its uncertainty together. Lower is better."
                 ),
-                tr("90 % covers"): tr(
+                tr("90 % coverage"): tr(
                     "The share of samples in their 90 % interval: 90 % is right."
                 ),
                 tr("Criterion"): tr(

@@ -34,8 +34,8 @@ class LagSettings(Settings):
         None,
         Kind.LENGTH,
         "Vertical lag",
-        "In 3-D, the lag width for steep directions and down the holes. With dates, it is that in"
-        " time, in days.",
+        "In 3-D, the lag width for steep directions and down the holes. With dates, it is the lag"
+        " width in time, in days.",
         empty="automatic",
         only=("third axis",),
     )
@@ -52,7 +52,8 @@ class LagSettings(Settings):
         "matheron",
         Kind.CHOICE,
         "Estimator",
-        "Matheron's is the usual one. Cressie and Hawkins's is less swayed by extreme values.",
+        "Matheron's estimator is the usual one. The Cressie-Hawkins estimator is less affected by"
+        " extreme values.",
         choices={"matheron": "Matheron", "cressie": "Cressie-Hawkins"},
     )
 
@@ -180,7 +181,10 @@ class ModelSettings(Settings):
         "", Kind.TEXT, "Structures", "Model text or a model file, to fit again.", main=True
     )
     locked: tuple[str, ...] = option(
-        (), Kind.WORDS, "Locked", "Values to hold, as in: nugget, 1.range, 2.azimuth."
+        (),
+        Kind.WORDS,
+        "Locked",
+        "The parameters to keep fixed in a fit, as in: nugget, 1.range, 2.azimuth.",
     )
     automatic: bool = True
     fitted_to: str = ""
@@ -199,10 +203,10 @@ class ValidationSettings(Settings):
         "auto",
         Kind.CHOICE,
         "Leave out",
-        "One sample at a time tests the map close to samples. Whole blocks test it far from them."
-        " In 3-D, whole holes are the fair test, since a sample has close neighbours in its hole."
-        " Automatic takes whole holes in 3-D, and otherwise one sample at a time. With dates, a"
-        " well is left out with all its results, unless you choose single visits.",
+        "What the cross-validation leaves out. One sample at a time tests the map close to"
+        " samples, and spatial blocks test it far from them. Automatic leaves out one sample at a"
+        " time, or whole holes in 3-D, where a sample has close neighbours in its own hole. With"
+        " dates, a well is left out with all its results, unless you choose single visits.",
         choices={
             "auto": "Automatic",
             "samples": "One sample or well at a time",
