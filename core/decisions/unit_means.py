@@ -125,7 +125,8 @@ def unit_means(
     Variogram uncertainty (`model_uncertainty`) is on by default, because the UCL is too often too
     low without it. With secondary variables the model is taken as exact, and a note says so.
     """
-    if any(len(points) and np.shape(points)[-1] < samples.dimension for points in units):
+    dated = samples.timed and all(np.shape(points)[-1] == 3 for points in units if len(points))
+    if samples.dimension == 3 and not dated:
         raise SillmarkError(
             "Decision units are polygons, and the samples are in 3-D. Take the samples of one depth"
             " interval in 2-D, or simulate the volume above the threshold."

@@ -74,7 +74,7 @@ def _multiples(
     powers = range(math.floor(math.log10(low / base)), math.ceil(math.log10(high / base)) + 1)
     for ladder in _LADDERS:
         factors = (rung * 10.0**power for power in powers for rung in ladder)
-        values = [base if factor == 1 else _tidy(base * factor) for factor in factors]
+        values = [float(base) if factor == 1 else _tidy(base * factor) for factor in factors]
         values = [value for value in values if low < value < high]
         if most_below is not None:
             values = values[max(sum(value < base for value in values) - most_below, 0) :]
