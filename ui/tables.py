@@ -9,7 +9,6 @@ from ..core.decisions.cautions import RuleArea
 from ..core.fitting.compare import Comparison
 from ..core.kriging.validation import Validation
 from ..core.messages import number
-from ..core.model.text import format_model
 from ..core.planning.intervals import Diagnosis
 from ..core.planning.micro_scale import NuggetComparison
 from ..core.samples.samples import Samples
@@ -83,7 +82,7 @@ def comparison_rows(compared: Sequence[Comparison]) -> Rows:
     ]
     rows = [
         [row.label, number(row.rmse, 4), number(row.crps, 4), percent(row.coverage)]
-        + [f"{row.criterion:.1f}", format_model(row.model, 3)]
+        + [f"{row.criterion:.1f}", row.model.to_text(3)]
         for row in compared
     ]
     return [heading, *rows]
@@ -118,7 +117,7 @@ def rule_rows(results: tuple[RuleArea, ...], unit: float = 1.0) -> list[list[str
     return [
         [tr(OPTIONS["non_detects"].choices[r.rule])]
         + ([rough(v / unit) for v in r.area.percentiles] if r.area else ["–"] * 3)
-        + [format_model(r.model, 3) if r.model else r.notes[0].text]
+        + [r.model.to_text(3) if r.model else r.notes[0].text]
         for r in results
     ]
 

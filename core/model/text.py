@@ -32,8 +32,6 @@ _TERM = re.compile(
 _TAIL = re.compile(r" with tail ?\(([^(),]*),([^(),]*)\)$")
 _PLUS = re.compile(r" ?\+ ?")
 
-format_model = Model.to_text
-
 
 def parse_model(text: str, transform: str = "auto") -> Model:
     """The model that `text` describes.

@@ -20,7 +20,7 @@ from ..kriging.system import System
 from ..linalg import inner, inverse_from_factor
 from ..model.covariance import CovarianceTo, Points
 from ..progress import Progress, report
-from .springs import semivariance_rates
+from .constraints import semivariance_rates
 
 
 class Information:

@@ -22,17 +22,17 @@ from ..samples.samples import Samples
 from ..variogram.curves import model_curve
 from ..variogram.directions import Direction
 from .at_spacing import judge_spacing
+from .constraints import keep_apart, range_constraint
 from .inputs import Z_90, first_variable, primary_model
-from .profile import Profiler, Quantity, Sprung, has_several_ellipses, rippled
+from .profile import ConstrainedLikelihood, Profiler, Quantity, has_several_ellipses, rippled
 from .quantities import curve_quantity, parameter_quantities
 from .resolution import Resolution, resolution
-from .springs import fences, range_spring
 from .verdicts import Ends, Interval, judge
 
 _MOST_SAMPLES, _EXACT_UP_TO = 1000, 400
 _AT_SPACING = "spacing"
 _BETTER = 0.3
-"""If a profile finds a model likelier than the best by this much, all are followed anew."""
+"""If a profile finds a log-likelihood this much above the best, all profiles start again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +102,7 @@ def _diagnose(
     evidence = gather(samples, _MOST_SAMPLES, _EXACT_UP_TO, gathering)
     # A structure must be free to shrink until it is a nugget to these samples.
     evidence = replace(evidence, shortest=min(evidence.shortest, seen.smallest_lag) / 4)
-    likelihood = Sprung(evidence, model.transform, model.trend)
+    likelihood = ConstrainedLikelihood(evidence, model.transform, model.trend)
     locked = (*locked, *_of_depth(model))
     with single_threaded_blas():
         profiler = Profiler(likelihood, model, locked, fitting)
@@ -116,8 +116,8 @@ def _diagnose(
     notes += _notes(samples, likelihood, intervals, favoured, averaged)
     if has_several_ellipses(model):
         text = (
-            "Samples hardly tell several anisotropic structures apart, so these intervals are rough"
-            " and may be too narrow: diagnose a model with one, too."
+            "Samples can hardly distinguish several anisotropic structures, so these intervals"
+            " are rough and may be too narrow: also diagnose a model with only one."
         )
         notes.append(Note("several-ellipses", text))
     plausible = tuple(visit.model for visit in profiler.plausible())
@@ -135,7 +135,7 @@ def _of_depth(model: Model) -> list[str]:
 def _all_ends(
     profiler: Profiler,
     model: Model,
-    likelihood: Sprung,
+    likelihood: ConstrainedLikelihood,
     seen: Resolution,
     banded: bool,
     progress: Progress,
@@ -174,7 +174,9 @@ def _ends(profiler: Profiler, quantity: Quantity, model: Model, lower: float, up
     return Ends(given, best, back(lower), back(upper), closed)
 
 
-def _band_quantities(profiler: Profiler, likelihood: Sprung, seen: Resolution) -> list[Quantity]:
+def _band_quantities(
+    profiler: Profiler, likelihood: ConstrainedLikelihood, seen: Resolution
+) -> list[Quantity]:
     """γ at a few lags along each axis. The models at their ends stretch the band to its width."""
     best, samples = profiler.best.model, likelihood.evidence.samples
     widest = max(best.structures, key=lambda s: (len(s.ranges), s.sill), default=None)
@@ -188,23 +190,26 @@ def _band_quantities(profiler: Profiler, likelihood: Sprung, seen: Resolution) -
 
 
 def _spacing_quantity(
-    profiler: Profiler, model: Model, likelihood: Sprung, seen: Resolution
+    profiler: Profiler, model: Model, likelihood: ConstrainedLikelihood, seen: Resolution
 ) -> Quantity:
     """γ at the samples' spacing, half way between the axes of any ellipse."""
     offset = seen.spacing * axes(model.main_azimuth + 45, 0, 0)[0, :2]
     return curve_quantity(offset, _free_sills(profiler, likelihood), likelihood)
 
 
-def _free_sills(profiler: Profiler, likelihood: Sprung) -> list[str]:
+def _free_sills(profiler: Profiler, likelihood: ConstrainedLikelihood) -> list[str]:
     names = profiler.best.model.parameters()
     sills = [name for name in names if is_sill(name) and name not in profiler.locked]
     return [name for name in sills if name != "error" or likelihood.evidence.replicated]
 
 
 def _hidden_range(
-    profiler: Profiler, likelihood: Sprung, progress: Progress
+    profiler: Profiler, likelihood: ConstrainedLikelihood, progress: Progress
 ) -> tuple[float | None, float | None]:
-    """The longest structure that serves as well as the nugget; and one that serves far better."""
+    """The longest range at which a structure fits as well as the nugget does.
+
+    Also a range at which it fits much better, or None.
+    """
     near, evidence = profiler.best, likelihood.evidence
     nugget = near.model.parameters()["nugget"]
     full = len(near.model.structures) == MAX_STRUCTURES
@@ -216,15 +221,18 @@ def _hidden_range(
     position = len(near.model.structures) + 1
     name = f"{position}.range"
     # The structure must take over the whole nugget, and may not just fade away.
-    whole = range_spring({f"{position}.sill": 1.0}, math.log(nugget), one_sided=True)
+    whole = range_constraint({f"{position}.sill": 1.0}, math.log(nugget), one_sided=True)
     start = replace(near.model + Exponential(nugget, length), nugget=0.0)
     top, top_length, depth = near.value, length, 0.0
     hidden = None  # if it can be as long as another structure, the nugget is not needed at all
     while length < longest:
         last, length = length, min(2 * length, longest)
         start = start.with_parameters({name: length})
-        springs = [whole, *fences(profiler.best.model + Exponential(nugget, length), position)]
-        near = profiler.climb(start, near, ["nugget", name], springs, progress)
+        constraints = [
+            whole,
+            *keep_apart(profiler.best.model + Exponential(nugget, length), position),
+        ]
+        near = profiler.climb(start, near, ["nugget", name], constraints, progress)
         if near.value > top:
             top, top_length = near.value, length
         if (found := profiler.distance(near.value, top)) > Z_90:
@@ -236,7 +244,7 @@ def _hidden_range(
 
 def _notes(
     samples: Samples,
-    likelihood: Sprung,
+    likelihood: ConstrainedLikelihood,
     intervals: tuple[Interval, ...],
     favoured: float | None,
     averaged: bool,
@@ -245,14 +253,17 @@ def _notes(
     yield from (note for note in evidence.notes if note.topic != "fit-subset")
     if len(evidence.whole) > _MOST_SAMPLES:
         text = (
-            f"The intervals rest on {len(evidence.samples):,} of the {len(evidence.whole):,}"
-            " samples, so they are wider than all of them would give."
+            f"The intervals use {len(evidence.samples):,} of the {len(evidence.whole):,} samples,"
+            " so they are wider than they would be with all of them."
         )
         yield Note("intervals-subset", text, warning=False)
     if outside := [i.label for i in intervals if not i.lower <= i.value <= i.upper]:
         text = f"The model lies outside the 90 % interval for: {'; '.join(outside).lower()}."
         if averaged:
-            text += " The intervals rest on the samples alone, and the average also on its priors."
+            text += (
+                " The intervals use only the samples, while the averaged model also uses its"
+                " priors."
+            )
         else:
             text += " Fit it by likelihood to see what the samples favour."
         yield Note("outside-interval", text, warning=not averaged)

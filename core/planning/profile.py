@@ -1,7 +1,8 @@
 """Profile likelihood: how far a quantity can move before no model with that value fits.
 
-Each step climbs the likelihood with the quantity held. A parameter is held by a lock. Any other
-quantity is held by a spring, and the top is then a point of its profile wherever it comes to rest.
+Each step maximises the likelihood with the quantity held fixed. A parameter is held by a lock. Any
+other quantity is held by a soft constraint, and the maximum is then a point on its profile, even if
+the constraint is not met exactly.
 """
 
 from __future__ import annotations
@@ -19,8 +20,8 @@ from ..fitting.maximise import cold_starts, maximise, maximise_from
 from ..messages import SillmarkError
 from ..model.model import Model
 from ..progress import Progress
+from .constraints import Constraint, keep_apart, keep_order
 from .inputs import Z_90
-from .springs import Spring, fences, keep_order
 
 _CLOSE = 0.06
 """An end is found once it is within this many standard deviations of the true one."""
@@ -35,9 +36,9 @@ _SWEEP_STEP, _SWEEP_DEPTH = 0.12, 3.5
 class Quantity:
     """Something to profile, on a scale where its errors are roughly normal.
 
-    `read` takes a model to that scale, `move` a model to (or towards) a place on it, and `back` a
-    place to the quantity's own units. It is held by locking `name`, or else by its `spring`.
-    `owner` is its structure's position, or 0.
+    `read` gives a model's value on that scale, `move` changes a model towards a given value, and
+    `back` converts a value to the quantity's own units. It is held by locking `name`, or else by
+    its `constraint`. `owner` is the position of its structure, or 0.
     """
 
     read: Callable[[Model], float]
@@ -45,33 +46,33 @@ class Quantity:
     back: Callable[[float], float]
     limits: tuple[float, float]
     name: str = ""
-    spring: Callable[[float], Spring] | None = None
+    constraint: Callable[[float], Constraint] | None = None
     owner: int = 0
     step: float = 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """A model, its log-likelihood, and the likelihood as settled for it."""
+    """A model, its log-likelihood, and the likelihood with that model's pseudo-observations."""
 
     model: Model
     value: float
-    likelihood: Sprung
+    likelihood: ConstrainedLikelihood
 
 
-class Sprung(Likelihood):
-    """A likelihood less the energy of some springs."""
+class ConstrainedLikelihood(Likelihood):
+    """A likelihood with penalties for some soft constraints."""
 
-    springs: Sequence[Spring] = ()
+    constraints: Sequence[Constraint] = ()
 
-    def held_by(self, springs: Sequence[Spring]) -> Sprung:
+    def held_by(self, constraints: Sequence[Constraint]) -> ConstrainedLikelihood:
         held = copy.copy(self)
-        held.springs = springs
+        held.constraints = constraints
         return held
 
     def penalties(self, model: Model, names: Sequence[str]) -> Iterator[tuple[float, np.ndarray]]:
         yield from super().penalties(model, names)
-        yield from (spring(model, names) for spring in self.springs)
+        yield from (constraint(model, names) for constraint in self.constraints)
 
 
 def rippled(model: Model) -> list[int]:
@@ -80,8 +81,11 @@ def rippled(model: Model) -> list[int]:
 
 
 def has_several_ellipses(model: Model) -> bool:
-    """Such structures can trade their parts, and one may turn into a needle that fits by chance.
-    The limit for one parameter is then far too tight, so that for a whole ellipse is used."""
+    """Whether more than one structure is anisotropic.
+
+    Such structures can substitute for each other, and a very narrow one may fit by chance. The χ²
+    limit for one parameter is then far too tight, so that for a whole ellipse is used.
+    """
     return sum(len(structure.ranges) > 1 for structure in model.structures) > 1
 
 
@@ -92,7 +96,11 @@ class Profiler:
     """
 
     def __init__(
-        self, likelihood: Sprung, model: Model, locked: Collection[str], progress: Progress
+        self,
+        likelihood: ConstrainedLikelihood,
+        model: Model,
+        locked: Collection[str],
+        progress: Progress,
     ) -> None:
         self.locked, self._order = tuple(locked), keep_order(model)
         held = likelihood.held_by(self._order)
@@ -111,36 +119,36 @@ class Profiler:
         self._dispersion *= _JOINT if has_several_ellipses(self.best.model) else 1
 
     def distance(self, value: float, top: float | None = None) -> float:
-        """A fall in log-likelihood, in standard deviations. Heavy tails make it count for less."""
+        """A fall in log-likelihood, in standard deviations. With heavy tails it counts for less."""
         fall = (self.best.value if top is None else top) - value
         return math.sqrt(2 * max(fall, 0.0) / self._dispersion)
 
     def plausible(self, owner: int = 0) -> list[Visit]:
         """The visits within the 90 % limit in which no other structure takes the owner's place."""
-        springs = fences(self.best.model, owner)
+        constraints = keep_apart(self.best.model, owner)
         return [
             visit
             for visit in self.visits
             if self.distance(visit.value) <= Z_90 + _CLOSE
-            and all(abs(spring(visit.model, ())[0]) < 1 for spring in springs)
+            and all(abs(constraint(visit.model, ())[0]) < 1 for constraint in constraints)
         ]
 
     def _visit(self, model: Model, value: float, likelihood: Likelihood) -> Visit:
-        if not isinstance(likelihood, Sprung):
+        if not isinstance(likelihood, ConstrainedLikelihood):
             raise TypeError("A climb must keep the kind of its likelihood")
-        energy = sum(spring(model, ())[0] ** 2 / 2 for spring in likelihood.springs)
-        return Visit(model, value + energy, likelihood)
+        penalty = sum(constraint(model, ())[0] ** 2 / 2 for constraint in likelihood.constraints)
+        return Visit(model, value + penalty, likelihood)
 
     def climb(
         self,
         start: Model,
         near: Visit,
         locked: Collection[str] = (),
-        springs: Sequence[Spring] = (),
+        constraints: Sequence[Constraint] = (),
         progress: Progress = None,
     ) -> Visit:
-        """The top from `start`. Only models of the given one's form are remembered."""
-        held = near.likelihood.held_by([*self._order, *springs])
+        """Maximise from `start`. Only models with the same number of structures are remembered."""
+        held = near.likelihood.held_by([*self._order, *constraints])
         try:
             top = maximise(held, start, (*self.locked, *locked), progress)
         except SillmarkError:  # singular at the samples
@@ -151,14 +159,14 @@ class Profiler:
         return visit
 
     def _step(self, quantity: Quantity, near: Visit, to: float, progress: Progress) -> Visit:
-        springs = fences(self.best.model, quantity.owner)
+        constraints = keep_apart(self.best.model, quantity.owner)
         try:
             start = quantity.move(near.model, to)
         except SillmarkError:  # no variance would be left
             return Visit(near.model, -math.inf, near.likelihood)
-        if quantity.spring:
-            return self.climb(start, near, (), [*springs, quantity.spring(to)], progress)
-        return self.climb(start, near, [quantity.name], springs, progress)
+        if quantity.constraint:
+            return self.climb(start, near, (), [*constraints, quantity.constraint(to)], progress)
+        return self.climb(start, near, [quantity.name], constraints, progress)
 
     def sweep(self, quantity: Quantity, progress: Progress = None) -> None:
         """Follow a profile in small steps to well past the 90 % limit, in case it rises again."""

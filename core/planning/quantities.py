@@ -11,8 +11,8 @@ from ..fitting.likelihood import Likelihood
 from ..fitting.space import sills_and_geometry
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES
+from .constraints import curve_constraint, elongation, log_sum, range_constraint
 from .profile import Quantity
-from .springs import curve_spring, elongation, log_sum, range_spring
 
 _SMALL_SILL, _LARGE_SILL = 0.05, 1e3
 """Sills are profiled as log(sill + small), in units of the variance, so zero is within reach."""
@@ -99,7 +99,7 @@ def _ratio(owner: int, weights: dict[str, float]) -> Quantity:
         move,
         lambda place: math.exp(max(place, 0.0)),
         (0.0, math.log(_MOST_ELONGATED)),
-        spring=lambda to: range_spring(weights, to - 0.05 * (to < 0.02)),
+        constraint=lambda to: range_constraint(weights, to - 0.05 * (to < 0.02)),
         owner=owner,
     )
 
@@ -121,6 +121,6 @@ def curve_quantity(offset: np.ndarray, sills: Collection[str], likelihood: Likel
         move,
         lambda place: max(math.exp(place) - small, 0.0),
         (math.log(small), math.log(_LARGE_SILL * likelihood.variance)),
-        spring=lambda to: curve_spring(offset, small, to, spread / 2),
+        constraint=lambda to: curve_constraint(offset, small, to, spread / 2),
         step=3 * spread,
     )

@@ -19,11 +19,11 @@ from ..model.structure import ANGLE_NAMES
 from ..progress import Progress, split
 from ..variogram.curves import curve_offsets
 from ..variogram.directions import Direction
+from .constraints import semivariance_rates
 from .information import Information
 from .inputs import Z_90
 from .posterior import spread_evenly
 from .resolution import resolution
-from .springs import semivariance_rates
 
 Allowed = Callable[[np.ndarray], np.ndarray]
 """Says of each point, one a row, whether it may be sampled."""

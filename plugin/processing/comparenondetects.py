@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.model.text import format_model
 from ...ui.text import rough, tr
 from ..write.tables import table_of
 from .base import Algorithm
@@ -29,7 +28,7 @@ class CompareNonDetectsAlgorithm(Algorithm):
         for result, own in zip(results, areas):
             if result.model:
                 figures = " / ".join(map(rough, own))
-                run.say(f"{result.rule}: {figures}, with {format_model(result.model, 3)}")
+                run.say(f"{result.rule}: {figures}, with {result.model.to_text(3)}")
             run.note(result.notes)
         columns = {
             "rule": [result.rule for result in results],

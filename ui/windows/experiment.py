@@ -12,7 +12,6 @@ from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QVBoxLayout, QWidget
 
 from ...core.messages import Note, SillmarkError, number
-from ...core.model.text import format_model
 from ...core.planning.experiment import ExperimentResult, run_experiment
 from ...core.workflow.settings.experiment import EXPERIMENT_OPTIONS, LAYOUT, ExperimentSettings
 from ..pipeline import Job
@@ -183,7 +182,7 @@ class ExperimentWindow(Window):
         if not ready:
             return [Note("one-scale", tr("Add a short structure or a nugget, to compare them."))]
         experiment = job.value.experiment
-        text = tr("The field follows {}.").format(format_model(experiment.model, 3))
+        text = tr("The field follows {}.").format(experiment.model.to_text(3))
         return [Note("field", text, warning=False), *experiment.notes]
 
     def _draw(self, plot: Any, found: Any) -> None:

@@ -15,7 +15,7 @@ from ...core.fitting.stages import (
 from ...core.messages import SillmarkError
 from ...core.model.families import Spherical
 from ...core.model.model import Model
-from ...core.model.text import format_model, parse_model
+from ...core.model.text import parse_model
 from ...core.samples.transforms import scale_label
 from ...core.variogram.curves import EmpiricalVariogram
 from ..pipeline import Job
@@ -154,7 +154,7 @@ class StagesWindow(Window):
                     tr(s.name),
                     percent(s.weighted_error),
                     percent(s.explained),
-                    format_model(s.model, 3),
+                    s.model.to_text(3),
                 ]
                 for s in stages
             ],

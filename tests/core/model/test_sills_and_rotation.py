@@ -6,7 +6,6 @@ from scipy.spatial.transform import Rotation
 
 from sillmark.core import Exponential, Model, SillmarkError, parse_model, to_gslib
 from sillmark.core.model.anisotropy import reduction, upright
-from sillmark.core.model.text import format_model
 
 
 def test_a_direct_sill_keeps_its_correlations_and_a_cross_sill_stops_at_its_limit():
@@ -29,7 +28,7 @@ def test_any_edits_leave_a_valid_matrix_that_survives_rounding():
         value = rng.uniform(0.1 if first == second else -2, 2) * units[first] * units[second]
         model = model.with_sill("1.sill", (first, second), value)
         assert np.linalg.eigvalsh(model.sills()["1.sill"] / np.outer(units, units))[0] > -1e-9
-        short = parse_model(format_model(model, 3)).sills()["1.sill"]
+        short = parse_model(model.to_text(3)).sills()["1.sill"]
         np.testing.assert_allclose(short, model.sills()["1.sill"], rtol=0.03)
 
 

@@ -1,4 +1,4 @@
-"""Soft constraints on a model: each takes half its squared stretch from a log-likelihood."""
+"""Soft constraints on a model. Half of each squared violation is taken from the log-likelihood."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ import numpy as np
 from ..model.model import Model
 from ..model.structure import RANGE_NAMES
 
-Spring = Callable[[Model, Sequence[str]], tuple[float, np.ndarray]]
-"""A model's stretch, and its derivative by each of the named parameters."""
+Constraint = Callable[[Model, Sequence[str]], tuple[float, np.ndarray]]
+"""Gives a model's violation, and its derivative by each of the named parameters."""
 
 _SLACK = 0.1
-"""A spring on ranges is stretched by 1 when they are off by this share."""
+"""A constraint on ranges has a violation of 1 when they are wrong by this fraction."""
 
 
 def log_sum(model: Model, weights: Mapping[str, float]) -> float:
@@ -24,15 +24,17 @@ def log_sum(model: Model, weights: Mapping[str, float]) -> float:
     return sum(weight * math.log(values[name]) for name, weight in weights.items())
 
 
-def range_spring(weights: Mapping[str, float], rest: float, one_sided: bool = False) -> Spring:
-    """Holds a `log_sum` at `rest`, or if `one_sided` at or above it."""
+def range_constraint(
+    weights: Mapping[str, float], target: float, one_sided: bool = False
+) -> Constraint:
+    """Holds a `log_sum` at `target`, or if `one_sided` at or above it."""
 
-    def spring(model: Model, names: Sequence[str]) -> tuple[float, np.ndarray]:
-        stretch, values = (log_sum(model, weights) - rest) / _SLACK, model.parameters()
+    def constraint(model: Model, names: Sequence[str]) -> tuple[float, np.ndarray]:
+        violation, values = (log_sum(model, weights) - target) / _SLACK, model.parameters()
         rates = [weights[name] / values[name] if name in weights else 0.0 for name in names]
-        return min(stretch, 0.0) if one_sided else stretch, np.array(rates) / _SLACK
+        return min(violation, 0.0) if one_sided else violation, np.array(rates) / _SLACK
 
-    return spring
+    return constraint
 
 
 def semivariance_rates(model: Model, offsets: np.ndarray, names: Sequence[str]) -> np.ndarray:
@@ -51,15 +53,15 @@ def semivariance_rates(model: Model, offsets: np.ndarray, names: Sequence[str]) 
     return rates
 
 
-def curve_spring(offset: np.ndarray, floor: float, rest: float, slack: float) -> Spring:
-    """Holds log(γ + floor), at one offset, at `rest`."""
+def curve_constraint(offset: np.ndarray, floor: float, target: float, slack: float) -> Constraint:
+    """Holds log(γ + floor), at one offset, at `target`."""
 
-    def spring(model: Model, names: Sequence[str]) -> tuple[float, np.ndarray]:
+    def constraint(model: Model, names: Sequence[str]) -> tuple[float, np.ndarray]:
         height = float(model.semivariance(offset)[0]) + floor
         rates = semivariance_rates(model, offset[None], names)[:, 0] / height
-        return (math.log(height) - rest) / slack, rates / slack
+        return (math.log(height) - target) / slack, rates / slack
 
-    return spring
+    return constraint
 
 
 def _sizes(model: Model) -> dict[int, dict[str, float]]:
@@ -86,24 +88,26 @@ def elongation(model: Model, position: int) -> dict[str, float]:
     return {f"{position}.range": sign, f"{position}.minor_range": -sign}
 
 
-def keep_order(model: Model) -> list[Spring]:
+def keep_order(model: Model) -> list[Constraint]:
     """Structures stay in their order of size, and so do the two axes of each ellipse."""
     sizes = list(_sizes(model).values())
     gaps = [{**longer, **_negated(shorter)} for shorter, longer in zip(sizes, sizes[1:])]
     gaps += [elongation(model, at + 1) for at in range(len(model.structures))]
-    return [range_spring(weights, 0.0, one_sided=True) for weights in gaps if weights]
+    return [range_constraint(weights, 0.0, one_sided=True) for weights in gaps if weights]
 
 
-def fences(model: Model, owner: int) -> list[Spring]:
-    """Every other structure stays on its own side of the geometric mean of its range and the
-    owner's. Otherwise it could take over the owner's part, and leave the owner free to be anything.
+def keep_apart(model: Model, owner: int) -> list[Constraint]:
+    """Keep every other structure on its own side of the geometric mean of its range and the
+    owner's.
+
+    Otherwise it could take over the owner's role, and the owner could then have any value.
     """
     sizes = _sizes(model)
     if owner not in sizes:
         return []
-    own, springs = log_sum(model, sizes.pop(owner)), []
+    own, constraints = log_sum(model, sizes.pop(owner)), []
     for weights in sizes.values():
         other = log_sum(model, weights)
         sign, signed = (1, weights) if other > own else (-1, _negated(weights))
-        springs.append(range_spring(signed, sign * (own + other) / 2, one_sided=True))
-    return springs
+        constraints.append(range_constraint(signed, sign * (own + other) / 2, one_sided=True))
+    return constraints
