@@ -27,6 +27,8 @@ from .text import tr
 _COUNTS = {"one": 1, "two": 2, "four": 4}
 _MANY_SAMPLES = 2000
 _ORDER = upstream("samples", "provisional_fit", *STEPS)
+_FIRST_LOOK = {"provisional_fit", *upstream("map_preview", "plotted")} - {"automatic_fit"}
+"""The steps to a first variogram and preview. While they run, no other work slows them down."""
 
 
 class Results(QObject):
@@ -46,6 +48,8 @@ class Results(QObject):
         }
         self.refitting = Job(self)
         self._shelf = Shelf(self.jobs)
+        self._looked_at: Samples | None = None
+        self._first_preview: tuple[Samples | None, Any] = (None, None)
 
     @property
     def state(self) -> State:
@@ -80,11 +84,22 @@ class Results(QObject):
             self._take_over(name)
             if name == "samples":
                 state = self.state_to_run
+        if self._at_first_look and not any(self.jobs[name].busy for name in _FIRST_LOOK):
+            self._looked_at = self.samples
+            self.advance(demanded)
+
+    @property
+    def _at_first_look(self) -> bool:
+        samples = self.samples
+        few = samples is not None and len(samples) <= _MANY_SAMPLES
+        return few and samples is not self._looked_at and self.needs_fit
 
     def _must_wait(self, name: str) -> bool:
         """Slow work is not spent on a provisional model. With many samples, nor is any kriging."""
         step, samples = STEPS[name], self.samples
         if any(needed not in self._values for needed in step.inputs):
+            return True
+        if step.doing and not step.on_demand and name not in _FIRST_LOOK and self._at_first_look:
             return True
         if not (samples and self.needs_fit and "used_model" in upstream(*step.inputs)):
             return False
@@ -113,11 +128,16 @@ class Results(QObject):
     def _take_over(self, name: str) -> None:
         """The few results that the dock sets itself, since a person is at work on the model."""
         state, model = self.state, self.model
-        if name == "used_model" and self.jobs["automatic_fit"].busy:
+        if name == "used_model" and (self.jobs["automatic_fit"].busy or self._at_first_look):
             if provisional := self.value("provisional_fit"):
                 self._values[name] = provisional.model
         elif name == "hurried":
-            self._values[name] = any(state[n] != self.history.state[n] for n in ("model", "date"))
+            moving = any(state[n] != self.history.state[n] for n in ("model", "date"))
+            self._values[name] = moving or self.needs_fit
+        elif name == "map_preview" and self.value(name):
+            self._first_preview = (
+                (self.samples, self.value(name)) if self.needs_fit else (None, None)
+            )
         elif name == "drawing_model" and model and self.value(name):
             # Non-detects are drawn under the model as last fitted, so the points stay put in edits.
             subject = state.layer.input, state.data.field, model.transforms
@@ -132,6 +152,13 @@ class Results(QObject):
     def shown(self, step: str) -> Any:
         """The same; but during a drag, the newest result that there is."""
         return self.jobs[step].latest if self.dragging else self.value(step)
+
+    @property
+    def map_preview(self) -> Any:
+        """That of the provisional model stays until the automatic model's is ready."""
+        samples, first = self._first_preview
+        awaited = samples is self.samples and self.state.fit.automatic and self.doing
+        return self.shown("map_preview") or (first if awaited else None)
 
     def problems(self, *steps: str) -> tuple[Note, ...]:
         """Why these steps have no result, as notes."""

@@ -79,9 +79,12 @@ def picking(user, count):
     def drawn():
         return user.dock.plots.page.isVisible() and user.workbench.overlay.shown.preview
 
+    working = time.process_time()
     first = pick("v", drawn)
-    final = first + until(lambda: not session.needs_fit and drawn())[0]
+    working = time.process_time() - working
+    final = first + until(lambda: not session.needs_fit and session.value("map_preview"))[0]
     yield f"Picking a field of {count:,} samples: a first variogram and preview", first, 0.5
+    yield "The same: processor time, on all threads", working, ""
     yield "The same: the automatic fit and its preview", final, ""
     user.wait()
     pick("w", lambda: not session.doing)

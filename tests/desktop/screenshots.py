@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from tests.desktop import groundwater_tutorial
+from tests.desktop import groundwater_tutorial, walker_lake
 from tests.desktop.tutorial import follow
 from tests.desktop.user import User
 from tests.mouse import pause
@@ -32,9 +32,17 @@ with tempfile.TemporaryDirectory() as folder:
     user = User(Path(folder))
     user.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     user.menu("Open the example")
-    user.wait()
+    user.use_model("log: 1 nugget + 1 spherical(2, 1) + 1 spherical(8, 4)")
+    user.enter("Variogram", "method", "Weighted least squares")
+    user.press(user.dock.panel.fit)
     user.make_map()
     look("example", user.iface.mainWindow(), 1366)
+    QgsProject.instance().clear()
+    walker_lake.pick_samples(user)
+    window = walker_lake.large_window(user)
+    walker_lake.fit_by_eye(user, window)
+    look("variography", window)
+    window.close()
     QgsProject.instance().clear()
     follow(user, look)
     QgsProject.instance().clear()

@@ -99,7 +99,7 @@ class Panel(QScrollArea):
             mapped := session.value("categories_preview")
         ):
             return category_preview(mapped, categories)
-        samples, model, mapped = session.samples, session.model, session.shown("map_preview")
+        samples, model, mapped = session.samples, session.model, session.map_preview
         if not (samples and model and mapped):
             return None
         patterned, date = (

@@ -20,7 +20,7 @@ from ...progress import Progress
 from ...samples.samples import Samples
 from ..graph import step
 
-_PROVISIONAL_SAMPLES = 400
+_PROVISIONAL_SAMPLES = 200
 Scale = tuple[tuple[str, ...], str]
 
 
