@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QStackedLayout
 
 from ..core.workflow.graph import upstream
@@ -52,6 +52,9 @@ class PlotArea(QFrame):
 
     def __init__(self, session: Session, kinds: Mapping[str, type[Page]] = PAGES) -> None:
         super().__init__()
+        self._redraw = QTimer(self)
+        self._redraw.setSingleShot(True)
+        self._redraw.timeout.connect(lambda: session.refresh() if self.isVisible() else None)
         self.session, self._kinds = session, kinds
         self.unlisted = {name for name, kind in kinds.items() if not kind.listed}
         self.setFrameShape(QFrame.Shape.StyledPanel)
@@ -103,6 +106,12 @@ class PlotArea(QFrame):
             self.unlisted.remove(name)
             self._offer_pages()
         self.chooser.setCurrentIndex(max(self.chooser.findData(name), 0))
+
+    def changeEvent(self, event: QEvent) -> None:
+        """The plots take their ink from the theme."""
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+            self._redraw.start()
+        super().changeEvent(event)
 
     def refresh(self) -> None:
         if self._offer_pages():

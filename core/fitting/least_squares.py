@@ -23,6 +23,9 @@ _REFINED_STARTS = 4
 _MOST_STARTS = 300
 _LONGEST = 4.0
 """A range is sought up to this many times the last lag; the data say nothing of more."""
+_NEEDLE, _NEEDLE_PENALTY = 5.0, 0.5
+"""Directions 45° wide cannot show a ratio of ranges much above 5, and a narrower ellipse can slip
+between them to follow noise. Each further factor of e must lower the squared misfit by a fifth."""
 
 
 def bin_weights(empirical: EmpiricalVariogram) -> np.ndarray:
@@ -80,6 +83,11 @@ class _Problem:
         self._sills = np.array([template.parameters()[name] for name in names]) / self._scale
         geometry = tuple(name for name in free if not is_sill(name))
         self.geometry = Geometry(template, geometry, self.first / 2, _LONGEST * self.last)
+        self._axes = [
+            (geometry.index(name.replace("minor_", "")), at)
+            for at, name in enumerate(geometry)
+            if name.endswith("minor_range") and name.replace("minor_", "") in geometry
+        ]
 
     def _solve(self, vector: np.ndarray) -> tuple[Model, np.ndarray, np.ndarray]:
         model = self.geometry.template.with_parameters(self.geometry.values(vector))
@@ -95,7 +103,11 @@ class _Problem:
         return model, sills, columns @ sills - target
 
     def residuals(self, vector: np.ndarray) -> np.ndarray:
-        return self._solve(vector)[2]
+        """Those of the points, and then a penalty for each ellipse that is a needle."""
+        ratios = np.array([abs(vector[one] - vector[other]) for one, other in self._axes])
+        excess = np.maximum(ratios - np.log(_NEEDLE), 0)
+        misfit = self._solve(vector)[2]
+        return np.append(misfit, _NEEDLE_PENALTY * np.linalg.norm(misfit) * excess)
 
     def model(self, vector: np.ndarray) -> Model:
         model, sills, _ = self._solve(vector)

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from tests.benchmarks.harness import WALKER_MODEL, show, walker_drawn
 from tests.desktop.user import User
 from tests.layers import point_layer
-from tests.mouse import LEFT, NONE, click, pause, send
+from tests.mouse import LEFT, NONE, click, pause, send, settle
 
 
 def until(condition):
@@ -42,6 +42,7 @@ def dragging(user, count, model=None):
         user.use_model(model)
     plot, session = user.dock.plots.page.plot, user.session
     panel = plot.directions[0]
+    settle(plot, panel.item)
     start = panel.item.getViewBox().mapViewToScene(panel.handles[0].pos())
     send(plot, QEvent.Type.MouseMove, start, NONE, NONE)
     send(plot, QEvent.Type.MouseButtonPress, start, LEFT, LEFT)
@@ -49,7 +50,7 @@ def dragging(user, count, model=None):
     for step in range(10, 50):
         pause(0.05)
         before, begun = session.model, time.perf_counter()
-        send(plot, QEvent.Type.MouseMove, start + QPointF(step, -step / 2), NONE, LEFT)
+        send(plot, QEvent.Type.MouseMove, start + QPointF(3 * step - 20, -step / 2), NONE, LEFT)
         QApplication.processEvents()
         redraws.append(time.perf_counter() - begun)
         until(lambda: not session.doing)

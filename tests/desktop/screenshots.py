@@ -32,9 +32,12 @@ with tempfile.TemporaryDirectory() as folder:
     user = User(Path(folder))
     user.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     user.menu("Open the example")
-    user.use_model("log: 1 nugget + 1 spherical(2, 1) + 1 spherical(8, 4)")
+    user.use_model("log: 1 spherical(800, 400, azimuth=35) + 1 spherical(4000, 1000, azimuth=35)")
+    for name in ("1.range", "1.azimuth", "2.range", "2.azimuth"):
+        user.dock.panel.table.edits[name].actions()[0].trigger()  # its padlock
     user.enter("Variogram", "method", "Weighted least squares")
     user.press(user.dock.panel.fit)
+    user.session.set(classed=True)
     user.make_map()
     look("example", user.iface.mainWindow(), 1366)
     QgsProject.instance().clear()

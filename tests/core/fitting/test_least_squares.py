@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
 
-from sillmark.core import Exponential, Nugget, Samples, Spherical, fit, parse_model
+from sillmark.core import (
+    Exponential,
+    Nugget,
+    Samples,
+    Spherical,
+    empirical_variogram,
+    fit,
+    parse_model,
+)
 from sillmark.core.fitting.least_squares import fit_least_squares, weighted_error
 from sillmark.core.variogram.curves import Curve, EmpiricalVariogram, model_curve
 from sillmark.core.variogram.directions import Direction
@@ -70,3 +78,13 @@ def test_meuse_gives_the_textbook_model():
 def test_five_samples_are_enough_for_a_valid_model():
     samples = Samples([(0, 0), (10, 1), (3, 12), (14, 9), (6, 5)], [1, 2, 4, 3, 2.5])
     assert fit(samples, Exponential(), method="wls").total_sill > 0
+
+
+def test_a_needle_does_not_slip_between_the_directions_unless_the_points_demand_it():
+    template = parse_model("1 spherical(1, 1) + 1 spherical(1, 1)")
+    empirical = empirical_variogram(meuse_logs(), azimuths=[28, 118, 73, 163])
+    for structure in fit_least_squares(empirical, template).structures:
+        assert structure.ranges[0] < 6 * structure.ranges[1]
+    truth = parse_model("0.1 nugget + 1 spherical(180, 18, azimuth=45)")
+    fitted = fit_least_squares(exact_variogram(truth), parse_model("1 spherical(1, 1)"))
+    assert fitted.parameters() == pytest.approx(truth.parameters(), rel=0.01)
