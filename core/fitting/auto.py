@@ -281,4 +281,4 @@ def _reason(candidate: Candidate, weighed: int) -> str:
         azimuth = round(first.azimuth + 90 * (across > along)) % 180
         ratio = number(max(along / across, across / along), 2)
         how = f"reaching {ratio} times as far along {azimuth}° as across"
-    return f"Of {weighed} models tried, the one chosen is {what}, {how}, for {scale}."
+    return f"Of {weighed} models tried, the choice is {what}, {how}, for {scale}."

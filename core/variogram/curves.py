@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -73,9 +74,14 @@ def curve_offsets(direction: Direction, lags: np.ndarray, dimension: int) -> np.
     the direction's axis, along the holes, or all round the horizon if it has none."""
     if isinstance(direction, DownHole):
         return np.asarray(lags)[:, None, None] * np.array(direction.courses)
-    turns = np.arange(0, 180, 15) if direction.is_omnidirectional else ()
+    return np.asarray(lags)[:, None, None] * _vectors(direction, dimension)
+
+
+@lru_cache(maxsize=64)  # a drag asks for the same ones again and again
+def _vectors(direction: Direction, dimension: int) -> np.ndarray:
+    turns = range(0, 180, 15) if direction.is_omnidirectional else ()
     vectors = [Direction(turn).vector(dimension) for turn in turns] or [direction.vector(dimension)]
-    return np.asarray(lags)[:, None, None] * np.array(vectors)
+    return np.array(vectors)
 
 
 def model_curve(

@@ -38,7 +38,7 @@ def variogram_chart(
     heights = np.concatenate([[0, empirical.variance], *fitted, *(c.semivariance for c in curves)])
     own_envelopes = [envelopes.get(curve.direction) for curve in curves]
     heights = np.append(
-        heights, [min(e.upper.max(), 1.5 * heights.max()) for e in own_envelopes if e]
+        heights, [min(e.upper.max(), 1.15 * heights.max()) for e in own_envelopes if e]
     )
     most = max(curve.pairs.max(initial=1) for curve in curves)
     quantity = tr("covariance of {}") if empirical.covariance else tr("γ of {}")
