@@ -54,8 +54,8 @@ def local_sources(path: Path) -> dict[str, list[ast.AST]]:
         else:
             continue
         for name in ast.walk(target):
-            if isinstance(name, ast.Name) and isinstance(name.ctx, ast.Store):
-                sources.setdefault(name.id, []).append(source)
+            if isinstance(name, (ast.Name, ast.Attribute)) and isinstance(name.ctx, ast.Store):
+                sources.setdefault(ast.unparse(name), []).append(source)
     return sources
 
 
@@ -68,8 +68,8 @@ def written(
         yield from texts_in(node.value)
     elif isinstance(node, ast.Name) and node.id in names:
         yield from texts_in(names[node.id])
-    elif isinstance(node, ast.Name):
-        parts = sources.pop(node.id, [])  # once only, since a variable may feed itself
+    elif isinstance(node, ast.Name) or ast.unparse(node) in sources:
+        parts = sources.pop(ast.unparse(node), [])  # once only, since a variable may feed itself
     elif isinstance(node, (ast.Subscript, ast.Attribute)):
         parts = [node.value]
     elif not isinstance(node, (ast.JoinedStr, ast.Compare)):

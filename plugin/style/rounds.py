@@ -29,8 +29,8 @@ def mark_rounds(layer: QgsMapLayer, periods: list[list[float]]) -> None:
         temporal.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
         temporal.setStartField("date")
         temporal.setEndField("until")
-    elif hasattr(temporal, "setFixedRangePerBand"):  # from QGIS 3.38
-        temporal.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+    elif by_band := getattr(Qgis.RasterTemporalMode, "FixedRangePerBand", None):  # from QGIS 3.38
+        temporal.setMode(by_band)
         temporal.setFixedRangePerBand({n: _range(*own) for n, own in enumerate(periods, 1)})
     else:
         temporal.setFixedTemporalRange(_range(periods[0][0], periods[-1][1]))

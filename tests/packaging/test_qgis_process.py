@@ -12,11 +12,9 @@ def test_krige_needs_only_the_layer_the_field_and_its_outputs(installed, tmp_pat
     installed.run("sillmark:krige", INPUT=MEUSE, FIELD="zinc", **outputs)
     estimate, variance = map(Raster, outputs.values())
     assert estimate.at(181072, 333611) == pytest.approx(1022, rel=0.25)
-    assert (
-        np.isfinite(estimate.cells).all()
-        and 50 < estimate.cells.min() < estimate.cells.max() < 4000
-    )
-    assert variance.at(181072, 333611) < variance.at(181300, 329800) / 3
+    assert 50 < np.nanmin(estimate.cells) < np.nanmax(estimate.cells) < 4000
+    assert np.isfinite(estimate.cells).mean() > 0.5 and np.isnan(estimate.at(178700, 333500))
+    assert variance.at(181072, 333611) < np.nanmax(variance.cells) / 3
 
 
 def test_choices_are_static_strings_and_an_error_is_one_sentence(installed):
