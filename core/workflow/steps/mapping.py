@@ -199,6 +199,8 @@ def hurried() -> bool:
 def map_preview(mapper: Mapper, hurried: bool, progress: Progress) -> Map:
     quick = hurried or len(mapper.area.samples) > _MANY_SAMPLES
     cells = (_QUICK_CELLS if quick else _PREVIEW_CELLS)[mapper.area.grid.dimension]
+    if mapper.area.grid.levels and mapper.predictor.model.averaged:
+        cells //= 5  # each member is kriged at every cell
     return mapper.map({"estimate", mapper.shown}, None, cells, progress)
 
 
