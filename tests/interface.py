@@ -39,12 +39,27 @@ RESULTS_OF_MEMBERS = [
     "amounts/mass/",
     "diagnose/intervals/",
 ]
+_WELLS = {
+    "INPUT": str(DATA / "formats" / "imported_v2.gpkg"),
+    "TIME_FIELD": "date",
+    "CELL_SIZE": 10,
+}
 _OWN_INPUTS = {
     "comparenondetects": {"INPUT": IMPORTED, "FIELD": "Cadmium", "THRESHOLD": 3},
     "decisionunits": {"INPUT": IMPORTED, "FIELD": "Zinc"},
     "diagnose": {"INPUT": IMPORTED, "FIELD": "Zinc"},
     "experiment": {"MODEL": "1 spherical(20)", "SIZE": 60, "STEP": 2, "SPACINGS": "4,8"},
+    "footprint": {"INPUT": IMPORTED, "LIMITS": "Zinc = 500"},
     "gridspacing": {"MODEL": "1 spherical(100)", "TARGET_ERROR": 0.5},
+    "plume": {
+        **_WELLS,
+        "FIELD": "Benzene",
+        "THRESHOLD": 5,
+        "MODEL": "log: 4 spherical(60, 60, 400)",
+    },
+    "screen": {"INPUT": IMPORTED, "LIMITS": "Zinc = 500"},
+    "trends": {**_WELLS, "FIELD": "Benzene", "MODEL": ""},
+    "waterlevels": {**_WELLS, "FIELD": "GW", "MODEL": ""},
 }
 
 
