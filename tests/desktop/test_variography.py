@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt
 from qgis.PyQt.QtTest import QTest
 
 from sillmark.core.fitting.least_squares import weighted_error
+from tests.categories import rows_of, surface
 from tests.desktop.walker_lake import fit_by_eye, large_window, pick_samples
-from tests.layers import point_layer
+from tests.layers import borehole_layer, point_layer
 from tests.mouse import NONE, choose, click, send, settle
 
 
@@ -73,3 +75,16 @@ def test_few_samples_open_on_all_directions_and_going_back_computes_nothing(user
     user.dock.pick_field("v")
     assert not session.doing and all(results)
     assert all(session.value(step) is result for step, result in zip(steps, results))
+
+
+def test_the_large_window_follows_the_dock_to_boreholes_categories_and_no_layer(user):
+    user.dock.pick_layer(borehole_layer(10).id(), "lead", z_field="from_m", z_end_field="to_m")
+    window = large_window(user)
+    assert window.shape.page.title == "Ellipsoid" and len(window.plots.page.plot.directions) == 3
+    user.pick(point_layer(rows_of(surface(30)), fields="soil:string", name="soils"), "soil")
+    assert window.tabs.count() == 1 and window.plots.page.isVisible()
+    assert not window.panel.isVisible()
+    QgsProject.instance().clear()
+    user.wait()
+    assert window.plots.message.isVisible() and user.dock.welcome.isVisible()
+    window.close()

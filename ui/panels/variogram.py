@@ -97,8 +97,8 @@ class VariogramPanel(Panel):
                     yield replace(note, warning=by_eye)
             if not by_eye and _weighted_error(fitted, model) > _WIDE_OF_THE_DOTS:
                 text = tr(
-                    "The model is fitted to the samples themselves, so it may miss the points. To"
-                    " follow them, fit by weighted least squares."
+                    "The model is fitted to the samples themselves, so it may miss the points. That"
+                    " is no fault as long as most of them lie in the envelope."
                 )
                 yield Note("wide", text, warning=False)
         if samples.censored.any():

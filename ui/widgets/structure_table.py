@@ -112,7 +112,7 @@ class StructureTable(QWidget):
             item.widget().deleteLater()
         self.edits, self._shares = {}, {}
         headings = [
-            tr("Sill"),
+            tr("Partial sill"),
             tr("Range"),
             tr("Across"),
             tr("Azimuth °"),

@@ -176,8 +176,8 @@ class StagesWindow(Window):
         )
         text = tr("Click each stage to see what it adds, or drag the handles to fit by eye.")
         if self._by_hand:
-            error = percent(weighted_error(empirical, model))
-            text = tr("Yours: {}, with a weighted error of {}.").format(model.to_text(3), error)
+            misfit = percent(weighted_error(empirical, model))
+            text = tr("Yours: {}, with a weighted error of {}.").format(model.to_text(3), misfit)
         if hidden:
             text += " " + tr("Drag the handles until the bold curve follows the points.")
         self.message.setText(text)
