@@ -78,7 +78,7 @@ def test_few_samples_open_on_all_directions_and_going_back_computes_nothing(user
 
 
 def test_the_large_window_follows_the_dock_to_boreholes_categories_and_no_layer(user):
-    user.dock.pick_layer(borehole_layer(10).id(), "lead", z_field="from_m", z_end_field="to_m")
+    user.dock.pick_layer(borehole_layer(10)[0].id(), "lead", z_field="from_m", z_end_field="to_m")
     window = large_window(user)
     assert window.shape.page.title == "Ellipsoid" and len(window.plots.page.plot.directions) == 3
     user.pick(point_layer(rows_of(surface(30)), fields="soil:string", name="soils"), "soil")
