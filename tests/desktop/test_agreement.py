@@ -164,7 +164,7 @@ def test_every_setting_of_a_map_gives_one_map(user, values, monkeypatch, tmp_pat
 
     monkeypatch.setattr(report, "write_report", Document)
     monkeypatch.setattr(report, "draw_maps", lambda found, printer: ({}, []))
-    for slow in ("comparison", "examined_briefly", "benefit"):  # which do not feed the map
+    for slow in ("comparison", "examined_briefly", "benefit", "envelopes"):  # none feeds the map
         monkeypatch.setitem(STEPS, slow, replace(STEPS[slow], when=lambda: False))
     monkeypatch.chdir(tmp_path)
     QgsProject.instance().mapLayer(values[Kind.POINTS][0]).selectByIds(list(range(1, 25)))

@@ -27,7 +27,7 @@ def test_from_a_click_on_a_well_to_the_plume_and_the_flow(user):
     trends = turn_to(user, "Trends")
     click_well(user, "MW-3")
     plot = user.dock.plots.page.plot
-    assert plot.caption.text().startswith("MW-3") and "band" in plot.caption.text()
+    assert plot.caption.text().startswith("MW-3") and "interval" in plot.caption.text()
     assert user.press(trends.add_trends)["benzene trends"].featureCount() == 12
 
     plume = turn_to(user, "Plume")
