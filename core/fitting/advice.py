@@ -1,4 +1,4 @@
-"""What an experienced eye would say of a model and its variogram. Quick enough for any thread."""
+"""Advice on a model and its variogram. It is quick enough to run on any thread."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ from ..variogram.lags import SOUND_PAIRS
 _RANGES_APART = 3
 _MOST_STRUCTURES = 3
 _LEAST_NUGGET = 1e-4
-"""A nugget below this share of the total sill does not steady a Gaussian structure."""
+"""A nugget below this fraction of the total sill does not stabilise a Gaussian structure."""
 _DIP = 0.25
-"""The least fall from a peak, as a share of it, that is worth a word."""
+"""The smallest fall from a peak, as a fraction of the peak, that is reported."""
 
 
 def advise(
@@ -47,8 +47,9 @@ def _on_model(model: Model) -> Iterator[Note]:
         if _alike(first, second):
             yield Note(
                 "close-ranges",
-                f"The ranges of structures {one} and {other} are less than {_RANGES_APART} times"
-                " apart, so the data can hardly tell them apart: try one in their place.",
+                f"The ranges of structures {one} and {other} differ by less than a factor of"
+                f" {_RANGES_APART}, so the data can hardly distinguish them: try one structure"
+                " instead.",
             )
             break
     if len(model.structures) > _MOST_STRUCTURES:
@@ -61,8 +62,8 @@ def _on_model(model: Model) -> Iterator[Note]:
     if smooth and model.origin < _LEAST_NUGGET * model.total_sill:
         yield Note(
             "gaussian-no-nugget",
-            f"A {smooth[0]} structure with no nugget can make the map swing far beyond the data:"
-            " add a nugget of about 1 % of the sill.",
+            f"A {smooth[0]} structure with no nugget can give estimates far outside the range of"
+            " the data: add a nugget of about 1 % of the total sill.",
         )
     if len(active) == 1 and not active[0][1].bounded:
         yield Note(
@@ -96,7 +97,8 @@ def _on_site(model: Model, samples: Samples) -> Iterator[Note]:
             yield Note(
                 "long-range",
                 f"The range of structure {at} exceeds the site, which is {across} across, so the"
-                f" data fix its slope but not its sill: do not quote either value, or {cure}.",
+                " data determine its slope but not its range or partial sill: do not quote these"
+                f" values, or {cure}.",
             )
             return
 

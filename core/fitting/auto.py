@@ -11,6 +11,7 @@ import numpy as np
 from ..messages import Note, counted, number
 from ..model.anisotropy import axes, bearing
 from ..model.families import Exponential, Matern, Spherical
+from ..model.model import Model
 from ..progress import Progress, part, split
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS, Log, NormalScore, SquareRoot, scale_label
@@ -39,17 +40,17 @@ from .scales import (
     inflates_the_mean,
     possible_transforms,
     suits_normal_scores,
-    with_bounded_tail,
+    with_capped_tail,
     worth_normal_scores,
 )
 from .trend import can_show_trend, prefers_trend, with_trend
 
 SEARCH_SAMPLES, SEARCH_EXACT_UP_TO = 1500, 500
-"""Candidates are weighed on this much evidence. The winner is then fitted to all of it."""
+"""Candidates are compared on at most this many samples. The best is then fitted to all."""
 NESTED_FAMILIES = ((Spherical, Spherical), (Matern, Exponential))
 _FEWEST_FOR_CHOICE = 30
 _CLOSE = 3.0
-"""A candidate whose criterion is within this of the best may yet win once it has grown."""
+"""A candidate whose criterion is within this of the best may still win with more structures."""
 _CLOSE_FORM = 10.0
 """A simpler form that is within this of the best may yet win in another family."""
 _LEAST_RATIO = 1.1
@@ -57,7 +58,7 @@ _LEAST_RATIO = 1.1
 _THIN = 0.1
 """Ground that is sampled to less than this share of its length is taken to be layered."""
 _CLEARLY_SKEWED = 2.0
-"""By how much a transform must lower the deviance: the price of one more parameter."""
+"""By how much a transform must lower the deviance: the AIC penalty of one parameter."""
 _HEAVY_TAILED = 2.0
 """Past this dispersion normal scores are tried."""
 
@@ -96,9 +97,10 @@ class _Search:
         self._latest = first_candidate(self.likelihood(transform, trend), self.step(), self._latest)
         return self._latest
 
-    def restrained(self, candidate: Candidate) -> Candidate:
-        """The candidate with its sill held to what the values show. Trends are weighed before."""
-        return refitted(candidate, candidate.likelihood.restrained(), self.pause())
+    def penalised(self, candidate: Candidate) -> Candidate:
+        """The candidate, refitted with the penalty on a high sill. Trends are compared without
+        it."""
+        return refitted(candidate, candidate.likelihood.penalised(), self.pause())
 
     def forms(self, candidate: Candidate) -> list[Candidate]:
         """The candidate, and each anisotropic form of it that beats the one before."""
@@ -119,7 +121,7 @@ class _Search:
         if self.evidence.samples.place_count < _FEWEST_FOR_CHOICE:
             return first
         noise = pure_nugget(first, self.step(), first.criterion)
-        # An ellipse may only have made up for the wrong family, so simpler forms stay in the race.
+        # An ellipse may only compensate for the wrong family, so simpler forms are kept too.
         forms = self.forms(first)
         reach = forms[-1].criterion + _CLOSE_FORM * first.dispersion
         forms = [form for form in forms if form.criterion < reach]
@@ -128,7 +130,7 @@ class _Search:
             singles.append(with_family(form, family, self.step(), single.criterion))
             single = best_of([single, singles[-1]])
         shaped = next(form for form in forms if form.form == single.form)
-        if not _beats_noise(single, noise):
+        if not _beats_pure_nugget(single, noise):
             return noise
         reach = single.criterion + _CLOSE * (shaped.form == ISOTROPIC)
         double = best_of(
@@ -143,16 +145,17 @@ class _Search:
         return best_of([double, triple])
 
     def completed(self, first: Candidate, trend: str, grow: bool) -> Candidate:
-        """The best model on one scale. A trend must earn its place before and after growing."""
+        """The best model on one scale. A trend is tested both before and after adding
+        structures."""
         start = first
         if trend == "auto" and can_show_trend(first.likelihood):
             sloped = with_trend(first, "linear", self.step())
             start = sloped if prefers_trend(first, sloped) else first
-        best = self.grown(self.restrained(start)) if grow else self.restrained(start)
+        best = self.grown(self.penalised(start)) if grow else self.penalised(start)
         if start is first or not grow or not best.model.structures:
             return best
         level = with_trend(best, "constant", self.step())
-        return best if prefers_trend(level, best) else self.restrained(level)
+        return best if prefers_trend(level, best) else self.penalised(level)
 
     def on_best_scale(self, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
         """The best model over all the transforms."""
@@ -165,32 +168,34 @@ class _Search:
                 return self.completed(scores, trend, grow), []
         best = self.completed(first, trend, grow)
         # The scale was chosen for the first model. What growing it gained may change that.
-        doubt = first.criterion - best.criterion if best.model.structures else 0.0
+        gain = first.criterion - best.criterion if best.model.structures else 0.0
         for other in others:
-            if _scale_criterion(other) < _scale_criterion(first) + doubt:
-                scale = self.likelihood(other.model.transform, best.model.trend).restrained()
+            if _scale_criterion(other) < _scale_criterion(first) + gain:
+                scale = self.likelihood(other.model.transform, best.model.trend).penalised()
                 best = min(best, refitted(best, scale, self.step()), key=_scale_criterion)
         if best.model.transform == Log.name:
-            return self._made_safe(best, trend, grow)
+            return self._without_inflation(best, trend, grow)
         return best, []
 
     def _or_scores(self, logs: Candidate) -> Candidate:
         """The same structures for normal scores, if logarithms significantly overestimate."""
         if not worth_normal_scores(self.evidence, logs.model, self.pause(), standard_errors=2):
             return logs
-        scale = self.likelihood(NormalScore.name, logs.model.trend).restrained()
+        scale = self.likelihood(NormalScore.name, logs.model.trend).penalised()
         scores = refitted(logs, scale, self.step())
-        bounded = with_bounded_tail(logs.model, self.evidence.whole)
+        bounded = with_capped_tail(logs.model, self.evidence.whole)
         better = clearly_better(self.evidence, scores.model, bounded, self.pause(), share=1)
         return scores if better else logs
 
-    def _made_safe(self, logs: Candidate, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
+    def _without_inflation(
+        self, logs: Candidate, trend: str, grow: bool
+    ) -> tuple[Candidate, list[Note]]:
         """The model for logs, unless its estimates would be absurd."""
         if not inflates_the_mean(self.evidence, logs.model, self.pause()):
             return self._or_scores(logs), []
         if trend == "auto" and logs.model.trend == "linear":
-            level = self.restrained(with_trend(logs, "constant", self.step()))
-            return self._made_safe(level, trend, grow)
+            level = self.penalised(with_trend(logs, "constant", self.step()))
+            return self._without_inflation(level, trend, grow)
         scale = NormalScore if suits_normal_scores(self.evidence.samples) else SquareRoot
         text = (
             "Logarithms would give estimates several times the measured mean, so"
@@ -200,7 +205,7 @@ class _Search:
         return self.completed(first, trend, grow), [Note("log-inflates", text)]
 
 
-def _beats_noise(candidate: Candidate, noise: Candidate) -> bool:
+def _beats_pure_nugget(candidate: Candidate, noise: Candidate) -> bool:
     """Whether a model with spatial structure has a lower AIC than the pure nugget."""
     pattern, flat = candidate.maximum, noise.maximum
     added = pattern.parameter_count - flat.parameter_count
@@ -236,7 +241,7 @@ def choose_model(
     notes += few_samples(evidence.samples.variable(0))
     if quick is not evidence:
         final = Likelihood(evidence, best.model.transform, best.model.trend, restricted, others)
-        best = refitted(best, final.restrained(), refitting)
+        best = refitted(best, final.penalised(), refitting)
     return Choice(best.maximum, _reason(best, search.weighed), tuple(notes), search.weighed)
 
 
@@ -253,16 +258,21 @@ def few_samples(samples: Samples) -> list[Note]:
     return [Note("few-samples", text)]
 
 
+def scale_in_words(model: Model) -> str:
+    """What the model describes, such as `logarithms less a linear trend`."""
+    return TRANSFORMS[model.transform].plural + " less a linear trend" * (model.trend == "linear")
+
+
 def _reason(candidate: Candidate, weighed: int) -> str:
     model, samples = candidate.model, candidate.likelihood.evidence.samples
-    scale = TRANSFORMS[model.transform].plural + " less a linear trend" * (model.trend == "linear")
+    scale = scale_in_words(model)
     if model.variable_count > 1:
         each = (scale_label(*named) for named in zip(model.transforms, samples.names))
         scale = ", ".join(each) + " together" + ", less a linear trend" * (model.trend == "linear")
     if not model.structures:
         return (
-            f"Near samples are no more alike than far ones, so the model for {scale} is a pure"
-            " nugget."
+            f"Nearby samples are no more alike than distant ones, so the model for {scale} is a"
+            " pure nugget."
         )
     first = model.structures[0]
     what = f"one {first.label} structure"

@@ -1,4 +1,4 @@
-"""The automatic result for few samples: an average over the models that they leave open."""
+"""The automatic result for few samples: an average over plausible models."""
 
 from __future__ import annotations
 
@@ -17,13 +17,13 @@ from .scales import (
     clearly_better,
     lies_on_a_plane,
     possible_transforms,
-    with_bounded_tail,
+    with_capped_tail,
     worth_normal_scores,
 )
 
 MOST_MEMBERS, FEWEST_MEMBERS = 20, 4
 _FADING = (60, 100)
-"""Between these numbers of measured places, the average fades into a single model."""
+"""The number of members falls between these numbers of measured places. Above, there are none."""
 _MOST_SAMPLES = 200
 _LOG_ODDS = 2.0
 """The log of the prior odds of logarithms against another scale, for skewed positive values."""
@@ -34,9 +34,10 @@ _CLEAR_ANISOTROPY = 6.0
 
 
 def member_count(samples: Samples) -> int:
-    """How many models to average: none if the samples are enough to fix one.
+    """How many models to average, or zero if there are enough samples to determine one.
 
-    Only measured places count, and in 3-D only holes, since these alone show the range in plan.
+    Only places with a measured value count. In 3-D only boreholes count, because samples within one
+    borehole do not show the horizontal range.
     """
     if samples.variable_count > 1 or len(samples) > _MOST_SAMPLES:
         return 0
@@ -81,7 +82,7 @@ def average_model(
     if transform != "auto" or not worth_normal_scores(evidence, model):
         return found
     scores = _averaged(likeliest_scale(evidence, NormalScore.name, model.trend), second)
-    better = clearly_better(evidence, scores[0], with_bounded_tail(model, samples), comparing)
+    better = clearly_better(evidence, scores[0], with_capped_tail(model, samples), comparing)
     return scores if better else found
 
 

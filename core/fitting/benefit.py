@@ -19,10 +19,10 @@ _WORTHWHILE = 0.03
 
 @dataclass(frozen=True, eq=False)
 class Benefit:
-    """The same validation `together` with the others, and of the first variable `alone`.
+    """Cross-validation `together` with the other variables, and of the first variable `alone`.
 
-    If most samples have a secondary at their very point, which most cells of a map have not,
-    `elsewhere` is the validation with those withheld too.
+    Most samples may have a secondary value at the same point, although most cells of a map do not.
+    `elsewhere` is then the cross-validation with those values left out too.
     """
 
     together: Validation
@@ -40,10 +40,11 @@ def secondary_benefit(
     max_withheld: int | None = None,
     progress: Progress = None,
 ) -> Benefit | None:
-    """Validate with and without the secondaries and covariates. None if there are neither.
+    """Cross-validate with and without the secondary variables and covariates.
 
-    It withholds as `cross_validate` does, or uses `test` samples. It judges by the CRPS, which a
-    few high values sway less than the RMSE.
+    It leaves samples out as `cross_validate` does, or uses `test` samples. It judges by the CRPS,
+    which a few high values affect less than the RMSE. It returns None if there is nothing to
+    compare.
     """
     samples = kriging.samples
     if samples.variable_count == 1 and not samples.covariates.size:
@@ -59,7 +60,7 @@ def secondary_benefit(
     single = Kriging(plain, model, search=kriging.search, progress=building)
     stages = iter(validating)
 
-    def withheld(which: Kriging, labels: np.ndarray | None, too: bool = False) -> Validation:
+    def left_out(which: Kriging, labels: np.ndarray | None, too: bool = False) -> Validation:
         return cross_validate(
             which, labels, max_withheld=max_withheld, secondaries_too=too, progress=next(stages)
         )
@@ -69,10 +70,10 @@ def secondary_benefit(
         together = validate(kriging, test, progress=next(stages))
         alone = validate(single, _without_covariates(test), progress=next(stages))
     else:
-        together = withheld(kriging, groups)
-        alone = withheld(single, None if groups is None else groups[samples.variables == 0])
+        together = left_out(kriging, groups)
+        alone = left_out(single, None if groups is None else groups[samples.variables == 0])
         if _mostly_paired(samples):
-            elsewhere = withheld(kriging, groups, too=True)
+            elsewhere = left_out(kriging, groups, too=True)
     note = _note(samples, together, alone, elsewhere)
     return Benefit(together, alone, elsewhere, _is_better(together, alone), note)
 
@@ -111,8 +112,11 @@ def _note(
     text = f"With {others}, the CRPS falls by {100 * gain:.0f} %, {change}"
     if elsewhere is None:
         return Note("secondary", text + ".", warning=False)
-    text += f", where a secondary is measured; elsewhere it is {number(elsewhere.crps)}"
+    text += f", where a secondary variable is measured; elsewhere it is {number(elsewhere.crps)}"
     points, first = group_rows(samples.coordinates), samples.variables == 0
     if np.isin(points[~first], points[first]).all() and not _is_better(elsewhere, alone):
-        return Note("secondary", text + ", so the map gains only from more such places.")
+        return Note(
+            "secondary",
+            text + (", so the map gains only if that variable is measured at more places."),
+        )
     return Note("secondary", text + ".", warning=False)

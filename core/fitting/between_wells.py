@@ -31,11 +31,11 @@ _RANGES = 2.0 ** -np.arange(8)
 
 
 def with_wide_structure(model: Model, samples: Samples, progress: Progress = None) -> Model:
-    """The model in days, with part of its sill moved to a longer range in plan if single rounds are
-    likelier so. Otherwise it is the same model.
+    """Move part of the sill to a longer horizontal range, if single rounds are then more likely.
 
-    No penalty is asked of the longer range. Plumes are continuous, and a needlessly short range
-    gives a spot round each well, and far too narrow an interval for an area.
+    The model has its time range in days. The added structure has no penalty, because plumes are
+    continuous. A range that is too short gives a spot around each well, and intervals for areas
+    that are far too narrow.
     """
     if not (samples.timed and model.structures) or model.averaged or model.variable_count > 1:
         return model

@@ -49,28 +49,29 @@ class Candidate:
     def criterion(self) -> float:
         """Hannan and Quinn's information criterion: lower is better.
 
-        It asks more of a parameter than Akaike's, which often takes noise for pattern. The price
-        rises with the dispersion, or a few outliers could buy any ellipse that suits them. An
-        ellipse also pays (log ratio)², since among few samples a needle can fit by chance.
+        Its penalty for a parameter is higher than that of AIC, which often mistakes noise for
+        structure. The penalty rises with the dispersion, so that a few outliers cannot justify an
+        ellipse. An ellipse has the further penalty (log ratio)², because a very narrow one can fit
+        few samples by chance.
 
-        Matrices of sills pay only Akaike's price. A needless one does the map little harm, while
-        with one structure too few, all the variables must share a range.
+        The entries of sill matrices have only the penalty of AIC. A needless structure does the map
+        little harm, but with one too few, all the variables must share a range.
         """
         count, used = len(self.likelihood.evidence.samples), self.maximum.parameter_count
-        price = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
+        penalty = max(2 * math.log(math.log(count)), 2) * count / max(count - used - 1, 1)
         ranges = self.model.structures[0].ranges if self.form in (ANISOTROPIC, TILTED) else (1, 1)
         size = self.model.variable_count
         entries = (size > 1) * (len(self.model.structures) + 1) * size * (size + 1) // 2
-        dear = price * (used - entries) + math.log(ranges[0] / ranges[1]) ** 2
-        return self.deviance + 2 * entries + dear * self.dispersion
+        penalties = penalty * (used - entries) + math.log(ranges[0] / ranges[1]) ** 2
+        return self.deviance + 2 * entries + penalties * self.dispersion
 
 
 def jacobian(likelihood: Likelihood) -> float:
-    """What takes a log-density on the model's scale to the data's units.
+    """The log-Jacobian, which converts a log-density on the model's scale to the data's units.
 
-    A bound has a probability, which needs none; and REML has one density fewer for each drift.
-    Normal scores have no smooth slope, so they cannot be compared with other scales.
-    The scales of several variables are chosen beforehand, and need no comparing.
+    A censored value contributes a probability, which needs no Jacobian, and REML has one density
+    fewer for each drift column. Normal scores have no smooth slope, so they cannot be compared with
+    other scales. The scales of several variables are chosen beforehand.
     """
     kind, samples = TRANSFORMS[likelihood.transform], likelihood.evidence.samples
     if kind.identity or kind.needs_samples or samples.variable_count > 1:
@@ -107,7 +108,7 @@ def _constraints(model: Model, form: str) -> tuple[list[str], Ties]:
 def _grown(
     parent: Candidate, starts: list[Model], form: str, progress: Progress, to_beat: float = math.inf
 ) -> Candidate:
-    """A climb that has no hope of a criterion as low as `to_beat` is cut short."""
+    """Fit from these starts. The fit stops early if its criterion cannot fall to `to_beat`."""
 
     def shortfall(maximum: Maximum) -> float:
         return (replace(parent, maximum=maximum, form=form).criterion - to_beat) / 2
@@ -191,8 +192,10 @@ def with_structures(
     progress: Progress = None,
     to_beat: float = math.inf,
 ) -> Candidate:
-    """One structure more: one of the candidate's is split in two, or its nugget gives up a short
-    one. The result has these families, from short to long."""
+    """The candidate with one more structure, split from one of its structures or from its nugget.
+
+    The result has these families, from the shortest range to the longest.
+    """
     model, evidence = candidate.model, candidate.likelihood.evidence
     nugget: Any = np.array(model.nugget)
     shape = model.structures[0]

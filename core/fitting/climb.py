@@ -36,10 +36,11 @@ def climb(
     most: int,
     roughness: float = 0.0,
 ) -> Foothold[Found]:
-    """Go up from `best`, until a step promises less than `tolerance` or `most` have been tried.
+    """Maximise from `best`, until a step promises less than `tolerance`, or for `most` steps.
 
-    `visit` is also given what was found at the best point so far. It may raise `LinAlgError`.
-    If values may be off by some `roughness`, the gradients tell a step's gain within that margin.
+    `visit` evaluates the function, and also receives what was found at the best point so far. It
+    may raise `LinAlgError`. If the values have errors of up to `roughness`, a step's gain is
+    estimated from the gradients, within that margin.
     """
     radius = _FIRST_RADIUS
     secants: list[tuple[np.ndarray, np.ndarray]] = []
@@ -84,7 +85,8 @@ def _corrected(matrix: np.ndarray, secants: list[tuple[np.ndarray, np.ndarray]])
 def _step(
     gradient: np.ndarray, curvature: np.ndarray, low: np.ndarray, high: np.ndarray, radius: float
 ) -> np.ndarray:
-    """The top of the quadratic within the radius. An entry that meets its bound stays there."""
+    """The maximum of the quadratic within the radius. An entry that reaches its limit stays
+    there."""
     step = np.zeros(len(gradient))
     free = np.where(gradient > 0, high > 1e-9, low < -1e-9)
     while free.any():

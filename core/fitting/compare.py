@@ -10,7 +10,7 @@ from ..kriging.validation import cross_validate
 from ..messages import choose
 from ..model.families import Gaussian, Matern, Spherical
 from ..model.model import TRENDS, Model
-from ..progress import Progress, report, split
+from ..progress import Progress, report, split, staged
 from ..samples.collect import check_varies
 from ..samples.samples import Samples
 from ..samples.transforms import TRANSFORMS
@@ -72,12 +72,12 @@ def compare_models(
         else:
             chosen = choose_model(evidence, transform, trend, progress=choosing).maximum.model
         transform, trend = chosen.transform, chosen.trend
-    likelihood = Likelihood(evidence, transform, trend).restrained()
+    likelihood = Likelihood(evidence, transform, trend).penalised()
     scored = evidence.samples
     candidates = list(_candidates(likelihood, fitting))
     lowest = min(candidate.criterion for candidate in candidates)
     rows = []
-    for candidate, stage in zip(candidates, split(scoring, *[1] * len(candidates))):
+    for candidate, stage in staged(scoring, candidates):
         building, validating = split(stage, 1, 1)
         model = candidate.maximum.presented()
         check = cross_validate(Kriging(scored, model, progress=building), progress=validating)

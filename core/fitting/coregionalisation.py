@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 
 from ..messages import SillmarkError, counted
 from ..model.model import Model
-from ..progress import Progress, report, split
+from ..progress import Progress, report, split, staged
 from ..samples.samples import Samples
 from ..variogram.curves import EmpiricalVariogram, Pair, curve_offsets
 from .auto import SEARCH_EXACT_UP_TO, choose_model
@@ -21,7 +21,7 @@ from .sill_space import MatrixSills
 
 _FEWEST = 10
 _RIDGE = 1e-3
-"""The pull towards zero on cross sills, which settles those that no curve shows."""
+"""A ridge penalty on the cross sills, which determines those that no curve shows."""
 _SHRINK = 0.99
 """Least squares often ends at a correlation of exactly one, which co-kriging cannot solve."""
 
@@ -39,7 +39,7 @@ def check_enough(samples: Samples) -> None:
 def secondary_scales(samples: Samples, progress: Progress = None) -> tuple[str, ...]:
     """The transform that each variable after the first would get on its own."""
     scales = []
-    for at, stage in enumerate(split(progress, *[1] * (samples.variable_count - 1)), 1):
+    for at, stage in staged(progress, range(1, samples.variable_count)):
         gathering, choosing = split(stage, 0, 1)
         evidence = gather(samples.variable(at), SEARCH_EXACT_UP_TO, progress=gathering)
         chosen = choose_model(evidence, "auto", "constant", progress=choosing, grow=False)

@@ -1,4 +1,4 @@
-"""The samples as a likelihood sees them: a bounded number, and the lengths that they can show."""
+"""The samples that a likelihood uses, and the shortest and longest range that they can show."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from scipy.spatial import cKDTree
 
 from ..messages import Note, SillmarkError, counted
 from ..progress import Progress, report
+from ..samples.parts import distinct
 from ..samples.samples import Samples, group_rows
 from ..samples.spacing import neighbour_distances
 from ..samples.transforms import TRANSFORMS, make_transform
-from .blocks import Block, make_blocks, subset_rows
+from .groups import Group, make_groups, subset_rows
 
 EXACT_UP_TO = 1000
 MOST_SAMPLES = 6000
@@ -28,7 +29,7 @@ class Evidence:
 
     whole: Samples
     samples: Samples
-    blocks: list[Block]
+    groups: list[Group]
     shortest: float
     longest: float
     notes: tuple[Note, ...]
@@ -40,7 +41,7 @@ class Evidence:
 
     @property
     def exact(self) -> bool:
-        return len(self.blocks) == 1
+        return len(self.groups) == 1
 
     @property
     def replicated_variables(self) -> np.ndarray:
@@ -59,7 +60,8 @@ class Evidence:
         return make_transform(transform, basis).forward(self.samples.variable(variable).values)
 
     def thinned(self, most: int, exact_up_to: int, progress: Progress = None) -> Evidence:
-        """Evidence that is quicker to weigh, or this very one if it is quick enough."""
+        """Evidence with fewer samples, which is quicker to evaluate, or this one if it is small
+        enough."""
         if len(self.samples) <= (exact_up_to if self.exact else most):
             return self
         return _evidence(self.whole, self.samples, most, exact_up_to, progress)
@@ -121,13 +123,16 @@ def _evidence(
     closest = min(float(np.quantile(neighbour_distances(own), 0.05)) for own in each)
     shortest = min(max(closest, 1e-6 * longest), longest / 10)
     variables = used.variables if len(each) > 1 else None
-    blocks = make_blocks(used.coordinates, exact_up_to, progress, variables)
-    return Evidence(whole, used, blocks, shortest, longest, tuple(notes))
+    groups = make_groups(used.coordinates, exact_up_to, progress, variables)
+    return Evidence(whole, used, groups, shortest, longest, tuple(notes))
 
 
 def _subset(site: Samples, most: int) -> np.ndarray:
-    """Each variable gets a fair share, and a secondary first gives its rows nearest to the
-    primary's, since only close pairs show how the two go together."""
+    """The rows to fit. Each variable gets a fair share of them.
+
+    A secondary variable's rows nearest to the primary's come first, because only close pairs show
+    how the two are correlated.
+    """
     if len(site) <= most:
         return np.arange(len(site))
     counts, points = np.bincount(site.variables), site.coordinates
@@ -143,14 +148,13 @@ def _subset(site: Samples, most: int) -> np.ndarray:
         rows = subset_rows(points[own], share, holes if in_holes else None, covariates)
         if chosen:
             nearest = cKDTree(points[own], balanced_tree=False).query(points[chosen[0]])[1]
-            rows = np.append(nearest, rows)
-            rows = rows[np.sort(np.unique(rows, return_index=True)[1])[:share]]
+            rows = distinct(np.append(nearest, rows))[:share]
         chosen.append(own[rows])
     return np.sort(np.concatenate(chosen))
 
 
 def measured_places(samples: Samples) -> int:
-    """How many places have a value that is more than a bound."""
+    """The number of places that have a measured value, not only a censored one."""
     return int(np.count_nonzero(np.bincount(samples.places[~samples.censored])))
 
 

@@ -20,7 +20,7 @@ from ..samples.transforms import TRANSFORMS
 from ..variogram.curves import EmpiricalVariogram, Pair
 from ..variogram.depth import directions_to_fit, thickness
 from ..variogram.empirical import bin_all_pairs, make_directions
-from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples
+from .auto import SEARCH_EXACT_UP_TO, SEARCH_SAMPLES, choose_model, few_samples, scale_in_words
 from .average import average_model, likeliest_scale, member_count
 from .between_wells import with_wide_structure
 from .coregionalisation import check_enough, fit_matrix, secondary_scales, template_for
@@ -29,7 +29,7 @@ from .least_squares import fit_least_squares, weighted_error
 from .likelihood import Likelihood
 from .maximise import Maximum, cold_starts, maximise, maximise_from
 from .parameters import free_parameters
-from .scales import with_bounded_tail
+from .scales import with_capped_tail
 from .time_axis import TimeAxis
 
 METHODS = ("auto", "wls", "ml", "reml")
@@ -40,7 +40,7 @@ _PAIRS_IN_DEPTH = 10_000_000
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model, the method that gave it, and in one sentence why it looks as it does."""
+    """A fitted model, the method that gave it, and the reason for its form in one sentence."""
 
     model: Model
     method: str
@@ -147,16 +147,16 @@ def _fit_automatically(
     record = {**_likelihood_record(choice.maximum), "models_tried": choice.weighed}
     notes = evidence.notes + choice.notes
     model = choice.maximum.presented()
-    model = with_bounded_tail(model, samples) if method == "auto" else model
+    model = with_capped_tail(model, samples) if method == "auto" else model
     return Fit(model, method, choice.reason, notes, record)
 
 
 def _fit_average(evidence: Evidence, transform: str, trend: str, progress: Progress) -> Fit:
     model, posterior = average_model(evidence, transform, trend, progress)
-    scale = TRANSFORMS[model.transform].plural + " less a linear trend" * (model.trend == "linear")
     reason = (
-        f"{len(evidence.samples)} samples leave the variogram open, so the result is an average"
-        f" over {len(model.members)} plausible models for {scale}, and a central one is shown."
+        f"{len(evidence.samples)} samples cannot determine the variogram, so the result is an"
+        f" average over {len(model.members)} plausible models for {scale_in_words(model)}, and a"
+        " central one is shown."
     )
     record = {
         "likelihood": "exact",
@@ -165,7 +165,7 @@ def _fit_average(evidence: Evidence, transform: str, trend: str, progress: Progr
         "models_averaged": len(model.members),
     }
     notes = (*evidence.notes, *few_samples(evidence.samples))
-    return Fit(with_bounded_tail(model, evidence.whole), "auto", reason, notes, record)
+    return Fit(with_capped_tail(model, evidence.whole), "auto", reason, notes, record)
 
 
 def _fit_template(
@@ -178,15 +178,15 @@ def _fit_template(
     if method == "ml" and not template.bounded:
         text = "A power structure has no full likelihood, so REML is used."
         notes.append(Note("power-reml", text, warning=False))
-    restrain = Likelihood.restrained if method == "auto" else lambda plain: plain
+    penalise = Likelihood.penalised if method == "auto" else lambda plain: plain
     method = "ml" if method == "ml" and template.bounded else "reml"
     settings = template.transform, template.trend, method == "reml", template.secondary_transforms
     quick = evidence.thinned(SEARCH_SAMPLES, SEARCH_EXACT_UP_TO, thinning)
-    likelihood = restrain(Likelihood(quick, *settings))
+    likelihood = penalise(Likelihood(quick, *settings))
     starts = cold_starts(likelihood, template, locked)
     best = maximise_from(likelihood, starts, locked, climbing, climbs=_CLIMBS)
     if quick is not evidence:
-        likelihood = restrain(Likelihood(evidence, *settings))
+        likelihood = penalise(Likelihood(evidence, *settings))
         best = maximise(likelihood, best.model, locked, refitting)
     reason = f"Fitted to the samples by {_NAMES[method]}."
     return Fit(best.presented(locked), method, reason, tuple(notes), _likelihood_record(best))
@@ -285,9 +285,10 @@ def fit(
     `method` is `wls` (weighted least squares), `ml`, `reml`, or `auto`, which uses REML.
 
     `template` names the structures, as in `Nugget() + Spherical() + Exponential()`. One with two
-    or three ranges is fitted with its anisotropy. The template's values matter only where `locked`
-    names them, as `Model.parameters` does: `locked=["nugget", "1.azimuth"]`. Its transform and
-    trend hold unless others are asked for, and its measurement error unless there are replicates.
+    or three ranges is fitted with its anisotropy. The template's values are ignored unless they are
+    `locked`, by their names in `Model.parameters`: `locked=["nugget", "1.azimuth"]`. Its transform
+    and trend are kept unless you ask for others. Its measurement error is kept unless there are
+    replicates.
 
     `transform` is the first variable's. The others' are chosen, unless the template has matrices.
     """

@@ -4,7 +4,7 @@ With K the covariance, F the drift columns and r the residuals from their best f
 
     −2·ℓ = log|K| + rᵀ·K⁻¹·r + n·log 2π,   and for REML   + log|Fᵀ·K⁻¹·F| − p·log 2π.
 
-Bounds enter as the stand-ins of expectation propagation (EP).
+Censored values enter as the pseudo-observations of expectation propagation (EP).
 """
 
 from __future__ import annotations
@@ -33,10 +33,10 @@ from .pair_covariance import PairCovariance
 from .parameters import is_sill
 from .solution import LOG_2PI, Solution
 
-_GLANCED_BLOCKS = 12
+_GLANCED_GROUPS = 12
 _FREE_SILL, _SILL_SPREAD = 1.2, 0.15
-"""A restrained total sill is free up to this many times the values' variance. Its log beyond that
-has a half-normal prior with this standard deviation."""
+"""The total sill has no penalty up to this many times the values' variance. Beyond that, its
+logarithm has a half-normal prior with this standard deviation."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Evaluation:
 class Likelihood:
     """The likelihood of models for the evidence on one scale, with one form of the mean.
 
-    If there are bounds, evaluate `settled(model)`: at that model its value is EP's marginal
-    likelihood, and its gradient is that likelihood's too. Evidence on several variables needs
-    `secondary_transforms`, the scales of those after the first.
+    With censored values, evaluate `propagated(model)`. At that model, its value and gradient are
+    those of EP's marginal likelihood. Evidence on several variables needs `secondary_transforms`,
+    the scales of the variables after the first.
     """
 
     def __init__(
@@ -82,7 +82,7 @@ class Likelihood:
         columns = drift.columns(sites, samples.coordinates.mean(axis=0))
         basis = independent_basis(columns)
         self.columns = columns @ basis[:, basis.any(axis=0)]
-        # With no more measured values than drift columns, the bounds allow any large sill.
+        # With no more measured values than drift columns, the censored values allow any sill.
         if self.columns.shape[1] >= measured_places(samples):
             raise SillmarkError(
                 "There are too few measured values to fit both a trend and a variogram."
@@ -96,21 +96,24 @@ class Likelihood:
         """The size of the values' variation: the unit in which sills are sought."""
         self._residuals = residuals
         self._extent = np.ptp(samples.coordinates, axis=0)
-        self._bounds = CensoredRows.from_censoring(values, samples.censoring)
+        self._censored = CensoredRows.from_censoring(values, samples.censoring)
         observations = Observations(sites, values, np.zeros(len(values)), samples.places)
-        self._observations = initial_pseudo_observations(observations, self._bounds, self.variances)
-        self._bound_term = 0.0
+        self._observations = initial_pseudo_observations(
+            observations, self._censored, self.variances
+        )
+        self._censored_term = 0.0
         self._free_sills = np.full(size, math.inf)
 
     @property
-    def has_bounds(self) -> bool:
-        return bool(len(self._bounds.rows))
+    def has_censored(self) -> bool:
+        return bool(len(self._censored.rows))
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        """A rough matrix for the variables. Values at their limits vary less than those behind."""
+        """A rough covariance matrix of the variables, allowing for the variance of censored
+        values."""
         samples, variances = self.evidence.samples, self.variances.copy()
-        if self.has_bounds:
+        if self.has_censored:
             for index, scale in enumerate((self.transform, *self.secondary_transforms)):
                 behind = scaled_values(samples.variable(index), scale, self.trend).var()
                 variances[index] = max(variances[index], behind)
@@ -130,52 +133,56 @@ class Likelihood:
         names, gradient, information = covariance.names, np.empty(0), np.empty((0, 0))
         if names:
             gradient, information = solution.derivatives(covariance)
-        full = solution.full + self._bound_term
+        full = solution.full + self._censored_term
         value = full + self.restricted * solution.restriction
-        for stretch, rates in self.penalties(model, names):
-            if stretch:
-                value -= stretch**2 / 2
-                gradient -= stretch * rates
+        for term, rates in self.penalties(model, names):
+            if term:
+                value -= term**2 / 2
+                gradient -= term * rates
                 information += np.outer(rates, rates)
         return Evaluation(value, gradient, information, full)
 
     def penalties(self, model: Model, names: Sequence[str]) -> Iterator[tuple[float, np.ndarray]]:
-        """Amounts of which half the square is taken from the value, each with its gradient."""
+        """Terms whose squares, halved, are subtracted from the log-likelihood, with their
+        gradients."""
         totals = sum(map(np.diag, model.sills().values()), np.zeros(len(self.variances)))
         for index in np.flatnonzero(model.bounded & (totals > self._free_sills)):
             rate = np.diag(np.eye(len(totals))[index]).ravel() / (_SILL_SPREAD * totals[index])
             rates = np.hstack([np.empty(0), *(rate if is_sill(name) else 0 for name in names)])
             yield math.log(totals[index] / self._free_sills[index]) / _SILL_SPREAD, rates
 
-    def restrained(self) -> Likelihood:
-        """This likelihood, with a price on a total sill far above the values' variance.
+    def penalised(self) -> Likelihood:
+        """This likelihood, with a penalty on a total sill far above the values' variance.
 
-        Samples fix the variogram's slope, but hardly tell a long range from a longer one with a
-        higher sill. Left free, the sill drifts to a level that they never show, and inflates every
-        estimate and interval away from them.
+        Samples determine the variogram's slope, but hardly distinguish a long range from a longer
+        one with a higher sill. Without the penalty, the sill can rise far above anything in the
+        data, which inflates every estimate and interval away from the samples.
         """
-        restrained = copy.copy(self)
-        restrained._free_sills = _FREE_SILL * restrained.covariance.diagonal()
-        return restrained
+        penalised = copy.copy(self)
+        penalised._free_sills = _FREE_SILL * penalised.covariance.diagonal()
+        return penalised
 
     def starting_from(self, other: Likelihood) -> Likelihood:
-        """This likelihood, with the other's stand-ins if they are for the same values."""
+        """This likelihood, with the other's pseudo-observations if they are for the same values."""
         warm = copy.copy(self)
-        if self.has_bounds and np.array_equal(self.values, other.values):
+        if self.has_censored and np.array_equal(self.values, other.values):
             warm._observations = other._observations
         return warm
 
     def at_a_glance(self) -> Likelihood:
-        """With evenly spaced blocks standing for many: enough to tell a good start from a bad."""
-        blocks, glance = self.evidence.blocks, copy.copy(self)
+        """A quick approximation from a few of the groups, which is enough to rank starting
+        models."""
+        groups, glance = self.evidence.groups, copy.copy(self)
         if len(self.variances) == 1:
-            step = max(len(blocks) // _GLANCED_BLOCKS, 1)
-            glance.evidence = replace(self.evidence, blocks=blocks[::step])
+            step = max(len(groups) // _GLANCED_GROUPS, 1)
+            glance.evidence = replace(self.evidence, groups=groups[::step])
         return glance
 
     def dispersion(self, model: Model) -> float:
-        """How many times more than normal errors the model's own would sway a fit by chance:
-        (kurtosis − 1)/2 of the measured values' leave-one-out errors, and at least 1."""
+        """How much more a fit varies by chance than it would with normal errors.
+
+        This is (kurtosis − 1)/2 of the measured values' leave-one-out errors, and at least 1.
+        """
         rows = np.flatnonzero(~self.evidence.samples.censored)
         others = self._solve(PairCovariance(model, self._extent)).leave_out(rows)
         squares = (self.values[rows] - others.mean) ** 2 / others.variance
@@ -185,39 +192,40 @@ class Likelihood:
         return max(float(np.mean(squares**2) / squares.mean() ** 2 - 1) / 2, 1.0)
 
     def _solve(self, covariance: PairCovariance) -> Solution:
-        blocks = self.evidence.blocks
-        packed = [covariance.packed(block) for block in blocks]
-        return Solution(blocks, packed, self.columns, self._observations, self.restricted)
+        groups = self.evidence.groups
+        packed = [covariance.packed(group) for group in groups]
+        return Solution(groups, packed, self.columns, self._observations, self.restricted)
 
-    def settled(self, model: Model, progress: Progress = None) -> Likelihood:
-        """This likelihood with the stand-ins that the model implies, sought from the last ones."""
-        if not self.has_bounds:
+    def propagated(self, model: Model, progress: Progress = None) -> Likelihood:
+        """This likelihood, with the pseudo-observations that the model implies."""
+        if not self.has_censored:
             return self
-        return self._settle(self._solve(PairCovariance(model, self._extent)), progress)[0]
+        return self._propagate(self._solve(PairCovariance(model, self._extent)), progress)[0]
 
     def visit(
         self, model: Model, names: Sequence[str], progress: Progress, tolerance: float
     ) -> tuple[Likelihood, Evaluation]:
-        """For a step of a climb: the likelihood settled to this tolerance, and its evaluation."""
+        """For one step of a fit: the likelihood `propagated` to this tolerance, and its
+        evaluation."""
         covariance = PairCovariance(model, self._extent, names)
-        settled, solution = self, self._solve(covariance)
-        if self.has_bounds:
-            settled, solution = self._settle(solution, progress, tolerance)
-        return settled, settled._evaluation(model, covariance, solution)
+        propagated, solution = self, self._solve(covariance)
+        if self.has_censored:
+            propagated, solution = self._propagate(solution, progress, tolerance)
+        return propagated, propagated._evaluation(model, covariance, solution)
 
-    def _settle(
+    def _propagate(
         self, solution: Any, progress: Progress, tolerance: float = TOLERANCE
     ) -> tuple[Likelihood, Any]:
-        bounds = self._bounds
-        result = propagate(solution, self._observations, bounds, progress, tolerance)
+        censored = self._censored
+        result = propagate(solution, self._observations, censored, progress, tolerance)
         mean, variance = result.cavity_mean, result.cavity_variance
-        log_mass = truncated_normal(mean, variance, bounds.lower, bounds.upper)[2]
-        spread = variance + result.observations.noise[bounds.rows]
-        miss = result.observations.values[bounds.rows] - mean
-        settled = copy.copy(self)
-        settled._observations = result.observations
-        # Each stand-in's density gives way to the probability of its bound.
-        settled._bound_term = float(
+        log_mass = truncated_normal(mean, variance, censored.lower, censored.upper)[2]
+        spread = variance + result.observations.noise[censored.rows]
+        miss = result.observations.values[censored.rows] - mean
+        propagated = copy.copy(self)
+        propagated._observations = result.observations
+        # Replace each pseudo-observation's density by the probability of its interval.
+        propagated._censored_term = float(
             (log_mass + (LOG_2PI + np.log(spread) + miss**2 / spread) / 2).sum()
         )
-        return settled, result.neighbourhood
+        return propagated, result.neighbourhood

@@ -18,14 +18,14 @@ from ..linalg import inner
 from ..model.matern import matern_correlation
 from .likelihood import Likelihood
 from .priors import Shapes
+from .solution import LOG_2PI
 
-_LOG_2PI = math.log(2 * math.pi)
 _VAGUE = 1e4
 """The drift's variance, as a multiple of the values'. So large, it is as good as unknown."""
 _ENTRIES = 1_000_000
 _ROUNDS, _DAMPING, _TOLERANCE = 25, 0.8, 0.03
 _HOPELESS = 25.0
-"""A model whose log-likelihood is this far below the best need not settle."""
+"""For a model whose log-likelihood is this far below the median, the iteration stops early."""
 
 
 class ManyLikelihoods:
@@ -45,7 +45,7 @@ class ManyLikelihoods:
         columns = likelihood.columns[order]
         vague = _VAGUE * len(order) * likelihood.variance
         self._constant = (
-            columns.shape[1] * math.log(vague) - (self._measured - columns.shape[1]) * _LOG_2PI
+            columns.shape[1] * math.log(vague) - (self._measured - columns.shape[1]) * LOG_2PI
         ) / 2
         self._drift = vague * inner(columns, columns)[first, second]
 
@@ -84,12 +84,12 @@ class ManyLikelihoods:
             else:
                 pivots[at] = upper.diagonal()
             whitened[at] = dtrsv(upper, self._values, trans=1)
-            if measured < size:  # of the inverse factor, only the bounds' own corner is needed
+            if measured < size:  # of the inverse factor, only the censored corner is needed
                 corner[at] = dtrtri(upper[measured:, measured:])[0].T
         solved = pivots[:, 0] > 0
         result = -np.nansum(np.log(pivots), axis=1) - (whitened**2).sum(axis=1) / 2
         if measured < size:
-            # With x the bounded values less their limits, the density has the further factor
+            # With x the censored values less their limits, the density has the further factor
             # exp(pull·x − xᵀ·precision·x/2). Signs are turned so that every x lies below zero.
             corner *= self._sides * self._unit
             precision = np.array([inner(own.T, own.T) for own in corner])

@@ -1,4 +1,4 @@
-"""The model of greatest likelihood: a climb from a warm start, or from the best of many."""
+"""Maximum-likelihood fitting, from a given start or from the best of many."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..messages import SillmarkError
 from ..model.model import Model
 from ..model.sills import primary_sill, rounded_sill
 from ..parallel import single_threaded_blas
-from ..progress import Progress, part, report, split
+from ..progress import Progress, part, report, staged
 from .climb import Foothold, climb
 from .likelihood import Likelihood
 from .parameters import (
@@ -26,19 +26,20 @@ from .parameters import (
 )
 from .space import ParameterSpace, Ties, sills_and_geometry
 
-_TOLERANCE, _WITH_BOUNDS = 0.005, 0.02
+_TOLERANCE, _WITH_CENSORED = 0.005, 0.02
 """A climb ends when a step promises less log-likelihood than this."""
 _HOPELESS = 10
 """It also ends when its shortfall would take more than so many such steps to make up."""
 _MOST_STEPS = 40
 _ON_THE_WAY, _AT_THE_TOP = 0.05, 0.005
-"""The tolerance of stand-ins at each step, and at the last. Each step goes on refining them."""
+"""The tolerance of the pseudo-observations at each step, and at the last step."""
 _ROUGHNESS = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """A fitted model, its log-likelihood, and the likelihood as settled for it."""
+    """A fitted model, its log-likelihood, and the likelihood with that model's
+    pseudo-observations."""
 
     model: Model
     log_likelihood: float
@@ -47,7 +48,8 @@ class Maximum:
 
     @property
     def roughness(self) -> float:
-        """How far the log-likelihood may be off while stand-ins are only roughly settled."""
+        """The possible error of the log-likelihood, while the pseudo-observations are
+        approximate."""
         return _ROUGHNESS * int(self.likelihood.evidence.samples.censored.sum())
 
     def presented(self, locked: Collection[str] = ()) -> Model:
@@ -70,7 +72,7 @@ def maximise(
     ties: Ties | None = None,
     shortfall: Shortfall = lambda _: 0.0,
 ) -> Maximum:
-    """Climb from `start`, whose `locked` parameters stay as they are."""
+    """Maximise the likelihood from `start`, whose `locked` parameters stay as they are."""
     start = replace(
         start,
         transform=likelihood.transform,
@@ -83,13 +85,13 @@ def maximise(
             best = Maximum(start, -math.inf, len(space.low), likelihood)
             if space.names:
                 best = _ascend(best, space, progress, shortfall)
-            if not space.names or (likelihood.has_bounds and shortfall(best) < best.roughness):
+            if not space.names or (likelihood.has_censored and shortfall(best) < best.roughness):
                 report(progress, 1)
-                settled, result = best.likelihood.visit(
+                propagated, result = best.likelihood.visit(
                     best.model, (), part(progress, 1, 1), _AT_THE_TOP
                 )
-                best = replace(best, log_likelihood=result.value, likelihood=settled)
-            return _without_trace(best) if "nugget" in space.names else best
+                best = replace(best, log_likelihood=result.value, likelihood=propagated)
+            return _without_tiny_nugget(best) if "nugget" in space.names else best
         except np.linalg.LinAlgError:
             raise SillmarkError(
                 "The model is too smooth for samples this close together, so it has no"
@@ -100,20 +102,20 @@ def maximise(
 def _ascend(
     start: Maximum, space: ParameterSpace, progress: Progress, shortfall: Shortfall
 ) -> Maximum:
-    """The stand-ins of any bounds follow each step, from those of the best model so far."""
+    """Maximise. Any pseudo-observations are updated at each step, from those of the best model."""
     steps = itertools.count()
 
     def visit(vector: np.ndarray, near: Maximum) -> Foothold[Maximum]:
         done, model = 1 - 0.75 ** next(steps), space.model(vector)
         report(progress, done)
         stage = part(progress, done, done)
-        settled, result = near.likelihood.visit(model, space.names, stage, _ON_THE_WAY)
+        propagated, result = near.likelihood.visit(model, space.names, stage, _ON_THE_WAY)
         derivatives = space.derivatives(vector, result.gradient, result.information)
-        found = Maximum(model, result.value, len(vector), settled)
+        found = Maximum(model, result.value, len(vector), propagated)
         return Foothold(vector, result.value, *derivatives, found)
 
     def tolerance(found: Maximum) -> float:
-        least = _WITH_BOUNDS if found.likelihood.has_bounds else _TOLERANCE
+        least = _WITH_CENSORED if found.likelihood.has_censored else _TOLERANCE
         return max(least, shortfall(found) / _HOPELESS)
 
     first = visit(space.vector(start.model), start)
@@ -121,7 +123,7 @@ def _ascend(
     return climb(visit, first, space.low, space.high, tolerance, most, start.roughness).found
 
 
-def _without_trace(best: Maximum) -> Maximum:
+def _without_tiny_nugget(best: Maximum) -> Maximum:
     """A climb often stops just short of a zero nugget. Make it zero if that is as likely."""
     if best.model.variable_count > 1:
         return best
@@ -144,9 +146,9 @@ def maximise_from(
     climbs: int = 1,
     shortfall: Shortfall = lambda _: 0.0,
 ) -> Maximum:
-    """The highest of `climbs` climbs, from the likeliest of the starts."""
+    """Maximise from each of the `climbs` most likely starts, and return the best result."""
     chosen = list(dict.fromkeys(starts))
-    # The likelihood of a compact structure has many peaks, which only all the blocks tell apart.
+    # The likelihood of a compact structure has many peaks, which only all the groups tell apart.
     rippled = any(structure.compact for structure in chosen[0].structures)
     glance = likelihood if rippled else likelihood.at_a_glance()
 
@@ -160,9 +162,9 @@ def maximise_from(
     with single_threaded_blas():
         if len(chosen) > 1:
             chosen = sorted(chosen, key=height, reverse=True)[:climbs]
-    stages = split(progress, *[1] * len(chosen))
     found = [
-        maximise(likelihood, start, locked, s, ties, shortfall) for start, s in zip(chosen, stages)
+        maximise(likelihood, start, locked, s, ties, shortfall)
+        for start, s in staged(progress, chosen)
     ]
     return max(found, key=lambda maximum: round(maximum.log_likelihood, 2))
 

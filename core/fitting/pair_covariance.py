@@ -1,4 +1,4 @@
-"""A model's covariances among the pairs of a block, and their derivatives by its parameters.
+"""A model's covariances among the pairs of a group, and their derivatives by its parameters.
 
 What makes it fast: only the lower triangle is worked out, in the packed form that BLAS takes, and
 a squared distance in units of the range is linear in the stored products of a pair's offset. So
@@ -17,7 +17,7 @@ from ..model.anisotropy import reduction
 from ..model.families import Exponential
 from ..model.model import Model
 from ..model.structure import ANGLE_NAMES, RANGE_NAMES, Structure
-from .blocks import Block
+from .groups import Group
 from .parameters import is_sill
 
 _STEP, _SHAPE_STEP = 1e-5, 1e-3
@@ -28,7 +28,7 @@ Pairs = tuple[np.ndarray, np.ndarray]
 
 
 def _metric(parameters: dict[str, float], dimension: int) -> np.ndarray:
-    """The weights of a block's `products` in the squared distance."""
+    """The weights of a group's `products` in the squared distance."""
     lengths = tuple(parameters[name] for name in RANGE_NAMES if name in parameters)
     azimuth, dip, roll = (parameters.get(name, 0.0) for name in ANGLE_NAMES)
     matrix = reduction(lengths, azimuth, dip, roll, dimension)
@@ -38,9 +38,9 @@ def _metric(parameters: dict[str, float], dimension: int) -> np.ndarray:
     )
 
 
-def _by_pair(sill: np.ndarray, block: Block) -> Any:
+def _by_pair(sill: np.ndarray, group: Group) -> Any:
     """The sill that belongs to each pair."""
-    return sill.item() if block.kinds is None else sill.take(block.kinds)
+    return sill.item() if group.kinds is None else sill.take(group.kinds)
 
 
 class _Term:
@@ -60,11 +60,11 @@ class _Term:
                 moved = _metric({**values, name: values[name] + step}, dimension)
                 self._rates[name] = (moved - self._metric) / (2 * step)
 
-    def pairs(self, block: Block) -> Pairs:
+    def pairs(self, group: Group) -> Pairs:
         if self._metric is None:
-            distance = block.distances * (1 / self.structure.ranges[0])
+            distance = group.distances * (1 / self.structure.ranges[0])
         else:
-            squared = self._metric @ block.products
+            squared = self._metric @ group.products
             distance = np.sqrt(np.abs(squared, out=squared), out=squared)
         return distance, self.structure.correlation(distance.copy())
 
@@ -79,9 +79,9 @@ class _Term:
         change *= factor / _STEP
         return change
 
-    def derivatives(self, block: Block, pairs: Pairs) -> Iterator[tuple[str, np.ndarray]]:
+    def derivatives(self, group: Group, pairs: Pairs) -> Iterator[tuple[str, np.ndarray]]:
         """Of each pair's covariance, by each of the names."""
-        (distance, correlation), sill = pairs, _by_pair(self.sill, block)
+        (distance, correlation), sill = pairs, _by_pair(self.sill, group)
         if self._rates:
             slope = self._slope(*pairs, sill)
             slope /= distance * distance + 1e-200
@@ -89,7 +89,7 @@ class _Term:
             if name == "sill":
                 yield name, correlation
             elif name in self._rates:
-                yield name, (self._rates[name] @ block.products) * slope
+                yield name, (self._rates[name] @ group.products) * slope
             elif self._reshaped is None or name == "range":
                 yield name, self._slope(*pairs, -sill / self.structure.ranges[0])
             else:
@@ -98,7 +98,7 @@ class _Term:
 
 
 class PairCovariance:
-    """Call `packed` for each block; then, for derivatives by `names`, `slopes` for each block.
+    """Call `packed` for each group; then, for derivatives by `names`, `slopes` for each group.
 
     With several variables, a sill has a derivative for each entry of its matrix, row by row.
     """
@@ -120,43 +120,43 @@ class PairCovariance:
         self._shift = sum(shifts, np.zeros(error.shape))
         self._diagonal = np.diag(sum(sills, self._nugget + error) * (1 + _JITTER) + self._shift)
         self._shifted = not model.bounded
-        self._pairs: dict[Block, list[Pairs]] = {}
+        self._pairs: dict[Group, list[Pairs]] = {}
 
-    def packed(self, block: Block) -> np.ndarray:
-        """The covariance of each pair of the block's measurements."""
-        pairs = [term.pairs(block) for term in self._terms]
+    def packed(self, group: Group) -> np.ndarray:
+        """The covariance of each pair of the group's measurements."""
+        pairs = [term.pairs(group) for term in self._terms]
         if self.names:
-            self._pairs[block] = pairs
-        total = block.together * _by_pair(self._nugget, block)
+            self._pairs[group] = pairs
+        total = group.together * _by_pair(self._nugget, group)
         for term, (_, correlation) in zip(self._terms, pairs):
-            total += _by_pair(term.sill, block) * correlation
+            total += _by_pair(term.sill, group) * correlation
         if self._shifted:
-            total += _by_pair(self._shift, block)
-        total[block.diagonal] = self._diagonal[0 if block.variables is None else block.variables]
+            total += _by_pair(self._shift, group)
+        total[group.diagonal] = self._diagonal[0 if group.variables is None else group.variables]
         return total
 
     def slopes(
-        self, block: Block, weights: np.ndarray, vector: np.ndarray
+        self, group: Group, weights: np.ndarray, vector: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For the derivative D of the block's covariance by each name: the sum over the pairs of
+        """For the derivative D of the group's covariance by each name: the sum over the pairs of
         `weights` × D, and the product D·`vector`."""
         count, size = len(vector), len(self._nugget)
-        derivatives = {"nugget": block.together}
+        derivatives = {"nugget": group.together}
         if "error" in self.names:
             derivatives["error"] = np.zeros(len(weights))
-            derivatives["error"][block.diagonal] = 1.0
-        for at, (term, pairs) in enumerate(zip(self._terms, self._pairs.pop(block)), 1):
-            derivatives.update((f"{at}.{name}", d) for name, d in term.derivatives(block, pairs))
+            derivatives["error"][group.diagonal] = 1.0
+        for at, (term, pairs) in enumerate(zip(self._terms, self._pairs.pop(group)), 1):
+            derivatives.update((f"{at}.{name}", d) for name, d in term.derivatives(group, pairs))
         sums: list[float] = []
         products: list[np.ndarray] = []
         for name in self.names:
             derivative = derivatives[name]
-            if block.kinds is None or not is_sill(name):
+            if group.kinds is None or not is_sill(name):
                 sums.append(derivative @ weights)
                 products.append(dspmv(count, 1.0, derivative, vector, lower=1))
             else:
-                sums.extend(np.bincount(block.kinds, derivative * weights, size * size))
-                masks = np.eye(size)[:, block.variables]
+                sums.extend(np.bincount(group.kinds, derivative * weights, size * size))
+                masks = np.eye(size)[:, group.variables]
                 each = np.array([dspmv(count, 1.0, derivative, v, lower=1) for v in masks * vector])
                 products.extend((masks[:, None] * each).reshape(-1, count))
         return np.array(sums), np.array(products)

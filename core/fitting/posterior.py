@@ -1,4 +1,4 @@
-"""The models that few samples leave open, by adaptive multiple importance sampling.
+"""The posterior distribution of models, by adaptive multiple importance sampling.
 
 No random numbers are used: the points are a fixed, evenly spread sequence.
 """

@@ -76,7 +76,7 @@ class Priors:
         self._axis, self._elongation = (0.0, 0.0) if apart else _elongation(samples.coordinates)
         self._along_spread = math.hypot(ANISOTROPY_SPREAD, self._elongation)
         self._vertical = VERTICAL_SHARE * float((high - low)[2:].sum())
-        # Values at their limits vary less than those behind them.
+        # Censored values vary less at their limits than their true values do.
         self._deviation = likelihood.variance**0.5 * (1 + float(samples.censored.mean()))
         # This prior is centred on the samples, so it may weigh only a quarter as much as they do.
         spare = max(samples.place_count - likelihood.columns.shape[1], 3)

@@ -1,4 +1,5 @@
-"""A fit lists its structures from short to long. Someone at work on a table keeps their order."""
+"""Keeping the order of structures that a user has in the table, although a fit sorts them by
+range."""
 
 from __future__ import annotations
 

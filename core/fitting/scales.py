@@ -1,4 +1,4 @@
-"""Which transforms the values allow, and whether the way back from one can be trusted."""
+"""Which transforms the values allow, and whether a back-transform can be trusted."""
 
 from __future__ import annotations
 
@@ -34,15 +34,15 @@ _NARROW = 2.0
 _SMOOTH = 0.8
 """The share of their variance that the values of a smooth surface explain of one another."""
 _PLANE_SHARE, _PLANE_LEVEL = 0.75, 0.01
-_NARROWEST = 0.1
-"""Across a site narrower than this share of its length, a slope would be carried too far."""
+NARROWEST = 0.1
+"""No trend is fitted on a site narrower than this fraction of its length."""
 
 
 def possible_transforms(samples: Samples) -> list[str]:
-    """The transforms that likelihood can weigh for these values, mildest first.
+    """The transforms that can be compared by likelihood for these values, mildest first.
 
-    A non-detect among positive values lies between zero and its limit. Untransformed, the model
-    would put many below zero, so that is left out; where they are far from zero, a root is as good.
+    A non-detect among positive values lies between zero and its limit. An untransformed model would
+    put many of them below zero, so it is left out. Far from zero, a square root does as well.
     """
     values = samples.values
     if not samples.censored.any() and np.isin(values, [values.min(), values.max()]).all():
@@ -60,10 +60,10 @@ def possible_transforms(samples: Samples) -> list[str]:
 def worth_normal_scores(
     evidence: Evidence, model: Model, progress: Progress = None, standard_errors: float = 0.0
 ) -> bool:
-    """Whether the values are skewed and enough for a table of scores, and logarithms do not serve.
+    """Whether to try normal scores: the values are skewed and numerous, and logarithms fail.
 
-    They do not where some values have none, or where the upper tail is shorter than a lognormal
-    one, so that the estimates at left-out samples average more than the samples do, by at least
+    Logarithms fail if some values are not positive, or if the upper tail is shorter than a
+    lognormal one. The leave-one-out estimates then average more than the samples do, by at least
     this many `standard_errors`.
     """
     samples, values = evidence.samples, evidence.samples.values
@@ -73,7 +73,7 @@ def worth_normal_scores(
         return not _needs_no_transform(samples)
     if TRANSFORMS[model.transform].power != 0:
         return False
-    validation = _validated(evidence, with_bounded_tail(model, evidence.whole), progress)[1]
+    validation = _validated(evidence, with_capped_tail(model, evidence.whole), progress)[1]
     excess = np.nan_to_num(validation.prediction.estimate - values)
     chance = standard_errors * excess.std() / len(excess) ** 0.5
     return bool(excess.mean() > max((_INFLATED - 1) * values.mean(), chance))
@@ -105,7 +105,7 @@ def lies_on_a_plane(samples: Samples, values: np.ndarray) -> bool:
     width, length = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(points[:, :2].T))))
     slopes = samples.dimension
     spare = samples.place_count - slopes - 1 - samples.covariates.shape[1]
-    if samples.censored.any() or spare < 1 or width <= _NARROWEST * length:
+    if samples.censored.any() or spare < 1 or width <= NARROWEST * length:
         return False
 
     def unexplained(columns: np.ndarray) -> float:
@@ -150,10 +150,10 @@ def clearly_better(
     return own < share * other
 
 
-def with_bounded_tail(model: Model, samples: Samples) -> Model:
-    """A model for logarithms, damped above the highest result. Other scales need no bound.
+def with_capped_tail(model: Model, samples: Samples) -> Model:
+    """A model for logarithms, with its tail capped above the highest result. Others are unchanged.
 
-    The far tail of a lognormal distribution rules its mean, and no sample has been seen there.
+    The far tail of a lognormal distribution dominates its mean, and no sample has been seen there.
     """
     if TRANSFORMS[model.transform].power != 0:
         return model
@@ -163,10 +163,12 @@ def with_bounded_tail(model: Model, samples: Samples) -> Model:
 
 
 def inflates_the_mean(evidence: Evidence, model: Model, progress: Progress = None) -> bool:
-    """Whether the estimates, at withheld samples or over the site, average several times what was
-    measured. exp(variance/2) does that to logs with a large sill that are not truly normal."""
+    """Whether the estimates, in cross-validation or over the site, are far above the samples' mean.
+
+    The factor exp(variance/2) causes this for logarithms that have a large sill and are not normal.
+    """
     samples = evidence.samples
-    kriging, validation = _validated(evidence, with_bounded_tail(model, evidence.whole), progress)
+    kriging, validation = _validated(evidence, with_capped_tail(model, evidence.whole), progress)
     measured = max(samples.values.mean(), declustering_weights(samples) @ samples.values)
     rng = np.random.default_rng(0)
     probes = rng.uniform(*evidence.whole.bounds, (_PROBES, samples.dimension))

@@ -1,9 +1,9 @@
-"""The factorised blocks of a likelihood, and what follows from them.
+"""The factorised groups of a likelihood, and what follows from them.
 
-Each block adds its own rows of an inverse factor of the covariance, so the exact likelihood and
+Each group adds its own rows of an inverse factor of the covariance, so the exact likelihood and
 Vecchia's approximation are one code. What makes it fast: a value needs only the Cholesky factors,
 and a gradient only those rows of their inverses. LAPACK works in place, through scipy's wrappers:
-they cost less for each call than `linalg`, and no block is large enough to stall another thread.
+they cost less for each call than `linalg`, and no group is large enough to stall another thread.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from scipy.linalg.lapack import dlauum, dpotrf, dtpttr, dtrtri, dtrttp
 
 from ..kriging.observations import Moments, Observations
 from ..linalg import inner, inverse_factor
-from .blocks import Block
+from .groups import Group
 from .pair_covariance import PairCovariance
 
 LOG_2PI = math.log(2 * math.pi)
@@ -35,7 +35,7 @@ def _sums(inverse: np.ndarray, whitened: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 class Solution:
-    """For the `packed` covariances of each block. It also serves `settle` as a neighbourhood.
+    """For the `packed` covariances of each group. It is also a neighbourhood for `propagate`.
 
     `full` is the log-likelihood, and `restriction` is what REML adds to it. Matrices are lower
     triangles in Fortran's order, and tables have a row for each sample.
@@ -43,30 +43,30 @@ class Solution:
 
     def __init__(
         self,
-        blocks: list[Block],
+        groups: list[Group],
         packed: list[np.ndarray],
         columns: np.ndarray,
         observations: Observations,
         restricted: bool,
     ) -> None:
-        self._blocks, self._packed, self._columns = blocks, packed, columns
+        self._groups, self._packed, self._columns = groups, packed, columns
         self._observations, self._restricted = observations, restricted
         table = np.column_stack([columns, observations.values])
         noise = observations.noise if observations.noise.any() else None
         self._factors, self._whitened, owns, pivots = [], [], [], []
-        for block, pairs in zip(blocks, packed):
+        for group, pairs in zip(groups, packed):
             if noise is not None:
                 pairs = pairs.copy()
-                pairs[block.diagonal] += noise[block.rows]
-            matrix = dtpttr(len(block.rows), pairs, uplo="L")[0]
+                pairs[group.diagonal] += noise[group.rows]
+            matrix = dtpttr(len(group.rows), pairs, uplo="L")[0]
             factor, failed = dpotrf(matrix, lower=1, overwrite_a=1)
             if failed:
                 raise np.linalg.LinAlgError("The covariance is not positive definite")
-            whitened = dtrsm(1.0, factor, table.take(block.rows, axis=0), lower=1)
+            whitened = dtrsm(1.0, factor, table.take(group.rows, axis=0), lower=1)
             self._factors.append(factor)
             self._whitened.append(whitened)
-            owns.append(whitened[block.given :])
-            pivots.append(factor.diagonal()[block.given :])
+            owns.append(whitened[group.given :])
+            pivots.append(factor.diagonal()[group.given :])
         own = np.concatenate(owns)
         # The last row of this factor takes the drift from the values; the others whiten the drift.
         gram = inner(own.T, own.T)
@@ -82,12 +82,12 @@ class Solution:
 
     @cached_property
     def _inverses(self) -> list[np.ndarray]:
-        """For each block, the rows of its inverse factor that belong to its own samples."""
+        """For each group, the rows of its inverse factor that belong to its own samples."""
         return [
-            dtrsm(1.0, factor, _own_rows(len(factor), block.given), side=1, lower=1)
-            if block.given
+            dtrsm(1.0, factor, _own_rows(len(factor), group.given), side=1, lower=1)
+            if group.given
             else dtrtri(factor, lower=1)[0]
-            for block, factor in zip(self._blocks, self._factors)
+            for group, factor in zip(self._groups, self._factors)
         ]
 
     def derivatives(self, covariance: PairCovariance) -> tuple[np.ndarray, np.ndarray]:
@@ -97,14 +97,14 @@ class Solution:
         derivative of the covariance with one vector (Gilmour, Thompson and Cullis, 1995).
         """
         gradient, changes, drifts = [], [], []
-        for block, factor, inverse, whitened in zip(
-            self._blocks, self._factors, self._inverses, self._whitened
+        for group, factor, inverse, whitened in zip(
+            self._groups, self._factors, self._inverses, self._whitened
         ):
-            given, whitened = block.given, whitened @ self._directions
+            given, whitened = group.given, whitened @ self._directions
             drifts.append(whitened[given:, :-1].copy())
             whole = dgemm(1.0, inverse, whitened[given:], trans_a=1)
             vector = whole[:, -1] * 0.5**0.5
-            # Twice the derivative by the block's matrix is whole·wholeᵀ less this one.
+            # Twice the derivative by the group's matrix is whole·wholeᵀ less this one.
             if given:
                 whitened[given:] = 0.0
                 known = dtrsm(1.0, factor, whitened, lower=1, trans_a=1)
@@ -115,8 +115,8 @@ class Solution:
             else:
                 taken = dlauum(inverse, lower=1)[0]
             weights = dtrttp(dsyrk(1.0, whole, -1.0, taken, lower=1, overwrite_c=1), uplo="L")[0]
-            weights[block.diagonal] *= 0.5
-            sums, products = covariance.slopes(block, weights, vector)
+            weights[group.diagonal] *= 0.5
+            sums, products = covariance.slopes(group, weights, vector)
             gradient.append(sums)
             changes.append(dgemm(1.0, inverse, products.T))
         change = np.concatenate(changes).T
@@ -124,26 +124,26 @@ class Solution:
         return np.sum(gradient, axis=0), inner(change, change) - along @ along.T
 
     def replace(self, observations: Observations) -> Solution:
-        return Solution(self._blocks, self._packed, self._columns, observations, self._restricted)
+        return Solution(self._groups, self._packed, self._columns, observations, self._restricted)
 
     def leave_out(self, rows: np.ndarray) -> Moments:
         """Each of these rows given all the others, replicates included.
 
-        Of several blocks, each adds what its own samples tell of a row beyond what its given ones
+        Of several groups, each adds what its own samples tell of a row beyond what its given ones
         do. That is summed without the row's own noise, which could leave a variance below zero.
         """
         parts = []
-        for block, factor, inverse, whitened in zip(
-            self._blocks, self._factors, self._inverses, self._whitened
+        for group, factor, inverse, whitened in zip(
+            self._groups, self._factors, self._inverses, self._whitened
         ):
-            given, whitened = block.given, whitened @ self._directions
+            given, whitened = group.given, whitened @ self._directions
             precision, duals = _sums(inverse, whitened[given:])
             if given:
                 known = _sums(dtrtri(factor[:given, :given], lower=1)[0], whitened[:given])
                 precision[:given] += known[0]
                 duals[:given] += known[1]
-                parts.append((block.rows[:given], np.full(given, -1.0), *known))
-            parts.append((block.rows, np.ones(len(precision)), precision, duals))
+                parts.append((group.rows[:given], np.full(given, -1.0), *known))
+            parts.append((group.rows, np.ones(len(precision)), precision, duals))
         at, signs, precision, duals = map(np.concatenate, zip(*parts))
         precision -= (duals[:, :-1] ** 2).sum(axis=1)
         total = 1 / np.where(precision > 0, precision, np.nan)

@@ -1,4 +1,4 @@
-"""Time as a third axis. Days are no distance, so a fit sees them stretched to suit the site."""
+"""Time as a third axis. For a fit, days are converted to a distance that suits the site."""
 
 from __future__ import annotations
 

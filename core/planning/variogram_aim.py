@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..fitting.blocks import subset_rows
+from ..fitting.groups import subset_rows
 from ..fitting.parameters import free_parameters, is_sill
 from ..kriging.kriging import Kriging
 from ..kriging.system import System

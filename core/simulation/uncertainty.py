@@ -78,7 +78,7 @@ def _metropolis(
         report(progress, step / steps)
         if step == steps // 6 or (step in kept and len(models) % 4 == 0):
             stay = part(progress, step / steps, step / steps)
-            posterior.likelihood = posterior.likelihood.settled(posterior.model(vector), stay)
+            posterior.likelihood = posterior.likelihood.propagated(posterior.model(vector), stay)
             density = posterior.density(vector)
         push = rng.standard_normal(size)
         move = proposal @ push
@@ -125,7 +125,7 @@ def draw_models(
         start = replace(model, structures=(weak,))
     with single_threaded_blas():
         likelihood = Likelihood(evidence, model.transform, model.trend)
-        posterior = _Posterior(likelihood.settled(model, preparing), start, locked)
+        posterior = _Posterior(likelihood.propagated(model, preparing), start, locked)
         if not len(posterior.start):
             return PlausibleModels((model,) * count)
         models = _metropolis(posterior, count, np.random.default_rng([seed, 1]), walking)

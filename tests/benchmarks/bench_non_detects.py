@@ -37,7 +37,7 @@ def rows(**settings):
             sill = model.total_sill if model.transform == "log" else np.nan
             results[-1].append((sill, inside.mean()))
     sills, coverage = np.array(results).T
-    for at, name in enumerate(("Uncensored", "As bounds", "Half the limit")):
+    for at, name in enumerate(("Uncensored", "Censored", "Half the limit")):
         in_logs = f"{np.isfinite(sills[at]).sum()} of {RUNS}"
         yield name, in_logs, np.nanmean(sills[at] / sills[0]), coverage[at].mean()
 

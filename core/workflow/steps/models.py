@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...fitting.auto import few_samples
-from ...fitting.blocks import subset_rows
 from ...fitting.compare import Comparison, compare_models
 from ...fitting.fit import Fit, fit_model
+from ...fitting.groups import subset_rows
 from ...kriging.scrutiny import wrong_scale
 from ...messages import Note, SillmarkError
 from ...model.file import check_distance_unit, read_model

@@ -46,6 +46,12 @@ def test_a_strong_trend_is_found():
     assert "south-east" in trend_hint(samples).text
 
 
+def test_the_hint_of_a_trend_in_time_speaks_of_the_record():
+    points = np.column_stack([np.repeat(POINTS[:12], 8, axis=0), np.tile(np.arange(8) * 90, 12)])
+    values = np.random.default_rng(0).normal(size=len(points)) - points[:, 2] / 100
+    assert "start of the record" in trend_hint(Samples(points, values, timed=True)).text
+
+
 def test_boreholes_get_a_vertical_range():
     points = np.column_stack([np.repeat(POINTS[:20], 8, axis=0), np.tile(np.arange(8), 20)])
     truth = parse_model("0.05 nugget + 1 exponential(90, 90, 5)")

@@ -41,7 +41,7 @@ def test_many_likelihoods_equal_one_at_a_time(kind, trend):
     likelihood = Likelihood(gather(awkward(kind)), "none", trend)
     priors = Priors(likelihood)
     scores = 0.7 * np.random.default_rng(1).standard_normal((6, priors.size))
-    plain = [likelihood.settled(m).evaluate(m).value for m in priors.models(scores)]
+    plain = [likelihood.propagated(m).evaluate(m).value for m in priors.models(scores)]
     assert ManyLikelihoods(likelihood)(priors.shapes(scores)) == pytest.approx(plain, abs=0.15)
 
 

@@ -64,13 +64,13 @@ def censored(samples):
 )
 def test_a_general_optimiser_gains_nothing_on_the_maximum(samples, start):
     others = ("none",) * (samples.variable_count - 1)
-    likelihood = Likelihood(gather_all(samples), secondary_transforms=others).restrained()
+    likelihood = Likelihood(gather_all(samples), secondary_transforms=others).penalised()
     best = maximise.maximise(likelihood, parse_model(start))
     space = ParameterSpace(likelihood, best.model, ())
 
     def loss(vector):
         model = space.model(vector)
-        return -best.likelihood.settled(model).evaluate(model).value
+        return -best.likelihood.propagated(model).evaluate(model).value
 
     limits = list(zip(space.low, space.high))
     found = minimize(loss, space.vector(best.model), method="SLSQP", bounds=limits, tol=1e-4)
@@ -78,7 +78,7 @@ def test_a_general_optimiser_gains_nothing_on_the_maximum(samples, start):
 
 
 def test_a_spherical_structure_reaches_the_highest_of_its_peaks():
-    likelihood = Likelihood(gather(meuse()), "log").restrained()
+    likelihood = Likelihood(gather(meuse()), "log").penalised()
     found = with_family(first_candidate(likelihood), Spherical).maximum
     starts = (found.model.with_parameters({"1.range": length}) for length in range(600, 2400, 100))
     peaks = [maximise.maximise(likelihood, start).log_likelihood for start in starts]

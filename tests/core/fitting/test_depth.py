@@ -5,8 +5,8 @@ import pytest
 
 from sillmark.core import Samples, fit, fit_model, parse_model
 from sillmark.core.fitting.advice import advise
-from sillmark.core.fitting.blocks import subset_rows
 from sillmark.core.fitting.compare import compare_models
+from sillmark.core.fitting.groups import subset_rows
 from sillmark.core.fitting.least_squares import fit_least_squares
 from sillmark.core.fitting.stages import fit_stages
 from sillmark.core.model.anisotropy import axes

@@ -4,8 +4,8 @@ from scipy.linalg import null_space
 from scipy.stats import multivariate_normal, norm
 
 from sillmark.core import Samples, parse_model
-from sillmark.core.fitting.blocks import subset_rows
 from sillmark.core.fitting.evidence import gather
+from sillmark.core.fitting.groups import subset_rows
 from sillmark.core.fitting.likelihood import Likelihood
 from sillmark.core.fitting.maximise import maximise
 from tests.support import gaussian_field, plain_semivariances
@@ -103,7 +103,7 @@ def test_vecchias_approximation_finds_nearly_the_exact_maximum():
     truth = "0.2 nugget + 1 exponential(40, 20, azimuth=60)"
     samples = field(truth, 500)
     exact, approximate = (Likelihood(gather(samples, exact_up_to=most)) for most in (1000, 0))
-    assert len(approximate.evidence.blocks) > 5
+    assert len(approximate.evidence.groups) > 5
     best, found = (maximise(one, parse_model(truth)) for one in (exact, approximate))
     assert 0 < best.log_likelihood - exact.evaluate(found.model).value < 0.2
 
@@ -118,7 +118,7 @@ def test_one_bound_counts_by_its_exact_probability():
     z = (precision @ samples.values)[0] * deviation
     measured = Likelihood(gather(samples)).evaluate(model).value
     expected = measured - norm.logpdf(z) + np.log(deviation) + norm.logcdf(z)
-    ours = Likelihood(gather(censored)).settled(model).evaluate(model).value
+    ours = Likelihood(gather(censored)).propagated(model).evaluate(model).value
     assert ours == pytest.approx(expected, abs=1e-4)
 
 
@@ -127,8 +127,10 @@ def test_stand_ins_give_the_gradient_of_the_censored_likelihood():
     samples = field("0.5 nugget + 2 exponential(20)", 80)
     censored = Samples(samples.coordinates, samples.values.clip(0), -1 * (samples.values < 0))
     likelihood, names = Likelihood(gather(censored)), ["nugget", "1.sill", "1.range"]
-    expected = numerical_gradient(lambda m: likelihood.settled(m).evaluate(m).value, model, names)
-    ours = likelihood.settled(model).evaluate(model, names).gradient
+    expected = numerical_gradient(
+        lambda m: likelihood.propagated(m).evaluate(m).value, model, names
+    )
+    ours = likelihood.propagated(model).evaluate(model, names).gradient
     assert ours == pytest.approx(expected, rel=0.02)
 
 
@@ -138,7 +140,7 @@ def test_bounds_on_a_smooth_field_settle_under_vecchias_approximation_as_they_do
     censored = Samples(samples.coordinates, samples.values.clip(0), -1 * (samples.values < 0))
     steps, rounds = [], []
     for most in (1000, 0):
-        likelihood = Likelihood(gather(censored, exact_up_to=most)).settled(model, rounds.append)
+        likelihood = Likelihood(gather(censored, exact_up_to=most)).propagated(model, rounds.append)
         result = likelihood.evaluate(model, names)
         steps.append(np.linalg.solve(result.information, result.gradient))
     errors = np.sqrt(np.linalg.inv(result.information).diagonal())

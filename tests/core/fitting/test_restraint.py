@@ -17,7 +17,7 @@ def test_auto_keeps_the_sill_near_the_variance_where_reml_lets_it_run():
 
 
 def test_the_gradient_includes_the_price():
-    likelihood = Likelihood(gather(meuse()), "log").restrained()
+    likelihood = Likelihood(gather(meuse()), "log").penalised()
     model, names = parse_model("log: 0.1 nugget + 2 spherical(3000)"), ["1.sill", "1.range"]
     result = likelihood.evaluate(model, names)
     for name, slope in zip(names, result.gradient):

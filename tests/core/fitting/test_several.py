@@ -54,7 +54,7 @@ def test_the_gradient_is_that_of_the_likelihood(exact_up_to):
         "[.1, 0; 0, 0] error + [.2, .1; .1, .3] nugget + [3, -1; -1, 9] matern(30, 20, azimuth=40)"
     )
     evidence = gather_all(samples, exact_up_to=exact_up_to)
-    likelihood = Likelihood(evidence, secondary_transforms=("none",)).restrained()
+    likelihood = Likelihood(evidence, secondary_transforms=("none",)).penalised()
     space = ParameterSpace(likelihood, model, ["1.nu"], {})
     vector = space.vector(model)
     result = likelihood.evaluate(space.model(vector), space.names)
@@ -159,7 +159,7 @@ def test_whether_a_secondary_helps():
     useless = secondary_benefit(Kriging(two_variables(unrelated, 50, 100, shared=0), unrelated))
     assert not useless.helps and "not clearly better with “second”" in useless.note.text
     paired = secondary_benefit(Kriging(two_variables(TRUTH, 80, 80, shared=80), TRUTH))
-    assert paired.helps and paired.note.warning and "more such places" in paired.note.text
+    assert paired.helps and paired.note.warning and "measured at more places" in paired.note.text
     assert secondary_benefit(Kriging(paired.alone.samples, "1 spherical(9)")) is None
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sillmark.core import Grid, Kriging, Samples, Search, Simulation, parse_model
-from sillmark.core.fitting.blocks import subset_rows
+from sillmark.core.fitting.groups import subset_rows
 from sillmark.core.kriging import regression
 from tests.support import gaussian_field
 

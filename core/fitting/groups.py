@@ -1,4 +1,5 @@
-"""Which samples a likelihood uses, and the blocks into which it divides them."""
+"""Which samples a likelihood uses, and the groups into which Vecchia's approximation divides
+them."""
 
 from __future__ import annotations
 
@@ -17,7 +18,7 @@ _HOLES, _FROM_A_HOLE, _MOST_SEARCHED = 6, 3, 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Group:
     """The first `given` of `rows` are conditioned on. The other arrays have an entry for each pair
     of rows, in the order of a lower triangle with its diagonal, column by column."""
 
@@ -35,27 +36,27 @@ class Block:
     """With several variables, that of each row, and each pair's flat place in a matrix of sills."""
 
 
-def make_blocks(
+def make_groups(
     points: np.ndarray,
     exact_up_to: int,
     progress: Progress = None,
     variables: np.ndarray | None = None,
-) -> list[Block]:
-    """One block, or for many points those of Vecchia's approximation."""
+) -> list[Group]:
+    """One group, or for many points those of Vecchia's approximation."""
     groups = conditional_groups(points, exact_up_to, variables, progress)
-    return [_block(points, rows, given, variables) for rows, given in groups]
+    return [_group(points, rows, given, variables) for rows, given in groups]
 
 
-def _block(points: np.ndarray, rows: np.ndarray, given: int, variables: np.ndarray | None) -> Block:
+def _group(points: np.ndarray, rows: np.ndarray, given: int, variables: np.ndarray | None) -> Group:
     first, second = np.triu_indices(len(rows))
     offsets = [axis[first] - axis[second] for axis in points[rows].T]
     products = np.array([a * b for a, b in combinations_with_replacement(offsets, 2)])
     distances = np.sqrt(sum(offset**2 for offset in offsets))
     pairs = products, distances, 1.0 * (distances == 0), np.flatnonzero(first == second)
     if variables is None:
-        return Block(rows, given, *pairs)
+        return Group(rows, given, *pairs)
     own = variables[rows]
-    return Block(rows, given, *pairs, own, own[first] * (variables.max() + 1) + own[second])
+    return Group(rows, given, *pairs, own, own[first] * (variables.max() + 1) + own[second])
 
 
 def subset_rows(
