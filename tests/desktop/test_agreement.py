@@ -25,7 +25,7 @@ from tests.layers import Raster, make_layer, run, save_layer, write_raster
 
 MODEL = "0.2 nugget + 30 spherical(60, 40, 8, azimuth=20)"
 FIELDS = "v:string v_qualifier:string w:double top:double end:double hole:string unit:string"
-FIELDS += " u:string n:double z:double"
+FIELDS += " u:string n:double z:double day:string bed:string"
 WITHOUT_EFFECT = {"unit", "excluded_marks", "decimal", "field_holds"}
 """A label, what Sillmark writes itself, and two that only refuse or accept these results."""
 
@@ -41,7 +41,8 @@ def samples(seed):
     for hole, (x, y) in enumerate(rng.uniform(0, 100, (12, 2)).tolist()):
         for top in range(3):
             value = rng.uniform(2, 20)
-            cell = {3: "<4", 9: "-3", 12: "ND", 18: "ND"}.get(len(rows), f"{value:.2f}")
+            cell = {3: "<4", 9: "-3", 12: "ND", 18: "ND", 22: "NAPL"}
+            cell = cell.get(len(rows), f"{value:.2f}")
             rest = "U" * (len(rows) == 6), value + rng.uniform(), 2.0 * top, 2.0 * top + 3
             unit = "µg/kg" if len(rows) in (12, 15) else "mg/kg"
             rows.append(
@@ -54,6 +55,8 @@ def samples(seed):
                     "mg/kg",
                     rng.uniform(2, 20),
                     (value - 4) ** 4 / 2000 * (value > 4),
+                    f"202{top}-03-01",
+                    "upper" if hole < 7 else "lower",
                 )
             )
     return make_layer("PointZ", rows, fields=FIELDS)
@@ -82,15 +85,19 @@ def values(user, tmp_path):
         Kind.COUNT: [2, 8],
         Kind.FLAG: [True, False],
         Kind.IDS: [(2, 8)],
-        Kind.TEXT: ["log: 0.1 nugget + 0.4 exponential(50)"],
+        Kind.TEXT: ["log: 0.1 nugget + 0.4 exponential(50)", "2021-03-01", "lower"],
         Kind.WORDS: [],
     }
 
 
 def starting_points(values):
     """Many settings act only together with another."""
-    flat = State().changed(
-        input=values[Kind.POINTS][0], field="v", model=MODEL, automatic=False, cell_size=20.0
+    flat = (
+        State()
+        .changed(
+            input=values[Kind.POINTS][0], field="v", model=MODEL, automatic=False, cell_size=20.0
+        )
+        .changed(draw_contours=False)
     )
     deep = flat.changed(z_field="top", z_direction="down", level_height=3.0)
     pair = "[0.2, 0; 0, 0.2] nugget + [30, 20; 20, 30] spherical(60)"
@@ -105,6 +112,8 @@ def starting_points(values):
         deep.changed(search_radius=80.0, max_per_hole=2),
         deep.changed(z_direction="up", level_height=1.0),
         deep.changed(depth_view="maximum"),
+        flat.changed(aquifer_field="bed"),
+        flat.changed(time_field="day", model="0.2 nugget + 30 spherical(60, 40, 900)"),
     ]
 
 
@@ -115,12 +124,11 @@ def preview_of(user, state):
     return user.session.value("map_preview")
 
 
-def changes_that_matter(user, name, values):
+def changes_that_matter(user, name, values, starts):
     """The first state in which this setting changes the map; for a choice, one for each."""
     found, option = {}, OPTIONS[name]
-    for start in starting_points(values):
-        before = quick_map(user, start)
-        for value in option.choices or values[option.kind]:
+    for start, before in starts:
+        for value in (v for v in option.choices or values[option.kind] if v != start[name]):
             after = quick_map(user, state := start.changed(**{name: value}))
             if after is not None and not np.array_equal(after, before, equal_nan=True):
                 found[value if option.choices else None] = state
@@ -168,9 +176,10 @@ def test_every_setting_of_a_map_gives_one_map(user, values, monkeypatch, tmp_pat
         monkeypatch.setitem(STEPS, slow, replace(STEPS[slow], when=lambda: False))
     monkeypatch.chdir(tmp_path)
     QgsProject.instance().mapLayer(values[Kind.POINTS][0]).selectByIds(list(range(1, 25)))
+    starts = [(start, quick_map(user, start)) for start in starting_points(values)]
     without_effect = set()
     for name in settings_of("mapper"):
-        states = changes_that_matter(user, name, values) if name in OPTIONS else []
+        states = changes_that_matter(user, name, values, starts) if name in OPTIONS else []
         without_effect |= set() if states else {name}
         for state in states:
             state = state.changed(folder=str(tmp_path / "maps"))

@@ -22,10 +22,10 @@ def test_what_needs_a_warning_gets_it_before_the_map_is_made(user, name):
     user.pick(make(), "v")
     if model:
         user.use_model(model)
-    assert message in " ".join(map(user.says, user.dock.panels))
-    assert np.isfinite(user.workbench.overlay.shown.preview.image).any() == (
-        name != "a pure nugget"
-    )
+    said = " ".join(map(user.says, user.dock.panels))
+    flat = name in ("a pure nugget", "twelve points")  # those twelve lie about a range apart
+    assert message in said and ("no spatial pattern" in said) == flat
+    assert np.isfinite(user.workbench.overlay.shown.preview.image).any() != flat
 
 
 def test_a_note_selects_its_features(user):

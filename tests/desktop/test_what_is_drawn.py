@@ -21,7 +21,7 @@ def test_skewed_results_are_drawn_by_their_median(user):
     assert "shows the median" in user.says("Map")
     assert len(user.dock.plots.page.plot.limits.others) > 1
     layers = user.make_map()
-    assert "v estimate" in layers and shown_results() == ["v median"]
+    assert "v estimate" in layers and shown_results() == ["v contours", "v median"]
     assert layers["v median"].renderer().legendSymbologyItems()[0][0] == "≤ 0.5"
 
 
