@@ -157,10 +157,11 @@ class _Search:
         level = with_trend(best, "constant", self.step())
         return best if prefers_trend(level, best) else self.penalised(level)
 
-    def on_best_scale(self, trend: str, grow: bool) -> tuple[Candidate, list[Note]]:
-        """The best model over all the transforms."""
+    def on_best_scale(
+        self, names: list[str], trend: str, grow: bool
+    ) -> tuple[Candidate, list[Note]]:
+        """The best model over these transforms, and normal scores."""
         mean = "constant" if trend == "auto" else trend
-        names = possible_transforms(self.evidence.whole)
         first, *others = sorted((self.first(name, mean) for name in names), key=_scale_criterion)
         if first.dispersion > _HEAVY_TAILED and suits_normal_scores(self.evidence.samples):
             scores = self.first(NormalScore.name, mean)
@@ -224,6 +225,7 @@ def choose_model(
     progress: Progress = None,
     grow: bool = True,
     others: tuple[str, ...] = (),
+    any_datum: bool = True,
 ) -> Choice:
     """Choose the transform and trend where they are `auto`, and if `grow` the structures too.
 
@@ -234,7 +236,9 @@ def choose_model(
     search = _Search(quick, restricted, progress if quick is evidence else searching, others)
     notes: list[Note] = []
     if transform == "auto":
-        best, notes = search.on_best_scale(trend, grow)
+        best, notes = search.on_best_scale(
+            possible_transforms(evidence.whole, any_datum), trend, grow
+        )
     else:
         first = search.first(transform, "constant" if trend == "auto" else trend)
         best = search.completed(first, trend, grow)

@@ -37,12 +37,17 @@ def check_enough(samples: Samples) -> None:
 
 
 def secondary_scales(samples: Samples, progress: Progress = None) -> tuple[str, ...]:
-    """The transform that each variable after the first would get on its own."""
+    """The likeliest transform for each variable after the first.
+
+    These are not mapped, so they may get a mild transform that depends on where their zero lies.
+    """
     scales = []
     for at, stage in staged(progress, range(1, samples.variable_count)):
         gathering, choosing = split(stage, 0, 1)
         evidence = gather(samples.variable(at), SEARCH_EXACT_UP_TO, progress=gathering)
-        chosen = choose_model(evidence, "auto", "constant", progress=choosing, grow=False)
+        chosen = choose_model(
+            evidence, "auto", "constant", progress=choosing, grow=False, any_datum=False
+        )
         scales.append(chosen.maximum.model.transform)
     return tuple(scales)
 

@@ -38,16 +38,17 @@ NARROWEST = 0.1
 """No trend is fitted on a site narrower than this fraction of its length."""
 
 
-def possible_transforms(samples: Samples) -> list[str]:
+def possible_transforms(samples: Samples, any_datum: bool = True) -> list[str]:
     """The transforms that can be compared by likelihood for these values, mildest first.
 
     A non-detect among positive values lies between zero and its limit. An untransformed model would
     put many of them below zero, so it is left out. Far from zero, a square root does as well.
+    With `any_datum`, values that need no transform get none, so that their zero does not matter.
     """
     values = samples.values
     if not samples.censored.any() and np.isin(values, [values.min(), values.max()]).all():
         return [Transform.name]  # two values have the same shape on any scale
-    if not samples.censored.any() and _needs_no_transform(samples):
+    if any_datum and not samples.censored.any() and _needs_no_transform(samples):
         return [Transform.name]
     names = [
         kind.name

@@ -18,6 +18,7 @@ from sillmark.core import (
 )
 from sillmark.core.fitting.advice import advise
 from sillmark.core.fitting.benefit import secondary_benefit
+from sillmark.core.fitting.coregionalisation import secondary_scales
 from sillmark.core.fitting.evidence import gather_all
 from sillmark.core.fitting.likelihood import Likelihood
 from sillmark.core.fitting.space import ParameterSpace
@@ -25,6 +26,7 @@ from sillmark.core.fitting.stages import fit_stages
 from sillmark.core.fitting.trend import trend_hint
 from sillmark.core.samples.combine import combine_samples
 from tests.core.several import plain_covariance, two_variables
+from tests.support import table, xy
 
 TRUTH = "[0.1, 0; 0, 0.2] nugget + [1, -1.6; -1.6, 4] exponential(25)"
 TEMPLATE = "[1, 0; 0, 1] nugget + [1, 0; 0, 1] exponential(1)"
@@ -122,6 +124,12 @@ def test_non_detects_in_both_variables():
     whole, bounded = (sum(fit(s, TEMPLATE).sills().values()) for s in (samples, censored))
     assert below.mean() > 0.2
     np.testing.assert_allclose(bounded, whole, rtol=0.3)
+
+
+def test_a_secondary_gets_the_mild_transform_that_suits_it():
+    rows = table("jura_train.csv")
+    cobalt, nickel = (Samples(xy(rows), rows[name], name=name) for name in ("Co", "Ni"))
+    assert secondary_scales(combine_samples(cobalt, nickel)) == ("sqrt",)
 
 
 def test_a_sparse_variable_is_kept_in_a_subset():
