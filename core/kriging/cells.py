@@ -49,8 +49,9 @@ def for_rasters(kriging: Kriging) -> Kriging:
 def suits_lattice(kriging: Kriging, grid: Grid, cell_count: int) -> bool:
     """Whether the map is of an averaged model, is smooth, and has many cells between samples."""
     smooth = isinstance(kriging.neighbourhood, AllSamples) and not kriging.samples.covariates.size
-    enough = max(_FEWEST_CELLS, _CELLS_A_SAMPLE * len(_sample_places(kriging)))
-    return len(kriging.model.members) > 1 and smooth and not grid.levels and cell_count >= enough
+    if len(kriging.model.members) < 2 or not smooth or grid.levels:
+        return False  # before the places are sorted, which holds up the GUI if they are many
+    return cell_count >= max(_FEWEST_CELLS, _CELLS_A_SAMPLE * len(_sample_places(kriging)))
 
 
 def _sample_places(kriging: Kriging) -> np.ndarray:
