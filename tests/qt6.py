@@ -9,7 +9,7 @@ from types import ModuleType
 
 import pytest
 
-QT_MODULES = ("QtCore", "QtGui", "QtWidgets", "QtSvg", "QtPrintSupport", "QtTest", "sip")
+QT_MODULES = ("QtCore", "QtGui", "QtWidgets", "QtSvg", "QtPrintSupport", "QtTest", "QtXml", "sip")
 
 
 class _NeedsQgis:

@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 from typing import Any, Callable
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+from scipy.ndimage import map_coordinates, maximum_filter
 from scipy.special import ndtr, ndtri
 
 from ..progress import Progress, split
 from ..samples.grid import Grid
-from ..samples.transforms import Transform
+from ..samples.transforms import TRANSFORMS, Transform
 from .kriging import Kriging
 from .mixture import Mixture
 from .neighbourhoods import AllSamples
@@ -33,6 +33,7 @@ _TOLERANCE = 0.02
 less than this fraction of the kriging standard deviation. Its own error is then several times
 smaller."""
 _NARROW = 0.15
+_TABLE = (256, 64)
 _FEWEST_CELLS, _CELLS_A_SAMPLE = 20_000, 300
 
 
@@ -126,6 +127,22 @@ class _Lattices:
         return np.clip(image[self.levels[-1].needed], values.min(), values.max())
 
 
+class _Tabulated(Transform):
+    """For normal scores, whose mean takes a slow quadrature: that mean, from a table."""
+
+    def __init__(self, transform: Transform, mixture: Mixture) -> None:
+        centres = mixture.centre + mixture.departures
+        self._lowest = float(centres.min())
+        spans = np.array([centres.max() - self._lowest, mixture.deviations.max()])
+        self._steps = np.maximum(spans, 1e-9) / (np.array(_TABLE) - 1)
+        centre, deviation = np.indices(_TABLE) * self._steps[:, None, None]
+        self._means = transform.mean(self._lowest + centre, deviation**2)
+
+    def mean(self, centre: np.ndarray, variance: np.ndarray) -> np.ndarray:
+        places = [(centre - self._lowest) / self._steps[0], np.sqrt(variance) / self._steps[1]]
+        return map_coordinates(self._means, places, order=1, mode="nearest")
+
+
 @dataclass(frozen=True, eq=False)
 class _Interpolated:
     """A mixture at the lattice's nodes, interpolated to the cells.
@@ -139,6 +156,8 @@ class _Interpolated:
     """Gives the mixture itself at some of the cells."""
 
     def mean(self, transform: Transform) -> np.ndarray:
+        if TRANSFORMS[transform.name].needs_samples:
+            transform = _Tabulated(transform, self.nodes)
         means = self.nodes.mean(transform)
         if means.min() > 0 and means.max() > 10 * means.min():
             return np.clip(np.exp(self.spread(np.log(means))), means.min(), means.max())

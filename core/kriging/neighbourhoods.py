@@ -27,6 +27,8 @@ _JOB_COVARIANCES = 2_000_000
 """The size of a job: some tens of milliseconds, so that a cancel acts at once."""
 _FACTORISING = 400
 """Factorising a tile takes about as long as this many of its targets."""
+_FEWEST_SHARED = 1500
+"""Fewer targets than this are not worth a thread of their own."""
 _MANY_TARGETS = 50_000
 """With fewer, tiles would gain next to nothing from single precision."""
 
@@ -85,6 +87,7 @@ class AllSamples:
             jobs = [groups[start : start + count] for start in range(0, len(groups), count)]
         else:
             every = np.arange(len(targets))
+            step = min(step, max(-(-len(targets) // 4), _FEWEST_SHARED))
             jobs = [[every[start : start + step]] for start in range(0, len(targets), step)]
         result, work = Moments.unknown(len(targets)), partial(_solve_groups, solver, block)
         sites = ([targets.take(rows) for rows in job] for job in jobs)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from typing import ClassVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -247,6 +248,10 @@ def scale_label(transform: str, name: str) -> str:
     return TRANSFORMS[transform].label.format(name)
 
 
+_TABLES: WeakKeyDictionary[Samples, dict[type[Transform], Transform]] = WeakKeyDictionary()
+"""Transforms that were made from samples, since each member of an average asks for the same one."""
+
+
 def make_transform(transform: str, samples: Samples) -> Transform:
     """The named transform, for samples of one variable."""
     kind, values = TRANSFORMS[choose(transform, TRANSFORMS, "transform")], samples.values
@@ -257,4 +262,9 @@ def make_transform(transform: str, samples: Samples) -> Transform:
             f" has {counted(len(named), 'such value')} (id {listed(named)}). Choose"
             f" {', '.join(others)} or {last}, or write them as non-detects, such as <0.05."
         )
-    return kind(samples)
+    if not kind.needs_samples:
+        return kind(samples)
+    tables = _TABLES.setdefault(samples, {})
+    if kind not in tables:
+        tables[kind] = kind(samples)
+    return tables[kind]

@@ -30,8 +30,9 @@ def krige(samples, grid, nearest, model=WALKER_VGM):
 
 
 def fit_and_krige(samples, grid, nearest):
-    """The better of a spherical and an exponential model, fitted to the default variogram."""
-    fit = 'suppressWarnings(fit.variogram(variogram(v ~ 1, d), vgm(c("Sph", "Exp"))))'
+    """A nugget and a spherical structure, fitted to the default variogram."""
+    start = f'vgm(0.8 * var(d$v), "Sph", {samples.diagonal / 6}, 0.2 * var(d$v))'
+    fit = f"suppressWarnings(fit.variogram(variogram(v ~ 1, d), {start}))"
     return krige(samples, grid, nearest, fit)
 
 

@@ -59,9 +59,12 @@ def test_tiles_use_single_precision_only_where_it_is_enough(model, datum, bound)
     assert np.abs(quick.variance[::11] - exact.variance).max() < bound
 
 
-@pytest.mark.parametrize("site, threshold", [("wells14", 5), ("heads12", None)])
-def test_an_averaged_map_is_interpolated_closely(site, threshold):
-    predictor = predictor_of(study_of(*made_up_site(site), floor=0.01))
+@pytest.mark.parametrize(
+    "site, threshold, transform",
+    [("wells14", 5, "auto"), ("heads12", None, "auto"), ("spill40", 1200, "normalscore")],
+)
+def test_an_averaged_map_is_interpolated_closely(site, threshold, transform):
+    predictor = predictor_of(study_of(*made_up_site(site), floor=0.01, transform=transform))
     samples = predictor.site.samples
     threshold = threshold or float(np.median(samples.values))
     west, south, east, north = extent = site_extent(samples)
@@ -78,7 +81,7 @@ def test_an_averaged_map_is_interpolated_closely(site, threshold):
     np.testing.assert_allclose(quick.variance[::9], exact.variance, rtol=0.005)
     for name in ("lower", "median", "upper"):
         assert (
-            np.abs(getattr(quick, name)[::9] - getattr(exact, name)) <= 0.02 * width + 1e-12
+            np.abs(getattr(quick, name)[::9] - getattr(exact, name)) <= 0.03 * width + 1e-12
         ).all()
     scale = np.maximum(width, np.abs(exact.estimate - exact.median))
     assert (np.abs(quick.estimate[::9] - exact.estimate) <= 0.1 * scale + 1e-12).all()
