@@ -24,7 +24,7 @@ from .neighbourhoods import AllSamples
 from .observations import Moments
 from .prediction import Prediction
 
-_HALVINGS = 3
+_HALVINGS = 4
 _MIDPOINT = np.array([150, -25, 3]) / 256
 """The weights of the nearest three nodes on each side, for the quintic through all six."""
 _MARGIN = len(_MIDPOINT) - 1

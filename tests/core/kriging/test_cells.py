@@ -79,10 +79,9 @@ def test_an_averaged_map_is_interpolated_closely(site, threshold, transform):
     deviation, width = np.sqrt(exact.variance), exact.upper - exact.lower
     assert (np.abs(quick.scaled_estimate[::9] - exact.scaled_estimate) < 0.005 * deviation).all()
     np.testing.assert_allclose(quick.variance[::9], exact.variance, rtol=0.005)
-    for name in ("lower", "median", "upper"):
-        assert (
-            np.abs(getattr(quick, name)[::9] - getattr(exact, name)) <= 0.03 * width + 1e-12
-        ).all()
+    for share in (0.05, 0.5, 0.95):
+        ours, theirs = (own._mixture.quantile(share) for own in (quick, exact))
+        assert (np.abs(ours[::9] - theirs) < 0.02 * deviation).all()
     scale = np.maximum(width, np.abs(exact.estimate - exact.median))
     assert (np.abs(quick.estimate[::9] - exact.estimate) <= 0.1 * scale + 1e-12).all()
     assert quick.estimate.min() >= 0.01
