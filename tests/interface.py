@@ -162,7 +162,10 @@ def table_fields(key):
     if tables:
         done = run(key, **{name: given[name] for name in given.keys() & types.keys()}, **tables)
         for name in tables.keys() & done.results.keys():
-            yield f"sillmark:{key}>{name}", set(done.layer(name).fields().names())
+            yield (
+                f"sillmark:{key}>{name}",
+                {field.replace(" ", "_") for field in done.layer(name).fields().names()},
+            )
 
 
 def promised(pattern):

@@ -17,6 +17,17 @@ def test_a_version_one_state_opens_whole():
     assert state.layer.excluded == (3, 17) and parse_model(state.fit.model).transform == "log"
 
 
+def test_a_state_with_limits_time_and_another_fields_settings_opens_whole():
+    text = (DATA / "formats" / "state_v1_put_aside.json").read_text(encoding="utf-8")
+    state = State.from_json(text)
+    stored, again = json.loads(text), json.loads(state.to_json())
+    assert stored["settings"].items() <= again["settings"].items()
+    assert stored["put_aside"] == again["put_aside"]
+    benzene = state.picked("wells_1", "Benzene")
+    assert (state["threshold"], benzene["threshold"], benzene["date"]) == (700, 5, "2024-03-14")
+    assert parse_model(benzene["model"]).tail.limit == 3700 and "Toluene = 700" in state["limits"]
+
+
 def test_no_setting_is_named_twice():
     names = [each.name for group in GROUPS.values() for each in fields(group)]
     assert len(names) == len(set(names))
